@@ -1,0 +1,19 @@
+//! A circuit partitioner: balanced min-cut, and the cheapest set of FPGAs for a netlist.
+
+// A module imports only from those listed above it.
+mod error;
+
+mod id;
+
+mod random;
+
+mod run;
+
+mod hypergraph;
+
+mod partition;
+
+pub use error::{Error, ErrorKind, Location, Result};
+pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
+pub use partition::{Objective, Preset};
+pub use run::{Context, Level, Observer, Progress};

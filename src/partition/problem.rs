@@ -1,0 +1,163 @@
+//! What is asked: a hypergraph, the limits on its blocks, and an objective.
+
+use super::Domains;
+use crate::error::{Error, Result};
+use crate::hypergraph::{BlockId, Hypergraph, Weight};
+use crate::id::ids;
+
+/// What a partition is charged for its nets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The weight of the nets that touch more than one block.
+    #[default]
+    Cut,
+    /// Each net's weight times the blocks that it touches, less one.
+    Km1,
+    /// Each cut net's weight times the blocks that it touches: the sum of external degrees.
+    Soed,
+}
+
+impl Objective {
+    /// What a net of weight 1 costs when it touches `blocks` blocks.
+    #[inline]
+    pub(crate) fn of_net(self, blocks: usize) -> Weight {
+        match self {
+            _ if blocks < 2 => 0,
+            Self::Cut => 1,
+            Self::Km1 => blocks as Weight - 1,
+            Self::Soed => blocks as Weight,
+        }
+    }
+}
+
+/// A min-cut problem. Besides the bounds, no block of a legal answer is empty.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Problem<'a> {
+    pub graph: &'a Hypergraph,
+    pub bounds: &'a Bounds,
+    pub domains: &'a Domains,
+    pub objective: Objective,
+}
+
+/// The least and the most of each resource that each block may hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    resources: usize,
+    lower: Vec<Weight>,
+    upper: Vec<Weight>,
+}
+
+impl Bounds {
+    /// Each limit has `resources` entries for each block. Upper limits past any possible load are clamped,
+    /// so that `Weight::MAX` can stand for none.
+    pub(crate) fn new(resources: usize, lower: Vec<Weight>, mut upper: Vec<Weight>) -> Self {
+        assert!(resources > 0 && lower.len() == upper.len() && upper.len().is_multiple_of(resources));
+        upper.iter_mut().for_each(|limit| *limit = (*limit).min(1 << 57));
+        Self { resources, lower, upper }
+    }
+
+    /// Upper limits alone.
+    pub(crate) fn capacities(resources: usize, upper: Vec<Weight>) -> Self {
+        Self::new(resources, vec![0; upper.len()], upper)
+    }
+
+    /// At most (1 + `epsilon`) · ⌈W/k⌉ in each block. Call [`check_block_count`] first.
+    pub(crate) fn epsilon(graph: &Hypergraph, k: usize, epsilon: f64) -> Self {
+        let limit = |&total: &Weight| {
+            let mean = (total as u64).div_ceil(k as u64) as i128;
+            clamp(mean + mean * billionths(epsilon) / BILLION)
+        };
+        let upper: Vec<Weight> = graph.total_weights().iter().map(limit).collect();
+        Self::capacities(upper.len(), upper.repeat(k))
+    }
+
+    /// Within 100/k ± `percent` percent of W in each block. Call [`check_block_count`] first.
+    pub(crate) fn ubfactor(graph: &Hypergraph, k: usize, percent: f64) -> Self {
+        let (whole, spread) = (100 * BILLION, billionths(percent.min(100.0)) * k as i128);
+        let share =
+            |total: Weight, parts: i128| (i128::from(total) * parts.clamp(0, whole * k as i128)) as u128;
+        let divisor = whole as u128 * k as u128;
+        let totals = graph.total_weights().iter();
+        let lower: Vec<_> =
+            totals.clone().map(|&w| share(w, whole - spread).div_ceil(divisor) as Weight).collect();
+        let upper: Vec<_> = totals.map(|&w| (share(w, whole + spread) / divisor) as Weight).collect();
+        Self::new(upper.len(), lower.repeat(k), upper.repeat(k))
+    }
+
+    #[inline]
+    pub(crate) fn k(&self) -> usize {
+        self.upper.len() / self.resources
+    }
+
+    #[inline]
+    pub(crate) fn blocks(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = BlockId> + ExactSizeIterator + Clone + use<> {
+        ids(self.k())
+    }
+
+    #[inline]
+    pub(crate) fn lower(&self, block: BlockId) -> &[Weight] {
+        &self.lower[block.index() * self.resources..][..self.resources]
+    }
+
+    #[inline]
+    pub(crate) fn upper(&self, block: BlockId) -> &[Weight] {
+        &self.upper[block.index() * self.resources..][..self.resources]
+    }
+
+    /// By how much `load` of `resource` is outside the block's limits.
+    #[inline]
+    pub(crate) fn violation(&self, block: BlockId, resource: usize, load: Weight) -> Weight {
+        let i = block.index() * self.resources + resource;
+        (load - self.upper[i]).max(self.lower[i] - load).max(0)
+    }
+}
+
+/// Refuses a `k` that no partition of `graph` has, before any table of `k` entries is made.
+pub(crate) fn check_block_count(graph: &Hypergraph, k: usize) -> Result<()> {
+    let vertices = graph.vertex_count();
+    if k == 0 {
+        Err(Error::usage("a partition needs at least one block", "ask for 1 block or more"))
+    } else if k > vertices {
+        Err(Error::infeasible(
+            format!("{k} blocks need at least {k} vertices, and there are {vertices}"),
+            if vertices == 0 {
+                "give a design with cells".into()
+            } else {
+                format!("ask for at most {vertices} blocks")
+            },
+        ))
+    } else {
+        Ok(())
+    }
+}
+
+const BILLION: i128 = 1_000_000_000;
+
+/// Reads a tolerance as the decimal that the user typed, so that 1.03 × 100 is 103 and not just under.
+fn billionths(value: f64) -> i128 {
+    (value.clamp(0.0, 1e9) * 1e9).round() as i128
+}
+
+fn clamp(value: i128) -> Weight {
+    Weight::try_from(value).unwrap_or(Weight::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hypergraph::HypergraphBuilder;
+
+    #[test]
+    fn tolerances_are_exact_decimals() {
+        let graph = HypergraphBuilder::with_vertices(200).unwrap().build();
+        assert_eq!(Bounds::epsilon(&graph, 2, 0.13).upper(BlockId(1)), [113]);
+        assert_eq!(Bounds::epsilon(&graph, 3, 0.0).upper(BlockId(2)), [67]);
+        let bounds = Bounds::ubfactor(&graph, 2, 0.5);
+        assert_eq!((bounds.lower(BlockId(0)), bounds.upper(BlockId(0))), (&[99][..], &[101][..]));
+        let bounds = Bounds::ubfactor(&graph, 3, 40.0);
+        assert_eq!((bounds.lower(BlockId(0)), bounds.upper(BlockId(0))), (&[0][..], &[146][..]));
+    }
+}
