@@ -11,9 +11,12 @@ mod run;
 
 mod hypergraph;
 
+mod netlist;
+
 mod partition;
 
 pub use error::{Error, ErrorKind, Location, Result};
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
+pub use netlist::Direction;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};

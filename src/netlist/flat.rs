@@ -1,0 +1,131 @@
+//! A design without hierarchy, whose wires are joined into nets.
+
+use super::{CellId, Constant, Direction, Kind, Module, ModuleId, Netlist, Shape, Signal, WireId};
+use crate::error::Result;
+use crate::run::Run;
+
+/// A netlist whose top module holds only leaf cells.
+///
+/// Pins keep the wires that they were written with. Wires that assignments join are one net, and one
+/// of them, its *root*, stands for it: an input port if there is one, or else where the signal starts.
+#[derive(Clone, Debug)]
+pub(crate) struct Flat {
+    /// The top module and the leaves. Shapes and leaves may be edited; the top's wires may not.
+    pub netlist: Netlist,
+    top: ModuleId,
+    /// For each wire, its root or the constant that it is tied to. Empty if there are no assignments.
+    nets: Vec<Signal>,
+}
+
+impl Flat {
+    /// Expands the hierarchy under [`Netlist::find_top`].
+    pub fn new(mut netlist: Netlist, run: &Run<'_>) -> Result<Self> {
+        let top = super::flatten::flatten(&mut netlist, run)?;
+        let nets = join_wires(&netlist.modules[top]);
+        Ok(Self { netlist, top, nets })
+    }
+
+    pub fn module(&self) -> &Module {
+        &self.netlist.modules[self.top]
+    }
+
+    pub fn name(&self) -> &str {
+        &self.netlist.names[self.module().name]
+    }
+
+    /// The root of the net that `signal` is on, or the constant that it comes to.
+    pub fn net(&self, signal: impl Into<Signal>) -> Signal {
+        let signal = signal.into();
+        signal.map(|wire| self.nets.get(wire.index()).copied().unwrap_or(signal))
+    }
+
+    pub fn shape(&self, cell: CellId) -> &Shape {
+        &self.netlist.shapes[self.module().cell(cell).shape]
+    }
+
+    pub fn type_name(&self, cell: CellId) -> &str {
+        &self.netlist.names[self.shape(cell).type_name]
+    }
+
+    /// The root and the direction of each pin of `cell` that is not tied to a constant.
+    pub fn cell_nets(&self, cell: CellId) -> impl Iterator<Item = (WireId, Option<Direction>)> {
+        let pins = self.module().pins(cell).iter().zip(self.shape(cell).directions());
+        pins.filter_map(|(&pin, direction)| Some((self.net(pin).wire()?, direction)))
+    }
+
+    /// The root and the direction of each port bit that is not tied to a constant.
+    pub fn port_nets(&self) -> impl Iterator<Item = (WireId, Direction)> {
+        let bits =
+            self.module().ports.iter().flat_map(|port| port.bits.iter().map(|&bit| (bit, port.direction)));
+        bits.filter_map(|(bit, direction)| Some((self.net(bit).wire()?, direction)))
+    }
+
+    pub fn wire_label(&self, wire: WireId) -> String {
+        self.module().wire_label(&self.netlist.names, wire)
+    }
+
+    /// A cell's name; for one without, the name of the wire that it drives, or else its type and number.
+    pub fn cell_label(&self, cell: CellId) -> String {
+        let (module, shape) = (self.module(), self.shape(cell));
+        let name = module.cell(cell).name;
+        if !name.is_empty() {
+            return self.netlist.names[name].to_owned();
+        }
+        let mut pins = module.pins(cell).iter().zip(shape.directions());
+        let output =
+            pins.find_map(|(pin, direction)| pin.wire().filter(|_| direction == Some(Direction::Output)));
+        match output.filter(|_| matches!(shape.kind, Kind::Lut | Kind::Latch { .. })) {
+            Some(wire) => self.wire_label(wire),
+            None => format!("{}${cell}", self.type_name(cell)),
+        }
+    }
+
+    /// The nets that a pin or a port is on. Constants are not nets.
+    pub fn net_count(&self) -> usize {
+        let module = self.module();
+        let mut used = vec![false; module.wire_count()];
+        let pins = module.cells().flat_map(|(_, pins)| pins).filter_map(|&pin| self.net(pin).wire());
+        for net in pins.chain(self.port_nets().map(|(net, _)| net)) {
+            used[net] = true;
+        }
+        used.iter().filter(|&&used| used).count()
+    }
+}
+
+/// Union-find over the assignments, so that a loop of them is one undriven net.
+fn join_wires(module: &Module) -> Vec<Signal> {
+    if module.assigns.is_empty() {
+        return Vec::new();
+    }
+    let mut from_outside = vec![false; module.wire_count()];
+    for port in module.ports.iter().filter(|port| port.direction.reads()) {
+        port.bits.iter().for_each(|&bit| from_outside[bit] = true);
+    }
+    let mut parents: Vec<WireId> = module.wires().collect();
+    for assign in &module.assigns {
+        if let Some(source) = assign.source.wire() {
+            let (target, source) = (root(&mut parents, assign.target), root(&mut parents, source));
+            let keep_target = from_outside[target] && !from_outside[source];
+            if keep_target { parents[source] = target } else { parents[target] = source }
+        }
+    }
+    let mut nets: Vec<Signal> = module.wires().map(Signal::from).collect();
+    for assign in &module.assigns {
+        // `z` drives nothing, so its net stays a net.
+        if assign.source.constant().is_some_and(|constant| constant != Constant::Z) {
+            nets[root(&mut parents, assign.target)] = assign.source;
+        }
+    }
+    for wire in module.wires() {
+        nets[wire] = nets[root(&mut parents, wire)];
+    }
+    nets
+}
+
+fn root(parents: &mut [WireId], mut wire: WireId) -> WireId {
+    while parents[wire] != wire {
+        parents[wire] = parents[parents[wire]];
+        wire = parents[wire];
+    }
+    wire
+}

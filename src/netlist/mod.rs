@@ -1,0 +1,133 @@
+//! Modules, cells, ports and wires as written, with interned names; and flattening.
+//!
+//! Every reader builds a [`Netlist`]. A *wire* is one declared bit. Plain assignments join wires into
+//! *nets*, which is what the partitioner cuts.
+
+mod flat;
+mod flatten;
+mod module;
+mod names;
+mod property;
+mod shape;
+mod signal;
+
+use rustc_hash::FxHashMap;
+
+use crate::id::id_type;
+
+pub(crate) use flat::Flat;
+pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
+pub(crate) use names::{Name, NameMap, Names};
+pub(crate) use property::{Properties, Property, PropertyKind, PropertyList};
+pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
+pub use signal::Direction;
+pub(crate) use signal::{Constant, Range, Signal, WireId};
+
+/// The format whose conventions a netlist follows, and so the only one that can write it unchanged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// Scalars only, LUTs and latches, and property values as BLIF spells them.
+    Blif,
+    /// Buses, primitives and verbatim leaves, and property values as Verilog expressions.
+    Verilog,
+    /// Buses and named connections, and property values as Verilog literals.
+    Json,
+}
+
+id_type! {
+    /// A module's position in its netlist.
+    pub(crate) struct ModuleId;
+}
+
+/// Modules, and the tables that they share. The fields are apart so that they can be borrowed apart.
+#[derive(Clone, Debug)]
+pub(crate) struct Netlist {
+    pub dialect: Dialect,
+    pub names: Names,
+    pub shapes: Shapes,
+    pub properties: Properties,
+    pub modules: Modules,
+    /// The top module, if the file or the user names it.
+    pub top: Option<Name>,
+    /// Lines that go before the first module of a Verilog file, such as `` `timescale ``.
+    pub directives: Vec<String>,
+}
+
+impl Netlist {
+    pub fn new(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            names: Names::default(),
+            shapes: Shapes::default(),
+            properties: Properties::default(),
+            modules: Modules::default(),
+            top: None,
+            directives: Vec::new(),
+        }
+    }
+
+    /// The module that cells of `shape` are instances of, if it is declared.
+    pub fn definition(&self, shape: ShapeId) -> Option<ModuleId> {
+        let shape = &self.shapes[shape];
+        shape.is_instance().then(|| self.modules.find(shape.type_name)).flatten()
+    }
+}
+
+/// Modules in written order, each under a name of its own. `modules[id]` is one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Modules {
+    modules: Vec<Module>,
+    ids: FxHashMap<Name, ModuleId>,
+}
+
+impl Modules {
+    /// Adds `module`, in place of any other of its name.
+    pub fn insert(&mut self, module: Module) -> ModuleId {
+        let id = *self.ids.entry(module.name).or_insert(ModuleId(self.modules.len() as u32));
+        match self.modules.get_mut(id.index()) {
+            Some(old) => *old = module,
+            None => self.modules.push(module),
+        }
+        id
+    }
+
+    pub fn find(&self, name: Name) -> Option<ModuleId> {
+        self.ids.get(&name).copied()
+    }
+
+    pub fn get(&self, name: Name) -> Option<&Module> {
+        self.find(name).map(|id| &self[id])
+    }
+
+    pub fn len(&self) -> usize {
+        self.modules.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
+        (0..self.modules.len() as u32).map(ModuleId)
+    }
+
+    pub fn iter(&self) -> std::slice::Iter<'_, Module> {
+        self.modules.iter()
+    }
+
+    /// Takes every module out, to be renamed or left out and inserted again.
+    pub fn take(&mut self) -> Vec<Module> {
+        std::mem::take(self).modules
+    }
+}
+
+impl std::ops::Index<ModuleId> for Modules {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.modules[id.index()]
+    }
+}
+
+/// The module must keep its name.
+impl std::ops::IndexMut<ModuleId> for Modules {
+    fn index_mut(&mut self, id: ModuleId) -> &mut Module {
+        &mut self.modules[id.index()]
+    }
+}

@@ -1,0 +1,94 @@
+//! Parameters, attributes and whatever else is written beside a cell, a wire or a module.
+
+use std::hash::BuildHasher;
+use std::ops::Index;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::Name;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum PropertyKind {
+    /// Its key is empty if it is given by position.
+    Parameter,
+    Attribute,
+    /// Syntax that only its own format can write: a delay, a drive strength, a net type, `signed`.
+    /// The key says which.
+    Syntax,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Property {
+    pub kind: PropertyKind,
+    pub key: Name,
+    /// As the netlist's [`Dialect`](super::Dialect) spells it, quotes included. May be empty.
+    pub value: Name,
+}
+
+/// A list's position in its [`Properties`]. Equal lists have equal positions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PropertyList(u32);
+
+impl PropertyList {
+    pub const EMPTY: Self = Self(0);
+
+    pub fn is_empty(self) -> bool {
+        self == Self::EMPTY
+    }
+}
+
+/// The property lists of a netlist, each stored once. `&properties[list]` is one, in written order.
+#[derive(Clone, Debug)]
+pub(crate) struct Properties {
+    all: Vec<Property>,
+    starts: Vec<usize>,
+    table: HashTable<PropertyList>,
+}
+
+impl Default for Properties {
+    fn default() -> Self {
+        Self { all: Vec::new(), starts: vec![0, 0], table: HashTable::new() }
+    }
+}
+
+impl Properties {
+    pub fn intern(&mut self, list: &[Property]) -> PropertyList {
+        if list.is_empty() {
+            return PropertyList::EMPTY;
+        }
+        let hash = FxBuildHasher.hash_one(list);
+        if let Some(&known) = self.table.find(hash, |&other| &self[other] == list) {
+            return known;
+        }
+        let id = PropertyList(self.starts.len() as u32 - 1);
+        self.all.extend_from_slice(list);
+        self.starts.push(self.all.len());
+        let Self { all, starts, table } = self;
+        table.insert_unique(hash, id, |&other| FxBuildHasher.hash_one(slice(all, starts, other)));
+        id
+    }
+
+    /// `list` followed by `more`.
+    pub fn extended(&mut self, list: PropertyList, more: &[Property]) -> PropertyList {
+        let joined = [&self[list], more].concat();
+        self.intern(&joined)
+    }
+
+    /// The last value that `list` gives to `key`.
+    pub fn value(&self, list: PropertyList, kind: PropertyKind, key: Name) -> Option<Name> {
+        self[list].iter().rfind(|each| each.kind == kind && each.key == key).map(|each| each.value)
+    }
+}
+
+impl Index<PropertyList> for Properties {
+    type Output = [Property];
+
+    fn index(&self, list: PropertyList) -> &[Property] {
+        slice(&self.all, &self.starts, list)
+    }
+}
+
+fn slice<'a>(all: &'a [Property], starts: &[usize], list: PropertyList) -> &'a [Property] {
+    &all[starts[list.0 as usize]..starts[list.0 as usize + 1]]
+}

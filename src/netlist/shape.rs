@@ -1,0 +1,160 @@
+//! What cells of one type, connected in one way, have in common. A design of millions of cells has a
+//! few hundred shapes, so a pin costs only its signal.
+
+use std::ops::{Index, Range};
+
+use rustc_hash::FxHashMap;
+
+use super::{Direction, Name, Names};
+use crate::id::id_type;
+
+id_type! {
+    /// A shape's position in its [`Shapes`].
+    pub(crate) struct ShapeId;
+}
+
+/// The statement that made a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    /// BLIF's `.names`, of type `$lut`. Its pins are its inputs and then its output.
+    Lut,
+    /// BLIF's `.latch`, of type `$latch`. Its pins are data, output and, if it names one, the clock.
+    Latch { trigger: Option<Trigger>, initial: Option<Initial> },
+    /// An instance of a module, declared or not: Verilog's, JSON's, or BLIF's `.subckt`.
+    Instance,
+    /// BLIF's `.gate`: an instance of a library gate.
+    Gate,
+    /// BLIF's `.mlatch`: an instance of a library latch. Its control, if any, is a last, positional pin.
+    MappedLatch { initial: Option<Initial> },
+    /// A Verilog gate primitive. Its type is the keyword, and its pins are positional.
+    Primitive,
+}
+
+/// When a BLIF latch takes its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Trigger {
+    RisingEdge,
+    FallingEdge,
+    ActiveHigh,
+    ActiveLow,
+    Asynchronous,
+}
+
+/// A BLIF latch's first value, numbered as in the file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Initial {
+    Zero,
+    One,
+    DontCare,
+    Unknown,
+}
+
+/// One `.port(signals)` of a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Connection {
+    /// Empty for a connection by position.
+    pub port: Name,
+    /// How many pins it has, least significant first; 0 for one that is left open.
+    pub width: u32,
+    /// `None` until a declaration or inference tells.
+    pub direction: Option<Direction>,
+}
+
+impl Connection {
+    /// A connection of one pin.
+    pub fn scalar(port: Name, direction: Option<Direction>) -> Self {
+        Self { port, width: 1, direction }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Shape {
+    pub kind: Kind,
+    /// `$lut`, `$latch`, a primitive's keyword or a module's name: what a device library's rules match.
+    pub type_name: Name,
+    pub connections: Vec<Connection>,
+}
+
+impl Shape {
+    pub fn lut(names: &mut Names, inputs: usize) -> Self {
+        let mut connections = vec![Connection::scalar(Name::EMPTY, Some(Direction::Input)); inputs];
+        connections.push(Connection::scalar(Name::EMPTY, Some(Direction::Output)));
+        Self { kind: Kind::Lut, type_name: names.intern("$lut"), connections }
+    }
+
+    pub fn latch(
+        names: &mut Names,
+        trigger: Option<Trigger>,
+        initial: Option<Initial>,
+        clocked: bool,
+    ) -> Self {
+        let pins = [("D", Direction::Input), ("Q", Direction::Output), ("C", Direction::Input)];
+        let pins = pins.iter().take(2 + usize::from(clocked));
+        let connections =
+            pins.map(|&(port, way)| Connection::scalar(names.intern(port), Some(way))).collect();
+        Self { kind: Kind::Latch { trigger, initial }, type_name: names.intern("$latch"), connections }
+    }
+
+    /// Whether the type names a module, which may or may not be declared.
+    pub fn is_instance(&self) -> bool {
+        matches!(self.kind, Kind::Instance | Kind::Gate | Kind::MappedLatch { .. })
+    }
+
+    /// Each connection, with the positions of its pins among a cell's.
+    pub fn spans(&self) -> impl Iterator<Item = (&Connection, Range<usize>)> {
+        self.connections.iter().scan(0, |end, connection| {
+            let start = std::mem::replace(end, *end + connection.width as usize);
+            Some((connection, start..*end))
+        })
+    }
+
+    /// The direction of each pin of a cell.
+    pub fn directions(&self) -> impl Iterator<Item = Option<Direction>> {
+        self.connections.iter().flat_map(|each| std::iter::repeat_n(each.direction, each.width as usize))
+    }
+}
+
+/// The shapes of a netlist. `&shapes[id]` is one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shapes {
+    shapes: Vec<Shape>,
+    ids: FxHashMap<Shape, ShapeId>,
+}
+
+impl Shapes {
+    /// Copies `shape` only if it is new, so a reader can refill one `Shape` for each cell.
+    pub fn intern(&mut self, shape: &Shape) -> ShapeId {
+        if let Some(&id) = self.ids.get(shape) {
+            return id;
+        }
+        let id = ShapeId(self.shapes.len() as u32);
+        self.shapes.push(shape.clone());
+        self.ids.insert(shape.clone(), id);
+        id
+    }
+
+    /// Changes a shape for every cell that has it: to name its ports or give their directions. The
+    /// number of pins must stay the same. Two ids may stand for equal shapes afterwards.
+    pub fn edit(&mut self, id: ShapeId, change: impl FnOnce(&mut Shape)) {
+        let shape = &mut self.shapes[id.index()];
+        self.ids.remove(shape);
+        change(shape);
+        self.ids.entry(shape.clone()).or_insert(id);
+    }
+
+    pub fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ShapeId> + use<> {
+        (0..self.shapes.len() as u32).map(ShapeId)
+    }
+}
+
+impl Index<ShapeId> for Shapes {
+    type Output = Shape;
+
+    fn index(&self, id: ShapeId) -> &Shape {
+        &self.shapes[id.index()]
+    }
+}
