@@ -5,6 +5,8 @@ mod error;
 
 mod id;
 
+mod named;
+
 mod random;
 
 mod run;

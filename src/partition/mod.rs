@@ -2,6 +2,7 @@
 
 mod domains;
 mod feasible;
+pub(crate) mod heap;
 mod metrics;
 mod pack;
 mod problem;
