@@ -17,7 +17,10 @@ mod netlist;
 
 mod partition;
 
+mod flow;
+
 pub use error::{Error, ErrorKind, Location, Result};
+pub use flow::{OptionSpec, Options, Step, Takes};
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use netlist::Direction;
 pub use partition::{Objective, Preset};

@@ -69,6 +69,11 @@ impl Context {
         Self { threads, pool: OnceLock::new(), workers: Mutex::default() }
     }
 
+    /// The number of threads that a job may use.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
     /// Runs `job` on this thread. The time limit counts from now.
     pub(crate) fn run<T>(
         &self,

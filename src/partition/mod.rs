@@ -14,21 +14,23 @@ pub(crate) use problem::{Bounds, Problem, check_block_count};
 
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, VertexId};
+use crate::named::named_enum;
 use crate::run::Run;
 
-/// How much time a search trades for quality.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Preset {
-    /// A good answer in the least time.
-    Fast,
-    /// A better answer in a few times as long.
-    #[default]
-    Default,
-    /// A better one still, in several times as long again.
-    Quality,
-    /// Improves until the time limit.
-    Best,
+named_enum! {
+    /// How much time a search trades for quality.
+    #[derive(PartialOrd, Ord)]
+    pub enum Preset as "preset" {
+        /// A good answer in the least time.
+        Fast = "fast",
+        /// A better answer in a few times as long.
+        #[default]
+        Default = "default",
+        /// A better one still, in several times as long again.
+        Quality = "quality",
+        /// Improves until the time limit.
+        Best = "best",
+    }
 }
 
 /// The method of a search.

@@ -4,18 +4,19 @@ use super::Domains;
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::id::ids;
+use crate::named::named_enum;
 
-/// What a partition is charged for its nets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Objective {
-    /// The weight of the nets that touch more than one block.
-    #[default]
-    Cut,
-    /// Each net's weight times the blocks that it touches, less one.
-    Km1,
-    /// Each cut net's weight times the blocks that it touches: the sum of external degrees.
-    Soed,
+named_enum! {
+    /// What a partition is charged for its nets.
+    pub enum Objective as "objective" {
+        /// The weight of the nets that touch more than one block.
+        #[default]
+        Cut = "cut",
+        /// Each net's weight times the blocks that it touches, less one.
+        Km1 = "km1",
+        /// Each cut net's weight times the blocks that it touches: the sum of external degrees.
+        Soed = "soed",
+    }
 }
 
 impl Objective {

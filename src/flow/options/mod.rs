@@ -1,0 +1,229 @@
+//! The options of every job. `table.rs` defines each once, for the command line, C and Tcl.
+
+mod table;
+mod value;
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::error::Result;
+use crate::hypergraph::Weight;
+use crate::named::unknown;
+use crate::partition::{Objective, Preset};
+use table::OPTIONS;
+use value::Value;
+
+/// What a [`Job`](crate::Job) is asked to do. A job ignores the options that are not its own.
+///
+/// Set a field, or set an option by the name that the command line gives it:
+///
+/// ```
+/// let mut options = netkerf::Options::default();
+/// options.k = Some(4);
+/// options.set("time-limit", "2.5")?;
+/// assert_eq!(options.time_limit.unwrap().as_millis(), 2500);
+/// # Ok::<(), netkerf::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The top module; by default, the one that no other uses.
+    pub top: Option<String>,
+    /// Files of cell definitions: Liberty, genlib, Verilog or BLIF.
+    pub cells: Vec<PathBuf>,
+    /// Copies files into memory, for a host that cannot risk one changing under a mapping.
+    pub no_mmap: bool,
+
+    /// How much time the search trades for quality.
+    pub preset: Preset,
+    /// The method, by name; by default, the best that the job has.
+    pub algorithm: Option<String>,
+    /// The same input, options and seed give the same result.
+    pub seed: u64,
+    /// The number of threads, with 0 for one on each core. It overrides the job's context.
+    pub threads: Option<usize>,
+    /// When to stop searching, and return the best legal result so far.
+    pub time_limit: Option<Duration>,
+
+    /// The number of blocks. The limits or the design's own `.blk` file may give it instead.
+    pub k: Option<usize>,
+    /// With total weight W, a block may hold (1 + `epsilon`) · ⌈W/k⌉. The default is 0.03.
+    pub epsilon: Option<f64>,
+    /// Keeps each block within 100/k ± `ubfactor` percent of the total weight.
+    pub ubfactor: Option<f64>,
+    /// For each block, the most that it may hold of each resource.
+    pub capacities: Vec<Vec<Weight>>,
+    /// For each block, the least that it must hold of each resource. It needs `capacities`.
+    pub minimums: Vec<Vec<Weight>>,
+    /// What a partition is charged for its nets.
+    pub objective: Objective,
+    /// A file that fixes cells to blocks.
+    pub fixed: Option<PathBuf>,
+    /// For each cell, the block that it is fixed to, if any. Empty when none is.
+    pub fixed_blocks: Vec<Option<u32>>,
+    /// Files of partitions to start from.
+    pub initial: Vec<PathBuf>,
+    /// Partitions to start from, each with a block for every cell.
+    pub initial_blocks: Vec<Vec<u32>>,
+    /// Returns the least overloaded partition, with a warning, when no legal one is found.
+    pub allow_imbalance: bool,
+}
+
+impl Options {
+    /// Sets an option by name. `-` and `_` are the same in a name, and a flag takes `true` or `false`.
+    /// An option that the command line lets one repeat gains a value with each call.
+    pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> Result<()> {
+        let mut outcome = None;
+        // Jobs may give one name different choices, as they do with `algorithm`.
+        for spec in OPTIONS.iter().filter(|spec| spec.is_named(name)) {
+            if outcome.as_ref().is_none_or(Result::is_err) {
+                outcome = Some(spec.apply(self, value.as_ref()));
+            }
+        }
+        outcome.unwrap_or_else(|| {
+            let mut names: Vec<_> = OPTIONS.iter().map(OptionSpec::name).collect();
+            names.dedup();
+            Err(unknown("option", name, &names))
+        })
+    }
+}
+
+/// A step of a job that takes options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// [`Job::read_design`](crate::Job::read_design).
+    Read,
+    /// [`Job::partition`](crate::Job::partition).
+    Partition,
+    /// [`Job::evaluate`](crate::Job::evaluate).
+    Evaluate,
+    /// [`Job::assign`](crate::Job::assign).
+    Assign,
+}
+
+impl Step {
+    /// The options that this step takes, from which a shell can build its syntax and its help.
+    pub fn options(self) -> impl Iterator<Item = &'static OptionSpec> {
+        OPTIONS.iter().filter(move |spec| spec.steps.contains(&self))
+    }
+}
+
+/// What an option takes. The text is the value's placeholder in a usage line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Takes {
+    /// Nothing on the command line; `true` or `false` elsewhere.
+    Flag,
+    /// One number or word.
+    One(&'static str),
+    /// One of these names.
+    Choice(&'static [&'static str]),
+    /// One path.
+    File,
+    /// A path each time that the option is given.
+    Files,
+    /// A list of numbers each time that the option is given.
+    Lists(&'static str),
+    /// A number for each cell. The command line has a file in its place.
+    PerCell,
+}
+
+/// The definition of one option.
+#[derive(Debug)]
+pub struct OptionSpec {
+    name: &'static str,
+    takes: Takes,
+    steps: &'static [Step],
+    heading: &'static str,
+    help: &'static str,
+    set: fn(&mut Options, Value<'_>) -> Result<()>,
+}
+
+impl OptionSpec {
+    /// The name, with dashes between its words.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The kind of value.
+    pub fn takes(&self) -> Takes {
+        self.takes
+    }
+
+    /// The group that help lists it under.
+    pub fn heading(&self) -> &'static str {
+        self.heading
+    }
+
+    /// One sentence on what it does.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// Sets this option in `options`, which a refused value leaves as they were.
+    pub fn apply(&self, options: &mut Options, value: &OsStr) -> Result<()> {
+        let value = Value::new(self, value)?;
+        (self.set)(options, value)
+    }
+
+    pub(crate) fn is_named(&self, name: &str) -> bool {
+        name.bytes().map(|byte| if byte == b'_' { b'-' } else { byte }).eq(self.name.bytes())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_misspelt_name_or_choice_gets_the_likely_one() {
+        let remedy =
+            |name, value| Options::default().set(name, value).unwrap_err().remedy().map(String::from);
+        assert_eq!(remedy("epsilom", "0.1").unwrap(), "did you mean `epsilon`?");
+        assert_eq!(remedy("preset", "qualtiy").unwrap(), "did you mean `quality`?");
+        assert_eq!(remedy("objective", "wirelength").unwrap(), "use one of cut, km1, soed");
+    }
+
+    #[test]
+    fn values_out_of_range_are_usage_errors() {
+        let cases = [
+            ("k", "0"),
+            ("k", "-2"),
+            ("k", "2.5"),
+            ("epsilon", "-0.1"),
+            ("epsilon", "nan"),
+            ("ubfactor", "inf"),
+            ("time_limit", "1e300"),
+            ("threads", "1000000"),
+            ("capacity", "3,-1"),
+            ("capacity", ""),
+            ("fixed-blocks", "0 -2"),
+            ("allow-imbalance", "perhaps"),
+        ];
+        for (name, value) in cases {
+            let error = Options::default().set(name, value).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Usage, "{name} {value}");
+        }
+    }
+
+    #[test]
+    fn every_choice_that_is_offered_is_accepted() {
+        for spec in OPTIONS {
+            if let Takes::Choice(names) = spec.takes {
+                names.iter().for_each(|name| Options::default().set(spec.name, name).unwrap());
+            }
+        }
+    }
+
+    #[test]
+    fn no_step_has_two_options_of_one_name() {
+        for (i, a) in OPTIONS.iter().enumerate() {
+            for b in OPTIONS[..i].iter().filter(|b| b.name == a.name) {
+                assert!(!a.steps.iter().any(|step| b.steps.contains(step)), "{}", a.name);
+            }
+        }
+    }
+}

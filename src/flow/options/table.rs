@@ -1,0 +1,189 @@
+//! Every option, once. To add one, give [`Options`](super::Options) a field and this table an entry.
+
+use super::Step::{Assign, Evaluate, Partition, Read};
+use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
+use super::{OptionSpec, Step};
+use crate::error::Result;
+use crate::hypergraph::Weight;
+use crate::partition::{Objective, Preset};
+
+const READING: &str = "Reading";
+const SEARCHING: &str = "Searching";
+const BLOCKS: &str = "Blocks";
+
+const SEARCHES: &[Step] = &[Partition, Assign];
+const BALANCED: &[Step] = &[Partition, Evaluate];
+
+/// Above any real machine's cores, and below what would exhaust its memory in stacks.
+const MOST_THREADS: usize = 4096;
+const MOST_BLOCKS: u32 = i32::MAX as u32;
+
+fn put<T>(field: &mut T, value: Result<T>) -> Result<()> {
+    value.map(|value| *field = value)
+}
+
+fn some<T>(field: &mut Option<T>, value: Result<T>) -> Result<()> {
+    put(field, value.map(Some))
+}
+
+fn push<T>(field: &mut Vec<T>, value: Result<T>) -> Result<()> {
+    value.map(|value| field.push(value))
+}
+
+pub(super) static OPTIONS: &[OptionSpec] = &[
+    OptionSpec {
+        name: "k",
+        takes: One("K"),
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "The number of blocks",
+        set: |options, value| some(&mut options.k, value.number(1..=MOST_BLOCKS as usize)),
+    },
+    OptionSpec {
+        name: "epsilon",
+        takes: One("E"),
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "A block may hold (1 + E) times its share of the weight (default 0.03)",
+        set: |options, value| some(&mut options.epsilon, value.number(0.0..=1e9)),
+    },
+    OptionSpec {
+        name: "ubfactor",
+        takes: One("U"),
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "Keep each block within 100/K +- U percent of the weight",
+        set: |options, value| some(&mut options.ubfactor, value.number(0.0..=100.0)),
+    },
+    OptionSpec {
+        name: "capacity",
+        takes: Lists("WEIGHTS"),
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "The most that a block may hold of each resource; give it once for each block",
+        set: |options, value| push(&mut options.capacities, value.list(0..=Weight::MAX)),
+    },
+    OptionSpec {
+        name: "minimum",
+        takes: Lists("WEIGHTS"),
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "The least that a block must hold of each resource; give it once for each capacity",
+        set: |options, value| push(&mut options.minimums, value.list(0..=Weight::MAX)),
+    },
+    OptionSpec {
+        name: "objective",
+        takes: Choice(Objective::NAMES),
+        steps: &[Partition],
+        heading: BLOCKS,
+        help: "What to minimise (default cut)",
+        set: |options, value| put(&mut options.objective, value.choice()),
+    },
+    OptionSpec {
+        name: "fixed",
+        takes: File,
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "Fix cells to blocks, as this file says",
+        set: |options, value| some(&mut options.fixed, value.path()),
+    },
+    OptionSpec {
+        name: "fixed-blocks",
+        takes: PerCell,
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "The block that each cell is fixed to, or -1 where it is free",
+        set: |options, value| {
+            let blocks = value.list(-1..=i32::MAX)?.into_iter().map(|block| u32::try_from(block).ok());
+            put(&mut options.fixed_blocks, Ok(blocks.collect()))
+        },
+    },
+    OptionSpec {
+        name: "initial",
+        takes: Files,
+        steps: &[Partition],
+        heading: BLOCKS,
+        help: "Improve this partition; several are recombined",
+        set: |options, value| push(&mut options.initial, value.path()),
+    },
+    OptionSpec {
+        name: "initial-blocks",
+        takes: PerCell,
+        steps: &[Partition],
+        heading: BLOCKS,
+        help: "Improve the partition that has this block for each cell; several are recombined",
+        set: |options, value| push(&mut options.initial_blocks, value.list(0..=MOST_BLOCKS)),
+    },
+    OptionSpec {
+        name: "allow-imbalance",
+        takes: Flag,
+        steps: &[Partition],
+        heading: BLOCKS,
+        help: "Return the least overloaded partition when no legal one is found",
+        set: |options, value| put(&mut options.allow_imbalance, value.flag()),
+    },
+    OptionSpec {
+        name: "preset",
+        takes: Choice(Preset::NAMES),
+        steps: SEARCHES,
+        heading: SEARCHING,
+        help: "How much time to trade for quality",
+        set: |options, value| put(&mut options.preset, value.choice()),
+    },
+    OptionSpec {
+        name: "algorithm",
+        takes: Choice(&["multilevel"]),
+        steps: &[Partition],
+        heading: SEARCHING,
+        help: "The method (default multilevel)",
+        set: |options, value| some(&mut options.algorithm, value.text()),
+    },
+    OptionSpec {
+        name: "seed",
+        takes: One("N"),
+        steps: SEARCHES,
+        heading: SEARCHING,
+        help: "The same input, options and seed give the same result (default 0)",
+        set: |options, value| put(&mut options.seed, value.number(0..=u64::MAX)),
+    },
+    OptionSpec {
+        name: "threads",
+        takes: One("N"),
+        steps: &[Read, Partition, Assign],
+        heading: SEARCHING,
+        help: "The number of threads, which never changes the result (default 0: one for each core)",
+        set: |options, value| some(&mut options.threads, value.number(0..=MOST_THREADS)),
+    },
+    OptionSpec {
+        name: "time-limit",
+        takes: One("SECONDS"),
+        steps: SEARCHES,
+        heading: SEARCHING,
+        help: "Stop searching after this long, with the best legal result so far",
+        set: |options, value| some(&mut options.time_limit, value.seconds()),
+    },
+    OptionSpec {
+        name: "top",
+        takes: One("NAME"),
+        steps: &[Read],
+        heading: READING,
+        help: "The top module (default: the one that no other uses)",
+        set: |options, value| some(&mut options.top, value.text()),
+    },
+    OptionSpec {
+        name: "cells",
+        takes: Files,
+        steps: &[Read],
+        heading: READING,
+        help: "Cell definitions: Liberty, genlib, Verilog or BLIF",
+        set: |options, value| push(&mut options.cells, value.path()),
+    },
+    OptionSpec {
+        name: "no-mmap",
+        takes: Flag,
+        steps: &[Read, Partition, Evaluate, Assign],
+        heading: READING,
+        help: "Copy files into memory, in case one changes while it is read",
+        set: |options, value| put(&mut options.no_mmap, value.flag()),
+    },
+];

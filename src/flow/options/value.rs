@@ -1,0 +1,84 @@
+//! An option's text, and the ways to read it.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use super::{OptionSpec, Takes};
+use crate::error::{Error, Result};
+use crate::named::unknown;
+
+/// The text given for an option. If the option is a choice, the text is one of its names.
+#[derive(Clone, Copy)]
+pub(super) struct Value<'a> {
+    spec: &'a OptionSpec,
+    raw: &'a OsStr,
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn new(spec: &'a OptionSpec, raw: &'a OsStr) -> Result<Self> {
+        match spec.takes {
+            Takes::Choice(names) if !names.iter().any(|name| *name == raw) => {
+                Err(unknown(spec.name, &raw.to_string_lossy(), names))
+            }
+            _ => Ok(Self { spec, raw }),
+        }
+    }
+
+    pub(super) fn text(self) -> Result<String> {
+        self.str().map(String::from)
+    }
+
+    pub(super) fn path(self) -> Result<PathBuf> {
+        if self.raw.is_empty() { Err(self.refuse("", "a path")) } else { Ok(self.raw.into()) }
+    }
+
+    /// The variant of that name, in an enum that `named_enum!` declares.
+    pub(super) fn choice<T: FromStr<Err = Error>>(self) -> Result<T> {
+        self.str()?.parse()
+    }
+
+    pub(super) fn flag(self) -> Result<bool> {
+        match self.str()?.to_ascii_lowercase().as_str() {
+            "true" | "1" | "yes" | "on" => Ok(true),
+            "false" | "0" | "no" | "off" => Ok(false),
+            other => Err(self.refuse(other, "true or false")),
+        }
+    }
+
+    /// A whole number or a decimal, as `T` has it.
+    pub(super) fn number<T: FromStr + PartialOrd + Display>(self, range: RangeInclusive<T>) -> Result<T> {
+        self.parse(self.str()?.trim(), &range)
+    }
+
+    /// Numbers with commas or spaces between them.
+    pub(super) fn list<T: FromStr + PartialOrd + Display>(self, range: RangeInclusive<T>) -> Result<Vec<T>> {
+        let words =
+            self.str()?.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+        let numbers = words.map(|word| self.parse(word, &range)).collect::<Result<Vec<T>>>()?;
+        if numbers.is_empty() { Err(self.refuse("", "a list of numbers")) } else { Ok(numbers) }
+    }
+
+    pub(super) fn seconds(self) -> Result<Duration> {
+        self.number(0.0..=1e9).map(Duration::from_secs_f64)
+    }
+
+    fn str(self) -> Result<&'a str> {
+        self.raw.to_str().ok_or_else(|| self.refuse(&self.raw.to_string_lossy(), "UTF-8 text"))
+    }
+
+    fn parse<T: FromStr + PartialOrd + Display>(self, word: &str, range: &RangeInclusive<T>) -> Result<T> {
+        word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
+            let kind = if "0.5".parse::<T>().is_ok() { "a number" } else { "a whole number" };
+            self.refuse(word, &format!("{kind} from {} to {}", range.start(), range.end()))
+        })
+    }
+
+    fn refuse(self, word: &str, wanted: &str) -> Error {
+        let given = if word.is_empty() { "empty".into() } else { format!("`{word}`") };
+        Error::usage(format!("the option `{}` cannot be {given}", self.spec.name), format!("give {wanted}"))
+    }
+}
