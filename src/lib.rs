@@ -3,7 +3,11 @@
 // A module imports only from those listed above it.
 mod error;
 
+mod decimal;
+
 mod id;
+
+mod limits;
 
 mod named;
 
@@ -11,17 +15,26 @@ mod random;
 
 mod run;
 
+mod spelling;
+
 mod hypergraph;
 
 mod netlist;
 
+mod target;
+
 mod partition;
+
+mod io;
 
 mod flow;
 
+pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{OptionSpec, Options, Step, Takes};
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
+pub use io::Format;
 pub use netlist::Direction;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};
+pub use target::{CellRule, DeviceLibrary, DeviceType};

@@ -1,0 +1,106 @@
+//! From the bytes of a file to clean text.
+
+use std::io::Read;
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::error::{Error, Result};
+use crate::limits::{GZIP_ALLOWANCE, GZIP_RATIO};
+
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+/// Other containers, with the command that opens each.
+const PACKED: [(&[u8], &str, &str); 4] = [
+    (b"\xfd7zXZ\0", "xz", "unxz"),
+    (b"\x28\xb5\x2f\xfd", "zstd", "unzstd"),
+    (b"PK\x03\x04", "zip", "unzip"),
+    (b"BZh91AY&SY", "bzip2", "bunzip2"),
+];
+/// How far to look for a zero byte, which no text holds.
+const BINARY_PROBE: usize = 1024;
+
+/// Whether [`text`] would leave `bytes` as they are.
+pub(super) fn is_clean(bytes: &[u8]) -> bool {
+    !bytes.starts_with(BYTE_ORDER_MARK.as_bytes())
+        && !is_binary(bytes)
+        && std::str::from_utf8(bytes).is_ok()
+        && memchr::memchr(b'\r', bytes).is_none()
+}
+
+/// Undoes gzip, the encoding and the line ends.
+pub(super) fn text(bytes: Vec<u8>) -> Result<String> {
+    let bytes = if bytes.starts_with(GZIP_MAGIC) { gunzip(&bytes)? } else { bytes };
+    if let Some((_, kind, command)) = PACKED.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
+        return Err(Error::input(
+            format!("the file is packed with {kind}"),
+            format!("run `{command}` on it"),
+        ));
+    }
+    Ok(tidy(match bytes[..] {
+        [0xff, 0xfe, ..] => from_utf16(&bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] => from_utf16(&bytes, u16::from_be_bytes),
+        _ if is_binary(&bytes) => {
+            return Err(Error::input("the file is not text", "check the path, or save the file as UTF-8"));
+        }
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
+    }))
+}
+
+/// Drops a byte-order mark, and ends every line with `\n`.
+pub(super) fn tidy(mut text: String) -> String {
+    if text.starts_with(BYTE_ORDER_MARK) {
+        text.drain(..text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len());
+    }
+    if !text.contains('\r') {
+        return text;
+    }
+    // In place, since the text may take a good part of the machine's memory.
+    let mut bytes = text.into_bytes();
+    let (mut read, mut written) = (0, 0);
+    while read < bytes.len() {
+        let length = memchr::memchr(b'\r', &bytes[read..]).unwrap_or(bytes.len() - read);
+        bytes.copy_within(read..read + length, written);
+        (read, written) = (read + length, written + length);
+        let returns = bytes[read..].iter().take_while(|&&byte| byte == b'\r').count();
+        read += returns;
+        if bytes.get(read) != Some(&b'\n') {
+            bytes[written..written + returns].fill(b'\n');
+            written += returns;
+        }
+    }
+    bytes.truncate(written);
+    String::from_utf8(bytes).expect("only ASCII bytes were changed")
+}
+
+fn is_binary(bytes: &[u8]) -> bool {
+    bytes[..bytes.len().min(BINARY_PROBE)].contains(&0)
+}
+
+/// Watches the ratio as it goes, so that a bomb is refused before it has taken much memory.
+fn gunzip(packed: &[u8]) -> Result<Vec<u8>> {
+    const STEP: u64 = 1 << 20;
+    let damaged = |cause| Error::input(format!("the gzip data is damaged: {cause}"), "copy the file again");
+    let (mut decoder, mut bytes) = (MultiGzDecoder::new(packed), Vec::new());
+    while decoder.by_ref().take(STEP).read_to_end(&mut bytes).map_err(damaged)? > 0 {
+        let consumed = packed.len() - decoder.get_ref().len();
+        if bytes.len() as u64 > GZIP_ALLOWANCE {
+            GZIP_RATIO.check((bytes.len() / consumed.max(1)) as u64, || "the file".into())?;
+        }
+    }
+    Ok(bytes)
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.as_chunks().0.iter().copied().map(unit);
+    char::decode_utf16(units).map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Keeps what is UTF-8, and reads each other byte as Latin-1.
+fn from_mixed(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len() + 64);
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    text
+}

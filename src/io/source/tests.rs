@@ -1,0 +1,78 @@
+use std::io::Write;
+
+use flate2::{Compression, write::GzEncoder};
+
+use super::*;
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn open(bytes: &[u8], map: bool) -> Result<Source> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("my design.BLIF.GZ");
+    std::fs::write(&path, bytes).unwrap();
+    Source::open(&path, &SourceOptions { map })
+}
+
+#[test]
+fn every_encoding_gives_the_same_text() {
+    // Long enough to be mapped.
+    let clean = "# Müller\n.model a\n\n".repeat(5000);
+    let latin1: Vec<u8> = clean.chars().map(|character| character as u8).collect();
+    let marked = format!("\u{feff}{clean}");
+    let (head, tail) = clean.as_bytes().split_at(999);
+    let variants = [
+        clean.clone().into_bytes(),
+        clean.replace('\n', "\r\n").into_bytes(),
+        clean.replace('\n', "\r\r\n").into_bytes(),
+        clean.replace('\n', "\r").into_bytes(),
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        gzip(&latin1),
+        [gzip(head), gzip(tail)].concat(),
+        latin1,
+    ];
+    for (number, bytes) in variants.iter().enumerate() {
+        for map in [true, false] {
+            let source = open(bytes, map).unwrap();
+            source.release_before(usize::MAX);
+            assert!(source.text() == clean, "variant {number}");
+            assert_eq!(matches!(source.storage, Storage::Mapped(_)), map && number == 0);
+            assert_eq!(source.stem(), "my design");
+        }
+    }
+}
+
+#[test]
+fn what_is_not_text_is_refused_by_name() {
+    let message = |bytes: &[u8]| open(bytes, true).unwrap_err().to_string();
+    let packed = gzip(&b".model a\n".repeat(100));
+    assert!(message(&packed[..packed.len() - 6]).contains("gzip data is damaged"));
+    assert!(message(b"\xfd7zXZ\0....").contains("unxz"));
+    assert!(message(b"\x7fELF\x02\0\0").contains("not text"));
+    assert!(message(&gzip(&vec![b' '; 1 << 20]).repeat(4096)).contains("gzip expansion ratio limit"));
+}
+
+#[test]
+fn errors_count_lines_and_characters() {
+    let source = Source::from_text("a.v", "one\r\nsüß word here\n\n");
+    let location = source.location(source.text().find("word").unwrap());
+    assert_eq!((location.to_string().as_str(), &location.excerpt[location.span]), ("a.v:2:5", "word"));
+    assert_eq!(source.location(usize::MAX).to_string(), "a.v:2:14");
+    assert_eq!(source.location_of("elsewhere").line, 2);
+    assert_eq!(Source::from_text("a.v", "").location(0).to_string(), "a.v:1:1");
+}
+
+#[test]
+fn a_long_line_is_shown_around_the_fault() {
+    let source = Source::from_text("a", format!("{0} fault {0}", "é".repeat(9000)));
+    let location = source.location_of(&source.text()[18001..18006]);
+    assert_eq!((location.column, &location.excerpt[location.span]), (9002, "fault"));
+    assert!(location.excerpt.len() < 200);
+    // An offset inside a character must not split it.
+    assert_eq!(source.location(1).column, 1);
+}

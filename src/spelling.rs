@@ -1,0 +1,40 @@
+//! Guessing what a misspelt name was meant to be.
+
+/// The candidate that `word` is most likely a slip for, if any is near. Case, `-` and `_` do not count.
+pub(crate) fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let plain = |text: &str| text.to_lowercase().replace(['-', '_'], "");
+    let word = plain(word);
+    let allowed = word.len().div_ceil(3).min(3);
+    let near = |candidate: &'a str| {
+        let other = plain(candidate);
+        let distance = (word.len().abs_diff(other.len()) <= allowed && word.len() <= 256)
+            .then(|| strsim::osa_distance(&word, &other))?;
+        (distance <= allowed).then_some((distance, candidate))
+    };
+    candidates.into_iter().filter_map(near).min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
+}
+
+/// A remedy for an unknown `word`: the likely name, or else all of `known`.
+pub(crate) fn suggest(word: &str, known: &[&str]) -> String {
+    match nearest(word, known.iter().copied()) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None if known.is_empty() => "remove it".into(),
+        None => format!("use one of `{}`", known.join("`, `")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slips_are_recognised_and_other_words_are_not() {
+        let known = ["name", "cost", "pins", "max-use", "min-use"];
+        for (slip, meant) in
+            [("maxUse", "max-use"), ("min_use", "min-use"), ("pin", "pins"), ("cots", "cost")]
+        {
+            assert_eq!(nearest(slip, known), Some(meant));
+        }
+        assert_eq!(suggest("vendor", &known[..2]), "use one of `name`, `cost`");
+    }
+}
