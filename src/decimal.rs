@@ -61,6 +61,14 @@ impl Decimal {
         (0..PLACES).find(|places| fraction.is_multiple_of(10u64.pow(PLACES - places))).unwrap_or(PLACES)
     }
 
+    /// The places to scale `weights` by so that they become whole. Past 6 places, or once the largest has 9
+    /// digits, the rest is too small to sway a result and is rounded up.
+    pub(crate) fn common_places(weights: impl Iterator<Item = Self>) -> u32 {
+        let (places, largest) =
+            weights.fold((0, 0), |(places, largest), w| (w.places().max(places), w.0.max(largest)));
+        places.min(6).min((PLACES + 8).saturating_sub(largest.max(1).ilog10()))
+    }
+
     /// The number times 10^`places`, rounded up. `places` is at most 18.
     pub(crate) fn scaled(self, places: u32) -> u128 {
         self.0.div_ceil(10u128.pow(PLACES - places))

@@ -3,9 +3,18 @@
 pub(crate) mod atomic;
 pub(crate) mod devices;
 mod format;
+pub(crate) mod hmetis;
+pub(crate) mod lists;
 mod source;
 pub(crate) mod words;
 mod xml;
 
 pub use format::Format;
 pub(crate) use source::{Source, SourceOptions, is_standard_stream};
+
+/// Property tests that try the same `cases` on every run.
+#[cfg(test)]
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
