@@ -1,0 +1,252 @@
+//! Device libraries.
+
+use super::Pattern;
+use crate::decimal::Decimal;
+use crate::error::{Error, Result};
+use crate::hypergraph::Weight;
+use crate::limits::RESOURCES;
+use crate::spelling::nearest;
+
+/// The largest count of a resource, which keeps every sum within a [`Weight`].
+const MOST_COUNT: u64 = 1 << 48;
+/// The largest cost and its most decimal places. Together they let a search add costs as integers.
+const MOST_COST: u32 = 1_000_000_000;
+const COST_PLACES: u32 = 6;
+
+/// The device types to choose from, and what each type of cell takes of them.
+///
+/// ```
+/// use netkerf::{DeviceLibrary, DeviceType};
+///
+/// let mut library = DeviceLibrary::new("demo");
+/// library.add_rule("$lut", Some("lut"), 1)?;
+/// let mut small = DeviceType::new("small", "1.36".parse()?, 64);
+/// small.max_use = "0.9".parse()?;
+/// small.resources.push(("lut".into(), 100));
+/// library.add_device(small)?;
+/// assert_eq!(library.devices()[0].capacity("lut"), 90);
+/// # Ok::<(), netkerf::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DeviceLibrary {
+    name: String,
+    resources: Vec<String>,
+    rules: Vec<CellRule>,
+    devices: Vec<DeviceType>,
+}
+
+/// What each cell whose type matches a pattern takes of a device.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CellRule {
+    pattern: Pattern,
+    resource: Option<String>,
+    count: u64,
+}
+
+/// A part that can be bought.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeviceType {
+    /// Its name, which no other in the library has.
+    pub name: String,
+    /// The price of one, in any unit.
+    pub cost: Decimal,
+    /// The pins that the design may use.
+    pub pins: u32,
+    /// The share of each resource that may be filled: above 0, and at most 1.
+    pub max_use: Decimal,
+    /// The share that one resource at least must reach; at most `max_use`.
+    pub min_use: Decimal,
+    /// How many may be used; `None` for any number.
+    pub available: Option<u32>,
+    /// The name of each resource that it has, and how much of it.
+    pub resources: Vec<(String, u64)>,
+}
+
+impl DeviceLibrary {
+    /// A library with no rules and no devices.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), resources: Vec::new(), rules: Vec::new(), devices: Vec::new() }
+    }
+
+    /// Makes each cell whose type matches `pattern` take `count` of `resource`, on top of what other rules
+    /// give it. With no resource, the rule only says that such cells are allowed.
+    pub fn add_rule(&mut self, pattern: &str, resource: Option<&str>, count: u64) -> Result<()> {
+        check_name(pattern, "cell type")?;
+        let pattern = Pattern::new(pattern)?;
+        check_count(count)?;
+        self.learn(resource.into_iter())?;
+        self.rules.push(CellRule { pattern, resource: resource.map(Into::into), count });
+        Ok(())
+    }
+
+    /// Checks a device type, and adds it.
+    pub fn add_device(&mut self, device: DeviceType) -> Result<()> {
+        device.check()?;
+        if self.devices.iter().any(|other| other.name == device.name) {
+            let message = format!("there are two devices named `{}`", device.name);
+            return Err(Error::input(message, "rename or remove one"));
+        }
+        self.learn(device.resources.iter().map(|(name, _)| name.as_str()))?;
+        self.devices.push(device);
+        Ok(())
+    }
+
+    /// The library's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Every resource that a rule or a device names, in the order of first mention.
+    pub fn resources(&self) -> &[String] {
+        &self.resources
+    }
+
+    /// The rules, in the order that they were added.
+    pub fn rules(&self) -> &[CellRule] {
+        &self.rules
+    }
+
+    /// The device types, in the order that they were added.
+    pub fn devices(&self) -> &[DeviceType] {
+        &self.devices
+    }
+
+    /// What one cell of `cell_type` takes of each of [`Self::resources`]. It is an error if no rule matches.
+    pub fn use_of(&self, cell_type: &str) -> Result<Vec<Weight>> {
+        let rules: Vec<_> = self.rules.iter().filter(|rule| rule.pattern.matches(cell_type)).collect();
+        if rules.is_empty() {
+            return Err(self.no_rule(cell_type));
+        }
+        let amount = |resource: &String| {
+            let counts = rules.iter().filter(|rule| rule.resource() == Some(resource)).map(|rule| rule.count);
+            counts.fold(0, |sum: Weight, count| sum.saturating_add(count as Weight))
+        };
+        Ok(self.resources.iter().map(amount).collect())
+    }
+
+    /// The most that `device` may hold of each of [`Self::resources`].
+    pub(crate) fn capacities(&self, device: &DeviceType) -> Vec<Weight> {
+        self.resources.iter().map(|resource| device.capacity(resource)).collect()
+    }
+
+    /// Whether `device`, holding `load` of each of [`Self::resources`], is used as much as it must be.
+    pub(crate) fn meets_min_use(&self, device: &DeviceType, load: &[Weight]) -> bool {
+        let reached =
+            |(resource, &load): (&String, &Weight)| device.least(resource).is_some_and(|l| load >= l);
+        device.resources.is_empty() || self.resources.iter().zip(load).any(reached)
+    }
+
+    /// The decimal places that make every cost whole: `cost.scaled(places)` is exact, and at most 10^15.
+    pub(crate) fn cost_places(&self) -> u32 {
+        self.devices.iter().map(|device| device.cost.places()).max().unwrap_or(0)
+    }
+
+    fn learn<'a>(&mut self, names: impl Iterator<Item = &'a str>) -> Result<()> {
+        let mut new = Vec::new();
+        for name in names.filter(|name| !self.resources.iter().any(|known| known == name)) {
+            check_name(name, "resource")?;
+            new.push(name.to_owned());
+        }
+        RESOURCES.check((self.resources.len() + new.len()) as u64, || "the library".into())?;
+        self.resources.append(&mut new);
+        Ok(())
+    }
+
+    fn no_rule(&self, cell_type: &str) -> Error {
+        let hint = nearest(cell_type, self.rules.iter().map(CellRule::pattern))
+            .map_or_else(String::new, |near| format!(" (there is one for `{near}`)"));
+        Error::input(
+            format!("the device library `{}` has no rule for cells of type `{cell_type}`{hint}", self.name),
+            format!("add <cell type=\"{cell_type}\" resource=\"…\"/> to it; with no resource, they are free"),
+        )
+    }
+}
+
+impl CellRule {
+    /// The pattern over cell types, with `*`, `?` and `[a-z]`.
+    pub fn pattern(&self) -> &str {
+        self.pattern.as_str()
+    }
+
+    /// The resource that a matching cell takes; `None` if the rule makes it free.
+    pub fn resource(&self) -> Option<&str> {
+        self.resource.as_deref()
+    }
+
+    /// How much of the resource it takes.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+}
+
+impl DeviceType {
+    /// A device with no resources yet, which may be filled, and of which there are any number.
+    pub fn new(name: impl Into<String>, cost: Decimal, pins: u32) -> Self {
+        let (max_use, min_use) = (Decimal::ONE, Decimal::ZERO);
+        Self { name: name.into(), cost, pins, max_use, min_use, available: None, resources: Vec::new() }
+    }
+
+    /// How much of `resource` the part has; `None` if it does not list it.
+    pub fn count(&self, resource: &str) -> Option<u64> {
+        self.resources.iter().find(|(name, _)| name == resource).map(|&(_, count)| count)
+    }
+
+    /// The most of `resource` that it may hold: ⌊count × `max_use`⌋.
+    pub fn capacity(&self, resource: &str) -> Weight {
+        self.share(resource, self.max_use).unwrap_or(0)
+    }
+
+    /// The use of `resource` that meets `min_use`: ⌊count × `min_use`⌋. `None` if it does not list it.
+    pub fn least(&self, resource: &str) -> Option<Weight> {
+        self.share(resource, self.min_use)
+    }
+
+    fn share(&self, resource: &str, share: Decimal) -> Option<Weight> {
+        self.count(resource).map(|count| Weight::try_from(share.floor_times(count)).unwrap_or(Weight::MAX))
+    }
+
+    fn check(&self) -> Result<()> {
+        let Self { name, cost, max_use, min_use, .. } = self;
+        let refuse =
+            |fault: String, remedy: &str| Err(Error::input(format!("device `{name}` {fault}"), remedy));
+        check_name(name, "device")?;
+        if *cost > Decimal::from(MOST_COST) || cost.places() > COST_PLACES {
+            return refuse(
+                format!("costs {cost}"),
+                "give a cost of at most 10^9, with up to 6 decimal places",
+            );
+        }
+        if *max_use == Decimal::ZERO || *max_use > Decimal::ONE {
+            return refuse(
+                format!("has a max-use of {max_use}"),
+                "give a share above 0 and up to 1, such as 0.9",
+            );
+        }
+        if min_use > max_use {
+            return refuse(format!("has a min-use of {min_use}"), "give a share from 0 to the max-use");
+        }
+        RESOURCES.check(self.resources.len() as u64, || format!("device `{name}`"))?;
+        for (position, (resource, count)) in self.resources.iter().enumerate() {
+            check_count(*count)?;
+            if self.resources[..position].iter().any(|(earlier, _)| earlier == resource) {
+                return refuse(format!("lists the resource `{resource}` twice"), "keep one");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_name(name: &str, of: &str) -> Result<()> {
+    if name.trim().is_empty() {
+        return Err(Error::input(format!("a {of} has no name"), "give it one"));
+    }
+    Ok(())
+}
+
+fn check_count(count: u64) -> Result<()> {
+    if count > MOST_COUNT {
+        return Err(Error::input(format!("the count {count} is above 2^48"), "count in larger units"));
+    }
+    Ok(())
+}

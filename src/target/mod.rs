@@ -1,0 +1,7 @@
+//! What a design is fitted into: device types, and the rules that say what each cell takes of them.
+
+mod library;
+mod pattern;
+
+pub use library::{CellRule, DeviceLibrary, DeviceType};
+pub(crate) use pattern::Pattern;

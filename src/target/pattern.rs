@@ -1,0 +1,26 @@
+//! Shell-style patterns over names.
+
+use crate::error::{Error, Result};
+
+/// A pattern with `*`, `?`, `[a-z]` and `[!a-z]`. Case matters, and no character is special in a name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Pattern(glob::Pattern);
+
+impl Pattern {
+    pub(crate) fn new(text: &str) -> Result<Self> {
+        // To `glob`, a run of stars means folders.
+        let mut characters: Vec<char> = text.chars().collect();
+        characters.dedup_by(|a, b| *a == '*' && *b == '*');
+        glob::Pattern::new(&String::from_iter(characters)).map(Self).map_err(|_| {
+            Error::input(format!("the pattern `{text}` has a `[` with no `]`"), "write a plain `[` as `[[]`")
+        })
+    }
+
+    pub(crate) fn matches(&self, name: &str) -> bool {
+        self.0.matches(name)
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        self.0.as_str()
+    }
+}
