@@ -25,10 +25,13 @@ mod target;
 
 mod partition;
 
+mod assign;
+
 mod io;
 
 mod flow;
 
+pub use assign::AssignAlgorithm;
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{OptionSpec, Options, Step, Takes};

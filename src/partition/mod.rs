@@ -6,6 +6,7 @@ pub(crate) mod heap;
 mod metrics;
 mod pack;
 mod problem;
+pub(crate) mod replication;
 
 pub(crate) use domains::Domains;
 pub(crate) use metrics::{Metrics, Score};

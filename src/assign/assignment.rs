@@ -1,0 +1,107 @@
+//! An answer, and the recount that every answer passes.
+
+use super::{Price, Problem, TypeId};
+use crate::decimal::Decimal;
+use crate::error::{Error, Result};
+use crate::hypergraph::{Hypergraph, Weight};
+use crate::partition::replication::{Layout, Route};
+
+/// What a search proposes: devices, and what goes into each.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Plan {
+    /// The type of each device, which the layout knows as a block.
+    pub types: Vec<TypeId>,
+    pub layout: Layout,
+}
+
+/// A limit of a device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    /// The resource at this position in the library.
+    Resource(usize),
+    Pins,
+}
+
+/// One device of an assignment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Device {
+    /// Its position among the library's devices.
+    pub type_id: TypeId,
+    /// Its use of each of the library's resources, copies included.
+    pub load: Vec<Weight>,
+    pub pins: Weight,
+}
+
+/// A legal answer, counted again from scratch. No device is empty, so a design without cells has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Assignment {
+    /// Indexed by the layout's blocks.
+    pub devices: Vec<Device>,
+    pub layout: Layout,
+    pub cost: Decimal,
+    /// No assignment costs less. One that costs this much is optimal.
+    pub lower_bound: Decimal,
+    /// The limit that keeps the cost up; `None` when there are no devices.
+    pub binding: Option<Limit>,
+}
+
+impl Assignment {
+    /// Counts `plan` again, and lets it out only if it keeps every limit.
+    pub(super) fn certify(problem: &Problem<'_>, plan: Plan, lower_bound: Price) -> Result<Self> {
+        let Plan { types, layout } = plan;
+        let (graph, k) = (problem.graph, types.len());
+        let placed = |vertex| layout.instances(vertex).all(|device| device.index() < k);
+        if layout.homes().len() != graph.vertex_count() || !graph.vertex_ids().all(placed) {
+            return Err(Error::internal("the search left a cell without a device"));
+        }
+        if let Some((vertex, _)) = layout.all_copies().find(|&(vertex, _)| !problem.may_copy(vertex)) {
+            return Err(Error::internal(format!("the search copied {}", (problem.name)(vertex))));
+        }
+        let usage = layout.usage(graph, k);
+        let mut bought = vec![0; problem.offers.len()];
+        for (&id, usage) in types.iter().zip(&usage) {
+            let offer = &problem.offers[id];
+            bought[id] += 1;
+            if usage.instances == 0 || !offer.fits(usage) || bought[id] > offer.available {
+                return Err(Error::internal(format!(
+                    "the search broke a limit of {}",
+                    problem.type_name(id)
+                )));
+            }
+        }
+        let price = problem.price(&types);
+        if price < lower_bound {
+            return Err(Error::internal("the lower bound is above the cost of a legal assignment"));
+        }
+        let devices: Vec<_> = std::iter::zip(types, usage)
+            .map(|(type_id, usage)| Device { type_id, load: usage.load, pins: usage.pins })
+            .collect();
+        let binding = binding_limit(problem, &devices);
+        Ok(Self {
+            devices,
+            layout,
+            cost: problem.cost(price),
+            lower_bound: problem.cost(lower_bound),
+            binding,
+        })
+    }
+
+    /// Calls `visit` with each net that leaves a device. Each end of a route is a port of that device.
+    pub(crate) fn for_each_route(&self, graph: &Hypergraph, visit: impl FnMut(Route<'_>)) {
+        self.layout.for_each_route(graph, self.devices.len(), visit);
+    }
+}
+
+/// The limit of which the devices together have the smallest share to spare. Copies are made to save
+/// pins, so the room that they take counts as spare.
+fn binding_limit(problem: &Problem<'_>, devices: &[Device]) -> Option<Limit> {
+    let offers = || devices.iter().map(|device| &problem.offers[device.type_id]);
+    let share = |used: Weight, offered: f64| used as f64 / offered.max(1.0);
+    let pins = share(devices.iter().map(|device| device.pins).sum(), offers().map(|o| o.pins as f64).sum());
+    let resources =
+        problem.graph.total_weights().iter().enumerate().filter(|&(_, &total)| total > 0).map(
+            |(r, &total)| (Limit::Resource(r), share(total, offers().map(|o| o.capacity[r] as f64).sum())),
+        );
+    let fullest = std::iter::once((Limit::Pins, pins)).chain(resources).max_by(|a, b| a.1.total_cmp(&b.1));
+    fullest.filter(|_| !devices.is_empty()).map(|(limit, _)| limit)
+}
