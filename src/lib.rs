@@ -34,10 +34,15 @@ mod flow;
 pub use assign::AssignAlgorithm;
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
-pub use flow::{OptionSpec, Options, Step, Takes};
+pub use flow::{
+    BlockUse, Design, Evaluation, Job, OptionSpec, Options, Partition, Step, Takes, built_in_libraries,
+};
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;
 pub use netlist::Direction;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};
 pub use target::{CellRule, DeviceLibrary, DeviceType};
+
+/// This crate's version, as `major.minor.patch`.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -50,11 +50,5 @@ pub(crate) use named_enum;
 
 /// The error for a `text` that is not among `names`, with the likely name if there is one.
 pub(crate) fn unknown(what: &str, text: &str, names: &[&str]) -> Error {
-    let distance = |name: &str| strsim::damerau_levenshtein(text, name);
-    let nearest = names.iter().min_by_key(|name| distance(name));
-    let remedy = match nearest.filter(|name| distance(name) <= name.len() / 3) {
-        Some(name) => format!("did you mean `{name}`?"),
-        None => format!("use one of {}", names.join(", ")),
-    };
-    Error::usage(format!("there is no {what} `{text}`"), remedy)
+    Error::usage(format!("there is no {what} `{text}`"), crate::spelling::suggest(text, names))
 }

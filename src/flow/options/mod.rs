@@ -58,6 +58,8 @@ pub struct Options {
     pub minimums: Vec<Vec<Weight>>,
     /// What a partition is charged for its nets.
     pub objective: Objective,
+    /// A file of weights for nets, by name, such as their criticality.
+    pub net_weights: Option<PathBuf>,
     /// A file that fixes cells to blocks.
     pub fixed: Option<PathBuf>,
     /// For each cell, the block that it is fixed to, if any. Empty when none is.
@@ -184,7 +186,7 @@ mod tests {
             |name, value| Options::default().set(name, value).unwrap_err().remedy().map(String::from);
         assert_eq!(remedy("epsilom", "0.1").unwrap(), "did you mean `epsilon`?");
         assert_eq!(remedy("preset", "qualtiy").unwrap(), "did you mean `quality`?");
-        assert_eq!(remedy("objective", "wirelength").unwrap(), "use one of cut, km1, soed");
+        assert_eq!(remedy("objective", "wirelength").unwrap(), "use one of `cut`, `km1`, `soed`");
     }
 
     #[test]

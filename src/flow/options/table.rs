@@ -80,6 +80,14 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         set: |options, value| put(&mut options.objective, value.choice()),
     },
     OptionSpec {
+        name: "net-weights",
+        takes: File,
+        steps: BALANCED,
+        heading: BLOCKS,
+        help: "Weigh nets as this file says, with `name weight` on each line",
+        set: |options, value| some(&mut options.net_weights, value.path()),
+    },
+    OptionSpec {
         name: "fixed",
         takes: File,
         steps: BALANCED,

@@ -1,0 +1,129 @@
+//! What each command does.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+use netkerf::{Context, Design, Job};
+use serde::Serialize;
+
+use crate::terminal::{Terminal, Verbosity};
+use crate::{Failure, manual, print, report, syntax};
+
+/// One command, with all that it runs under.
+struct Call<'a> {
+    matches: &'a ArgMatches,
+    job: Job<'a>,
+    terminal: &'a Terminal,
+}
+
+pub fn run(matches: ArgMatches) -> Result<(), Failure> {
+    let (name, matches) = matches.subcommand().expect("the syntax requires a command");
+    let terminal = Terminal::new(match (matches.get_flag("quiet"), matches.get_flag("verbose")) {
+        (true, _) => Verbosity::Quiet,
+        (_, true) => Verbosity::Verbose,
+        _ => Verbosity::Normal,
+    });
+    let options = syntax::options(name, matches)?;
+    let context = Context::new(options.threads.unwrap_or(0));
+    let job = Job::new(&options).with_context(&context).with_observer(&terminal);
+    let call = Call { matches, job, terminal: &terminal };
+    let outcome = match name {
+        "partition" => call.partition(),
+        "evaluate" => call.evaluate(),
+        "devices" => call.devices(),
+        "completions" => call.completions(),
+        _ => print(manual::write),
+    };
+    terminal.finish();
+    terminal.signals.release();
+    outcome
+}
+
+impl Call<'_> {
+    fn partition(&self) -> Result<(), Failure> {
+        let partition = self.job.partition(&self.design()?)?;
+        self.deliver(
+            |out| partition.write_to(out),
+            |path| self.job.write_partition(&partition, path),
+            || self.show(partition.evaluation(), report::evaluation),
+        )
+    }
+
+    fn evaluate(&self) -> Result<(), Failure> {
+        let design = self.design()?;
+        let partition =
+            self.job.evaluate(&design, &self.job.read_partition(&design, self.path("partition"))?)?;
+        self.show(partition.evaluation(), report::evaluation)?;
+        match &partition.evaluation().broken_limit {
+            Some(limit) => Err(Failure::Check(format!("the partition is outside its limits: {limit}"))),
+            None => Ok(()),
+        }
+    }
+
+    fn devices(&self) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn completions(&self) -> Result<(), Failure> {
+        let shell = *self.matches.get_one::<clap_complete::Shell>("shell").expect("the syntax requires it");
+        // The generator panics when a write fails, so it writes to memory.
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut syntax::command(true), "netkerf", &mut script);
+        print(|out| out.write_all(&script))
+    }
+
+    fn design(&self) -> netkerf::Result<Design> {
+        self.job.read_design(self.matches.get_many::<PathBuf>("files").into_iter().flatten())
+    }
+
+    fn path(&self, id: &str) -> &Path {
+        self.matches.get_one::<PathBuf>(id).expect("the syntax requires it")
+    }
+
+    /// Sends a list over the cells where `-o` says, and shows its summary unless the list took its place.
+    fn deliver(
+        &self,
+        stream: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        write: impl FnOnce(&Path) -> netkerf::Result<()>,
+        summarise: impl FnOnce() -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.terminal.finish();
+        match self.matches.get_one::<PathBuf>("output") {
+            None => summarise(),
+            Some(path) if path.as_os_str() == "-" => print(stream),
+            Some(path) => self.write(|| write(path), |()| summarise()),
+        }
+    }
+
+    /// Writes files, and then shows their summary unless the user wants quiet.
+    fn write<T>(
+        &self,
+        write: impl FnOnce() -> netkerf::Result<T>,
+        summarise: impl FnOnce(T) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.terminal.signals.hold();
+        let written = write()?;
+        if self.matches.get_flag("quiet") && !self.matches.get_flag("json") {
+            Ok(())
+        } else {
+            summarise(written)
+        }
+    }
+
+    /// Prints `result` as JSON, or as `text` has it for a person.
+    fn show<T: Serialize + ?Sized>(
+        &self,
+        result: &T,
+        text: impl FnOnce(&T, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        self.terminal.finish();
+        if !self.matches.get_flag("json") {
+            return print(|out| text(result, out));
+        }
+        print(|out| {
+            serde_json::to_writer_pretty(&mut *out, result)?;
+            writeln!(out)
+        })
+    }
+}

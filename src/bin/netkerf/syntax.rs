@@ -1,0 +1,184 @@
+//! The commands and their arguments. The jobs' options come from the library's table.
+
+use std::ffi::OsString;
+
+use clap::builder::{OsStringValueParser, PathBufValueParser, PossibleValuesParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use netkerf::{OptionSpec, Options, Step, Takes};
+
+pub const EXIT_STATUS: &str = "0 done, 1 bad input or a failed check, 2 bad usage, 3 no legal result found";
+
+/// A command that takes the options of some steps.
+struct JobCommand {
+    name: &'static str,
+    about: &'static str,
+    steps: &'static [Step],
+    arguments: fn() -> Vec<Arg>,
+    example: &'static str,
+}
+
+const JOBS: &[JobCommand] = &[
+    JobCommand {
+        name: "assign",
+        about: "Fit a design into the cheapest set of FPGAs, and write a netlist and a pin list for each",
+        steps: &[Step::Assign, Step::Read],
+        arguments: || {
+            let devices = path("devices", "LIBRARY", "A device library: an XML file, or a built-in name");
+            let output = output("DIR", "The folder to write").value_hint(ValueHint::DirPath);
+            vec![files(), devices.long("devices").required(true), output.required(true)]
+        },
+        example: "assign cpu.blif --devices xc3000 -o out",
+    },
+    JobCommand {
+        name: "partition",
+        about: "Split a design into K balanced blocks with the fewest cut nets",
+        steps: &[Step::Partition, Step::Read],
+        arguments: || vec![files(), output("FILE", "Write each cell's block here; - is standard output")],
+        example: "partition cpu.hgr -k 4 --epsilon 0.05 -o cpu.part",
+    },
+    JobCommand {
+        name: "evaluate",
+        about: "Count the cost and the balance of anyone's partition, and check it against any limits given",
+        steps: &[Step::Evaluate, Step::Read],
+        arguments: || vec![files(), path("partition", "PARTITION", "Each cell's block").required(true)],
+        example: "evaluate cpu.hgr cpu.part --epsilon 0.05",
+    },
+    JobCommand {
+        name: "verify",
+        about: "Rejoin the device netlists in a folder, and compare them with the design",
+        steps: &[Step::Read],
+        arguments: || {
+            let folder = path("folder", "DIR", "What assign wrote").value_hint(ValueHint::DirPath);
+            vec![files(), folder.required(true)]
+        },
+        example: "verify cpu.blif out",
+    },
+    JobCommand {
+        name: "stats",
+        about: "Count the cells, ports and nets of a design",
+        steps: &[Step::Read],
+        arguments: || vec![files()],
+        example: "stats cpu.v --cells cells.lib --json",
+    },
+    JobCommand {
+        name: "convert",
+        about: "Write a design in another format",
+        steps: &[Step::Read],
+        arguments: || vec![files(), output("FILE", "Its extension chooses the format").required(true)],
+        example: "convert cpu.blif -o cpu.json",
+    },
+    JobCommand {
+        name: "devices",
+        about: "List the built-in device libraries, or show one",
+        steps: &[],
+        arguments: || vec![path("library", "LIBRARY", "An XML file, or a built-in name")],
+        example: "devices xc3000",
+    },
+];
+
+/// Reads the command line.
+pub fn parse(arguments: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
+    let parse = |greedy| command(greedy).try_get_matches_from(&arguments);
+    // In `--cells a.lib cpu.v`, the second file must be the design.
+    parse(true).or_else(|error| match error.kind() {
+        ErrorKind::MissingRequiredArgument => parse(false),
+        _ => Err(error),
+    })
+}
+
+/// The options of the command `name`, as `matches` gives them.
+pub fn options(name: &str, matches: &ArgMatches) -> netkerf::Result<Options> {
+    let mut options = Options::default();
+    for spec in JOBS.iter().filter(|job| job.name == name).flat_map(JobCommand::options) {
+        for value in matches.get_raw(spec.name()).into_iter().flatten() {
+            spec.apply(&mut options, value)?;
+        }
+    }
+    Ok(options)
+}
+
+/// The whole syntax. If `greedy`, an option for files takes all that follow it.
+pub fn command(greedy: bool) -> Command {
+    let flag = |name, help| {
+        Arg::new(name).long(name).help(help).action(ArgAction::SetTrue).global(true).help_heading("Output")
+    };
+    let shell = Arg::new("shell").value_name("SHELL").value_parser(value_parser!(clap_complete::Shell));
+    Command::new("netkerf")
+        .version(netkerf::VERSION)
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .after_help(format!("Exit status: {EXIT_STATUS}."))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .max_term_width(110)
+        .arg(flag("json", "Print the result as JSON"))
+        .arg(
+            flag("quiet", "Print no warnings and no progress, nor a summary of what went to files")
+                .short('q'),
+        )
+        .arg(
+            flag("verbose", "Also print notes on the course of the search")
+                .short('v')
+                .conflicts_with("quiet"),
+        )
+        .subcommands(JOBS.iter().map(|job| job.command(greedy)))
+        .subcommand(
+            Command::new("completions").about("Print completions for a shell").arg(shell.required(true)),
+        )
+        .subcommand(Command::new("manual").about("Print the manual page, as roff"))
+}
+
+impl JobCommand {
+    fn command(&self, greedy: bool) -> Command {
+        Command::new(self.name)
+            .about(self.about)
+            .args((self.arguments)())
+            .args(self.options().map(|spec| option(spec, greedy)))
+            .after_help(format!("Example: netkerf {}", self.example))
+    }
+
+    /// Each option of its steps, once.
+    fn options(&self) -> impl Iterator<Item = &'static OptionSpec> + use<> {
+        let mut specs: Vec<&OptionSpec> = Vec::new();
+        for spec in self.steps.iter().flat_map(|step| step.options()) {
+            if spec.takes() != Takes::PerCell && specs.iter().all(|other| other.name() != spec.name()) {
+                specs.push(spec);
+            }
+        }
+        specs.into_iter()
+    }
+}
+
+fn option(spec: &OptionSpec, greedy: bool) -> Arg {
+    let mut arg = Arg::new(spec.name()).long(spec.name()).help(spec.help()).help_heading(spec.heading());
+    if let [letter] = spec.name().as_bytes() {
+        arg = arg.short(char::from(*letter)).long(None).alias(spec.name());
+    }
+    let text = |arg: Arg, name| arg.value_name(name).value_parser(OsStringValueParser::new());
+    let file = |arg| text(arg, "FILE").value_hint(ValueHint::FilePath);
+    match spec.takes() {
+        Takes::Flag => arg.action(ArgAction::SetTrue),
+        Takes::Choice(names) => arg.value_name("NAME").value_parser(PossibleValuesParser::new(names)),
+        Takes::File => file(arg),
+        Takes::Files if greedy => file(arg).action(ArgAction::Append).num_args(1..),
+        Takes::Files => file(arg).action(ArgAction::Append),
+        Takes::Lists(name) => text(arg, name).action(ArgAction::Append),
+        Takes::One(name) => text(arg, name).allow_negative_numbers(true),
+        _ => text(arg, "VALUE"),
+    }
+}
+
+fn path(id: &'static str, name: &'static str, help: &'static str) -> Arg {
+    let parser = PathBufValueParser::new();
+    Arg::new(id).value_name(name).help(help).value_parser(parser).value_hint(ValueHint::FilePath)
+}
+
+fn files() -> Arg {
+    let help = "The design: BLIF, Verilog, Yosys JSON, Bookshelf or hMETIS; - is standard input";
+    path("files", "FILE", help).num_args(1..).required(true)
+}
+
+fn output(name: &'static str, help: &'static str) -> Arg {
+    path("output", name, help).short('o').long("output")
+}

@@ -1,0 +1,77 @@
+//! What a partition costs, and how well it is balanced.
+
+use serde::Serialize;
+
+use crate::hypergraph::Weight;
+use crate::partition::{Metrics, Objective, Problem};
+
+/// A partition's figures, counted from scratch.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The number of blocks.
+    pub k: usize,
+    /// The weight of the nets that touch more than one block.
+    pub cut: Weight,
+    /// Each net's weight times the blocks that it touches, less one.
+    pub km1: Weight,
+    /// Each cut net's weight times the blocks that it touches.
+    pub soed: Weight,
+    /// The least epsilon that allows the heaviest block, in the resource that is worst off.
+    pub imbalance: f64,
+    /// Whether it keeps every limit that it was given.
+    pub legal: bool,
+    /// The first limit that it breaks, in words.
+    pub broken_limit: Option<String>,
+    /// What each block holds.
+    pub blocks: Vec<BlockUse>,
+}
+
+/// What one block of a partition holds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct BlockUse {
+    /// The number of cells.
+    pub cells: usize,
+    /// Their weight in each resource.
+    pub weights: Vec<Weight>,
+    /// The nets that touch it and also another block or a port.
+    pub pins: Weight,
+}
+
+impl Evaluation {
+    pub(super) fn new(problem: &Problem<'_>, metrics: &Metrics, broken_limit: Option<String>) -> Self {
+        let usage = |block| BlockUse {
+            cells: metrics.sizes[block],
+            weights: metrics.load(block).to_vec(),
+            pins: metrics.pins[block],
+        };
+        let blocks: Vec<BlockUse> = problem.bounds.blocks().map(usage).collect();
+        let excess = |(resource, &total): (usize, &Weight)| {
+            let share = (total as u64).div_ceil(blocks.len() as u64).max(1) as Weight;
+            let heaviest = blocks.iter().map(|block| block.weights[resource]).max().unwrap_or(0);
+            (heaviest - share) as f64 / share as f64
+        };
+        let imbalance = problem.graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
+        let &Metrics { cut, km1, soed, .. } = metrics;
+        Self {
+            k: blocks.len(),
+            cut,
+            km1,
+            soed,
+            imbalance,
+            legal: broken_limit.is_none(),
+            broken_limit,
+            blocks,
+        }
+    }
+
+    /// The figure that `objective` minimises.
+    pub fn cost(&self, objective: Objective) -> Weight {
+        match objective {
+            Objective::Cut => self.cut,
+            Objective::Km1 => self.km1,
+            Objective::Soed => self.soed,
+        }
+    }
+}
