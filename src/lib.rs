@@ -5,6 +5,8 @@ mod error;
 
 mod decimal;
 
+mod disjoint_sets;
+
 mod id;
 
 mod limits;
@@ -23,6 +25,8 @@ mod netlist;
 
 mod target;
 
+mod model;
+
 mod partition;
 
 mod assign;
@@ -39,6 +43,7 @@ pub use flow::{
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;
+pub use model::Replicate;
 pub use netlist::Direction;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};

@@ -1,6 +1,7 @@
 //! Files in and out: one module for each format, over one source layer.
 
 pub(crate) mod atomic;
+pub(crate) mod blif;
 pub(crate) mod devices;
 mod format;
 pub(crate) mod hmetis;

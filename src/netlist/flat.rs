@@ -1,6 +1,7 @@
 //! A design without hierarchy, whose wires are joined into nets.
 
-use super::{CellId, Constant, Direction, Kind, Module, ModuleId, Netlist, Shape, Signal, WireId};
+use super::{CellId, Constant, Direction, Kind, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
+use crate::disjoint_sets::DisjointSets;
 use crate::error::Result;
 use crate::run::Run;
 
@@ -41,6 +42,13 @@ impl Flat {
 
     pub fn shape(&self, cell: CellId) -> &Shape {
         &self.netlist.shapes[self.module().cell(cell).shape]
+    }
+
+    /// The shapes that cells have, in the order of their first use.
+    pub fn used_shapes(&self) -> Vec<ShapeId> {
+        let mut seen = vec![false; self.netlist.shapes.len()];
+        let shapes = self.module().cells().map(|(cell, _)| cell.shape);
+        shapes.filter(|&shape| !std::mem::replace(&mut seen[shape], true)).collect()
     }
 
     pub fn type_name(&self, cell: CellId) -> &str {
@@ -101,31 +109,23 @@ fn join_wires(module: &Module) -> Vec<Signal> {
     for port in module.ports.iter().filter(|port| port.direction.reads()) {
         port.bits.iter().for_each(|&bit| from_outside[bit] = true);
     }
-    let mut parents: Vec<WireId> = module.wires().collect();
+    let mut sets = DisjointSets::<WireId>::new(module.wire_count());
     for assign in &module.assigns {
         if let Some(source) = assign.source.wire() {
-            let (target, source) = (root(&mut parents, assign.target), root(&mut parents, source));
+            let (target, source) = (sets.root(assign.target), sets.root(source));
             let keep_target = from_outside[target] && !from_outside[source];
-            if keep_target { parents[source] = target } else { parents[target] = source }
+            if keep_target { sets.attach(source, target) } else { sets.attach(target, source) }
         }
     }
     let mut nets: Vec<Signal> = module.wires().map(Signal::from).collect();
     for assign in &module.assigns {
         // `z` drives nothing, so its net stays a net.
         if assign.source.constant().is_some_and(|constant| constant != Constant::Z) {
-            nets[root(&mut parents, assign.target)] = assign.source;
+            nets[sets.root(assign.target)] = assign.source;
         }
     }
     for wire in module.wires() {
-        nets[wire] = nets[root(&mut parents, wire)];
+        nets[wire] = nets[sets.root(wire)];
     }
     nets
-}
-
-fn root(parents: &mut [WireId], mut wire: WireId) -> WireId {
-    while parents[wire] != wire {
-        parents[wire] = parents[parents[wire]];
-        wire = parents[wire];
-    }
-    wire
 }

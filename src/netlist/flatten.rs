@@ -7,7 +7,9 @@ use super::{
     Assign, Cell, Dialect, Direction, Module, ModuleId, Name, Names, Netlist, ShapeId, Signal, WireId,
 };
 use crate::error::{Error, Result};
+use crate::limits::{FLAT_CELLS, FLAT_NAME_BYTES, FLAT_NETS, FLAT_PINS, NESTING_DEPTH};
 use crate::run::Run;
+use crate::spelling::nearest;
 
 /// Joins the names of nested instances.
 const SEPARATOR: char = '/';
@@ -41,9 +43,10 @@ impl Netlist {
     fn no_such_module(&self, name: &str) -> Error {
         let own =
             self.modules.iter().filter(|module| !module.external).map(|module| &self.names[module.name]);
-        let nearest = own.min_by_key(|other| strsim::levenshtein(name, other));
-        let remedy =
-            nearest.map_or("leave out --top".into(), |other| format!("did you mean `--top {other}`?"));
+
+        let remedy = nearest(name, own).map_or("name one that it has, or leave out --top".into(), |other| {
+            format!("did you mean `--top {other}`?")
+        });
         Error::input(format!("the design has no module `{name}`"), remedy)
     }
 
@@ -72,16 +75,14 @@ pub(super) fn flatten(netlist: &mut Netlist, run: &Run<'_>) -> Result<ModuleId> 
     netlist.find_top()
 }
 
-const MOST_ITEMS: u64 = 1 << 31;
-const MOST_DEPTH: usize = 256;
-
 /// What a module comes to when it is flattened.
 #[derive(Clone, Copy, Default)]
 struct Size {
     /// Instances of structural modules included, since expanding an empty one takes time too.
     cells: u64,
-    /// Wires, pins and assignments.
-    connections: u64,
+    wires: u64,
+    /// Assignments included.
+    pins: u64,
     /// How many things have a name, and the length of those names.
     names: u64,
     name_bytes: u64,
@@ -114,7 +115,8 @@ impl<'a> Counter<'a> {
             own_names.fold((0, 0), |(count, sum), name| (count + 1, sum + names[name].len()));
         let mut size = Size {
             cells: module.cell_count() as u64,
-            connections: (module.wire_count() + module.pin_count() + module.assigns.len()) as u64,
+            wires: module.wire_count() as u64,
+            pins: (module.pin_count() + module.assigns.len()) as u64,
             names: count,
             name_bytes: bytes as u64,
             depth: 0,
@@ -126,7 +128,8 @@ impl<'a> Counter<'a> {
                 let label = if cell.name.is_empty() { shapes[cell.shape].type_name } else { cell.name };
                 let prefixes = inner.names.saturating_mul(names[label].len() as u64 + 1);
                 size.cells += inner.cells;
-                size.connections += inner.connections;
+                size.wires += inner.wires;
+                size.pins += inner.pins;
                 size.names += inner.names;
                 size.name_bytes = prefixes.saturating_add(size.name_bytes + inner.name_bytes);
                 size.depth = size.depth.max(inner.depth + 1);
@@ -145,25 +148,25 @@ impl<'a> Counter<'a> {
             let cycle: Vec<_> = self.path[start..].iter().chain([&id]).map(name).collect();
             return Err(Error::input(
                 format!(
-                    "module `{}` is recursive ({}), so its nesting depth has no limit",
+                    "module `{}` is recursive ({}), and so past any nesting depth limit",
                     name(&id),
                     cycle.join(" → ")
                 ),
                 "remove the instance that closes the cycle",
             ));
         }
-        if depth > MOST_DEPTH {
-            return Err(Error::input("nesting depth", "flatten"));
-        }
-        Ok(())
+        NESTING_DEPTH.check(depth as u64, || format!("module `{}`", name(&id)))
     }
 }
 
 fn check_size(size: Size, module: &str) -> Result<()> {
-    if size.cells.max(size.connections).max(size.name_bytes / 8) > MOST_ITEMS {
-        return Err(Error::input(format!("flattened size of {module}"), "less"));
-    }
-    Ok(())
+    let amounts = [
+        (FLAT_CELLS, size.cells),
+        (FLAT_NETS, size.wires),
+        (FLAT_PINS, size.pins),
+        (FLAT_NAME_BYTES, size.name_bytes),
+    ];
+    amounts.iter().try_for_each(|(limit, amount)| limit.check(*amount, || format!("module `{module}`")))
 }
 
 /// A pin of an instance, the wire that it meets inside, and which way the signal goes.

@@ -5,6 +5,7 @@
 
 mod flat;
 mod flatten;
+mod gates;
 mod module;
 mod names;
 mod property;
@@ -18,7 +19,7 @@ use crate::id::id_type;
 pub(crate) use flat::Flat;
 pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
 pub(crate) use names::{Name, NameMap, Names};
-pub(crate) use property::{Properties, Property, PropertyKind, PropertyList};
+pub(crate) use property::{GATE_INITIAL, Properties, Property, PropertyKind, PropertyList};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};

@@ -8,6 +8,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::Name;
 
+/// The key of a wire's [`PropertyKind::Syntax`] that holds BLIF's `.gateinit`.
+pub(crate) const GATE_INITIAL: &str = "gateinit";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum PropertyKind {
     /// Its key is empty if it is given by position.

@@ -1,0 +1,158 @@
+//! The pins on each net of a flat design, and what drives it.
+
+use crate::error::{Error, Result};
+use crate::netlist::{CellId, Direction, Flat, Kind, PropertyKind, WireId};
+use crate::run::Run;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pin {
+    pub cell: CellId,
+    pub direction: Option<Direction>,
+}
+
+/// A summary of what is on a net.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ends {
+    /// Cell pins that drive it, inouts included, counted up to 255.
+    pub drivers: u8,
+    pub output_pin: bool,
+    /// Whether the direction of some pin is not known.
+    pub unknown_pin: bool,
+    /// Whether it is on an input or an inout of the design.
+    pub from_outside: bool,
+    /// Whether it is on an output or an inout of the design.
+    pub to_outside: bool,
+}
+
+impl Ends {
+    pub fn is_port(self) -> bool {
+        self.from_outside || self.to_outside
+    }
+
+    pub fn is_undriven(self) -> bool {
+        self.drivers == 0 && !self.unknown_pin && !self.from_outside
+    }
+
+    /// Whether it has several drivers that must share a device. Inouts on a port need not: such pads
+    /// and supply pins meet on the board just as well.
+    pub fn ties_drivers(self) -> bool {
+        self.drivers > 1 && (self.output_pin || !self.is_port())
+    }
+}
+
+/// Indexed by root wire. Other wires have no pins.
+pub(crate) struct Nets {
+    ends: Vec<Ends>,
+    starts: Vec<u32>,
+    pins: Vec<Pin>,
+}
+
+impl Nets {
+    pub fn new(flat: &Flat, run: &Run<'_>) -> Result<Self> {
+        let module = flat.module();
+        let mut ends = vec![Ends::default(); module.wire_count()];
+        for (net, direction) in flat.port_nets() {
+            ends[net].from_outside |= direction.reads();
+            ends[net].to_outside |= direction.drives();
+        }
+        // A counting sort, whose counts stand two places on so that filling leaves the starts behind.
+        let mut starts = vec![0u32; module.wire_count() + 2];
+        for_each_pin(flat, run, |net, pin| {
+            starts[net.index() + 2] += 1;
+            let ends = &mut ends[net];
+            ends.drivers = ends.drivers.saturating_add(pin.direction.is_some_and(Direction::drives).into());
+            ends.output_pin |= pin.direction == Some(Direction::Output);
+            ends.unknown_pin |= pin.direction.is_none();
+        })?;
+        (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+        let mut pins = vec![Pin { cell: CellId::new(0), direction: None }; starts[starts.len() - 1] as usize];
+        for_each_pin(flat, run, |net, pin| {
+            let next = &mut starts[net.index() + 1];
+            pins[*next as usize] = pin;
+            *next += 1;
+        })?;
+        Ok(Self { ends, starts, pins })
+    }
+
+    pub fn ends(&self, net: WireId) -> Ends {
+        self.ends[net]
+    }
+
+    /// In the order of their cells.
+    pub fn pins(&self, net: WireId) -> &[Pin] {
+        &self.pins[self.starts[net] as usize..self.starts[net.index() + 1] as usize]
+    }
+
+    pub fn drivers(&self, net: WireId) -> impl Iterator<Item = CellId> {
+        self.pins(net).iter().filter(|pin| pin.direction.is_some_and(Direction::drives)).map(|pin| pin.cell)
+    }
+
+    /// Whether `net` carries a signal between two pins, or a pin and a port.
+    pub(super) fn joins(&self, net: WireId) -> bool {
+        let ends = self.ends[net];
+        !ends.is_undriven() && self.pins(net).len() + usize::from(ends.is_port()) > 1
+    }
+
+    /// Refuses a net that logic drives against something else. With `constants`, also any output that is
+    /// tied to a constant, which would be lost when constants are made again on each device.
+    pub(super) fn check_drivers(&self, flat: &Flat, constants: bool) -> Result<()> {
+        let describe = |cell| format!("the `{}` `{}`", flat.type_name(cell), flat.cell_label(cell));
+        let is_logic = |&cell: &CellId| matches!(flat.shape(cell).kind, Kind::Lut | Kind::Latch { .. });
+        for net in flat.module().wires() {
+            let ends = self.ends[net];
+            let contested = ends.drivers > 1 || (ends.drivers == 1 && ends.from_outside && !ends.to_outside);
+            if let Some(logic) = contested.then(|| self.drivers(net).find(is_logic)).flatten()
+                && !has_net_type(flat, net)
+            {
+                let other =
+                    self.drivers(net).find(|&other| other != logic).map_or("an input port".into(), describe);
+                return Err(two_drivers(flat, net, &describe(logic), &other));
+            }
+        }
+        let tied =
+            flat.module().cell_ids().filter(|_| constants && !flat.module().assigns.is_empty()).find_map(
+                |cell| {
+                    let pins = flat.module().pins(cell).iter().zip(flat.shape(cell).directions());
+                    let mut outputs = pins.filter(|&(_, direction)| direction == Some(Direction::Output));
+                    outputs.find_map(|(pin, _)| {
+                        Some((cell, pin.wire().filter(|&wire| flat.net(wire).constant().is_some())?))
+                    })
+                },
+            );
+        tied.map_or(Ok(()), |(cell, wire)| Err(two_drivers(flat, wire, &describe(cell), "a constant")))
+    }
+
+    pub(super) fn warn_of_undriven(&self, flat: &Flat, run: &Run<'_>) {
+        let is_read = |net: WireId| self.ends[net].to_outside || !self.pins(net).is_empty();
+        let mut undriven = flat.module().wires().filter(|&net| self.ends[net].is_undriven() && is_read(net));
+        if let Some(first) = undriven.next().map(|net| flat.wire_label(net)) {
+            run.warn(match undriven.count() {
+                0 => format!("net `{first}` has no driver, and stays undriven"),
+                more => format!("net `{first}` and {more} more have no driver, and stay undriven"),
+            });
+        }
+    }
+}
+
+fn for_each_pin(flat: &Flat, run: &Run<'_>, mut visit: impl FnMut(WireId, Pin)) -> Result<()> {
+    for cell in flat.module().cell_ids() {
+        if cell.index() % 65536 == 0 {
+            run.check()?;
+        }
+        flat.cell_nets(cell).for_each(|(net, direction)| visit(net, Pin { cell, direction }));
+    }
+    Ok(())
+}
+
+/// Whether the net is declared as `wand`, `wor` or the like, and so is meant to have several drivers.
+fn has_net_type(flat: &Flat, net: WireId) -> bool {
+    let first = flat.module().bus_of(net).map_or(net, |bus| bus.first);
+    let (list, key) = (flat.module().wire_properties.get(&first), flat.netlist.names.find("type"));
+    list.zip(key)
+        .is_some_and(|(&list, key)| flat.netlist.properties.value(list, PropertyKind::Syntax, key).is_some())
+}
+
+fn two_drivers(flat: &Flat, wire: WireId, first: &str, second: &str) -> Error {
+    let cause = format!("net `{}` has two drivers: {first} and {second}", flat.wire_label(wire));
+    Error::input(cause, "remove one of them, or give it a net of its own")
+}
