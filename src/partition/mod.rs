@@ -2,11 +2,19 @@
 
 mod domains;
 mod feasible;
+pub(crate) mod gains;
 pub(crate) mod heap;
+pub(crate) mod kway;
+pub(crate) mod maxflow;
 mod metrics;
+pub(crate) mod multilevel;
 mod pack;
 mod problem;
+pub(crate) mod queue;
+pub(crate) mod recursive;
+pub(crate) mod repair;
 pub(crate) mod replication;
+pub(crate) mod twoway;
 
 pub(crate) use domains::Domains;
 pub(crate) use metrics::{Metrics, Score};
@@ -87,7 +95,7 @@ pub(crate) fn partition(problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_
         search.initial.iter().map(|blocks| adopt(problem, blocks, search)).collect::<Result<_>>()?;
     let search = &Search { initial: &initial, ..*search };
     let blocks = match search.algorithm {
-        Algorithm::Multilevel => pack::pack(problem),
+        Algorithm::Multilevel => multilevel::partition(problem, search, run)?,
     };
     run.check()?;
     certify(problem, blocks, search, run)

@@ -1,0 +1,298 @@
+//! A partition into any number of blocks that keeps each net's spread and each block's totals up to date.
+
+use super::{Objective, Problem};
+use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, subtract_weights};
+
+/// What a net costs a block: `touch` if it has a pin there, less `whole` if it has all its pins there.
+///
+/// Summed over blocks, this one form gives every objective but for a constant, and for one block
+/// it gives the pins. A move changes the charges of its two blocks alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Charge {
+    pub touch: Weight,
+    pub whole: Weight,
+}
+
+impl Charge {
+    /// What it saves to take the net out of one of two blocks, when it touches `blocks` in all.
+    #[inline]
+    pub(crate) fn between_two_of(self, blocks: usize) -> Weight {
+        if blocks > 2 { self.touch } else { self.touch + self.whole }
+    }
+}
+
+/// What the blocks are charged for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tariff {
+    Objective(Objective),
+    /// A block's charge is the number of its pins.
+    Pins,
+}
+
+impl Tariff {
+    #[inline]
+    pub(crate) fn charge(self, graph: &Hypergraph, net: NetId) -> Charge {
+        let weight = graph.net_weight(net);
+        match self {
+            Self::Objective(Objective::Cut) => Charge { touch: 0, whole: weight },
+            Self::Objective(Objective::Km1) => Charge { touch: weight, whole: 0 },
+            Self::Objective(Objective::Soed) => Charge { touch: weight, whole: weight },
+            Self::Pins => {
+                let wiring = graph.wiring(net);
+                let wires = Weight::from(wiring.wires);
+                Charge { touch: wires, whole: if wiring.port { 0 } else { wires } }
+            }
+        }
+    }
+}
+
+/// The pins that a net has in one block.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Share {
+    pub block: BlockId,
+    pub pins: u32,
+}
+
+/// Where a net's shares are. A net gets room for them when it is first cut.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    /// 0 until then.
+    start: u32,
+    /// 0 while the net is in one block.
+    len: u32,
+}
+
+/// The state of a search over a problem's blocks. Its size does not grow as nets times blocks.
+#[derive(Clone)]
+pub(crate) struct KWay<'a> {
+    problem: Problem<'a>,
+    tariff: Tariff,
+    blocks: Vec<BlockId>,
+    spans: Vec<Span>,
+    shares: Vec<Share>,
+    /// The nets that are cut or once were.
+    opened: Vec<NetId>,
+    loads: Vec<Weight>,
+    sizes: Vec<usize>,
+    charges: Vec<Weight>,
+}
+
+impl<'a> KWay<'a> {
+    /// Charges for the problem's objective.
+    pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>) -> Self {
+        Self::with_tariff(problem, Tariff::Objective(problem.objective), blocks)
+    }
+
+    pub(crate) fn with_tariff(problem: &Problem<'a>, tariff: Tariff, blocks: Vec<BlockId>) -> Self {
+        let (graph, k) = (problem.graph, problem.bounds.k());
+        let mut state = Self {
+            problem: *problem,
+            tariff,
+            blocks,
+            spans: vec![Span::default(); graph.net_count()],
+            shares: vec![Share::default()],
+            opened: Vec::new(),
+            loads: vec![0; k * graph.resource_count()],
+            sizes: vec![0; k],
+            charges: vec![0; k],
+        };
+        for (vertex, &block) in graph.vertex_ids().zip(&state.blocks) {
+            state.sizes[block] += 1;
+            add_weights(&mut state.loads[block.index() * graph.resource_count()..], graph.weights(vertex));
+        }
+        let mut counts = vec![0; k];
+        graph.net_ids().for_each(|net| state.count_net(net, &mut counts));
+        state
+    }
+
+    /// `counts` is all zeros, before and after.
+    #[inline]
+    fn count_net(&mut self, net: NetId, counts: &mut [u32]) {
+        let (pins, charge) = (self.graph().pins(net), self.charge_of(net));
+        let Some(first) = pins.first().map(|&pin| self.blocks[pin]) else { return };
+        if pins[1..].iter().all(|&pin| self.blocks[pin] == first) {
+            self.charges[first] += charge.touch - charge.whole;
+            return;
+        }
+        let start = self.open(net);
+        pins.iter().for_each(|&pin| counts[self.blocks[pin]] += 1);
+        for &pin in pins {
+            let block = self.blocks[pin];
+            if counts[block] > 0 {
+                let pins = std::mem::take(&mut counts[block]);
+                self.shares[start + self.spans[net].len as usize] = Share { block, pins };
+                self.spans[net].len += 1;
+                self.charges[block] += charge.touch;
+            }
+        }
+    }
+
+    /// Where the net's shares start, making room for them if need be.
+    #[inline]
+    fn open(&mut self, net: NetId) -> usize {
+        if self.spans[net].start == 0 {
+            self.spans[net].start = self.shares.len() as u32;
+            let most = self.graph().net_size(net).min(self.sizes.len());
+            self.shares.resize(self.shares.len() + most, Share::default());
+            self.opened.push(net);
+        }
+        self.spans[net].start as usize
+    }
+
+    #[inline]
+    pub(crate) fn problem(&self) -> &Problem<'a> {
+        &self.problem
+    }
+
+    #[inline]
+    pub(crate) fn graph(&self) -> &'a Hypergraph {
+        self.problem.graph
+    }
+
+    #[inline]
+    pub(crate) fn block(&self, vertex: VertexId) -> BlockId {
+        self.blocks[vertex]
+    }
+
+    #[inline]
+    pub(crate) fn blocks(&self) -> &[BlockId] {
+        &self.blocks
+    }
+
+    pub(crate) fn into_blocks(self) -> Vec<BlockId> {
+        self.blocks
+    }
+
+    /// The net's pins in each block that it touches; nothing if it is not cut.
+    #[inline]
+    pub(crate) fn spread(&self, net: NetId) -> &[Share] {
+        let Span { start, len } = self.spans[net];
+        &self.shares[start as usize..][..len as usize]
+    }
+
+    pub(crate) fn cut_nets(&self) -> impl Iterator<Item = NetId> {
+        self.opened.iter().copied().filter(|&net| self.spans[net].len > 0)
+    }
+
+    #[inline]
+    pub(crate) fn load(&self, block: BlockId) -> &[Weight] {
+        let resources = self.graph().resource_count();
+        &self.loads[block.index() * resources..][..resources]
+    }
+
+    /// The number of vertices in the block.
+    #[inline]
+    pub(crate) fn size(&self, block: BlockId) -> usize {
+        self.sizes[block]
+    }
+
+    /// The sum of what the nets cost the block.
+    #[inline]
+    pub(crate) fn charge(&self, block: BlockId) -> Weight {
+        self.charges[block]
+    }
+
+    /// The sum of the blocks' charges: the objective, but for a constant.
+    pub(crate) fn total_charge(&self) -> Weight {
+        self.charges.iter().sum()
+    }
+
+    #[inline]
+    pub(crate) fn charge_of(&self, net: NetId) -> Charge {
+        self.tariff.charge(self.graph(), net)
+    }
+
+    /// Whether the vertex's block can spare it, and keep a vertex and its lower limits.
+    #[inline]
+    pub(crate) fn can_leave(&self, vertex: VertexId) -> bool {
+        let from = self.blocks[vertex];
+        let limits = self.load(from).iter().zip(self.problem.bounds.lower(from));
+        self.sizes[from] > 1
+            && self
+                .graph()
+                .weights(vertex)
+                .iter()
+                .zip(limits)
+                .all(|(&w, (load, &lower))| load - w >= lower || w == 0)
+    }
+
+    /// Whether `to` is open to the vertex, and has room for it.
+    #[inline]
+    pub(crate) fn can_join(&self, vertex: VertexId, to: BlockId) -> bool {
+        let limits = self.load(to).iter().zip(self.problem.bounds.upper(to));
+        self.graph()
+            .weights(vertex)
+            .iter()
+            .zip(limits)
+            .all(|(&w, (load, &upper))| load + w <= upper || w == 0)
+            && self.problem.domains.allows(vertex, to)
+    }
+
+    /// Whether every block has a vertex and is within its limits.
+    pub(crate) fn is_legal(&self) -> bool {
+        let legal = |block| self.sizes[block] > 0 && self.problem.violation(block, self.load(block)) == 0.0;
+        self.problem.bounds.blocks().all(legal)
+    }
+
+    /// Moves `vertex` to another block. For each of its nets, `changed` hears the vertices' blocks, the
+    /// net, its charge, and the pins that it now has in the old block and in the new.
+    #[inline]
+    pub(crate) fn relocate(
+        &mut self,
+        vertex: VertexId,
+        to: BlockId,
+        mut changed: impl FnMut(&[BlockId], NetId, Charge, u32, u32),
+    ) {
+        let (graph, from) = (self.graph(), std::mem::replace(&mut self.blocks[vertex], to));
+        debug_assert_ne!(from, to);
+        let (mut saved, mut added) = (0, 0);
+        for &net in graph.nets(vertex) {
+            let (size, charge) = (graph.net_size(net) as u32, self.charge_of(net));
+            let (left, met) = self.shift_pin(net, size, from, to);
+            saved += charge.touch * Weight::from(left == 0) - charge.whole * Weight::from(left + 1 == size);
+            added += charge.touch * Weight::from(met == 1) - charge.whole * Weight::from(met == size);
+            changed(&self.blocks, net, charge, left, met);
+        }
+        self.charges[from] -= saved;
+        self.charges[to] += added;
+        self.sizes[from] -= 1;
+        self.sizes[to] += 1;
+        subtract_weights(&mut self.loads[from.index() * graph.resource_count()..], graph.weights(vertex));
+        add_weights(&mut self.loads[to.index() * graph.resource_count()..], graph.weights(vertex));
+    }
+
+    /// Moves one of the net's pins, and returns how many it then has in each of the two blocks.
+    #[inline]
+    fn shift_pin(&mut self, net: NetId, size: u32, from: BlockId, to: BlockId) -> (u32, u32) {
+        let mut len = self.spans[net].len as usize;
+        if len == 0 {
+            if size > 1 {
+                let start = self.open(net);
+                self.shares[start] = Share { block: from, pins: size - 1 };
+                self.shares[start + 1] = Share { block: to, pins: 1 };
+                self.spans[net].len = 2;
+            }
+            return (size - 1, 1);
+        }
+        let shares = &mut self.shares[self.spans[net].start as usize..];
+        let (mut source, mut target) = (0, len);
+        for (i, share) in shares[..len].iter().enumerate() {
+            source = if share.block == from { i } else { source };
+            target = if share.block == to { i } else { target };
+        }
+        let (left, met) = (shares[source].pins - 1, if target < len { shares[target].pins + 1 } else { 1 });
+        if left == 0 && met == 1 {
+            shares[source].block = to;
+            return (left, met);
+        }
+        shares[source].pins = left;
+        shares[target] = Share { block: to, pins: met };
+        len += usize::from(met == 1);
+        if left == 0 {
+            len -= 1;
+            shares[source] = shares[len];
+        }
+        self.spans[net].len = if len > 1 { len as u32 } else { 0 };
+        (left, met)
+    }
+}

@@ -1,0 +1,129 @@
+//! Hierarchies of ever smaller hypergraphs.
+
+use rustc_hash::FxHashMap;
+
+use super::cluster::{Limits, cluster};
+use super::knob;
+use crate::error::Result;
+use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId};
+use crate::partition::{Domains, Problem};
+use crate::random::Seed;
+use crate::run::Run;
+
+/// How to coarsen.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Coarsening {
+    /// Coarsening ends at about this many vertices.
+    pub vertices: usize,
+    /// The largest share of the total weight, summed over resources, that a cluster may reach.
+    pub largest: f32,
+    /// The most that one level divides the number of vertices by.
+    pub shrink: f64,
+    pub keep: Keep,
+}
+
+impl Coarsening {
+    /// Down to about `vertices` vertices of similar weight, keeping the objectives exact.
+    pub(crate) fn to(vertices: usize, graph: &Hypergraph) -> Self {
+        let resources = graph.total_weights().iter().filter(|&&total| total > 0).count().max(1);
+        let largest = knob("CAP", 2.0) as f32 * resources as f32 / vertices as f32;
+        Self { vertices, largest, shrink: knob("SHRINK", 2.5), keep: Keep::Cut }
+    }
+}
+
+/// A contracted hypergraph, and the way to it from the one above.
+pub(crate) struct Level {
+    pub graph: Hypergraph,
+    pub domains: Domains,
+    /// For each vertex of the finer hypergraph, its vertex here.
+    pub cluster_of: Vec<VertexId>,
+    /// Each vertex's group; empty when there is only one.
+    pub groups: Vec<u32>,
+}
+
+impl Level {
+    /// The next level below `graph`; `None` when that is small enough, or will not shrink. Vertices
+    /// of different `groups` stay apart. The groups must come from [`groups`].
+    pub(crate) fn below(
+        graph: &Hypergraph,
+        domains: &Domains,
+        groups: &[u32],
+        how: &Coarsening,
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<Option<Self>> {
+        let vertices = graph.vertex_count();
+        if vertices * 4 <= how.vertices * 5 {
+            return Ok(None);
+        }
+        let fewest = how.vertices.max((vertices as f64 / how.shrink) as usize);
+        let (cluster_of, count) = cluster(graph, Limits { groups, largest: how.largest, fewest }, seed, run)?;
+        if count * 10 > vertices * 9 {
+            return Ok(None);
+        }
+        let (graph, domains) =
+            (graph.contract(&cluster_of, count, how.keep, run), domains.contract(&cluster_of));
+        let mut level = Self { graph, domains, cluster_of, groups: Vec::new() };
+        if !groups.is_empty() {
+            level.groups = level.restrict(groups);
+        }
+        run.check()?;
+        Ok(Some(level))
+    }
+
+    /// The same question about this level's hypergraph.
+    pub(crate) fn problem<'a>(&'a self, finer: &Problem<'a>) -> Problem<'a> {
+        Problem { graph: &self.graph, domains: &self.domains, ..*finer }
+    }
+
+    /// Gives each finer vertex its cluster's value.
+    pub(crate) fn project<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.cluster_of.iter().map(|&cluster| values[cluster]).collect()
+    }
+
+    /// Gives each cluster the value that its members share.
+    pub(crate) fn restrict<T: Copy + Default>(&self, values: &[T]) -> Vec<T> {
+        let mut coarse = vec![T::default(); self.graph.vertex_count()];
+        self.cluster_of.iter().zip(values).for_each(|(&cluster, &value)| coarse[cluster] = value);
+        coarse
+    }
+}
+
+/// Numbers the vertices so that two have the same number just when they have the same domain, and
+/// share a block in each of `partitions`. Empty when that is true of all.
+pub(crate) fn groups(graph: &Hypergraph, domains: &Domains, partitions: &[&[BlockId]]) -> Vec<u32> {
+    if domains.all_free() && partitions.is_empty() {
+        return Vec::new();
+    }
+    let mut groups: Vec<u32> = graph.vertex_ids().map(|vertex| domains.class(vertex)).collect();
+    for blocks in partitions {
+        let mut numbers = FxHashMap::default();
+        for (group, &block) in groups.iter_mut().zip(*blocks) {
+            let next = numbers.len() as u32;
+            *group = *numbers.entry((*group, block)).or_insert(next);
+        }
+    }
+    groups
+}
+
+/// The levels below `graph`, the coarsest last. No cluster spans two blocks of any of `partitions`.
+pub(crate) fn coarsen(
+    graph: &Hypergraph,
+    domains: &Domains,
+    partitions: &[&[BlockId]],
+    how: &Coarsening,
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Vec<Level>> {
+    let top_groups = groups(graph, domains, partitions);
+    let mut levels: Vec<Level> = Vec::new();
+    loop {
+        let (graph, domains, groups) = levels
+            .last()
+            .map_or((graph, domains, &top_groups), |level| (&level.graph, &level.domains, &level.groups));
+        match Level::below(graph, domains, groups, how, seed.child(levels.len()), run)? {
+            Some(level) => levels.push(level),
+            None => return Ok(levels),
+        }
+    }
+}

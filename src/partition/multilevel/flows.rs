@@ -1,0 +1,113 @@
+//! Flow refinement of every pair of neighbouring blocks, disjoint pairs in parallel.
+
+use std::cmp::Reverse;
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+
+use super::flow_cutter::best_cut;
+use super::knob;
+use super::region::{Region, Scratch};
+use crate::hypergraph::{BlockId, NetId, Weight};
+use crate::partition::kway::KWay;
+use crate::random::Seed;
+use crate::run::Run;
+
+/// A net over more blocks says little about which of them are neighbours.
+const WIDEST_NET: usize = 8;
+
+/// How far flow refinement looks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reach {
+    /// The largest share of a block's weight that may be in a region.
+    pub share: f64,
+    /// The most pins that a region has on each side, for each cut net of the pair.
+    pub pins_per_net: usize,
+    /// The most times that a pair is looked at.
+    pub rounds: usize,
+}
+
+/// Two blocks, and the nets that ran between them at the start of the round.
+struct Pair {
+    blocks: [BlockId; 2],
+    nets: Vec<NetId>,
+}
+
+/// Lowers the sum of the charges within the bounds, and returns by how much.
+pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<'_>) -> Weight {
+    let (start, k) = (state.total_charge(), state.problem().bounds.k());
+    let scratches = Mutex::new(Vec::new());
+    let mut improved: Option<Vec<[BlockId; 2]>> = None;
+    for round in 0..reach.rounds {
+        let mut pairs = neighbours(state);
+        if let Some(improved) = &improved {
+            pairs.retain(|pair| improved.contains(&pair.blocks));
+        }
+        let improved = improved.insert(Vec::new());
+        for batch in disjoint_batches(pairs, k) {
+            let solve = |pair: &Pair| {
+                let mut scratch = scratches.lock().ok()?.pop().unwrap_or_else(|| Scratch::new(state.graph()));
+                let seed = seed.child(round).child(pair.blocks[0].index() * k + pair.blocks[1].index());
+                let region = Region::grow(state, pair.blocks, &pair.nets, reach, seed, &mut scratch);
+                scratches.lock().ok()?.push(scratch);
+                best_cut(state, region, run)
+            };
+            let results = run.map(&batch, |pair| if run.should_stop() { None } else { solve(pair) });
+            for (pair, moves) in batch.iter().zip(results) {
+                let charge =
+                    |state: &KWay<'_>| pair.blocks.map(|block| state.charge(block)).iter().sum::<Weight>();
+                let before = charge(state);
+                moves
+                    .into_iter()
+                    .flatten()
+                    .for_each(|(vertex, to)| state.relocate(vertex, to, |_, _, _, _, _| {}));
+                debug_assert!(charge(state) <= before);
+                if charge(state) < before {
+                    improved.push(pair.blocks);
+                }
+            }
+        }
+        if improved.is_empty() {
+            break;
+        }
+    }
+    start - state.total_charge()
+}
+
+/// The pairs that are worth a look, the most tightly joined first.
+fn neighbours(state: &KWay<'_>) -> Vec<Pair> {
+    let mut pairs: FxHashMap<[BlockId; 2], (Weight, Vec<NetId>)> = FxHashMap::default();
+    for net in state.cut_nets() {
+        let (spread, charge) = (state.spread(net), state.charge_of(net));
+        let weight = charge.between_two_of(spread.len());
+        if weight == 0 || spread.len() > WIDEST_NET {
+            continue;
+        }
+        for (i, a) in spread.iter().enumerate() {
+            for b in &spread[..i] {
+                let pair = pairs.entry([a.block.min(b.block), a.block.max(b.block)]).or_default();
+                pair.0 += weight / (spread.len() as Weight - 1).min(knob("PW", 1.0) as Weight);
+                pair.1.push(net);
+            }
+        }
+    }
+    let mut pairs: Vec<_> = pairs.into_iter().collect();
+    pairs.sort_unstable_by_key(|&(blocks, (weight, _))| (Reverse(weight), blocks));
+    pairs.truncate((knob("PAIRS", 3.0) * state.problem().bounds.k() as f64) as usize);
+    pairs.into_iter().map(|(blocks, (_, nets))| Pair { blocks, nets }).collect()
+}
+
+/// Puts each pair into the first batch that has neither of its blocks.
+fn disjoint_batches(pairs: Vec<Pair>, k: usize) -> Vec<Vec<Pair>> {
+    let mut batches: Vec<(Vec<bool>, Vec<Pair>)> = Vec::new();
+    for pair in pairs {
+        let open = batches.iter().position(|(taken, _)| pair.blocks.iter().all(|&block| !taken[block]));
+        let index = open.unwrap_or_else(|| {
+            batches.push((vec![false; k], Vec::new()));
+            batches.len() - 1
+        });
+        pair.blocks.iter().for_each(|&block| batches[index].0[block] = true);
+        batches[index].1.push(pair);
+    }
+    batches.into_iter().map(|(_, pairs)| pairs).collect()
+}

@@ -1,0 +1,315 @@
+//! Refinement of any number of blocks by single moves: label propagation, then many small FM searches,
+//! after Gottesbüren, Heuer, Sanders and Schlag's localised k-way FM.
+
+use rand::seq::SliceRandom;
+
+use super::knob;
+use crate::hypergraph::{BlockId, VertexId, Weight};
+use crate::partition::gains::{GainCache, LARGE_NET};
+use crate::partition::kway::KWay;
+use crate::partition::queue::GainQueue;
+use crate::random::{Random, Seed};
+use crate::run::Run;
+
+/// What moves are legal, and what they are worth.
+pub(crate) trait Model {
+    /// What the search makes small is the sum of this over the blocks.
+    fn cost(&self, state: &KWay<'_>, block: BlockId) -> Weight;
+
+    /// Whether the vertex may leave its block.
+    fn can_leave(&self, state: &KWay<'_>, vertex: VertexId) -> bool;
+
+    /// By how much the cost falls if `vertex` goes to `to`, which lowers its own block's charge by
+    /// `leave` and raises that of `to` by `join`; `None` if it may not go there.
+    fn gain(
+        &self,
+        state: &KWay<'_>,
+        vertex: VertexId,
+        to: BlockId,
+        leave: Weight,
+        join: Weight,
+    ) -> Option<Weight>;
+}
+
+/// The sum of the charges, within the problem's bounds.
+pub(crate) struct MinCut;
+
+impl Model for MinCut {
+    #[inline]
+    fn cost(&self, state: &KWay<'_>, block: BlockId) -> Weight {
+        state.charge(block)
+    }
+
+    #[inline]
+    fn can_leave(&self, state: &KWay<'_>, vertex: VertexId) -> bool {
+        state.can_leave(vertex)
+    }
+
+    #[inline]
+    fn gain(
+        &self,
+        state: &KWay<'_>,
+        vertex: VertexId,
+        to: BlockId,
+        leave: Weight,
+        join: Weight,
+    ) -> Option<Weight> {
+        state.can_join(vertex, to).then_some(leave - join)
+    }
+}
+
+/// How hard to search.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Persistence {
+    /// The most rounds of searches. Each starts where the one before it moved something.
+    pub rounds: usize,
+    /// The boundary vertices that each search starts from.
+    pub seeds: usize,
+    /// The fruitless moves that a search makes at least, and a tenth of what it makes at most.
+    pub patience: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    /// The last round in which the vertex moved, for good or not.
+    moved: u32,
+    /// The last move or round that listed it.
+    listed: u32,
+}
+
+/// A k-way search and its gain cache. While it lives, nothing else may move the state's vertices.
+pub(crate) struct KWayFm {
+    cache: GainCache,
+    queue: GainQueue,
+    marks: Vec<Marks>,
+    round: u32,
+    listing: u32,
+    risen: Vec<VertexId>,
+    /// Each move of the current search, with the block that it left.
+    moves: Vec<(VertexId, BlockId)>,
+    /// The vertices that this round has moved for good.
+    kept: Vec<VertexId>,
+    random: Random,
+    release: bool,
+    alpha: f64,
+}
+
+impl KWayFm {
+    pub(crate) fn new(state: &KWay<'_>, seed: Seed) -> Self {
+        let (risen, moves, kept) = Default::default();
+        let marks = vec![Marks::default(); state.graph().vertex_count()];
+        let (cache, queue, random) = (GainCache::new(state), GainQueue::new(), seed.random());
+        Self {
+            cache,
+            queue,
+            marks,
+            round: 0,
+            listing: 0,
+            risen,
+            moves,
+            kept,
+            random,
+            release: knob("REL", 0.0) > 0.0,
+            alpha: knob("ALPHA", 0.25),
+        }
+    }
+
+    /// Returns by how much the model's cost fell. It may be called again, with another model.
+    pub(crate) fn refine(
+        &mut self,
+        state: &mut KWay<'_>,
+        model: &impl Model,
+        how: &Persistence,
+        run: &Run<'_>,
+    ) -> Weight {
+        let graph = state.graph();
+        let small_cut_nets = state.cut_nets().filter(|&net| graph.net_size(net) <= LARGE_NET);
+        let mut seeds = self.list(small_cut_nets.flat_map(|net| graph.pins(net)).copied());
+        let mut total = self.propagate(state, model, &seeds, run);
+        for round in 0..how.rounds {
+            self.round += 1;
+            self.kept.clear();
+            let mut gained = 0;
+            let mut pending = seeds.iter().copied().peekable();
+            while pending.peek().is_some() && !run.should_stop() {
+                self.queue.clear();
+                let mut started = 0;
+                while let Some(seed) = pending.next_if(|_| started < how.seeds) {
+                    started += usize::from(self.offer(state, model, seed));
+                }
+                gained += self.search(state, model, how.patience);
+            }
+            total += gained;
+            if gained == 0 || (round > 0 && (gained as f64) < total as f64 * knob("MINIMP", 0.1)) {
+                break;
+            }
+            if knob("ALLSEEDS", 0.0) > 0.0 {
+                let small_cut_nets = state.cut_nets().filter(|&net| graph.net_size(net) <= LARGE_NET);
+                seeds = self.list(small_cut_nets.flat_map(|net| graph.pins(net)).copied());
+                continue;
+            }
+            let kept = std::mem::take(&mut self.kept);
+            let nets = kept.iter().flat_map(|&vertex| graph.nets(vertex));
+            let near = nets.filter(|&&net| !state.spread(net).is_empty() && graph.net_size(net) <= 20);
+            seeds = self.list(near.flat_map(|&net| graph.pins(net)).copied());
+        }
+        total
+    }
+
+    /// The vertices, once each, in random order.
+    fn list(&mut self, vertices: impl Iterator<Item = VertexId>) -> Vec<VertexId> {
+        self.listing += 1;
+        let is_new = |&vertex: &VertexId| {
+            std::mem::replace(&mut self.marks[vertex].listed, self.listing) != self.listing
+        };
+        let mut list: Vec<_> = vertices.filter(is_new).collect();
+        list.shuffle(&mut self.random);
+        list
+    }
+
+    /// Label propagation: makes each move that gains at once, and then looks at the neighbours.
+    fn propagate(
+        &mut self,
+        state: &mut KWay<'_>,
+        model: &impl Model,
+        seeds: &[VertexId],
+        run: &Run<'_>,
+    ) -> Weight {
+        let mut total = 0;
+        if knob("LP", 1.0) == 0.0 {
+            return 0;
+        }
+        for (index, &seed) in seeds.iter().enumerate() {
+            if index % 256 == 0 && run.should_stop() {
+                break;
+            }
+            self.risen.clear();
+            self.risen.push(seed);
+            while let Some(vertex) = self.risen.pop() {
+                let Some((to, 1..)) = self.best_move(state, model, vertex) else { continue };
+                let (from, pending) = (state.block(vertex), self.risen.len());
+                let gain = self.make_move(state, model, vertex, to);
+                if gain > 0 {
+                    total += gain;
+                } else {
+                    self.risen.truncate(pending);
+                    self.cache.relocate(state, vertex, from, |_| {});
+                }
+            }
+        }
+        total
+    }
+
+    /// The best block for the vertex, the lighter of two as good, and the estimated gain.
+    #[inline]
+    fn best_move(
+        &mut self,
+        state: &KWay<'_>,
+        model: &impl Model,
+        vertex: VertexId,
+    ) -> Option<(BlockId, Weight)> {
+        if !model.can_leave(state, vertex) {
+            return None;
+        }
+        let options = self.cache.options(state, vertex);
+        let mut best: Option<(BlockId, Weight)> = None;
+        for (to, join) in options.neighbours() {
+            let Some(gain) = model.gain(state, vertex, to, options.leave, join) else { continue };
+            if best.is_none_or(|(other, most)| {
+                gain > most || (gain == most && state.load(to)[0] < state.load(other)[0])
+            }) {
+                best = Some((to, gain));
+            }
+        }
+        best
+    }
+
+    /// Queues the vertex, if it is free and has somewhere to go.
+    #[inline]
+    fn offer(&mut self, state: &KWay<'_>, model: &impl Model, vertex: VertexId) -> bool {
+        let is_free = self.marks[vertex].moved != self.round;
+        let best = if is_free { self.best_move(state, model, vertex) } else { None };
+        best.inspect(|&(_, gain)| self.queue.push(vertex, gain)).is_some()
+    }
+
+    /// Moves the vertex, adds to `risen` those whose gains rose, and returns the true gain.
+    #[inline]
+    fn make_move(
+        &mut self,
+        state: &mut KWay<'_>,
+        model: &impl Model,
+        vertex: VertexId,
+        to: BlockId,
+    ) -> Weight {
+        let from = state.block(vertex);
+        let before = model.cost(state, from) + model.cost(state, to);
+        self.listing += 1;
+        self.cache.relocate(state, vertex, to, |other| {
+            if std::mem::replace(&mut self.marks[other].listed, self.listing) != self.listing {
+                self.risen.push(other);
+            }
+        });
+        before - model.cost(state, from) - model.cost(state, to)
+    }
+
+    /// Moves from the queue until that looks hopeless, and keeps the best prefix. Returns its gain.
+    fn search(&mut self, state: &mut KWay<'_>, model: &impl Model, patience: usize) -> Weight {
+        let (mut gained, mut best, mut kept) = (0, 0, 0);
+        let mut walk = Walk::default();
+        self.moves.clear();
+        while let Some((vertex, rank)) = self.queue.pop() {
+            if self.marks[vertex].moved == self.round {
+                continue;
+            }
+            let Some((to, estimate)) = self.best_move(state, model, vertex) else { continue };
+            if GainQueue::rank(estimate) < rank {
+                self.queue.push(vertex, estimate);
+                continue;
+            }
+            if gained + estimate <= best && walk.is_hopeless_after(estimate, patience, self.alpha) {
+                break;
+            }
+            self.marks[vertex].moved = self.round;
+            self.moves.push((vertex, state.block(vertex)));
+            self.risen.clear();
+            gained += self.make_move(state, model, vertex, to);
+            if gained > best {
+                walk = Walk::default();
+            }
+            if gained >= best {
+                (best, kept) = (gained, self.moves.len());
+            }
+            for index in 0..self.risen.len() {
+                self.offer(state, model, self.risen[index]);
+            }
+        }
+        for (vertex, from) in self.moves.drain(kept..).rev() {
+            self.cache.relocate(state, vertex, from, |_| {});
+            if self.release {
+                self.marks[vertex].moved = 0;
+            }
+        }
+        self.kept.extend(self.moves.iter().map(|&(vertex, _)| vertex));
+        best
+    }
+}
+
+/// The gains since the last improvement, seen as a random walk (Osipov and Sanders' stopping rule).
+#[derive(Default)]
+struct Walk {
+    steps: usize,
+    sum: f64,
+    squares: f64,
+}
+
+impl Walk {
+    /// Takes a step. The walk is hopeless once its drift downwards outweighs its spread.
+    #[inline]
+    fn is_hopeless_after(&mut self, gain: Weight, patience: usize, alpha: f64) -> bool {
+        self.steps += 1;
+        self.sum += gain as f64;
+        self.squares += gain as f64 * gain as f64;
+        let spread = self.squares - self.sum * self.sum / self.steps as f64;
+        self.steps > 10 * patience || (self.steps > patience && self.sum * self.sum > alpha * spread)
+    }
+}

@@ -1,0 +1,119 @@
+//! Any number of blocks from a method that makes two.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Bounds, Domains, Objective, Problem};
+use crate::error::Result;
+use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight};
+use crate::random::Seed;
+use crate::run::Run;
+
+/// Solves a problem of two blocks and at least two vertices, as nearly legally as it can.
+pub(crate) type Bisector<'a> = dyn Fn(&Problem<'_>, Seed, &Run<'_>) -> Result<Vec<BlockId>> + Sync + 'a;
+
+/// Halves the range of blocks again and again, the halves in parallel. Each bisection may use a part
+/// of the slack that is left, so the result is legal unless weights get in the way; then
+/// [`repair`](super::repair) it.
+pub(crate) fn bisect_recursively(
+    problem: &Problem<'_>,
+    bisector: &Bisector<'_>,
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Vec<BlockId>> {
+    let recursion = Recursion { problem, bisector, done: AtomicUsize::new(0) };
+    recursion.split(problem.graph, problem.domains, 0..problem.bounds.k(), seed, run)
+}
+
+struct Recursion<'a> {
+    problem: &'a Problem<'a>,
+    bisector: &'a Bisector<'a>,
+    /// The blocks of each finished bisection, summed.
+    done: AtomicUsize,
+}
+
+impl Recursion<'_> {
+    /// Spreads `graph` over `blocks`. Its domains count those blocks from 0.
+    fn split(
+        &self,
+        graph: &Hypergraph,
+        domains: &Domains,
+        blocks: Range<usize>,
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<Vec<BlockId>> {
+        run.check()?;
+        if blocks.len() == 1 || graph.vertex_count() < 2 {
+            let first = |vertex| domains.blocks(vertex).map_or(0, |allowed| allowed[0].index());
+            return Ok(graph.vertex_ids().map(|vertex| BlockId::new(blocks.start + first(vertex))).collect());
+        }
+        let middle = blocks.start + blocks.len().div_ceil(2);
+        let halves = [blocks.start..middle, middle..blocks.end];
+        let side_of = |block: BlockId| Some(BlockId(u32::from(blocks.start + block.index() >= middle)));
+        let halving = Problem {
+            graph,
+            bounds: &self.bounds(graph, &halves),
+            domains: &domains.project(graph.vertex_ids(), 2, side_of),
+            objective: Objective::Cut,
+        };
+        let mut result = (self.bisector)(&halving, seed.child(2), &run.muted())?;
+        self.report(blocks.len(), run);
+        let members =
+            [0, 1].map(|side| graph.vertex_ids().filter(|&v| result[v].0 == side).collect::<Vec<_>>());
+        let descend = |side: usize| {
+            let (half, members): (_, &[VertexId]) = (halves[side].clone(), &members[side]);
+            if half.len() == 1 {
+                return Ok(vec![BlockId::new(half.start); members.len()]);
+            }
+            let crossing =
+                if self.problem.objective == Objective::Cut { Crossing::Drop } else { Crossing::Split };
+            let inner = |block: BlockId| {
+                half.clone().position(|b| b == blocks.start + block.index()).map(BlockId::new)
+            };
+            let domains = domains.project(members.iter().copied(), half.len(), inner);
+            self.split(&graph.extract(members, Keep::Cut, crossing), &domains, half, seed.child(side), run)
+        };
+        let (left, right) = run.join(|| descend(0), || descend(1));
+        for (members, blocks) in members.iter().zip([left?, right?]) {
+            members.iter().zip(blocks).for_each(|(&vertex, block)| result[vertex] = block);
+        }
+        Ok(result)
+    }
+
+    /// Limits for the two halves: each one's fair share, and a part of the way to its blocks' limits.
+    fn bounds(&self, graph: &Hypergraph, halves: &[Range<usize>; 2]) -> Bounds {
+        let (bounds, resources) = (self.problem.bounds, graph.resource_count());
+        let (mut lower, mut upper) = (vec![0; 2 * resources], vec![0; 2 * resources]);
+        for (r, &total) in graph.total_weights().iter().enumerate() {
+            let sum = |limit: &dyn Fn(BlockId) -> Weight| {
+                halves.clone().map(|half| half.map(|b| limit(BlockId::new(b)).min(total) as f64).sum::<f64>())
+            };
+            let (least, most) = (sum(&|block| bounds.lower(block)[r]), sum(&|block| bounds.upper(block)[r]));
+            let range = most[0] + most[1] - least[0] - least[1];
+            let fill = (total as f64 - least[0] - least[1]) / range.max(1.0);
+            for (side, half) in halves.iter().enumerate() {
+                let (i, share) = (side * resources + r, least[side] + fill * (most[side] - least[side]));
+                let part = 1.0
+                    / (1.0
+                        + f64::from(half.len().next_power_of_two().ilog2())
+                            * super::multilevel::knob("RBS", 1.0));
+                (lower[i], upper[i]) = if half.len() == 1 && fill <= 1.0 {
+                    (bounds.lower(BlockId::new(half.start))[r], bounds.upper(BlockId::new(half.start))[r])
+                } else {
+                    let toward = |limit: f64| share + part * (limit - share);
+                    (
+                        toward(least[side]).min(share).floor() as Weight,
+                        toward(most[side]).max(share).ceil() as Weight,
+                    )
+                };
+            }
+        }
+        Bounds::new(resources, lower, upper)
+    }
+
+    fn report(&self, blocks: usize, run: &Run<'_>) {
+        let k = self.problem.bounds.k() as f64;
+        let done = self.done.fetch_add(blocks, Ordering::Relaxed) + blocks;
+        run.progress("bisecting", done as f64 / (k * k.log2()));
+    }
+}
