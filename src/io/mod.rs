@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 pub(crate) mod blif;
+pub(crate) mod bookshelf;
 pub(crate) mod devices;
 mod format;
 pub(crate) mod hmetis;
