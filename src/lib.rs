@@ -36,15 +36,23 @@ mod io;
 mod flow;
 
 pub use assign::AssignAlgorithm;
+pub use assign::wcdp::{WcdpOptions, make_disjoint};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{
-    BlockUse, Design, Evaluation, Job, OptionSpec, Options, Partition, Step, Takes, built_in_libraries,
+    BlockUse, CellOrder, Design, Evaluation, Job, OptionSpec, Options, OrderSummary, Partition, Step, Takes,
+    built_in_libraries,
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;
 pub use model::Replicate;
 pub use netlist::Direction;
+pub use partition::classical::{
+    AnnealOptions, ChengWeiOptions, ClassicalOptions, CmmOptions, FlowOptions, FmOptions, GeneticOptions,
+    GrowOptions, KlOptions, Piercing, RatioCutOptions, SpectralOptions, Start, Sweep,
+};
+pub use partition::cluster::ClusterOptions;
+pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};
 pub use target::{CellRule, DeviceLibrary, DeviceType};

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod problem;
+pub(crate) mod wcdp;
 
 pub(crate) use assignment::{Assignment, Device, Limit, Plan};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};

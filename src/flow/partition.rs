@@ -9,15 +9,15 @@ use super::{Design, Evaluation, Job};
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, NetId};
 use crate::io::{atomic, lists};
-use crate::partition::{self, Algorithm, Bounds, Domains, Metrics, Problem, Search};
+use crate::partition::{self, Bounds, Domains, Metrics, Problem, Search};
 use crate::run::Run;
 
 /// A block for each cell of a design, with its cost and its balance.
 #[derive(Clone, Debug)]
 pub struct Partition {
-    design: Design,
-    blocks: Vec<u32>,
-    evaluation: Evaluation,
+    pub(super) design: Design,
+    pub(super) blocks: Vec<u32>,
+    pub(super) evaluation: Evaluation,
 }
 
 impl Partition {
@@ -67,12 +67,18 @@ impl Job<'_> {
                     "give k, as `-k 2` does on the command line",
                 )
             })?;
-            let bounds =
-                options.bounds(graph, k)?.unwrap_or_else(|| Bounds::epsilon(graph, k, DEFAULT_EPSILON));
+            let algorithm = options.partitioner()?;
+            let bounds = options.bounds(graph, k)?.unwrap_or_else(|| {
+                if algorithm.needs_balance() {
+                    Bounds::epsilon(graph, k, DEFAULT_EPSILON)
+                } else {
+                    unlimited(graph, k)
+                }
+            });
             let domains = self.domains(design, k)?;
             let problem = Problem { graph, bounds: &bounds, domains: &domains, objective: options.objective };
             let search = Search {
-                algorithm: &Algorithm::Multilevel,
+                algorithm: &algorithm,
                 preset: options.preset,
                 seed: options.seed,
                 initial: &self.starts(design, k)?,
@@ -80,6 +86,7 @@ impl Job<'_> {
                 name: &|vertex| design.describe(vertex),
             };
             let solution = partition::partition(&problem, &search, run)?;
+            self.write_trace(algorithm, design)?;
             let broken_limit = problem.broken_limit(&solution.metrics);
             Ok(Partition {
                 design: design.clone(),

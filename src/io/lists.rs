@@ -99,6 +99,11 @@ pub(crate) fn write_partition(
     Ok(())
 }
 
+/// How an item is listed: by its name, or else by its number from 1.
+pub(crate) fn label(items: Items<'_>, item: usize) -> String {
+    on_one_line(items.name(item))
+}
+
 /// How a name is listed. Only JSON has names that this changes.
 fn on_one_line(name: String) -> String {
     let plain = !name.is_empty() && name.trim_ascii().len() == name.len() && !name.contains(['\n', '\r']);

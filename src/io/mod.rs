@@ -8,6 +8,7 @@ mod format;
 pub(crate) mod hmetis;
 pub(crate) mod lists;
 mod source;
+pub(crate) mod trace;
 pub(crate) mod words;
 mod xml;
 

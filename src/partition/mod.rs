@@ -1,5 +1,7 @@
 //! Min-cut on a hypergraph.
 
+pub(crate) mod classical;
+pub(crate) mod cluster;
 mod domains;
 mod feasible;
 pub(crate) mod gains;
@@ -8,6 +10,7 @@ pub(crate) mod kway;
 pub(crate) mod maxflow;
 mod metrics;
 pub(crate) mod multilevel;
+pub(crate) mod order;
 mod pack;
 mod problem;
 pub(crate) mod queue;
@@ -43,10 +46,11 @@ named_enum! {
 }
 
 /// The method of a search.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) enum Algorithm {
     #[default]
     Multilevel,
+    Classical(Box<classical::Classical>),
 }
 
 /// How to search.
@@ -96,6 +100,7 @@ pub(crate) fn partition(problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_
     let search = &Search { initial: &initial, ..*search };
     let blocks = match search.algorithm {
         Algorithm::Multilevel => multilevel::partition(problem, search, run)?,
+        Algorithm::Classical(classical) => classical.partition(problem, search, run)?,
     };
     run.check()?;
     certify(problem, blocks, search, run)

@@ -1,5 +1,6 @@
 //! The options of every job. `table.rs` defines each once, for the command line, C and Tcl.
 
+mod algorithms;
 mod table;
 mod value;
 
@@ -7,11 +8,14 @@ use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::assign::wcdp::WcdpOptions;
 use crate::error::Result;
 use crate::hypergraph::Weight;
 use crate::named::unknown;
+use crate::partition::classical::ClassicalOptions;
+use crate::partition::cluster::ClusterOptions;
+use crate::partition::order::OrderOptions;
 use crate::partition::{Objective, Preset};
-use table::OPTIONS;
 use value::Value;
 
 /// What a [`Job`](crate::Job) is asked to do. A job ignores the options that are not its own.
@@ -70,6 +74,17 @@ pub struct Options {
     pub initial_blocks: Vec<Vec<u32>>,
     /// Returns the least overloaded partition, with a warning, when no legal one is found.
     pub allow_imbalance: bool,
+
+    /// The parameters of the named algorithms.
+    pub classical: ClassicalOptions,
+    /// A file for the moves, gains and cut of each pass of a named algorithm.
+    pub trace: Option<PathBuf>,
+    /// The parameters of the WINDOW orderings.
+    pub order: OrderOptions,
+    /// The limits on a cluster.
+    pub cluster: ClusterOptions,
+    /// The parameters of WCDP.
+    pub wcdp: WcdpOptions,
 }
 
 impl Options {
@@ -78,17 +93,21 @@ impl Options {
     pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> Result<()> {
         let mut outcome = None;
         // Jobs may give one name different choices, as they do with `algorithm`.
-        for spec in OPTIONS.iter().filter(|spec| spec.is_named(name)) {
+        for spec in all_options().filter(|spec| spec.is_named(name)) {
             if outcome.as_ref().is_none_or(Result::is_err) {
                 outcome = Some(spec.apply(self, value.as_ref()));
             }
         }
         outcome.unwrap_or_else(|| {
-            let mut names: Vec<_> = OPTIONS.iter().map(OptionSpec::name).collect();
+            let mut names: Vec<_> = all_options().map(OptionSpec::name).collect();
             names.dedup();
             Err(unknown("option", name, &names))
         })
     }
+}
+
+fn all_options() -> impl Iterator<Item = &'static OptionSpec> {
+    table::OPTIONS.iter().chain(algorithms::OPTIONS)
 }
 
 /// A step of a job that takes options.
@@ -103,12 +122,16 @@ pub enum Step {
     Evaluate,
     /// [`Job::assign`](crate::Job::assign).
     Assign,
+    /// [`Job::order`](crate::Job::order).
+    Order,
+    /// [`Job::cluster`](crate::Job::cluster).
+    Cluster,
 }
 
 impl Step {
     /// The options that this step takes, from which a shell can build its syntax and its help.
     pub fn options(self) -> impl Iterator<Item = &'static OptionSpec> {
-        OPTIONS.iter().filter(move |spec| spec.steps.contains(&self))
+        all_options().filter(move |spec| spec.steps.contains(&self))
     }
 }
 
@@ -213,7 +236,7 @@ mod tests {
 
     #[test]
     fn every_choice_that_is_offered_is_accepted() {
-        for spec in OPTIONS {
+        for spec in all_options() {
             if let Takes::Choice(names) = spec.takes {
                 names.iter().for_each(|name| Options::default().set(spec.name, name).unwrap());
             }
@@ -222,8 +245,8 @@ mod tests {
 
     #[test]
     fn no_step_has_two_options_of_one_name() {
-        for (i, a) in OPTIONS.iter().enumerate() {
-            for b in OPTIONS[..i].iter().filter(|b| b.name == a.name) {
+        for (i, a) in all_options().enumerate() {
+            for b in all_options().take(i).filter(|b| b.name == a.name) {
                 assert!(!a.steps.iter().any(|step| b.steps.contains(step)), "{}", a.name);
             }
         }

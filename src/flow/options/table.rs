@@ -1,6 +1,6 @@
 //! Every option, once. To add one, give [`Options`](super::Options) a field and this table an entry.
 
-use super::Step::{Assign, Evaluate, Partition, Read};
+use super::Step::{Assign, Cluster, Evaluate, Order, Partition, Read};
 use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
 use super::{OptionSpec, Step};
 use crate::error::Result;
@@ -18,11 +18,11 @@ const BALANCED: &[Step] = &[Partition, Evaluate];
 const MOST_THREADS: usize = 4096;
 const MOST_BLOCKS: u32 = i32::MAX as u32;
 
-fn put<T>(field: &mut T, value: Result<T>) -> Result<()> {
+pub(super) fn put<T>(field: &mut T, value: Result<T>) -> Result<()> {
     value.map(|value| *field = value)
 }
 
-fn some<T>(field: &mut Option<T>, value: Result<T>) -> Result<()> {
+pub(super) fn some<T>(field: &mut Option<T>, value: Result<T>) -> Result<()> {
     put(field, value.map(Some))
 }
 
@@ -82,7 +82,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "net-weights",
         takes: File,
-        steps: BALANCED,
+        steps: &[Partition, Evaluate, Order, Cluster],
         heading: BLOCKS,
         help: "Weigh nets as this file says, with `name weight` on each line",
         set: |options, value| some(&mut options.net_weights, value.path()),
@@ -140,7 +140,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     },
     OptionSpec {
         name: "algorithm",
-        takes: Choice(&["multilevel"]),
+        takes: Choice(super::algorithms::PARTITIONERS),
         steps: &[Partition],
         heading: SEARCHING,
         help: "The method (default multilevel)",
@@ -149,7 +149,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "seed",
         takes: One("N"),
-        steps: SEARCHES,
+        steps: &[Partition, Assign, Order, Cluster],
         heading: SEARCHING,
         help: "The same input, options and seed give the same result (default 0)",
         set: |options, value| put(&mut options.seed, value.number(0..=u64::MAX)),
@@ -157,7 +157,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "threads",
         takes: One("N"),
-        steps: &[Read, Partition, Assign],
+        steps: &[Read, Partition, Assign, Order, Cluster],
         heading: SEARCHING,
         help: "The number of threads, which never changes the result (default 0: one for each core)",
         set: |options, value| some(&mut options.threads, value.number(0..=MOST_THREADS)),
@@ -189,7 +189,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "no-mmap",
         takes: Flag,
-        steps: &[Read, Partition, Evaluate, Assign],
+        steps: &[Read, Partition, Evaluate, Assign, Order, Cluster],
         heading: READING,
         help: "Copy files into memory, in case one changes while it is read",
         set: |options, value| put(&mut options.no_mmap, value.flag()),

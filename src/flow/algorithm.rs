@@ -1,0 +1,40 @@
+//! The algorithm that a partition's options name, and its trace.
+
+use super::{Design, Job, Options};
+use crate::error::{Error, Result};
+use crate::io::{self, atomic};
+use crate::partition::Algorithm;
+use crate::partition::classical::{Classical, Trace};
+
+impl Options {
+    pub(super) fn partitioner(&self) -> Result<Algorithm> {
+        match self.algorithm.as_deref().filter(|&name| name != "multilevel") {
+            Some(name) => {
+                let trace = self.trace.as_ref().map(|_| Trace::default());
+                Ok(Algorithm::Classical(Box::new(Classical {
+                    method: name.parse()?,
+                    options: self.classical.clone(),
+                    trace,
+                })))
+            }
+            None if self.trace.is_some() => Err(Error::usage(
+                "the multilevel engine keeps no trace",
+                "name an algorithm, such as fm, or ask for no trace",
+            )),
+            None => Ok(Algorithm::Multilevel),
+        }
+    }
+}
+
+impl Job<'_> {
+    /// Writes what `algorithm` has recorded, if the options ask for that.
+    pub(super) fn write_trace(&self, algorithm: Algorithm, design: &Design) -> Result<()> {
+        let (Algorithm::Classical(classical), Some(path)) = (algorithm, &self.options.trace) else {
+            return Ok(());
+        };
+        let passes = classical.trace.map(Trace::into_passes).unwrap_or_default();
+        atomic::write_file(path, &self.inputs(design), |out| {
+            design.with_cells(|cells| io::trace::write(&passes, cells, out))
+        })
+    }
+}

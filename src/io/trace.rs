@@ -1,0 +1,62 @@
+//! The passes of a named algorithm, as CSV.
+
+use std::io::{self, Write};
+
+use super::lists::{Items, label};
+use crate::hypergraph::VertexId;
+use crate::partition::classical::TracedPass;
+
+const COLUMNS: [&str; 12] = [
+    "bisection",
+    "try",
+    "pass",
+    "stage",
+    "level",
+    "step",
+    "to_side_0",
+    "to_side_1",
+    "gain",
+    "cut",
+    "legal",
+    "kept",
+];
+
+/// Writes a row for the start of each pass, and one for each step.
+pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(COLUMNS)?;
+    for pass in passes {
+        let level = if pass.clustered { "clusters" } else { "cells" };
+        let name = |vertex: VertexId| {
+            if pass.clustered { vertex.to_string() } else { guarded(label(cells, vertex.index())) }
+        };
+        for (number, step) in pass.steps.iter().enumerate() {
+            let [left, right] = step.moved.map(|vertex| vertex.map(name));
+            let gain = (number > 0).then(|| ((step.gain * 1e6).round() / 1e6 + 0.0).to_string());
+            let [legal, kept] = [step.legal, number <= pass.kept].map(u8::from);
+            table.serialize((
+                pass.bisection,
+                pass.attempt,
+                pass.number,
+                pass.stage,
+                level,
+                number,
+                left,
+                right,
+                gain,
+                step.cut,
+                legal,
+                kept,
+            ))?;
+        }
+    }
+    table.flush()
+}
+
+fn guarded(name: String) -> String {
+    if name.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{name}")
+    } else {
+        name
+    }
+}
