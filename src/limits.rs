@@ -46,6 +46,14 @@ pub(crate) const BUS_WIDTH: Limit =
 pub(crate) const INCLUDE_DEPTH: Limit =
     Limit { name: "include depth", most: 32, unit: "files", remedy: "look for a file that includes itself" };
 
+/// What the macros, inclusions and buses of a Verilog file may grow to. See [`Limit::for_input`].
+pub(crate) const EXPANSION: Limit = Limit {
+    name: "expansion",
+    most: 1 << 22,
+    unit: "bits or bytes",
+    remedy: "look for a macro, a replication or a range that is far larger than was meant",
+};
+
 /// Bytes that a compressed byte expands to, once [`GZIP_ALLOWANCE`] is spent.
 pub(crate) const GZIP_RATIO: Limit = Limit {
     name: "gzip expansion ratio",
@@ -70,6 +78,11 @@ pub(crate) const RESOURCES: Limit =
     Limit { name: "resource", most: 256, unit: "resources", remedy: "leave out those that never run short" };
 
 impl Limit {
+    /// The limit for an input of `bytes`, each of which earns 16 more.
+    pub(crate) fn for_input(self, bytes: usize) -> Self {
+        Self { most: self.most + 16 * bytes as u64, ..self }
+    }
+
     /// Refuses an `amount` above the limit. `subject` completes "... is past the limit", as in "wire `a`".
     #[inline]
     pub(crate) fn check(&self, amount: u64, subject: impl FnOnce() -> String) -> Result<()> {

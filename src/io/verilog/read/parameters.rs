@@ -1,0 +1,116 @@
+//! The values of a module's parameters, given what an instance overrides.
+
+use nom::Parser;
+use nom::combinator::opt;
+
+use super::budget::Budget;
+use super::constant::{Parameter, Parameters};
+use super::outline::Outline;
+use crate::io::verilog::fault::{Fault, Outcome};
+use crate::io::verilog::syntax::expression::Expr;
+use crate::io::verilog::syntax::grammar::{Cursor, Head, Spelt, declarator, head, spelt};
+use crate::io::verilog::syntax::token::{keyword, symbol};
+
+/// What an instance gives a parameter: its name, empty if it goes by position, and a literal.
+pub type Override<'o> = (&'o str, &'o str);
+
+/// One `name = value` of a declaration.
+pub struct Declaration<'a> {
+    is_local: bool,
+    head: Head<'a>,
+    name: &'a str,
+    value: Option<Spelt<'a>>,
+}
+
+/// A list of parameters, up to the `;` or `)` that ends it.
+pub fn declarations<'a>(cursor: &mut Cursor<'a>) -> Outcome<Vec<Declaration<'a>>> {
+    let (mut list, mut is_local, mut shared) = (Vec::new(), false, Head::default());
+    while !cursor.rest.starts_with(')') {
+        if let Some(word) = cursor.take(|input| opt(keyword(&["parameter", "localparam"])).parse(input))? {
+            (is_local, shared) = (word == "localparam", cursor.take(head)?);
+        }
+        let item = cursor.take(declarator)?;
+        list.push(Declaration { is_local, head: shared.clone(), name: item.name, value: item.value });
+        if cursor.attempt(symbol(b',')).is_none() {
+            break;
+        }
+    }
+    Ok(list)
+}
+
+impl<'a> Parameters<'a> {
+    /// Also returns how many of `overrides` found a parameter. A parameter that cannot be worked out is
+    /// left out: that matters only if something that we read names it.
+    pub fn of(outline: &Outline<'a>, overrides: &[Override<'_>], budget: &mut Budget) -> Outcome<(Self, usize)> {
+        let (mut parameters, mut position, mut used) = (Self::default(), 0, 0);
+        let lists = outline.parameters.iter().filter_map(|&rest| declarations(&mut Cursor { rest }).ok());
+        for declaration in lists.flatten() {
+            let by_name = overrides.iter().rfind(|(name, _)| *name == declaration.name);
+            let by_position = overrides.get(position).filter(|(name, _)| name.is_empty());
+            let given = [by_name, by_position].map(|given| given.filter(|_| !declaration.is_local));
+            position += usize::from(!declaration.is_local);
+            used += given.iter().flatten().count();
+            let parameter = match (given.iter().flatten().find(|(_, text)| !text.is_empty()), &declaration.value) {
+                (Some((_, text)), _) => spelt(text).map_err(Fault::from).and_then(|(_, value)| Self::default().parameter(&value)),
+                (None, Some(value)) => parameters.parameter(value),
+                (None, None) => continue,
+            };
+            match parameter.and_then(|parameter| parameters.typed(parameter, &declaration.head)) {
+                Ok(parameter) => {
+                    let bits = parameter.value.as_ref().map_or(0, |value| value.bits.len());
+                    budget.spend(parameter.text.len().max(bits), declaration.name)?;
+                    parameters.0.insert(declaration.name, parameter);
+                }
+                Err(Fault::Behaviour(_)) => {}
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok((parameters, used))
+    }
+
+    fn parameter(&self, value: &Spelt<'_>) -> Outcome<Parameter> {
+        let text = self.literal_text(value)?.into_owned();
+        Ok(Parameter { text, value: self.value(&value.expr).ok(), range: None })
+    }
+
+    /// `parameter` with the range and the sign that `head` declares.
+    fn typed(&self, parameter: Parameter, head: &Head<'_>) -> Outcome<Parameter> {
+        let range = head.range.as_ref().map(|range| self.range(range)).transpose()?;
+        let is_integer = matches!(head.kind, "integer" | "int");
+        let Some(value) = parameter.value.clone().filter(|_| range.is_some() || is_integer || head.signed) else {
+            return Ok(parameter);
+        };
+        let width = range.map_or(if is_integer { 32 } else { value.bits.len() }, |range| range.width());
+        let typed = value.clone().resized(width, head.signed || is_integer);
+        let unchanged = typed.bits == value.bits && typed.signed == value.signed;
+        Ok(Parameter { text: if unchanged { parameter.text } else { typed.text() }, value: Some(typed), range })
+    }
+
+    /// Text that means the same as `value` outside this module: a literal as written, or else the result.
+    pub fn literal_text<'t>(&self, value: &Spelt<'t>) -> Outcome<std::borrow::Cow<'t, str>> {
+        match &value.expr {
+            Expr::Number(text) if text.contains([' ', '\t', '\n']) => {
+                Ok(text.split_ascii_whitespace().collect::<String>().into())
+            }
+            Expr::Number(text) | Expr::Text(text) => Ok((*text).into()),
+            Expr::Name(name) if let Some(known) = self.0.get(name) => Ok(known.text.clone().into()),
+            expr => match self.value(expr) {
+                Ok(result) => Ok(result.text().into()),
+                Err(Fault::Behaviour(_)) if !names_anything(expr) => Ok(value.text.into()),
+                Err(fault) => Err(fault),
+            },
+        }
+    }
+}
+
+fn names_anything(expr: &Expr<'_>) -> bool {
+    match expr {
+        Expr::Number(_) | Expr::Text(_) => false,
+        Expr::Concatenation(parts) => parts.iter().any(names_anything),
+        Expr::Replication(parts) => parts.iter().any(names_anything),
+        Expr::Choice(parts) => parts.iter().any(names_anything),
+        Expr::Unary(_, operand) => names_anything(operand),
+        Expr::Chain(first, rest) => names_anything(first) || rest.iter().any(|(_, operand)| names_anything(operand)),
+        _ => true,
+    }
+}
