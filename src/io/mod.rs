@@ -3,12 +3,16 @@
 pub(crate) mod atomic;
 pub(crate) mod blif;
 pub(crate) mod bookshelf;
+pub(crate) mod cells;
 pub(crate) mod devices;
 mod format;
+mod genlib;
 pub(crate) mod hmetis;
+mod liberty;
 pub(crate) mod lists;
 mod source;
 pub(crate) mod trace;
+pub(crate) mod verilog;
 pub(crate) mod words;
 mod xml;
 

@@ -3,9 +3,11 @@
 //! Every reader builds a [`Netlist`]. A *wire* is one declared bit. Plain assignments join wires into
 //! *nets*, which is what the partitioner cuts.
 
+mod definitions;
 mod flat;
 mod flatten;
 mod gates;
+mod infer;
 mod module;
 mod names;
 mod property;
@@ -16,6 +18,7 @@ use rustc_hash::FxHashMap;
 
 use crate::id::id_type;
 
+pub(crate) use definitions::{merge_direction, split_bit};
 pub(crate) use flat::Flat;
 pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
 pub(crate) use names::{Name, NameMap, Names};

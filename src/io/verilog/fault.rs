@@ -69,8 +69,10 @@ impl From<nom::Err<Stop<'_>>> for Fault {
         if stop.at.starts_with("/*") {
             return Self::at(stop.at, "this comment is never closed", "end it with `*/`");
         }
-        let found: String = token::any(stop.at).map_or(stop.at, |(_, token)| token).chars().take(40).collect();
-        let remedy = "correct this statement or the end of the one before; an escaped name needs a space after it";
+        let found: String =
+            token::any(stop.at).map_or(stop.at, |(_, token)| token).chars().take(40).collect();
+        let remedy =
+            "correct this statement or the end of the one before; an escaped name needs a space after it";
         Self::at(stop.at, format!("expected {wanted}, found `{found}`"), remedy)
     }
 }

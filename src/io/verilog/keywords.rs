@@ -11,17 +11,41 @@ pub(super) const NET_KINDS: &[&str] = &[
 ];
 
 pub(super) const STRENGTHS: &[&str] = &[
-    "supply0", "supply1", "strong0", "strong1", "pull0", "pull1", "weak0", "weak1", "highz0", "highz1", "small",
-    "medium", "large",
+    "supply0", "supply1", "strong0", "strong1", "pull0", "pull1", "weak0", "weak1", "highz0", "highz1",
+    "small", "medium", "large",
 ];
 
 /// Whether a statement that starts with `word` has no place in a netlist.
 pub(super) fn starts_behaviour(word: &str) -> bool {
     matches!(
         word,
-        "always_comb" | "assert" | "assume" | "begin" | "case" | "casex" | "casez" | "cover" | "enum" | "event"
-            | "for" | "function" | "generate" | "genvar" | "if" | "import" | "int" | "integer" | "real"
-            | "realtime" | "specify" | "specparam" | "struct" | "table" | "task" | "time" | "typedef"
+        "always_comb"
+            | "assert"
+            | "assume"
+            | "begin"
+            | "case"
+            | "casex"
+            | "casez"
+            | "cover"
+            | "enum"
+            | "event"
+            | "for"
+            | "function"
+            | "generate"
+            | "genvar"
+            | "if"
+            | "import"
+            | "int"
+            | "integer"
+            | "real"
+            | "realtime"
+            | "specify"
+            | "specparam"
+            | "struct"
+            | "table"
+            | "task"
+            | "time"
+            | "typedef"
     )
 }
 

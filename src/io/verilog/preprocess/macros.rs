@@ -40,7 +40,8 @@ impl Macro {
         while !rest.is_empty() && !rest.starts_with('\n') {
             let length = if rest.starts_with("`\"") { 2 } else { piece_length(rest) };
             let (piece, next) = rest.split_at(length);
-            let continued = next.trim_start_matches([' ', '\t']).strip_prefix('\n').filter(|_| piece.ends_with('\\'));
+            let continued =
+                next.trim_start_matches([' ', '\t']).strip_prefix('\n').filter(|_| piece.ends_with('\\'));
             match piece.as_bytes() {
                 [b'/', b'/' | b'*', ..] => body.push(' '),
                 _ if continued.is_some() => body.extend([&piece[..piece.len() - 1], "\n"]),

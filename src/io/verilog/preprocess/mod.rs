@@ -25,16 +25,39 @@ const OVERHEAD: usize = 16;
 
 /// Directives that change nothing in a netlist, and take the rest of their line.
 const IGNORED_LINES: &[&str] = &[
-    "begin_keywords", "default_decay_time", "default_nettype", "default_trireg_strength", "line", "pragma",
-    "unconnected_drive", "uselib",
+    "begin_keywords",
+    "default_decay_time",
+    "default_nettype",
+    "default_trireg_strength",
+    "line",
+    "pragma",
+    "unconnected_drive",
+    "uselib",
 ];
 
 /// Directives that change nothing in a netlist, and take no arguments.
 const IGNORED_WORDS: &[&str] = &[
-    "accelerate", "autoexpand_vectornets", "delay_mode_distributed", "delay_mode_path", "delay_mode_unit",
-    "delay_mode_zero", "disable_portfaults", "enable_portfaults", "end_keywords", "endprotect",
-    "expand_vectornets", "noaccelerate", "noexpand_vectornets", "noremove_gatenames", "noremove_netnames",
-    "nosuppress_faults", "nounconnected_drive", "protect", "remove_gatenames", "remove_netnames", "resetall",
+    "accelerate",
+    "autoexpand_vectornets",
+    "delay_mode_distributed",
+    "delay_mode_path",
+    "delay_mode_unit",
+    "delay_mode_zero",
+    "disable_portfaults",
+    "enable_portfaults",
+    "end_keywords",
+    "endprotect",
+    "expand_vectornets",
+    "noaccelerate",
+    "noexpand_vectornets",
+    "noremove_gatenames",
+    "noremove_netnames",
+    "nosuppress_faults",
+    "nounconnected_drive",
+    "protect",
+    "remove_gatenames",
+    "remove_netnames",
+    "resetall",
     "suppress_faults",
 ];
 
@@ -202,14 +225,18 @@ impl<'a> Preprocessor<'a, '_> {
     fn condition<'t>(&mut self, directive: &str, text: &'t str, site: Site<'_, 'a>) -> Result<&'t str> {
         let (holds, rest) = match directive {
             "else" | "endif" => (true, text),
-            _ => macro_name(text).map(|(name, rest)| (self.macros.contains_key(name) != (directive == "ifndef"), rest))?,
+            _ => macro_name(text)
+                .map(|(name, rest)| (self.macros.contains_key(name) != (directive == "ifndef"), rest))?,
         };
         if directive.starts_with("if") {
             let settled = !self.is_active();
             self.conditions.push(Condition { active: false, settled, offset: site.offset(directive) });
         }
         let Some(condition) = self.conditions[site.outer_conditions..].last_mut() else {
-            return Err(Error::input(format!("this `{directive} has no `ifdef"), "remove it, or add the `ifdef"));
+            return Err(Error::input(
+                format!("this `{directive} has no `ifdef"),
+                "remove it, or add the `ifdef",
+            ));
         };
         condition.active = holds && !condition.settled;
         condition.settled |= holds;
@@ -250,8 +277,8 @@ impl<'a> Preprocessor<'a, '_> {
 
     fn include<'t>(&mut self, text: &'t str, site: Site<'_, 'a>) -> Result<&'t str> {
         let quoted = skip(text).strip_prefix(['"', '<']).and_then(|text| text.split_once(['"', '>', '\n']));
-        let (name, rest) =
-            quoted.ok_or_else(|| Error::input("this `include names no file", "put the file's name in quotes"))?;
+        let (name, rest) = quoted
+            .ok_or_else(|| Error::input("this `include names no file", "put the file's name in quotes"))?;
         let depth = Depth { files: site.depth.files + 1, ..site.depth };
         INCLUDE_DEPTH.check(depth.files, || format!("`{name}`"))?;
         let source = self.open(site.file, name)?;

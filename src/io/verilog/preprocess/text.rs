@@ -9,7 +9,7 @@ use crate::io::verilog::fault::{Fault, Place};
 
 /// A file that the caller gave, or that one of those includes.
 #[derive(Clone)]
-pub enum File<'a> {
+pub(super) enum File<'a> {
     Given(&'a Source),
     Included(Rc<Source>),
 }

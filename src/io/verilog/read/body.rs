@@ -10,10 +10,10 @@ use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::{DIRECTIONS, NET_KINDS};
 use crate::io::verilog::syntax::expression::Expr;
 use crate::io::verilog::syntax::grammar::{
-    Attribute, Cursor, Declarator, Head, assignment, attributes, declarator, defparam, delay, head, more, strength,
-    synthesis_comment,
+    Attribute, Cursor, Declarator, Head, assignment, attributes, declarator, defparam, delay, head, more,
+    strength, synthesis_comment,
 };
-use crate::io::verilog::syntax::token::{symbol, word, peek_word};
+use crate::io::verilog::syntax::token::{peek_word, symbol, word};
 use crate::netlist::{Constant, Direction, Property, PropertyKind, Range, WireId};
 
 /// What a declaration gives each of its names.
@@ -56,7 +56,9 @@ impl<'a> Scope<'_, 'a> {
                 "" if cursor.attempt(symbol(b';')).is_some() => {}
                 "assign" => self.assignments(&mut cursor)?,
                 "defparam" => skip_defparams(&mut cursor)?,
-                "parameter" | "localparam" => declarations(&mut cursor).and_then(|_| cursor.take(symbol(b';')))?,
+                "parameter" | "localparam" => {
+                    declarations(&mut cursor).and_then(|_| cursor.take(symbol(b';')))?
+                }
                 "always" | "always_ff" | "always_latch" => registers.always(self, &mut cursor)?,
                 "initial" => self.initial(&mut cursor)?,
                 first if NET_KINDS.contains(&first) || DIRECTIONS.contains(&first) => {
@@ -74,7 +76,10 @@ impl<'a> Scope<'_, 'a> {
     pub fn poll(&self, count: usize, cursor: &Cursor<'a>) -> Outcome<()> {
         if count.is_multiple_of(STATEMENTS_PER_POLL) {
             self.outline.unit.release_before(cursor.rest.into());
-            self.shared.run.progress("reading", cursor.since(self.outline.body).len() as f64 / self.outline.text.len() as f64);
+            self.shared.run.progress(
+                "reading",
+                cursor.since(self.outline.body).len() as f64 / self.outline.text.len() as f64,
+            );
             self.shared.run.check()?;
         }
         Ok(())
@@ -108,14 +113,20 @@ impl<'a> Scope<'_, 'a> {
             "" | "wire" | "tri" | "uwire" | "reg" | "logic" | "supply0" | "supply1" => None,
             other => return Err(Fault::behaviour(other)),
         };
-        properties.extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, "type", net_type)));
+        properties
+            .extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, "type", net_type)));
         properties.extend(head.signed.then(|| self.shared.property(PropertyKind::Syntax, "signed", "")));
         let range = head.range.as_ref().map(|range| self.parameters.range(range)).transpose()?;
         Ok(Common { head, range, properties })
     }
 
     #[inline]
-    fn declare_item(&mut self, common: &Common<'_, 'a>, item: &Declarator<'a>, comment: Option<&str>) -> Outcome<()> {
+    fn declare_item(
+        &mut self,
+        common: &Common<'_, 'a>,
+        item: &Declarator<'a>,
+        comment: Option<&str>,
+    ) -> Outcome<()> {
         if item.is_array {
             return Err(Fault::behaviour(item.name));
         }
@@ -132,7 +143,8 @@ impl<'a> Scope<'_, 'a> {
         if head.signed {
             self.signed.insert(first);
         }
-        let wires = || (0..range.map_or(1, Range::width)).map(move |offset| WireId::new(first.index() + offset));
+        let wires =
+            || (0..range.map_or(1, Range::width)).map(move |offset| WireId::new(first.index() + offset));
         match (head.kind, &item.value) {
             ("supply0" | "supply1", _) => {
                 let level = if head.kind == "supply0" { Constant::Zero } else { Constant::One };
@@ -185,7 +197,8 @@ impl<'a> Scope<'_, 'a> {
     }
 
     fn drop_timing(&mut self, token: &str) {
-        self.shared.warn_once(token, "delay", || "delays of nets and assignments are not carried over".into());
+        self.shared
+            .warn_once(token, "delay", || "delays of nets and assignments are not carried over".into());
     }
 }
 

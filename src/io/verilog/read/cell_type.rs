@@ -46,7 +46,8 @@ pub struct CellType<'a> {
 
 impl<'a> CellType<'a> {
     fn new(name: Name, class: Class<'a>, formals: Vec<Formal>, global_clock: Option<&'a str>) -> Rc<Self> {
-        let positions = formals.iter().enumerate().map(|(position, formal)| (formal.name, position)).collect();
+        let positions =
+            formals.iter().enumerate().map(|(position, formal)| (formal.name, position)).collect();
         Rc::new(Self { name, class, formals, positions, global_clock })
     }
 
@@ -79,7 +80,12 @@ pub struct Variant<'a> {
 impl<'a> Shared<'a> {
     /// The type that an instance names. `written` has the backslash if `name` is escaped.
     #[inline]
-    pub fn cell_type(&mut self, written: &'a str, name: &'a str, user: &Outline<'_>) -> Outcome<Rc<CellType<'a>>> {
+    pub fn cell_type(
+        &mut self,
+        written: &'a str,
+        name: &'a str,
+        user: &Outline<'_>,
+    ) -> Outcome<Rc<CellType<'a>>> {
         match self.written_types.get(written) {
             Some(known) => Ok(known.clone()),
             None => {
@@ -98,7 +104,8 @@ impl<'a> Shared<'a> {
         match self.module_types.get(text) {
             Some(Some(known)) => return Ok(known.clone()),
             Some(None) => {
-                let way = if text == user.name { String::new() } else { format!(" by way of `{}`", user.name) };
+                let way =
+                    if text == user.name { String::new() } else { format!(" by way of `{}`", user.name) };
                 let subject = format!("recursive module `{text}`, which contains itself{way},");
                 return Err(Fault::placing(text)(NESTING_DEPTH.exceeded(&subject)));
             }
@@ -107,18 +114,28 @@ impl<'a> Shared<'a> {
             }
             None => {}
         }
-        let defined = self.libraries.iter().find_map(|library| {
-            Some((library, library.modules.get(library.names.find(text)?)?))
-        });
+        let defined = self
+            .libraries
+            .iter()
+            .find_map(|library| Some((library, library.modules.get(library.names.find(text)?)?)));
         let Some((library, module)) = defined else {
             return Ok(CellType::new(name, Class::Undeclared, Vec::new(), None));
         };
-        let formals = module.ports.iter().map(|port| formal(port, self.netlist.names.intern(&library.names[port.name])));
+        let formals = module
+            .ports
+            .iter()
+            .map(|port| formal(port, self.netlist.names.intern(&library.names[port.name])));
         Ok(CellType::new(name, Class::Library, formals.collect(), None))
     }
 
     /// `outline` with the `parameters` of an instance, and under `name`.
-    pub fn prepare(&mut self, outline: &'a Outline<'a>, parameters: Parameters<'a>, name: Name, is_leaf: bool) -> Outcome<Variant<'a>> {
+    pub fn prepare(
+        &mut self,
+        outline: &'a Outline<'a>,
+        parameters: Parameters<'a>,
+        name: Name,
+        is_leaf: bool,
+    ) -> Outcome<Variant<'a>> {
         let (names, budget) = (&mut self.netlist.names, &mut self.budget);
         let interface = PortReader { outline, parameters: &parameters, names, budget, is_leaf }.read(name)?;
         Ok(Variant { outline, parameters, interface, inherited: Vec::new() })
@@ -153,11 +170,16 @@ impl<'a> Shared<'a> {
         let mut cell_type = base.clone();
         if !inherited.is_empty() || parameters != Parameters::of(outline, &[], &mut self.budget)?.0 {
             let pairs = given.iter().flat_map(|property| [&names[property.key], &names[property.value]]);
-            let words = pairs.flat_map(|text| text.split(|c: char| !c.is_ascii_alphanumeric())).filter(|word| !word.is_empty());
-            let suffix: String = words.flat_map(|word| "_".chars().chain(word.chars())).take(SUFFIX_LENGTH).collect();
-            let name = self.netlist.names.fresh(&format!("{}${}", outline.name, suffix.trim_start_matches('_')));
+            let words = pairs
+                .flat_map(|text| text.split(|c: char| !c.is_ascii_alphanumeric()))
+                .filter(|word| !word.is_empty());
+            let suffix: String =
+                words.flat_map(|word| "_".chars().chain(word.chars())).take(SUFFIX_LENGTH).collect();
+            let name =
+                self.netlist.names.fresh(&format!("{}${}", outline.name, suffix.trim_start_matches('_')));
             let variant = Variant { inherited, ..self.prepare(outline, parameters, name, false)? };
-            cell_type = CellType::of_module(&variant.interface.module, base.class, variant.interface.global_clock);
+            cell_type =
+                CellType::of_module(&variant.interface.module, base.class, variant.interface.global_clock);
             self.unread.push(variant);
         }
         self.variants.insert(key, cell_type.clone());

@@ -74,7 +74,8 @@ pub fn literal(text: &str) -> Outcome<Value> {
         "1'b1" | "1'h1" => return Ok(Value::unsigned(smallvec![One])),
         _ => {}
     }
-    let plain: String = text.chars().filter(|&c| c > ' ' && c != '_').collect::<String>().to_ascii_lowercase();
+    let plain: String =
+        text.chars().filter(|&c| c > ' ' && c != '_').collect::<String>().to_ascii_lowercase();
     let (size, based) = match plain.split_once('\'') {
         Some(parts) => parts,
         None if plain.contains(['.', 'e']) => return Err(Fault::behaviour(text)),
@@ -82,7 +83,9 @@ pub fn literal(text: &str) -> Outcome<Value> {
     };
     let (signed, based) = based.strip_prefix('s').map_or((false, based), |based| (true, based));
     match based.split_at(1) {
-        (base @ ("b" | "o" | "d" | "h"), digits) => literal_of(text, size, signed, base.as_bytes()[0].into(), digits),
+        (base @ ("b" | "o" | "d" | "h"), digits) => {
+            literal_of(text, size, signed, base.as_bytes()[0].into(), digits)
+        }
         (digit, _) => {
             let fill = digit.chars().next().and_then(|digit| digit_bit(digit, 2, 0)).unwrap_or(X);
             Ok(Value { bits: smallvec![fill], fill, signed: false, sized: false })
@@ -91,7 +94,8 @@ pub fn literal(text: &str) -> Outcome<Value> {
 }
 
 fn literal_of(text: &str, size: &str, signed: bool, base: char, digits: &str) -> Outcome<Value> {
-    let malformed = || Fault::at(text, "this number is malformed", "check its width, its base and its digits");
+    let malformed =
+        || Fault::at(text, "this number is malformed", "check its width, its base and its digits");
     let stated = (!size.is_empty()).then(|| size.parse().unwrap_or(u64::MAX));
     let widest = stated.unwrap_or(0).max(digits.len() as u64 / 4);
     BUS_WIDTH.check(widest, || "this number".into()).map_err(Fault::placing(text))?;
@@ -120,7 +124,11 @@ fn digit_bit(digit: char, radix: u32, position: u32) -> Option<Constant> {
 }
 
 fn power_of_two_digits(digits: &str, width: u32) -> Option<Bits> {
-    digits.chars().rev().flat_map(|digit| (0..width).map(move |bit| digit_bit(digit, 1 << width, bit))).collect()
+    digits
+        .chars()
+        .rev()
+        .flat_map(|digit| (0..width).map(move |bit| digit_bit(digit, 1 << width, bit)))
+        .collect()
 }
 
 /// With a zero on top, so that a number with no width stays positive.
@@ -135,7 +143,9 @@ fn decimal_digits(digits: &str) -> Option<Bits> {
         limbs.extend((carry > 0).then_some(carry as u32));
     }
     let length = limbs.last().map_or(0, |top| 32 * limbs.len() - top.leading_zeros() as usize);
-    let bit = |index: usize| if index < length && (limbs[index / 32] >> (index % 32)) & 1 == 1 { One } else { Zero };
+    let bit = |index: usize| {
+        if index < length && (limbs[index / 32] >> (index % 32)) & 1 == 1 { One } else { Zero }
+    };
     Some((0..=length).map(bit).collect())
 }
 
@@ -179,7 +189,9 @@ impl Integer {
             "~^" | "^~" => !(self.value ^ other.value),
             "**" => return Some(Self { value: self.value.wrapping_pow(count()?), ..self }),
             "<<" | "<<<" => return Some(Self { value: self.value.unbounded_shl(count()?), ..self }),
-            ">>" => return Some(Self { value: self.within(self.width, false).unbounded_shr(count()?), ..self }),
+            ">>" => {
+                return Some(Self { value: self.within(self.width, false).unbounded_shr(count()?), ..self });
+            }
             ">>>" => return Some(Self { value: self.own().unbounded_shr(count()?), ..self }),
             "&&" => return Some(Self::truth(left != 0 && right != 0)),
             "||" => return Some(Self::truth(left != 0 || right != 0)),
@@ -213,7 +225,8 @@ impl Parameters<'_> {
             Expr::Number(text) => literal(text),
             Expr::Text(text) if !text.contains('\\') => {
                 let bytes = text.as_bytes()[1..text.len() - 1].iter().rev();
-                let bits = bytes.flat_map(|byte| (0..8).map(move |bit| [Zero, One][usize::from(byte >> bit & 1)]));
+                let bits =
+                    bytes.flat_map(|byte| (0..8).map(move |bit| [Zero, One][usize::from(byte >> bit & 1)]));
                 Ok(Value::unsigned(bits.collect()).resized(8 * (text.len() - 2).max(1), false))
             }
             Expr::Name(name) => self.0.get(name).and_then(|known| known.value.clone()).ok_or_else(unknown),
@@ -237,7 +250,9 @@ impl Parameters<'_> {
                 check_width(count * once.len(), expr)?;
                 (count > 0).then(|| Value::unsigned(once.repeat(count).into())).ok_or_else(unknown)
             }
-            Expr::Choice(parts) => self.value(&parts[if self.integer(&parts[0])?.own() != 0 { 1 } else { 2 }]),
+            Expr::Choice(parts) => {
+                self.value(&parts[if self.integer(&parts[0])?.own() != 0 { 1 } else { 2 }])
+            }
             Expr::Unary(..) | Expr::Chain(..) | Expr::Call(..) => self.integer(expr).map(Value::from_integer),
             Expr::Text(_) | Expr::Remote(_) => Err(unknown()),
         }
@@ -266,7 +281,11 @@ impl Parameters<'_> {
             }
             Expr::Call("$clog2", arguments) if arguments.len() == 1 => {
                 let below = self.integer(&arguments[0])?.own().max(1) - 1;
-                Some(Integer { value: (128 - below.leading_zeros()).into(), width: INTEGER_WIDTH, signed: true })
+                Some(Integer {
+                    value: (128 - below.leading_zeros()).into(),
+                    width: INTEGER_WIDTH,
+                    signed: true,
+                })
             }
             Expr::Call(..) => None,
             _ => self.value(expr)?.integer(),
@@ -313,7 +332,8 @@ impl Parameters<'_> {
             (Some(low), Some(high)) if low <= high => Ok(low..high + 1),
             _ => {
                 let name = expr.place();
-                let taken = if left == right { format!("bit {left}") } else { format!("part [{left}:{right}]") };
+                let taken =
+                    if left == right { format!("bit {left}") } else { format!("part [{left}:{right}]") };
                 let cause = format!("`{name}` has no {taken}: its range is [{}:{}]", range.left, range.right);
                 Err(Fault::at(name, cause, "correct the select, or the declaration"))
             }

@@ -48,8 +48,11 @@ fn is_bench(outline: &Outline<'_>) -> bool {
 
 impl<'a> Hierarchy<'a> {
     pub fn new(outlines: &'a [Outline<'a>]) -> Self {
-        let positions: FxHashMap<_, _> = outlines.iter().enumerate().map(|(at, outline)| (outline.name, at)).collect();
-        let defined = |outline: &Outline<'_>| outline.uses.iter().filter_map(|name| positions.get(name).copied()).collect();
+        let positions: FxHashMap<_, _> =
+            outlines.iter().enumerate().map(|(at, outline)| (outline.name, at)).collect();
+        let defined = |outline: &Outline<'_>| {
+            outline.uses.iter().filter_map(|name| positions.get(name).copied()).collect()
+        };
         let children: Vec<Vec<usize>> = outlines.iter().map(defined).collect();
         let mut used = vec![false; outlines.len()];
         for (_, children) in outlines.iter().zip(&children).filter(|(outline, _)| !is_bench(outline)) {
@@ -75,9 +78,16 @@ impl<'a> Hierarchy<'a> {
         let mut tops: Vec<usize> = (0..self.outlines.len()).filter(|&module| !self.used[module]).collect();
         let rank = |&module: &usize| {
             let outline = &self.outlines[module];
-            let holds_netlist = is_netlist(module) || self.children[module].iter().any(|&child| is_netlist(child));
+            let holds_netlist =
+                is_netlist(module) || self.children[module].iter().any(|&child| is_netlist(child));
             let is_design = !is_bench(outline) && !outline.is_primitive && !outline.unit.library_cells;
-            std::cmp::Reverse((is_design, outline.has_attribute("top"), holds_netlist, !outline.is_stub(), weights[module]))
+            std::cmp::Reverse((
+                is_design,
+                outline.has_attribute("top"),
+                holds_netlist,
+                !outline.is_stub(),
+                weights[module],
+            ))
         };
         tops.sort_by_key(rank);
         tops

@@ -66,9 +66,15 @@ impl<'a> Instances<'a> {
         self.defparams.finish(scope)
     }
 
-    pub fn statement(&mut self, scope: &mut Scope<'_, 'a>, attributes: &[Attribute<'a>], cursor: &mut Cursor<'a>) -> Outcome<()> {
+    pub fn statement(
+        &mut self,
+        scope: &mut Scope<'_, 'a>,
+        attributes: &[Attribute<'a>],
+        cursor: &mut Cursor<'a>,
+    ) -> Outcome<()> {
         let start = cursor.rest;
-        let type_name = cursor.take(|input| name(input).or_else(|_| expected(input, "a declaration or an instance")))?;
+        let type_name =
+            cursor.take(|input| name(input).or_else(|_| expected(input, "a declaration or an instance")))?;
         let written = &start[..type_name.len() + usize::from(start.starts_with('\\'))];
         let cell_type = scope.shared.cell_type(written, type_name, scope.outline)?;
         self.given.clear();
@@ -98,7 +104,13 @@ impl<'a> Instances<'a> {
         }
     }
 
-    fn instance(&mut self, scope: &mut Scope<'_, 'a>, type_name: &'a str, cell_type: &Rc<CellType<'a>>, cursor: &mut Cursor<'a>) -> Outcome<()> {
+    fn instance(
+        &mut self,
+        scope: &mut Scope<'_, 'a>,
+        type_name: &'a str,
+        cell_type: &Rc<CellType<'a>>,
+        cursor: &mut Cursor<'a>,
+    ) -> Outcome<()> {
         let start = cursor.rest;
         let label = if start.starts_with('(') { None } else { Some(cursor.take(name)?) };
         let array = cursor.take_at('[', range)?.map(|range| scope.parameters.range(&range)).transpose()?;
@@ -113,11 +125,15 @@ impl<'a> Instances<'a> {
             self.take_parameters(scope, &mut instance)?;
         }
         self.properties.extend_from_slice(&self.notes);
-        self.properties.extend(synthesis_comment(cursor.since(start)).map(|words| scope.shared.comment(words)));
+        self.properties
+            .extend(synthesis_comment(cursor.since(start)).map(|words| scope.shared.comment(words)));
         scope.shared.budget.spend(self.properties.len(), token)?;
         self.connect(scope, &instance)?;
         let shape = self.shape_id(scope, token)?;
-        let cell = Cell { properties: scope.shared.netlist.properties.intern(&self.properties), ..Cell::new(name, shape) };
+        let cell = Cell {
+            properties: scope.shared.netlist.properties.intern(&self.properties),
+            ..Cell::new(name, shape)
+        };
         match array {
             Some(range) => self.add_array(scope, cell, range, token)?,
             None => drop(scope.module.add_cell(cell, self.pins.iter().copied())),
@@ -128,7 +144,8 @@ impl<'a> Instances<'a> {
     /// A leaf keeps its parameters. Those of a structural module choose a copy of it.
     fn take_parameters(&mut self, scope: &mut Scope<'_, 'a>, instance: &mut Instance<'a>) -> Outcome<()> {
         if let Class::Structure(outline) = instance.cell_type.class {
-            instance.cell_type = scope.shared.specialise(&instance.cell_type, outline, &self.properties, instance.token)?;
+            instance.cell_type =
+                scope.shared.specialise(&instance.cell_type, outline, &self.properties, instance.token)?;
             self.properties.clear();
             return Ok(());
         }
@@ -138,8 +155,13 @@ impl<'a> Instances<'a> {
         match self.properties.iter().find(|given| is_primitive || names[given.key].contains(PATH_SEPARATOR)) {
             Some(given) => {
                 let path = names[given.key].replace(PATH_SEPARATOR, ".");
-                let cause = format!("a `defparam` sets `{path}` inside `{}`, which is a leaf cell", instance.token);
-                Err(Fault::at(instance.token, cause, "set it in that cell's module, or remove the `defparam`"))
+                let cause =
+                    format!("a `defparam` sets `{path}` inside `{}`, which is a leaf cell", instance.token);
+                Err(Fault::at(
+                    instance.token,
+                    cause,
+                    "set it in that cell's module, or remove the `defparam`",
+                ))
             }
             None => Ok(()),
         }
@@ -148,7 +170,8 @@ impl<'a> Instances<'a> {
     /// Fills the shape and the pins from the arguments.
     fn connect(&mut self, scope: &mut Scope<'_, 'a>, instance: &Instance<'a>) -> Outcome<()> {
         let cell_type = &*instance.cell_type;
-        self.shape.kind = if let Class::Primitive(_) = cell_type.class { Kind::Primitive } else { Kind::Instance };
+        self.shape.kind =
+            if let Class::Primitive(_) = cell_type.class { Kind::Primitive } else { Kind::Instance };
         self.shape.type_name = cell_type.name;
         self.shape.connections.clear();
         self.pins.clear();
@@ -161,10 +184,21 @@ impl<'a> Instances<'a> {
             let formal = match cell_type.class {
                 Class::Undeclared => None,
                 Class::Library => cell_type.formal(port, position),
-                Class::Primitive(primitive) => Some(terminal(primitive, position, &self.arguments, instance)?),
+                Class::Primitive(primitive) => {
+                    Some(terminal(primitive, position, &self.arguments, instance)?)
+                }
                 // A comma may trail the last connection.
-                _ if argument.name.is_none() && argument.value.is_none() && position >= cell_type.formals.len() => continue,
-                _ => Some(cell_type.formal(port, position).ok_or_else(|| no_such_port(scope, instance, argument))?),
+                _ if argument.name.is_none()
+                    && argument.value.is_none()
+                    && position >= cell_type.formals.len() =>
+                {
+                    continue;
+                }
+                _ => Some(
+                    cell_type
+                        .formal(port, position)
+                        .ok_or_else(|| no_such_port(scope, instance, argument))?,
+                ),
             };
             let start = self.pins.len();
             let mut width = 0;
@@ -175,10 +209,16 @@ impl<'a> Instances<'a> {
             if instance.array.is_some() {
                 self.divided.push(self.pins.len() - start > width);
             }
-            self.shape.connections.push(match formal.filter(|_| !matches!(cell_type.class, Class::Library)) {
-                Some(formal) => Connection { port: formal.name, width: width as u32, direction: Some(formal.direction) },
-                None => Connection { port, width: width as u32, direction: None },
-            });
+            self.shape.connections.push(
+                match formal.filter(|_| !matches!(cell_type.class, Class::Library)) {
+                    Some(formal) => Connection {
+                        port: formal.name,
+                        width: width as u32,
+                        direction: Some(formal.direction),
+                    },
+                    None => Connection { port, width: width as u32, direction: None },
+                },
+            );
         }
         Ok(())
     }
@@ -192,7 +232,9 @@ impl<'a> Instances<'a> {
             return Ok(id);
         }
         let mut named: Vec<&str> = self.arguments.iter().filter_map(|argument| argument.name).collect();
-        if !named.is_empty() && self.arguments.iter().any(|argument| argument.name.is_none() && argument.value.is_some()) {
+        if !named.is_empty()
+            && self.arguments.iter().any(|argument| argument.name.is_none() && argument.value.is_some())
+        {
             let cause = format!("`{token}` connects some ports by name and some by position");
             return Err(Fault::at(token, cause, "name them all"));
         }
@@ -201,7 +243,9 @@ impl<'a> Instances<'a> {
         }
         named.sort();
         match named.windows(2).find(|pair| pair[0] == pair[1]) {
-            Some(pair) => Err(Fault::at(pair[1], format!("`{token}` connects port `{}` twice", pair[1]), "remove one")),
+            Some(pair) => {
+                Err(Fault::at(pair[1], format!("`{token}` connects port `{}` twice", pair[1]), "remove one"))
+            }
             None => Ok(id),
         }
     }
@@ -225,11 +269,19 @@ impl<'a> Instances<'a> {
     }
 }
 
-fn terminal(primitive: Primitive, position: usize, all: &[Argument<'_, Expr<'_>>], instance: &Instance<'_>) -> Outcome<Formal> {
+fn terminal(
+    primitive: Primitive,
+    position: usize,
+    all: &[Argument<'_, Expr<'_>>],
+    instance: &Instance<'_>,
+) -> Outcome<Formal> {
     let argument = &all[position];
     if !primitive.terminals().contains(&all.len()) || argument.name.is_some() || argument.value.is_none() {
         let least = *primitive.terminals().start();
-        let remedy = format!("list {}{least} nets by position, the output first", if primitive.terminals().contains(&(least + 1)) { "at least " } else { "" });
+        let remedy = format!(
+            "list {}{least} nets by position, the output first",
+            if primitive.terminals().contains(&(least + 1)) { "at least " } else { "" }
+        );
         return Err(Fault::at(instance.token, "these terminals do not fit this gate", remedy));
     }
     Ok(Formal { name: Name::EMPTY, width: 1, direction: primitive.direction(position, all.len()) })
@@ -240,7 +292,11 @@ fn no_such_port(scope: &Scope<'_, '_>, instance: &Instance<'_>, argument: &Argum
     let (names, cell_type) = (&scope.shared.netlist.names, &instance.cell_type);
     let (module, remedy) = (&names[cell_type.name], "correct the connection, or the module's ports");
     let Some(port) = argument.name else {
-        let cause = format!("`{}` has more connections than the {} ports of module `{module}`", instance.token, cell_type.formals.len());
+        let cause = format!(
+            "`{}` has more connections than the {} ports of module `{module}`",
+            instance.token,
+            cell_type.formals.len()
+        );
         return Fault::at(instance.token, cause, remedy);
     };
     let likely = nearest(port, cell_type.formals.iter().map(|formal| &names[formal.name]));
@@ -262,7 +318,10 @@ impl Fitting<'_, '_, '_> {
     #[inline]
     fn fit(self, pins: &mut Vec<Signal>, start: usize) -> Outcome<usize> {
         let written = pins.len() - start;
-        if self.extension.sized && self.instance.array.is_none() && self.formal.is_none_or(|formal| formal.width == written) {
+        if self.extension.sized
+            && self.instance.array.is_none()
+            && self.formal.is_none_or(|formal| formal.width == written)
+        {
             return Ok(written);
         }
         self.fit_unequal(pins, start, written)
@@ -287,7 +346,11 @@ impl Fitting<'_, '_, '_> {
             let what = || format!("this connection has {written} bits, and its port has {}", formal.width);
             match instance.cell_type.class {
                 _ if count > 1 => {
-                    let remedy = format!("give {} bits for all cells, or {} to divide", formal.width, formal.width * count);
+                    let remedy = format!(
+                        "give {} bits for all cells, or {} to divide",
+                        formal.width,
+                        formal.width * count
+                    );
                     return Err(Fault::at(expr.place(), what(), remedy));
                 }
                 Class::Primitive(_) => return Err(Fault::at(expr.place(), what(), "select one bit")),
@@ -328,7 +391,10 @@ impl Scope<'_, '_> {
         let pieces = text.split_inclusive(|c: char| !c.is_ascii_alphanumeric() && c != '_');
         let substitute = |piece: &str| {
             let word = piece.trim_end_matches(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-            self.parameters.0.get(word).map_or(piece.to_owned(), |known| format!("({}){}", known.text, &piece[word.len()..]))
+            self.parameters
+                .0
+                .get(word)
+                .map_or(piece.to_owned(), |known| format!("({}){}", known.text, &piece[word.len()..]))
         };
         pieces.map(substitute).collect()
     }

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::budget::Budget;
 use super::scope::{Scope, is_operator};
-use crate::io::verilog::marks::{CELL_NAME, unquote};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::Primitive;
+use crate::io::verilog::marks::{CELL_NAME, unquote};
 use crate::io::verilog::syntax::expression::Expr;
 use crate::netlist::{Cell, Connection, Constant, Kind, Name, PropertyKind, Shape, Signal, WireId};
 
@@ -61,16 +61,21 @@ impl<'a> Scope<'_, 'a> {
         };
         let rows = Multiplier { budget: &mut self.shared.budget, token: expr.place() }.rows(&logic, true)?;
         self.shared.budget.spend(rows.len() * inputs.signals.len() / 16, expr.place())?;
-        let mut cover: String = rows.iter().filter_map(|row| row_text(row, inputs.signals.len(), value)).collect();
+        let mut cover: String =
+            rows.iter().filter_map(|row| row_text(row, inputs.signals.len(), value)).collect();
         if inputs.signals.is_empty() {
-            self.module.add_assign(output, if cover.is_empty() == value { Constant::Zero } else { Constant::One }.into());
+            self.module.add_assign(
+                output,
+                if cover.is_empty() == value { Constant::Zero } else { Constant::One }.into(),
+            );
             return Ok(());
         }
         if cover.is_empty() && !value {
             cover.extend(row_text(&Row::new(), inputs.signals.len(), true));
         }
         let shape = Shape::lut(&mut self.shared.netlist.names, inputs.signals.len());
-        let cell = Cell { cover: self.shared.netlist.names.intern(&cover), ..self.cell_driving(output, &shape) };
+        let cell =
+            Cell { cover: self.shared.netlist.names.intern(&cover), ..self.cell_driving(output, &shape) };
         self.module.add_cell(cell, inputs.signals.into_iter().chain([output.into()]));
         Ok(())
     }
@@ -106,7 +111,9 @@ impl<'a> Scope<'_, 'a> {
                     _ => Err(Fault::behaviour(operator)),
                 }
             }
-            Expr::Chain(table, rest) if let [(">>", address)] = &rest[..] => self.table(table, address, inputs),
+            Expr::Chain(table, rest) if let [(">>", address)] = &rest[..] => {
+                self.table(table, address, inputs)
+            }
             Expr::Chain(first, rest) => {
                 let operands = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
                 let operands = operands.map(|operand| self.logic(operand, inputs)).collect::<Outcome<_>>()?;
@@ -119,7 +126,8 @@ impl<'a> Scope<'_, 'a> {
                 }
             }
             Expr::Choice(parts) => {
-                let [condition, when_true, when_false] = parts.each_ref().map(|part| self.logic(part, inputs));
+                let [condition, when_true, when_false] =
+                    parts.each_ref().map(|part| self.logic(part, inputs));
                 Ok(Logic::Choice(Box::new([condition?, when_true?, when_false?])))
             }
             _ => {
@@ -139,7 +147,8 @@ impl<'a> Scope<'_, 'a> {
         let mut bits = Vec::new();
         self.bits(expr, &mut bits)?;
         self.shared.budget.spend(8 * bits.len(), expr.place())?;
-        let mut operands = bits.iter().rev().map(|&bit| inputs.logic(bit, expr.place())).collect::<Outcome<Vec<_>>>()?;
+        let mut operands =
+            bits.iter().rev().map(|&bit| inputs.logic(bit, expr.place())).collect::<Outcome<Vec<_>>>()?;
         operands.reverse();
         Ok(operands)
     }
@@ -154,7 +163,9 @@ impl<'a> Scope<'_, 'a> {
         let ones = (0..1 << bits.len()).filter(|&entry| entries.get(entry) == Some(&Constant::One));
         self.shared.budget.spend(entries.len() + 4 * ones.clone().count() * bits.len(), table.place())?;
         let mut row = |entry: usize| {
-            let literal = |(position, &bit)| Ok(negated(inputs.logic(bit, table.place())?, (entry >> position) & 1 == 0));
+            let literal = |(position, &bit)| {
+                Ok(negated(inputs.logic(bit, table.place())?, (entry >> position) & 1 == 0))
+            };
             bits.iter().enumerate().map(literal).collect::<Outcome<_>>().map(Logic::And)
         };
         // A table of zeros has inputs too.
@@ -179,7 +190,8 @@ impl<'a> Scope<'_, 'a> {
         let (enable, mut sources) = (self.single_bit(&parts[0])?, Vec::new());
         self.bits(data, &mut sources)?.fit(&mut sources, 0, targets.len(), data)?;
         self.shared.budget.spend(8 * targets.len(), value.place())?;
-        let terminal = |position| Connection::scalar(Name::EMPTY, Some(Primitive::Tristate.direction(position, 3)));
+        let terminal =
+            |position| Connection::scalar(Name::EMPTY, Some(Primitive::Tristate.direction(position, 3)));
         let type_name = self.shared.netlist.names.intern(gate);
         let shape = Shape { kind: Kind::Primitive, type_name, connections: (0..3).map(terminal).collect() };
         for (&target, source) in targets.iter().zip(sources) {
@@ -229,7 +241,8 @@ impl Multiplier<'_> {
                 let (mut even, mut odd) = (vec![Row::new()], Vec::new());
                 for operand in operands {
                     let (off, on) = (self.rows(operand, false)?, self.rows(operand, true)?);
-                    let next_even = [self.product(even.clone(), &off)?, self.product(odd.clone(), &on)?].concat();
+                    let next_even =
+                        [self.product(even.clone(), &off)?, self.product(odd.clone(), &on)?].concat();
                     odd = [self.product(even, &on)?, self.product(odd, &off)?].concat();
                     even = next_even;
                 }

@@ -41,16 +41,26 @@ const LARGE_LEAF: usize = 4096;
 
 /// Reads the design that `sources` hold together, and sets its top: `top`, or else the likeliest.
 /// `libraries` tell the widths of the ports of cells that the design does not declare.
-pub(crate) fn read(sources: &[Source], top: Option<&str>, libraries: &[Netlist], run: &Run<'_>) -> Result<Netlist> {
+pub(crate) fn read(
+    sources: &[Source],
+    top: Option<&str>,
+    libraries: &[Netlist],
+    run: &Run<'_>,
+) -> Result<Netlist> {
     let text = preprocess(sources, Undefined::Refuse, run)?;
     let (outlines, encrypted) = outlines(&text, run).map_err(|fault| text.error(fault))?;
     if outlines.is_empty() {
-        let (cause, remedy) = ("the design holds no module that can be read", "give a file with the top module");
-        return Err(sources.first().map_or_else(|| Error::input(cause, remedy), |first| first.file_error(cause, remedy)));
+        let (cause, remedy) =
+            ("the design holds no module that can be read", "give a file with the top module");
+        return Err(sources
+            .first()
+            .map_or_else(|| Error::input(cause, remedy), |first| first.file_error(cause, remedy)));
     }
     let hierarchy = Hierarchy::new(&outlines);
-    let top = top.map(|name| hierarchy.positions.get(name).copied().ok_or_else(|| no_such_module(name, &outlines)));
-    let mut design = Design { text: &text, hierarchy, top: top.transpose()?, kept_whole: vec![false; outlines.len()] };
+    let top =
+        top.map(|name| hierarchy.positions.get(name).copied().ok_or_else(|| no_such_module(name, &outlines)));
+    let mut design =
+        Design { text: &text, hierarchy, top: top.transpose()?, kept_whole: vec![false; outlines.len()] };
     let mut shared = loop {
         let mut shared = Shared::new(&text, libraries, run);
         if design.read(&mut shared).map_err(|fault| text.error(fault))? {
@@ -58,7 +68,9 @@ pub(crate) fn read(sources: &[Source], top: Option<&str>, libraries: &[Netlist],
         }
     };
     if let Some(region) = encrypted {
-        shared.warn_once(region, "encrypted", || "what this region encrypts is left out: give it to the tools with each netlist".into());
+        shared.warn_once(region, "encrypted", || {
+            "what this region encrypts is left out: give it to the tools with each netlist".into()
+        });
     }
     Ok(shared.finish())
 }
@@ -91,7 +103,9 @@ fn outlines<'a>(text: &'a Text<'a>, run: &Run<'_>) -> Outcome<(Vec<Outline<'a>>,
 
 fn no_such_module(name: &str, outlines: &[Outline<'_>]) -> Error {
     let likely = nearest(name, outlines.iter().map(|outline| outline.name));
-    let remedy = likely.map_or("check the name, or leave out --top".into(), |likely| format!("did you mean `--top {likely}`?"));
+    let remedy = likely.map_or("check the name, or leave out --top".into(), |likely| {
+        format!("did you mean `--top {likely}`?")
+    });
     Error::input(format!("the design has no module `{name}`"), remedy)
 }
 
@@ -148,7 +162,9 @@ impl<'a> Shared<'a> {
     fn warn_once(&mut self, place: impl Into<Place>, topic: &'static str, message: impl FnOnce() -> String) {
         match self.warnings.iter_mut().find(|warning| warning.topic == topic) {
             Some(warning) => warning.repeats += 1,
-            None => self.warnings.push(Warning { topic, place: place.into(), message: message(), repeats: 0 }),
+            None => {
+                self.warnings.push(Warning { topic, place: place.into(), message: message(), repeats: 0 })
+            }
         }
     }
 
@@ -179,10 +195,15 @@ impl<'a> Design<'a> {
         let tops = self.hierarchy.tops(|module| roles[module] == Role::Netlist);
         let top = *self.top.get_or_insert_with(|| {
             let top = tops.first().copied().unwrap_or(0);
-            let other = tops.iter().skip(1).find(|&&other| roles[other] == Role::Netlist && self.hierarchy.is_design(other));
+            let other = tops
+                .iter()
+                .skip(1)
+                .find(|&&other| roles[other] == Role::Netlist && self.hierarchy.is_design(other));
             if let Some(&other) = other.filter(|_| !outlines[top].has_attribute("top")) {
                 let (top, other) = (outlines[top].name, outlines[other].name);
-                shared.run.warn(format!("`{top}` is taken for the top module, though nothing uses `{other}` either; --top chooses"));
+                shared.run.warn(format!(
+                    "`{top}` is taken for the top module, though nothing uses `{other}` either; --top chooses"
+                ));
             }
             top
         });
@@ -190,11 +211,27 @@ impl<'a> Design<'a> {
             Role::Behavioural(place) => return Err(self.not_a_netlist(&outlines[top], place)),
             Role::Stub if !outlines[top].is_encrypted => shared.read_empty(&outlines[top])?,
             Role::Netlist => {}
-            _ => return Err(Fault::at(outlines[top].name, "the top module is encrypted", "give it as plain text, or choose another with --top")),
+            _ => {
+                return Err(Fault::at(
+                    outlines[top].name,
+                    "the top module is encrypted",
+                    "give it as plain text, or choose another with --top",
+                ));
+            }
         }
         shared.netlist.top = Some(shared.netlist.names.intern(outlines[top].name));
-        let leaves: Vec<usize> = self.hierarchy.under([top]).into_iter().filter(|&module| roles[module] != Role::Netlist).collect();
-        let inside: Vec<usize> = self.hierarchy.under(leaves.iter().copied()).into_iter().filter(|&module| roles[module] == Role::Netlist && module != top).collect();
+        let leaves: Vec<usize> = self
+            .hierarchy
+            .under([top])
+            .into_iter()
+            .filter(|&module| roles[module] != Role::Netlist)
+            .collect();
+        let inside: Vec<usize> = self
+            .hierarchy
+            .under(leaves.iter().copied())
+            .into_iter()
+            .filter(|&module| roles[module] == Role::Netlist && module != top)
+            .collect();
         inside.iter().for_each(|&module| self.kept_whole[module] = true);
         for module in leaves {
             self.warn_of_leaf(shared, module, roles[module]);
@@ -211,7 +248,8 @@ impl<'a> Design<'a> {
         }
         let mut roles = vec![Role::Netlist; outlines.len()];
         // A leaf may contain itself, so the sure ones go first.
-        let (leaves, others): (Vec<usize>, Vec<usize>) = order.iter().partition(|&&module| outlines[module].behaviour.is_some());
+        let (leaves, others): (Vec<usize>, Vec<usize>) =
+            order.iter().partition(|&&module| outlines[module].behaviour.is_some());
         for module in leaves.into_iter().chain(others) {
             shared.run.check()?;
             let outline = &outlines[module];
@@ -221,7 +259,12 @@ impl<'a> Design<'a> {
                 shared.read_module(outline, used[module] && self.top != Some(module))?
             };
             if outline.is_cut_short {
-                let message = || format!("the file ends before the `endmodule` of `{}`: check that it is whole", outline.name);
+                let message = || {
+                    format!(
+                        "the file ends before the `endmodule` of `{}`: check that it is whole",
+                        outline.name
+                    )
+                };
                 shared.warn_once(&outline.text[outline.text.len()..], "end", message);
             }
         }
@@ -237,13 +280,22 @@ impl<'a> Design<'a> {
     fn warn_of_leaf(&self, shared: &mut Shared<'a>, module: usize, role: Role) {
         let Outline { name, text, is_encrypted, unit, .. } = &self.hierarchy.outlines[module];
         if *is_encrypted {
-            let message = || format!("module `{name}` is encrypted, so it is a black box: give it to the tools with each netlist");
+            let message = || {
+                format!(
+                    "module `{name}` is encrypted, so it is a black box: give it to the tools with each netlist"
+                )
+            };
             shared.warn_once(*name, "encrypted", message);
         } else if let Role::Behavioural(place) = role
             && !unit.library_cells
-            && (text.len() > LARGE_LEAF || self.hierarchy.children[module].iter().any(|&child| self.kept_whole[child]))
+            && (text.len() > LARGE_LEAF
+                || self.hierarchy.children[module].iter().any(|&child| self.kept_whole[child]))
         {
-            let message = || format!("module `{name}` is behavioural, so it is one cell with all that it holds: synthesise it to have it split");
+            let message = || {
+                format!(
+                    "module `{name}` is behavioural, so it is one cell with all that it holds: synthesise it to have it split"
+                )
+            };
             shared.warn_once(place, "leaf", message);
         }
     }
@@ -252,7 +304,12 @@ impl<'a> Design<'a> {
         let file = self.text.location(top.name.into()).map(|location| location.file).unwrap_or_default();
         let file = if file.contains(' ') { format!("\"{file}\"") } else { file };
         let (name, output) = (top.name, "write_verilog -noexpr netlist.v");
-        let remedy = format!("synthesise it first: yosys -p 'read_verilog {file}; synth -flatten -top {name}; {output}' (synth_ice40, synth_ecp5 or synth_xilinx for those families)");
-        Fault::Error(Some(place), Error::input(format!("the top module `{name}` is RTL, not a netlist"), remedy))
+        let remedy = format!(
+            "synthesise it first: yosys -p 'read_verilog {file}; synth -flatten -top {name}; {output}' (synth_ice40, synth_ecp5 or synth_xilinx for those families)"
+        );
+        Fault::Error(
+            Some(place),
+            Error::input(format!("the top module `{name}` is RTL, not a netlist"), remedy),
+        )
     }
 }

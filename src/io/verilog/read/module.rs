@@ -48,7 +48,9 @@ impl<'a> Shared<'a> {
         let warnings = self.warnings.len();
         let role = match self.base(outline, false).and_then(|variant| self.structure(variant)) {
             Err(Fault::Behaviour(place)) => Role::Behavioural(place),
-            Ok(structure) if may_be_model && (structure.looks_like_model || outline.unit.library_cells) => Role::Model,
+            Ok(structure) if may_be_model && (structure.looks_like_model || outline.unit.library_cells) => {
+                Role::Model
+            }
             structure => {
                 let Structure { module, global_clock, .. } = structure?;
                 let cell_type = CellType::of_module(&module, Class::Structure(outline), global_clock);
@@ -86,7 +88,11 @@ impl<'a> Shared<'a> {
             variant => variant?.interface.module,
         };
         let ending = if outline.is_cut_short { "\nendmodule" } else { "" };
-        module.body = if outline.is_encrypted { Body::BlackBox } else { Body::Verbatim(format!("{}{ending}", outline.text)) };
+        module.body = if outline.is_encrypted {
+            Body::BlackBox
+        } else {
+            Body::Verbatim(format!("{}{ending}", outline.text))
+        };
         self.module_types.insert(outline.name, Some(CellType::of_module(&module, Class::Leaf, None)));
         self.netlist.modules.insert(module);
         Ok(role)

@@ -9,8 +9,8 @@ use crate::io::verilog::marks::NETLIST;
 use crate::io::verilog::preprocess::{ENCRYPTED, Unit};
 use crate::io::verilog::syntax::grammar::{Attribute, Cursor, attributes, synthesis_comment};
 use crate::io::verilog::syntax::token::{
-    any, bracketed, comment_length, escaped_length, expected, is_word_start, keyword, name, peek_word, run_length,
-    skip, string_length, symbol,
+    any, bracketed, comment_length, escaped_length, expected, is_word_start, keyword, name, peek_word,
+    run_length, skip, string_length, symbol,
 };
 use crate::run::Run;
 
@@ -63,7 +63,11 @@ impl Outline<'_> {
 }
 
 /// Appends the modules of `unit` to `outlines`, and returns the first encrypted region outside them.
-pub fn outline<'a>(unit: &'a Unit<'a>, outlines: &mut Vec<Outline<'a>>, run: &Run<'_>) -> Outcome<Option<&'a str>> {
+pub fn outline<'a>(
+    unit: &'a Unit<'a>,
+    outlines: &mut Vec<Outline<'a>>,
+    run: &Run<'_>,
+) -> Outcome<Option<&'a str>> {
     let (mut cursor, mut encrypted) = (Cursor { rest: skip(unit.text()) }, None);
     while !cursor.rest.is_empty() {
         if let Some(rest) = cursor.rest.strip_prefix(ENCRYPTED) {
@@ -157,7 +161,13 @@ impl<'a> Scan<'_, 'a> {
     }
 
     /// Notes what `token` tells, and returns whether a statement may follow.
-    fn token(&mut self, token: &'a str, start: &'a str, at_statement: bool, cursor: &mut Cursor<'a>) -> Outcome<bool> {
+    fn token(
+        &mut self,
+        token: &'a str,
+        start: &'a str,
+        at_statement: bool,
+        cursor: &mut Cursor<'a>,
+    ) -> Outcome<bool> {
         match token {
             "input" | "output" | "inout" => self.module.port_declarations.push(start),
             "parameter" | "localparam" => self.module.parameters.push(start),
@@ -222,7 +232,9 @@ fn after<'a>(text: &'a str, end: &[u8]) -> &'a str {
         let rest = &bytes[at..];
         at += match rest.first() {
             None => return &text[at..],
-            Some(b'/') => comment_length(rest).unwrap_or(if rest.starts_with(b"/*") { rest.len() } else { 1 }),
+            Some(b'/') => {
+                comment_length(rest).unwrap_or(if rest.starts_with(b"/*") { rest.len() } else { 1 })
+            }
             Some(b'"') => string_length(rest).unwrap_or(rest.len()),
             Some(b'\\') => escaped_length(rest),
             _ if rest.starts_with(end) => return skip(&text[at + end.len()..]),

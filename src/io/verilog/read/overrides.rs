@@ -23,8 +23,16 @@ impl Defparams {
             loop {
                 let (first, path, value) = cursor.take(defparam)?;
                 let (instance, path) = match &path[..] {
-                    [] => return Err(Fault::at(first, "this `defparam` names no instance", "write `instance.NAME`")),
-                    [instance, inner @ ..] if first == scope.outline.name && !inner.is_empty() => (*instance, inner),
+                    [] => {
+                        return Err(Fault::at(
+                            first,
+                            "this `defparam` names no instance",
+                            "write `instance.NAME`",
+                        ));
+                    }
+                    [instance, inner @ ..] if first == scope.outline.name && !inner.is_empty() => {
+                        (*instance, inner)
+                    }
                     path => (first, path),
                 };
                 let text = scope.parameters.literal_text(&value)?;
@@ -69,17 +77,29 @@ impl Defparams {
             return Ok(());
         };
         let (outline, instance) = (scope.outline, &scope.shared.netlist.names[instance]);
-        let written = outline.defparams.iter().find(|rest| defparam(rest).is_ok_and(|(_, (first, ..))| first == instance));
-        let cause = format!("a `defparam` names `{instance}`, which is no instance of module `{}`", outline.name);
+        let written = outline
+            .defparams
+            .iter()
+            .find(|rest| defparam(rest).is_ok_and(|(_, (first, ..))| first == instance));
+        let cause =
+            format!("a `defparam` names `{instance}`, which is no instance of module `{}`", outline.name);
         Err(Fault::at(written.unwrap_or(&outline.name), cause, "correct the name, or remove the `defparam`"))
     }
 }
 
 impl Scope<'_, '_> {
     /// Appends the parameters of a `#(...)` to `parameters`.
-    pub fn overrides(&mut self, list: &[Argument<'_, Spelt<'_>>], parameters: &mut Vec<Property>) -> Outcome<()> {
+    pub fn overrides(
+        &mut self,
+        list: &[Argument<'_, Spelt<'_>>],
+        parameters: &mut Vec<Property>,
+    ) -> Outcome<()> {
         for Argument { name, value } in list {
-            let text = value.as_ref().map(|value| self.parameters.literal_text(value)).transpose()?.unwrap_or_default();
+            let text = value
+                .as_ref()
+                .map(|value| self.parameters.literal_text(value))
+                .transpose()?
+                .unwrap_or_default();
             self.shared.budget.spend(text.len(), value.as_ref().map_or("", |value| value.text))?;
             parameters.push(self.shared.property(PropertyKind::Parameter, name.unwrap_or_default(), &text));
         }

@@ -41,7 +41,11 @@ pub fn declarations<'a>(cursor: &mut Cursor<'a>) -> Outcome<Vec<Declaration<'a>>
 impl<'a> Parameters<'a> {
     /// Also returns how many of `overrides` found a parameter. A parameter that cannot be worked out is
     /// left out: that matters only if something that we read names it.
-    pub fn of(outline: &Outline<'a>, overrides: &[Override<'_>], budget: &mut Budget) -> Outcome<(Self, usize)> {
+    pub fn of(
+        outline: &Outline<'a>,
+        overrides: &[Override<'_>],
+        budget: &mut Budget,
+    ) -> Outcome<(Self, usize)> {
         let (mut parameters, mut position, mut used) = (Self::default(), 0, 0);
         let lists = outline.parameters.iter().filter_map(|&rest| declarations(&mut Cursor { rest }).ok());
         for declaration in lists.flatten() {
@@ -50,11 +54,14 @@ impl<'a> Parameters<'a> {
             let given = [by_name, by_position].map(|given| given.filter(|_| !declaration.is_local));
             position += usize::from(!declaration.is_local);
             used += given.iter().flatten().count();
-            let parameter = match (given.iter().flatten().find(|(_, text)| !text.is_empty()), &declaration.value) {
-                (Some((_, text)), _) => spelt(text).map_err(Fault::from).and_then(|(_, value)| Self::default().parameter(&value)),
-                (None, Some(value)) => parameters.parameter(value),
-                (None, None) => continue,
-            };
+            let parameter =
+                match (given.iter().flatten().find(|(_, text)| !text.is_empty()), &declaration.value) {
+                    (Some((_, text)), _) => spelt(text)
+                        .map_err(Fault::from)
+                        .and_then(|(_, value)| Self::default().parameter(&value)),
+                    (None, Some(value)) => parameters.parameter(value),
+                    (None, None) => continue,
+                };
             match parameter.and_then(|parameter| parameters.typed(parameter, &declaration.head)) {
                 Ok(parameter) => {
                     let bits = parameter.value.as_ref().map_or(0, |value| value.bits.len());
@@ -77,13 +84,18 @@ impl<'a> Parameters<'a> {
     fn typed(&self, parameter: Parameter, head: &Head<'_>) -> Outcome<Parameter> {
         let range = head.range.as_ref().map(|range| self.range(range)).transpose()?;
         let is_integer = matches!(head.kind, "integer" | "int");
-        let Some(value) = parameter.value.clone().filter(|_| range.is_some() || is_integer || head.signed) else {
+        let Some(value) = parameter.value.clone().filter(|_| range.is_some() || is_integer || head.signed)
+        else {
             return Ok(parameter);
         };
         let width = range.map_or(if is_integer { 32 } else { value.bits.len() }, |range| range.width());
         let typed = value.clone().resized(width, head.signed || is_integer);
         let unchanged = typed.bits == value.bits && typed.signed == value.signed;
-        Ok(Parameter { text: if unchanged { parameter.text } else { typed.text() }, value: Some(typed), range })
+        Ok(Parameter {
+            text: if unchanged { parameter.text } else { typed.text() },
+            value: Some(typed),
+            range,
+        })
     }
 
     /// Text that means the same as `value` outside this module: a literal as written, or else the result.
@@ -110,7 +122,9 @@ fn names_anything(expr: &Expr<'_>) -> bool {
         Expr::Replication(parts) => parts.iter().any(names_anything),
         Expr::Choice(parts) => parts.iter().any(names_anything),
         Expr::Unary(_, operand) => names_anything(operand),
-        Expr::Chain(first, rest) => names_anything(first) || rest.iter().any(|(_, operand)| names_anything(operand)),
+        Expr::Chain(first, rest) => {
+            names_anything(first) || rest.iter().any(|(_, operand)| names_anything(operand))
+        }
         _ => true,
     }
 }

@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::Budget;
 use super::constant::{Parameters, check_width};
 use super::outline::Outline;
-use crate::io::verilog::marks::GLOBAL_CLOCK;
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::DIRECTIONS;
+use crate::io::verilog::marks::GLOBAL_CLOCK;
 use crate::io::verilog::syntax::expression::{Expr, expression};
 use crate::io::verilog::syntax::grammar::{
     Argument, Attribute, Cursor, Declarator, Head, arguments, attributes, declarator, head, more,
@@ -33,7 +33,8 @@ pub struct HeaderDeclaration<'a> {
 /// The declarations in the header of `outline`: none if it only lists its ports.
 pub fn header_declarations<'a>(outline: &Outline<'a>) -> Outcome<Vec<HeaderDeclaration<'a>>> {
     let starts_declaration = |rest| (attributes, keyword(DIRECTIONS)).parse(rest).is_ok();
-    let Some(rest) = outline.port_list.map(|list| skip(&list[1..])).filter(|&rest| starts_declaration(rest)) else {
+    let Some(rest) = outline.port_list.map(|list| skip(&list[1..])).filter(|&rest| starts_declaration(rest))
+    else {
         return Ok(Vec::new());
     };
     let (mut cursor, mut list) = (Cursor { rest }, Vec::<HeaderDeclaration<'a>>::new());
@@ -115,7 +116,12 @@ impl<'a> PortReader<'_, 'a> {
         Ok(entries)
     }
 
-    fn declare(&self, head: &Head<'a>, item: &Declarator<'a>, declared: &mut FxHashMap<&'a str, Declared>) -> Outcome<()> {
+    fn declare(
+        &self,
+        head: &Head<'a>,
+        item: &Declarator<'a>,
+        declared: &mut FxHashMap<&'a str, Declared>,
+    ) -> Outcome<()> {
         let range = match head.range.as_ref().map(|range| self.parameters.range(range)).transpose() {
             Err(Fault::Behaviour(_)) if self.is_leaf => None,
             range => range?,
@@ -124,7 +130,11 @@ impl<'a> PortReader<'_, 'a> {
         let direction = head.direction.unwrap_or(Direction::Inout);
         match declared.insert(item.name, Declared { direction, range, first: None }) {
             Some(earlier) if (earlier.direction, earlier.range) != (direction, range) && !self.is_leaf => {
-                Err(Fault::at(item.name, format!("port `{}` is declared twice", item.name), "remove one declaration"))
+                Err(Fault::at(
+                    item.name,
+                    format!("port `{}` is declared twice", item.name),
+                    "remove one declaration",
+                ))
             }
             _ => Ok(()),
         }
@@ -143,8 +153,10 @@ impl<'a> PortReader<'_, 'a> {
                 self.add_bits(expr, declared, module, &mut bits, &mut direction)?;
             }
             let whole = if let Some(Expr::Name(net)) = entry.value { Some(net) } else { None };
-            let range = whole.map_or((bits.len() > 1).then(|| Range::of_width(bits.len())), |net| declared[net].range);
-            let name = entry.name.or(whole).map(|name| self.names.intern(name)).filter(|&name| taken.insert(name));
+            let range = whole
+                .map_or((bits.len() > 1).then(|| Range::of_width(bits.len())), |net| declared[net].range);
+            let name =
+                entry.name.or(whole).map(|name| self.names.intern(name)).filter(|&name| taken.insert(name));
             let mut made_up = || self.names.fresh(&format!("port${}", position + 1));
             if bits.is_empty() {
                 bits.push(module.add_wire(made_up()));
@@ -171,7 +183,10 @@ impl<'a> PortReader<'_, 'a> {
     ) -> Outcome<()> {
         let name = match expr {
             Expr::Concatenation(parts) => {
-                return parts.iter().rev().try_for_each(|part| self.add_bits(part, declared, module, bits, direction));
+                return parts
+                    .iter()
+                    .rev()
+                    .try_for_each(|part| self.add_bits(part, declared, module, bits, direction));
             }
             Expr::Name(name) | Expr::Bit(name, _) | Expr::Select(name, _) => *name,
             _ => return Err(Fault::at(expr.place(), "this cannot be a port", "list nets, or parts of them")),
@@ -188,7 +203,11 @@ impl<'a> PortReader<'_, 'a> {
             None => module.add_wire(self.names.intern(name)),
         });
         bits.extend(part.map(|offset| WireId::new(first.index() + offset)));
-        *direction = Some(if direction.is_none_or(|other| other == net.direction) { net.direction } else { Direction::Inout });
+        *direction = Some(if direction.is_none_or(|other| other == net.direction) {
+            net.direction
+        } else {
+            Direction::Inout
+        });
         check_width(bits.len(), expr)
     }
 }

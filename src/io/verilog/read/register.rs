@@ -24,7 +24,11 @@ pub struct Registers {
 }
 
 /// Hands one update, or each of a `begin` and `end`, to `each`. `keyword` starts the whole block.
-fn updates<'a>(block: &str, cursor: &mut Cursor<'a>, mut each: impl FnMut(Update<'a>) -> Outcome<()>) -> Outcome<()> {
+fn updates<'a>(
+    block: &str,
+    cursor: &mut Cursor<'a>,
+    mut each: impl FnMut(Update<'a>) -> Outcome<()>,
+) -> Outcome<()> {
     let is_list = cursor.attempt(keyword(&["begin"])).is_some();
     while !(is_list && cursor.attempt(keyword(&["end"])).is_some()) {
         each(cursor.attempt(update).ok_or_else(|| Fault::behaviour(block))?)?;
@@ -54,7 +58,12 @@ impl Registers {
             let is_plain = (may_block || !update.blocking) && !is_operator(&update.value);
             match output.filter(|&output| is_plain && self.outputs.insert(output)) {
                 Some(output) => {
-                    self.list.push(Register { data: scope.single_bit(&update.value)?, output, trigger, control });
+                    self.list.push(Register {
+                        data: scope.single_bit(&update.value)?,
+                        output,
+                        trigger,
+                        control,
+                    });
                     Ok(())
                 }
                 None => Err(Fault::behaviour(block)),

@@ -9,8 +9,8 @@ use super::Shared;
 use super::constant::{Parameters, check_width};
 use super::outline::Outline;
 use crate::error::Error;
-use crate::io::verilog::marks::{SYNTHESIS_COMMENT, quote};
 use crate::io::verilog::fault::{Fault, Outcome};
+use crate::io::verilog::marks::{SYNTHESIS_COMMENT, quote};
 use crate::io::verilog::syntax::expression::Expr;
 use crate::io::verilog::syntax::grammar::Attribute;
 use crate::netlist::{Bus, Constant, Initial, Module, Name, Property, PropertyKind, Range, Signal, WireId};
@@ -105,7 +105,9 @@ impl<'a> Scope<'_, 'a> {
 
     fn add_net(&mut self, name: Name, range: Option<Range>) -> WireId {
         let (first, net) = match range {
-            Some(range) => (self.module.add_bus(name, range).first, Net::Bus(self.module.buses().len() as u32 - 1)),
+            Some(range) => {
+                (self.module.add_bus(name, range).first, Net::Bus(self.module.buses().len() as u32 - 1))
+            }
             None => {
                 let wire = self.module.add_wire(name);
                 (wire, Net::Scalar(wire))
@@ -119,7 +121,8 @@ impl<'a> Scope<'_, 'a> {
     pub fn made_up_wire(&mut self) -> WireId {
         let text = self.outline.text.as_bytes();
         let prefix = self.prefix.get_or_insert_with(|| {
-            let longest = memmem::find_iter(text, "logic$").map(|at| text[at + 5..].iter().take_while(|&&byte| byte == b'$').count());
+            let longest = memmem::find_iter(text, "logic$")
+                .map(|at| text[at + 5..].iter().take_while(|&&byte| byte == b'$').count());
             format!("logic{}", "$".repeat(longest.max().unwrap_or(0) + 1))
         });
         let name = self.shared.netlist.names.intern(&format!("{prefix}{}", self.module.wire_count()));
@@ -148,7 +151,8 @@ impl<'a> Scope<'_, 'a> {
             Some(net) => self.resolve(net),
             None if is_whole => (self.add_net(name, None), None),
             None => {
-                let error = Error::input(format!("bus `{text}` is not declared"), "declare it, with its range");
+                let error =
+                    Error::input(format!("bus `{text}` is not declared"), "declare it, with its range");
                 return Err(Fault::Undeclared(text.into(), error));
             }
         };
@@ -202,7 +206,11 @@ impl<'a> Scope<'_, 'a> {
                 let wire = self.made_up_wire();
                 self.add_logic(wire, expr)?;
                 bits.push(wire.into());
-                Ok(if matches!(expr, Expr::Unary("!", _)) { Extension::zeros() } else { Extension { fill: None, sized: true } })
+                Ok(if matches!(expr, Expr::Unary("!", _)) {
+                    Extension::zeros()
+                } else {
+                    Extension { fill: None, sized: true }
+                })
             }
             Err(fault) => Err(fault),
         }
@@ -214,7 +222,11 @@ impl<'a> Scope<'_, 'a> {
         let extension = self.bits(expr, &mut bits)?;
         match bits[..] {
             [bit] => Ok(bit),
-            [bit, ref upper @ ..] if !extension.sized && upper.iter().all(|&bit| bit == Constant::Zero.into()) => Ok(bit),
+            [bit, ref upper @ ..]
+                if !extension.sized && upper.iter().all(|&bit| bit == Constant::Zero.into()) =>
+            {
+                Ok(bit)
+            }
             _ => Err(Fault::behaviour(expr.place())),
         }
     }

@@ -98,7 +98,9 @@ const UNARY: [&str; 11] = ["~&", "~|", "~^", "^~", "~", "!", "&", "|", "^", "+",
 pub fn expression(input: &str) -> Parsed<'_, Expr<'_>> {
     // Nearly every expression of a netlist is a name that a bracket or a comma follows.
     match name(input) {
-        Ok((rest, name)) if matches!(rest.as_bytes().first(), Some(b')' | b',')) => Ok((rest, Expr::Name(name))),
+        Ok((rest, name)) if matches!(rest.as_bytes().first(), Some(b')' | b',')) => {
+            Ok((rest, Expr::Name(name)))
+        }
         _ => nested(input, 0),
     }
 }
@@ -109,7 +111,11 @@ pub fn target(input: &str) -> Parsed<'_, Expr<'_>> {
 }
 
 fn deeper(at: &str, depth: usize) -> Result<usize, Err<Stop<'_>>> {
-    if depth < MAX_DEPTH { Ok(depth + 1) } else { Err(Err::Failure(Stop { at, expected: Expected::LessNesting })) }
+    if depth < MAX_DEPTH {
+        Ok(depth + 1)
+    } else {
+        Err(Err::Failure(Stop { at, expected: Expected::LessNesting }))
+    }
 }
 
 fn nested(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
@@ -130,7 +136,10 @@ fn binary_operator(input: &str) -> Option<(&str, u8)> {
         [] | [b')' | b',' | b';' | b']' | b'}', ..] => None,
         // These end an attribute or the base of a part, or open a comment.
         [b'*', b')', ..] | [b'+' | b'-', b':', ..] | [b'/', b'*', ..] => None,
-        _ => BINARY.iter().find(|(text, _)| input.starts_with(text)).map(|&(text, level)| (&input[..text.len()], level)),
+        _ => BINARY
+            .iter()
+            .find(|(text, _)| input.starts_with(text))
+            .map(|&(text, level)| (&input[..text.len()], level)),
     }
 }
 
@@ -141,7 +150,8 @@ fn chain(input: &str, lowest: u8, depth: usize) -> Parsed<'_, Expr<'_>> {
         let mut operands = Vec::new();
         while let Some((operator, _)) = binary_operator(rest).filter(|&(_, next)| next == level) {
             let depth = deeper(rest, depth)?;
-            let (next, right) = cut(|input| chain(input, level + 1, depth)).parse(skip(&rest[operator.len()..]))?;
+            let (next, right) =
+                cut(|input| chain(input, level + 1, depth)).parse(skip(&rest[operator.len()..]))?;
             operands.push((operator, right));
             rest = next;
         }
@@ -157,7 +167,9 @@ fn unary(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
         Some(operator) => {
             let (operator, rest) = input.split_at(operator.len());
             let depth = deeper(input, depth)?;
-            cut(|input| unary(input, depth)).map(|operand| Expr::Unary(operator, Box::new(operand))).parse(skip(rest))
+            cut(|input| unary(input, depth))
+                .map(|operand| Expr::Unary(operator, Box::new(operand)))
+                .parse(skip(rest))
         }
     }
 }
@@ -177,7 +189,9 @@ fn primary(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
 fn parenthesised(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
     let inner = |input| nested(input, depth);
     let typical = preceded(symbol(b':'), terminated(inner, (symbol(b':'), inner)));
-    terminated((inner, opt(typical)), symbol(b')')).map(|(first, typical)| typical.unwrap_or(first)).parse(input)
+    terminated((inner, opt(typical)), symbol(b')'))
+        .map(|(first, typical)| typical.unwrap_or(first))
+        .parse(input)
 }
 
 fn list(input: &str, depth: usize) -> Parsed<'_, Vec<Expr<'_>>> {
@@ -208,7 +222,9 @@ fn reference(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
         Some(b'(') => return call(rest, first, depth),
         Some(b'[') => match plain_index(rest) {
             Some((rest, index)) => (rest, Expr::Bit(first, index)),
-            None => select(rest, depth).map(|(rest, select)| (rest, Expr::Select(first, Box::new(select))))?,
+            None => {
+                select(rest, depth).map(|(rest, select)| (rest, Expr::Select(first, Box::new(select))))?
+            }
         },
         _ => (rest, Expr::Name(first)),
     };
@@ -224,7 +240,8 @@ fn reference(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
 
 /// `[12]`, written just so.
 fn plain_index(input: &str) -> Option<(&str, i32)> {
-    let (digits, rest) = input[1..].split_at(run_length(&input.as_bytes()[1..], |byte| byte.is_ascii_digit()));
+    let (digits, rest) =
+        input[1..].split_at(run_length(&input.as_bytes()[1..], |byte| byte.is_ascii_digit()));
     Some((skip(rest.strip_prefix(']')?), digits.parse().ok()?))
 }
 

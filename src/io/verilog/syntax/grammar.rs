@@ -8,11 +8,11 @@ use nom::multi::{many0, many0_count, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::expression::{Expr, expression, range, target};
-use crate::io::verilog::fault::Outcome;
-use crate::io::verilog::keywords::{DIRECTIONS, NET_KINDS, STRENGTHS};
 use super::token::{
     Parsed, between, bracketed, expected, keyword, name, number, peek_word, skip, symbol, symbols, trim_end,
 };
+use crate::io::verilog::fault::Outcome;
+use crate::io::verilog::keywords::{DIRECTIONS, NET_KINDS, STRENGTHS};
 use crate::netlist::Direction;
 
 /// An expression, and how it was spelt.

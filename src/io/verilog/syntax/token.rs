@@ -179,7 +179,8 @@ pub fn string(input: &str) -> Parsed<'_, &str> {
 /// A number as written: `7`, `1.5e-3`, `4'b10xz`, `16 'sh ff`, `'1`.
 pub fn number(input: &str) -> Parsed<'_, &str> {
     let bytes = input.as_bytes();
-    let digits = |from: usize| from + run_length(&bytes[from..], |byte| byte.is_ascii_digit() || byte == b'_');
+    let digits =
+        |from: usize| from + run_length(&bytes[from..], |byte| byte.is_ascii_digit() || byte == b'_');
     let size = if bytes.first().is_some_and(u8::is_ascii_digit) { digits(0) } else { 0 };
     let tick = size + run_length(&bytes[size..], is_blank);
     if bytes.get(tick) == Some(&b'\'') {
@@ -203,7 +204,8 @@ fn based_length(bytes: &[u8]) -> Option<usize> {
     match bytes.get(base)?.to_ascii_lowercase() {
         b'b' | b'o' | b'd' | b'h' => {
             let start = base + 1 + run_length(&bytes[base + 1..], is_blank);
-            let digits = run_length(&bytes[start..], |byte| byte.is_ascii_alphanumeric() || b"_?".contains(&byte));
+            let digits =
+                run_length(&bytes[start..], |byte| byte.is_ascii_alphanumeric() || b"_?".contains(&byte));
             (digits > 0).then_some(start + digits)
         }
         b'0' | b'1' | b'x' | b'z' if base == 0 => Some(1),

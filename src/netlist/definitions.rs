@@ -1,0 +1,176 @@
+//! Cell definitions: taking them from libraries, and giving instances their ports' names and directions.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Behaviour, Body, Dialect, Direction, Kind, Module, Name, Netlist, Port, Range, ShapeId};
+use crate::run::Run;
+
+/// Splits `name[3]` into `name` and 3, which is how BLIF spells a bit of a bus.
+pub(crate) fn split_bit(name: &str) -> Option<(&str, i32)> {
+    let (bus, index) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((bus, index.parse().ok()?)).filter(|_| !bus.is_empty())
+}
+
+/// Widens `known`, if it differs from `direction`, to an inout.
+pub(crate) fn merge_direction(known: &mut Direction, direction: Direction) {
+    if *known != direction {
+        *known = Direction::Inout;
+    }
+}
+
+impl Netlist {
+    /// Declares each cell type that the design uses and `libraries` define, and then gives the connections
+    /// of every declared type their directions.
+    ///
+    /// The design's own declaration comes first, then the libraries in order. Area and behaviour come from
+    /// the first that has them. A library in [`Dialect::Json`] does not know the order of its ports.
+    pub fn define_cells(&mut self, libraries: &[Netlist], run: &Run<'_>) {
+        let mut types: BTreeMap<Name, Vec<ShapeId>> = BTreeMap::new();
+        for shape in self.shapes.ids().filter(|&shape| self.shapes[shape].is_instance()) {
+            types.entry(self.shapes[shape].type_name).or_default().push(shape);
+        }
+        let mut strays = Vec::new();
+        for (name, shapes) in types {
+            let mut ordered = self.modules.get(name).is_some_and(|module| !module.external);
+            for library in libraries {
+                let Some(definition) =
+                    library.names.find(&self.names[name]).and_then(|name| library.modules.get(name))
+                else {
+                    continue;
+                };
+                if self.modules.find(name).is_none() {
+                    let module = self.import(name, &shapes, library, definition);
+                    self.modules.insert(module);
+                    ordered = library.dialect == Dialect::Verilog;
+                }
+                self.take_traits(name, library, definition);
+            }
+            strays.extend(self.bind(name, &shapes, ordered).map(|port| (name, port)));
+        }
+        if let Some(&(cell, port)) = strays.first() {
+            let more = if strays.len() > 1 {
+                format!(" ({} more types have such pins)", strays.len() - 1)
+            } else {
+                String::new()
+            };
+            run.warn(format!(
+                "the definition of `{}` has no pin `{}`{more}",
+                &self.names[cell], &self.names[port]
+            ));
+        }
+    }
+
+    /// `definition` with our names, and with buses or without as our dialect has it.
+    fn import(&mut self, name: Name, shapes: &[ShapeId], library: &Netlist, definition: &Module) -> Module {
+        let connections = shapes.iter().flat_map(|&shape| &self.shapes[shape].connections);
+        let connected: FxHashSet<&str> = connections.map(|connection| &self.names[connection.port]).collect();
+        // The ports with properties are supplies, which most netlists leave out.
+        let is_wanted = |port: &&Port| {
+            !definition.wire_properties.contains_key(&port.bits[0])
+                || connected.contains(&library.names[port.name])
+        };
+        let (to_blif, from_blif) = (self.dialect == Dialect::Blif, library.dialect == Dialect::Blif);
+        let mut ports = PortList::default();
+        for port in definition.ports.iter().filter(is_wanted) {
+            let text = &library.names[port.name];
+            match split_bit(text).filter(|_| from_blif && !to_blif && !connected.contains(text)) {
+                Some((bus, index)) => {
+                    ports.add(bus, port.direction, Some(Range { left: index, right: index }))
+                }
+                None if to_blif && port.bits.len() > 1 => {
+                    (0..port.bits.len())
+                        .for_each(|bit| ports.add(&port.bit_name(&library.names, bit), port.direction, None));
+                }
+                None => ports.add(text, port.direction, port.range.filter(|_| !to_blif)),
+            }
+        }
+        let mut module = Module::new(name);
+        (module.body, module.external) = (Body::BlackBox, true);
+        for (text, direction, range) in ports.list {
+            module.add_port(self.names.intern(&text), direction, range);
+        }
+        module
+    }
+
+    fn take_traits(&mut self, name: Name, library: &Netlist, definition: &Module) {
+        let Some(id) = self.modules.find(name).filter(|&id| self.modules[id].is_leaf()) else {
+            return;
+        };
+        let module = &mut self.modules[id];
+        module.area = module.area.or(definition.area);
+        if module.behaviour == Behaviour::Unknown {
+            module.behaviour = match definition.behaviour {
+                Behaviour::FlipFlop { clock } => {
+                    Behaviour::FlipFlop { clock: self.names.intern(&library.names[clock]) }
+                }
+                ref other => other.clone(),
+            };
+        }
+    }
+
+    /// Completes the `shapes` of the type `name`. Returns a port that they connect and its definition lacks.
+    fn bind(&mut self, name: Name, shapes: &[ShapeId], ordered: bool) -> Option<Name> {
+        let Self { names, modules, .. } = self;
+        let module = modules.get(name);
+        let ports = module.map_or(&[][..], |module| &module.ports);
+        let mut directions: FxHashMap<&str, Direction> = FxHashMap::default();
+        for port in ports {
+            merge_direction(directions.entry(&names[port.name]).or_insert(port.direction), port.direction);
+        }
+        // BLIF may or may not give a bus of one bit an index.
+        for (port, (bus, _)) in ports.iter().filter_map(|port| Some((port, split_bit(&names[port.name])?))) {
+            directions.entry(bus).or_insert(port.direction);
+        }
+        let is_yosys_cell =
+            module.is_none() && (names[name].starts_with("$_") || matches!(&names[name], "$lut" | "$sop"));
+        let direction_of = |port: &str| match port {
+            "Y" | "Q" if is_yosys_cell => Some(Direction::Output),
+            _ if is_yosys_cell => Some(Direction::Input),
+            _ => directions.get(port).or_else(|| directions.get(split_bit(port)?.0)).copied(),
+        };
+        let mut stray = None;
+        for &shape in shapes {
+            self.shapes.edit(shape, |shape| {
+                for (position, connection) in shape.connections.iter_mut().enumerate() {
+                    let found = match ports.get(position).filter(|_| ordered) {
+                        _ if !connection.port.is_empty() => direction_of(&names[connection.port]),
+                        _ if matches!(shape.kind, Kind::MappedLatch { .. }) => Some(Direction::Input),
+                        Some(port) => {
+                            connection.port = port.name;
+                            Some(port.direction)
+                        }
+                        None => continue,
+                    };
+                    stray = stray.or(Some(connection.port).filter(|_| found.is_none() && module.is_some()));
+                    connection.direction = connection.direction.or(found);
+                }
+            });
+        }
+        stray
+    }
+}
+
+/// Ports in the order of their first mention. A later one adds a bit to a bus, or a second direction.
+#[derive(Default)]
+struct PortList {
+    list: Vec<(String, Direction, Option<Range>)>,
+    positions: FxHashMap<String, usize>,
+}
+
+impl PortList {
+    fn add(&mut self, name: &str, direction: Direction, range: Option<Range>) {
+        let position = *self.positions.entry(name.into()).or_insert(self.list.len());
+        let Some((_, known, whole)) = self.list.get_mut(position).filter(|_| !name.is_empty()) else {
+            return self.list.push((name.into(), direction, range));
+        };
+        merge_direction(known, direction);
+        if let (Some(whole), Some(bit)) = (whole, range) {
+            let wider = Range { left: whole.left.max(bit.left), right: whole.right.min(bit.right) };
+            if wider.width() as u64 <= crate::limits::BUS_WIDTH.most {
+                *whole = wider;
+            }
+        }
+    }
+}

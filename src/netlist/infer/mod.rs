@@ -1,0 +1,199 @@
+//! The directions of the pins of undeclared cells, told from what they are connected to.
+//!
+//! A pin has one direction in all cells of its type, and a net has one driver. What does not follow from
+//! that stays unknown: the names of pins are never taken for a hint.
+
+mod solver;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use self::solver::{Evidence, Pin, Solver, Surroundings};
+use super::definitions::split_bit;
+use super::{CellId, Constant, Dialect, Direction, Flat, Kind, Name, Shape, ShapeId, Signal, WireId};
+use crate::error::{Error, Result};
+use crate::run::Run;
+
+/// Cells or nets between two looks at whether the job is cancelled.
+const POLL_PERIOD: usize = 1 << 15;
+
+/// The pins of types whose directions are not known.
+#[derive(Default)]
+struct Unknowns {
+    /// For each shape, the unknown of each connection, if it is one.
+    of_shape: Vec<Vec<Option<Pin>>>,
+    types: Vec<Name>,
+}
+
+impl Flat {
+    /// Gives each connection that has no direction the one that follows from the nets, if any does.
+    pub fn infer_directions(&mut self, run: &Run<'_>) -> Result<()> {
+        let unknowns = self.unknowns();
+        if unknowns.types.is_empty() {
+            return Ok(());
+        }
+        let (surroundings, evidence) = self.gather(&unknowns, run)?;
+        let directions = Solver::new(&unknowns.types, evidence).solve();
+        for (shape, pins) in self.netlist.shapes.ids().zip(&unknowns.of_shape) {
+            self.netlist.shapes.edit(shape, |shape| {
+                for (connection, pin) in shape.connections.iter_mut().zip(pins) {
+                    connection.direction = pin.map_or(connection.direction, |pin| directions[pin]);
+                }
+            });
+        }
+        self.mark_pads(&unknowns, surroundings, run)
+    }
+
+    fn unknowns(&self) -> Unknowns {
+        let (names, shapes) = (&self.netlist.names, &self.netlist.shapes);
+        let (mut unknowns, mut known) = (Unknowns::default(), FxHashMap::default());
+        for shape in shapes.ids().map(|shape| &shapes[shape]) {
+            let pins = shape.connections.iter().enumerate().map(|(position, connection)| {
+                let port = &names[connection.port];
+                let bus =
+                    split_bit(port).filter(|_| self.netlist.dialect == Dialect::Blif).map(|(bus, _)| bus);
+                let key = (shape.type_name, bus.unwrap_or(port), port.is_empty().then_some(position));
+                (connection.direction.is_none() && connection.width > 0).then(|| {
+                    *known.entry(key).or_insert_with(|| {
+                        unknowns.types.push(shape.type_name);
+                        Pin::new(unknowns.types.len() - 1)
+                    })
+                })
+            });
+            unknowns.of_shape.push(pins.collect());
+        }
+        unknowns
+    }
+
+    /// What is known of each net, and how many nets give each piece of evidence.
+    fn gather(
+        &self,
+        unknowns: &Unknowns,
+        run: &Run<'_>,
+    ) -> Result<(Vec<Surroundings>, BTreeMap<Evidence, usize>)> {
+        let mut nets = vec![Surroundings::default(); self.module().wire_count()];
+        for (net, direction) in self.port_nets() {
+            nets[net].add_port(direction);
+        }
+        let (mut ends, mut evidence) = (Vec::new(), FxHashMap::<Evidence, usize>::default());
+        let mut tied = vec![false; unknowns.types.len()];
+        for cell in self.module().cell_ids() {
+            if cell.index() % POLL_PERIOD == 0 {
+                run.check()?;
+            }
+            let (shape, signals) = (self.shape(cell), self.module().pins(cell));
+            let pins = &unknowns.of_shape[self.module().cell(cell).shape];
+            for ((connection, span), &pin) in shape.spans().zip(pins) {
+                for net in signals[span].iter().map(|&signal| self.net(signal)) {
+                    match (net.wire(), pin, connection.direction) {
+                        (Some(net), Some(pin), _) => ends.push((net, pin)),
+                        (Some(net), None, Some(direction)) => {
+                            nets[net].add_pin(direction, self.may_float(cell))
+                        }
+                        (None, Some(pin), _) => tied[pin] |= is_level(net),
+                        _ => {}
+                    }
+                }
+            }
+        }
+        let mut pins = Vec::new();
+        for (count, net) in sorted_by_net(ends, nets.len(), run)?.chunk_by_mut(|a, b| a.0 == b.0).enumerate()
+        {
+            if count % POLL_PERIOD == 0 {
+                run.check()?;
+            }
+            net.sort_unstable();
+            pins.extend(net.chunk_by(|a, b| a == b).map(|same| (same[0].1, same.len() > 1)));
+            *evidence
+                .entry(Evidence { surroundings: nets[net[0].0], pins: pins.drain(..).collect() })
+                .or_default() += 1;
+        }
+        let constants =
+            crate::id::ids::<Pin>(tied.len()).filter(|&pin| tied[pin]).map(|pin| (Evidence::tied(pin), 1));
+        Ok((nets, evidence.into_iter().chain(constants).collect()))
+    }
+
+    /// Whether the outputs of `cell` may be among several drivers of their nets.
+    fn may_float(&self, cell: CellId) -> bool {
+        let id = self.module().cell(cell).shape;
+        match self.shape(cell).kind {
+            Kind::Primitive => self.netlist.generic_type(id).is_none(),
+            _ => self.type_name(cell) == "$_TBUF_",
+        }
+    }
+
+    /// The pad of an IO cell has no one direction: it takes that of the port that it is on. So a pin on an
+    /// inout port is an inout, and one on an output port that nothing else drives is its driver.
+    fn mark_pads(&mut self, unknowns: &Unknowns, mut nets: Vec<Surroundings>, run: &Run<'_>) -> Result<()> {
+        for cell in self.module().cell_ids() {
+            for (net, direction) in self.cell_nets(cell) {
+                nets[net].driven |= direction != Some(Direction::Input);
+            }
+        }
+        let top = self.netlist.find_top()?;
+        let is_pad = |net: Surroundings| net.inout_port || (net.output_port && !net.driven);
+        for cell in self.module().cell_ids() {
+            if cell.index() % POLL_PERIOD == 0 {
+                run.check()?;
+            }
+            if !self.cell_nets(cell).any(|(net, _)| is_pad(nets[net])) {
+                continue;
+            }
+            let id: ShapeId = self.module().cell(cell).shape;
+            let mut shape: Shape = self.shape(cell).clone();
+            for (position, (_, span)) in self.shape(cell).spans().enumerate() {
+                let mut wires = self.module().pins(cell)[span].iter().filter_map(|&pin| self.net(pin).wire());
+                if unknowns.of_shape[id][position].is_some() && wires.any(|net| is_pad(nets[net])) {
+                    shape.connections[position].direction = Some(Direction::Inout);
+                }
+            }
+            self.netlist.modules[top].cell_mut(cell).shape = self.netlist.shapes.intern(&shape);
+        }
+        Ok(())
+    }
+
+    /// The error for the pin at `position` of `cell`, whose direction is needed and is not known.
+    pub fn unknown_direction(&self, cell: CellId, position: usize) -> Error {
+        let found = self.shape(cell).spans().enumerate().find(|(_, (_, span))| span.contains(&position));
+        let pin = match found {
+            Some((_, (connection, _))) if !connection.port.is_empty() => {
+                format!("`{}`", &self.netlist.names[connection.port])
+            }
+            _ => format!("number {}", found.map_or(position, |(number, _)| number) + 1),
+        };
+        let net = self
+            .net(self.module().pins(cell)[position])
+            .wire()
+            .map(|net| self.wire_label(net))
+            .unwrap_or_default();
+        let (label, type_name) = (self.cell_label(cell), self.type_name(cell));
+        Error::input(
+            format!(
+                "the direction of pin {pin} of the `{type_name}` cell `{label}` cannot be told, and its net `{net}` needs one"
+            ),
+            format!("define `{type_name}` with --cells, in a Liberty, genlib, Verilog or BLIF file"),
+        )
+    }
+}
+
+/// Whether `signal` is 0 or 1. Tools also write `x` for an output that nothing reads.
+fn is_level(signal: Signal) -> bool {
+    matches!(signal.constant(), Some(Constant::Zero | Constant::One))
+}
+
+/// A counting sort, which unlike one by comparison can be cancelled.
+fn sorted_by_net(ends: Vec<(WireId, Pin)>, nets: usize, run: &Run<'_>) -> Result<Vec<(WireId, Pin)>> {
+    let mut starts = vec![0_u32; nets + 1];
+    ends.iter().for_each(|&(net, _)| starts[net.index() + 1] += 1);
+    (1..starts.len()).for_each(|net| starts[net] += starts[net - 1]);
+    let mut sorted = vec![Default::default(); ends.len()];
+    for chunk in ends.chunks(8 * POLL_PERIOD) {
+        run.check()?;
+        for &end in chunk {
+            sorted[starts[end.0] as usize] = end;
+            starts[end.0] += 1;
+        }
+    }
+    Ok(sorted)
+}
