@@ -40,8 +40,8 @@ pub use assign::wcdp::{WcdpOptions, make_disjoint};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{
-    BlockUse, CellOrder, Design, Evaluation, Job, OptionSpec, Options, OrderSummary, Partition, Step, Takes,
-    built_in_libraries,
+    BlockUse, CellOrder, Circuit, Design, Evaluation, HmetisOptions, Job, OptionSpec, Options, OrderSummary,
+    Partition, Stats, Step, Takes, built_in_libraries,
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;

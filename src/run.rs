@@ -188,7 +188,7 @@ impl Run<'_> {
         Self { parallel: false, ..*self }
     }
 
-    /// The same run with its progress ignored, for a job inside a job.
+    /// The same run with its progress and its messages ignored, for a job inside a job.
     pub(crate) fn muted(&self) -> Self {
         Self { muted: true, ..*self }
     }
@@ -207,6 +207,9 @@ impl Run<'_> {
     }
 
     fn log(&self, level: Level, message: String) {
+        if self.muted {
+            return;
+        }
         lock(&self.shared.mailbox).messages.push((level, message));
         if self.shared.on_owner() {
             self.shared.deliver();

@@ -1,6 +1,6 @@
 //! The algorithm that a partition's options name, and its trace.
 
-use super::{Design, Job, Options};
+use super::{Circuit, Job, Options};
 use crate::error::{Error, Result};
 use crate::io::{self, atomic};
 use crate::partition::Algorithm;
@@ -28,13 +28,13 @@ impl Options {
 
 impl Job<'_> {
     /// Writes what `algorithm` has recorded, if the options ask for that.
-    pub(super) fn write_trace(&self, algorithm: Algorithm, design: &Design) -> Result<()> {
+    pub(super) fn write_trace(&self, algorithm: Algorithm, circuit: Circuit<'_>) -> Result<()> {
         let (Algorithm::Classical(classical), Some(path)) = (algorithm, &self.options.trace) else {
             return Ok(());
         };
         let passes = classical.trace.map(Trace::into_passes).unwrap_or_default();
-        atomic::write_file(path, &self.inputs(design), |out| {
-            design.with_cells(|cells| io::trace::write(&passes, cells, out))
+        atomic::write_file(path, &self.inputs(circuit.design), |out| {
+            circuit.with_cells(|cells| io::trace::write(&passes, cells, out))
         })
     }
 }

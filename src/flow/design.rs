@@ -1,34 +1,63 @@
 //! A design in memory, whatever format it came in.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
-use super::Job;
-use crate::error::{Error, Result};
-use crate::hypergraph::{Hypergraph, VertexId};
-use crate::io::lists::Items;
-use crate::io::{self, Format};
+use rustc_hash::FxHashMap;
 
-/// A circuit: cells and the nets between them, both numbered from 0.
+use super::Circuit;
+use super::circuit::View;
+use crate::error::Result;
+use crate::hypergraph::Hypergraph;
+use crate::io::Format;
+use crate::io::bookshelf::{Bookshelf, NodeModel};
+use crate::model::{Model, Replicate};
+use crate::netlist::Flat;
+use crate::run::Run;
+
+/// A design from files ([`Job::read_design`](crate::Job::read_design)), or from a [`Hypergraph`].
 ///
 /// It never changes, a clone shares its memory, and any number of threads may use it at once.
 #[derive(Clone)]
 pub struct Design(Arc<Parts>);
 
 struct Parts {
+    name: String,
+    format: Format,
     content: Content,
     /// The files that it came from, which no output may replace.
     inputs: Vec<PathBuf>,
+    directories: Directories,
 }
 
+/// The hypergraph that `partition` cuts is made when it is first needed, since other jobs need none.
 pub(super) enum Content {
-    Hypergraph(Hypergraph),
+    Hypergraph(Box<Hypergraph>),
+    Netlist(Box<Flat>, OnceLock<Box<Model>>),
+    Bookshelf(Box<Bookshelf>, OnceLock<Box<NodeModel>>),
+}
+
+/// Cells and nets by name, listed when one is first looked for.
+#[derive(Default)]
+pub(super) struct Directories {
+    pub cells: OnceLock<FxHashMap<String, usize>>,
+    pub nets: OnceLock<FxHashMap<String, usize>>,
 }
 
 impl Design {
-    pub(super) fn new(content: Content, inputs: Vec<PathBuf>) -> Self {
-        Self(Arc::new(Parts { content, inputs }))
+    pub(super) fn new(name: String, format: Format, content: Content, inputs: Vec<PathBuf>) -> Self {
+        Self(Arc::new(Parts { name, format, content, inputs, directories: Directories::default() }))
+    }
+
+    /// The name of the top module, or else of the file.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The format that it was read from; hMETIS for one that was built in memory.
+    pub fn format(&self) -> Format {
+        self.0.format
     }
 
     pub(super) fn content(&self) -> &Content {
@@ -39,49 +68,53 @@ impl Design {
         &self.0.inputs
     }
 
-    /// The design as `partition` sees it: a vertex for each cell.
-    pub fn hypergraph(&self) -> &Hypergraph {
-        match self.content() {
-            Content::Hypergraph(graph) => graph,
-        }
+    pub(super) fn directories(&self) -> &Directories {
+        &self.0.directories
     }
 
-    pub(super) fn describe(&self, vertex: VertexId) -> String {
-        format!("vertex {}", vertex.index() + usize::from(!self.inputs().is_empty()))
+    /// The circuit, if it takes no work to make.
+    pub(super) fn ready_circuit(&self) -> Option<Circuit<'_>> {
+        let view = match self.content() {
+            Content::Hypergraph(graph) => View::Hypergraph(graph),
+            Content::Netlist(flat, model) => View::Netlist(flat, model.get()?),
+            Content::Bookshelf(design, model) => View::Bookshelf(design, model.get()?),
+        };
+        Some(Circuit { design: self, view })
     }
 
-    pub(super) fn with_cells<T>(&self, work: impl FnOnce(Items<'_>) -> T) -> T {
-        work(Items { noun: "vertex", count: self.hypergraph().vertex_count(), name: None })
+    pub(super) fn circuit(&self, run: &Run<'_>) -> Result<Circuit<'_>> {
+        let view = match self.content() {
+            Content::Hypergraph(graph) => View::Hypergraph(graph),
+            Content::Netlist(flat, model) => {
+                View::Netlist(flat, cached(model, || Model::new(flat, None, Replicate::None, run))?)
+            }
+            Content::Bookshelf(design, model) => {
+                View::Bookshelf(design, cached(model, || design.partition_model(run))?)
+            }
+        };
+        Ok(Circuit { design: self, view })
     }
-    pub(super) fn with_nets<T>(&self, work: impl FnOnce(Items<'_>) -> T) -> T {
-        work(Items { noun: "net", count: self.hypergraph().net_count(), name: None })
+}
+
+/// A failure is not kept, since it may be only this job's cancellation.
+fn cached<T>(cell: &OnceLock<Box<T>>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| &**cell.get_or_init(|| Box::new(value))),
     }
 }
 
 impl From<Hypergraph> for Design {
     fn from(graph: Hypergraph) -> Self {
-        Self::new(Content::Hypergraph(graph), Vec::new())
+        Self::new("design".into(), Format::Hmetis, Content::Hypergraph(Box::new(graph)), Vec::new())
     }
 }
 
 impl fmt::Debug for Design {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Design").field("inputs", &self.inputs()).finish_non_exhaustive()
-    }
-}
-
-impl Job<'_> {
-    /// Reads a design.
-    pub fn read_design(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Design> {
-        let inputs: Vec<PathBuf> = files.into_iter().map(|file| file.as_ref().into()).collect();
-        self.run(|run| {
-            let source = self.open(&inputs[0])?;
-            match source.format()? {
-                Format::Hmetis => {
-                    Ok(Design::new(Content::Hypergraph(io::hmetis::read(&source, run)?), inputs))
-                }
-                _ => Err(Error::input("no reader", "")),
-            }
-        })
+        f.debug_struct("Design")
+            .field("name", &self.name())
+            .field("format", &self.format())
+            .finish_non_exhaustive()
     }
 }

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use crate::hypergraph::Weight;
-use crate::partition::{Metrics, Objective, Problem};
+use crate::hypergraph::{BlockId, Hypergraph, Weight};
+use crate::id::ids;
+use crate::partition::{Metrics, Objective};
 
 /// A partition's figures, counted from scratch.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -40,19 +41,19 @@ pub struct BlockUse {
 }
 
 impl Evaluation {
-    pub(super) fn new(problem: &Problem<'_>, metrics: &Metrics, broken_limit: Option<String>) -> Self {
-        let usage = |block| BlockUse {
+    pub(super) fn new(graph: &Hypergraph, metrics: &Metrics, broken_limit: Option<String>) -> Self {
+        let usage = |block: BlockId| BlockUse {
             cells: metrics.sizes[block],
             weights: metrics.load(block).to_vec(),
             pins: metrics.pins[block],
         };
-        let blocks: Vec<BlockUse> = problem.bounds.blocks().map(usage).collect();
+        let blocks: Vec<BlockUse> = ids(metrics.sizes.len()).map(usage).collect();
         let excess = |(resource, &total): (usize, &Weight)| {
             let share = (total as u64).div_ceil(blocks.len() as u64).max(1) as Weight;
             let heaviest = blocks.iter().map(|block| block.weights[resource]).max().unwrap_or(0);
             (heaviest - share) as f64 / share as f64
         };
-        let imbalance = problem.graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
+        let imbalance = graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
         let &Metrics { cut, km1, soed, .. } = metrics;
         Self {
             k: blocks.len(),

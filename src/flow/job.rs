@@ -1,12 +1,11 @@
 //! What every job starts from.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Options;
+use super::{Design, Options};
 use crate::error::Result;
-use crate::io::{self, Source, SourceOptions};
+use crate::io::{Source, SourceOptions};
 use crate::run::{Context, Observer, Run};
-use crate::target::DeviceLibrary;
 
 /// Options, threads and an observer, under which designs are read, cut, checked and written.
 ///
@@ -52,17 +51,6 @@ impl<'a> Job<'a> {
         Self { observer, ..self }
     }
 
-    /// The device library in the file at `name`, or else the built-in one of that name.
-    ///
-    /// ```
-    /// let library = netkerf::Job::new(&Default::default()).read_library("xc2064")?;
-    /// assert_eq!(library.devices()[0].pins, 58);
-    /// # Ok::<(), netkerf::Error>(())
-    /// ```
-    pub fn read_library(&self, name: impl AsRef<Path>) -> Result<DeviceLibrary> {
-        io::devices::load(name.as_ref(), &self.source_options())
-    }
-
     pub(super) fn run<T>(&self, work: impl FnOnce(&Run<'_>) -> Result<T>) -> Result<T> {
         let Options { threads, time_limit, .. } = *self.options;
         let work = |run: &Run<'_>| run.check().and_then(|()| work(run));
@@ -72,6 +60,12 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// Every file that the job reads for `design`, and so must not write.
+    pub(super) fn inputs(&self, design: &Design) -> Vec<PathBuf> {
+        let Options { fixed, initial, net_weights, .. } = self.options;
+        design.inputs().iter().chain(fixed).chain(initial).chain(net_weights).cloned().collect()
+    }
+
     pub(super) fn source_options(&self) -> SourceOptions {
         SourceOptions { map: !self.options.no_mmap }
     }
@@ -79,9 +73,4 @@ impl<'a> Job<'a> {
     pub(super) fn open(&self, path: &Path) -> Result<Source> {
         Source::open(path, &self.source_options())
     }
-}
-
-/// The names that [`Job::read_library`] knows without a file.
-pub fn built_in_libraries() -> impl Iterator<Item = &'static str> {
-    io::devices::BUILT_IN.iter().map(|&(name, _)| name)
 }

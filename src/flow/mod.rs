@@ -1,17 +1,28 @@
 //! The jobs that users call. The command line, C and Tcl are thin shells over them.
 
 mod algorithm;
-mod balance;
+mod circuit;
+mod convert;
+mod copies;
 mod design;
 mod evaluation;
+mod hmetis;
 mod job;
+mod library;
 mod options;
 mod partition;
+mod problem;
+mod read;
+mod stats;
 mod structure;
 
+pub use circuit::Circuit;
 pub use design::Design;
 pub use evaluation::{BlockUse, Evaluation};
-pub use job::{Job, built_in_libraries};
+pub use hmetis::HmetisOptions;
+pub use job::Job;
+pub use library::built_in_libraries;
 pub use options::{OptionSpec, Options, Step, Takes};
 pub use partition::Partition;
+pub use stats::Stats;
 pub use structure::{CellOrder, OrderSummary};

@@ -3,14 +3,13 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::balance::unlimited;
-use super::{Design, Evaluation, Job, Partition};
+use super::{Circuit, Design, Job, Partition};
 use crate::error::Result;
 use crate::hypergraph::{BlockId, Hypergraph, VertexId, Weight};
 use crate::io::{atomic, lists};
+use crate::partition::Metrics;
 use crate::partition::cluster::Clusterer;
 use crate::partition::order::order;
-use crate::partition::{Domains, Metrics, Objective, Problem};
 
 /// The cells of a design in a row.
 #[derive(Clone, Debug)]
@@ -55,9 +54,9 @@ impl OrderSummary {
 }
 
 impl CellOrder {
-    /// The design that it orders.
-    pub fn design(&self) -> &Design {
-        &self.design
+    /// The cells that it orders, and their nets.
+    pub fn circuit(&self) -> Circuit<'_> {
+        self.design.ready_circuit().expect("an ordering is made from a circuit")
     }
 
     /// Every cell once, the first first.
@@ -72,7 +71,7 @@ impl CellOrder {
 
     /// Writes a line for each cell: its name, or its number from 1 where cells have no names.
     pub fn write_to(&self, out: &mut dyn Write) -> std::io::Result<()> {
-        self.design.with_cells(|cells| {
+        self.circuit().with_cells(|cells| {
             self.cells.iter().try_for_each(|&cell| writeln!(out, "{}", lists::label(cells, cell as usize)))
         })
     }
@@ -98,7 +97,7 @@ impl Job<'_> {
         let options = self.options;
         self.run(|run| {
             let method = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-            let graph = &*self.weighted_graph(design, run)?;
+            let graph = &*self.weighted_graph(design.circuit(run)?, run)?;
             let order = order(graph, method, &options.order, &options.classical.spectral, options.seed, run)?;
             let summary = OrderSummary::count(graph, &order);
             Ok(CellOrder {
@@ -133,7 +132,8 @@ impl Job<'_> {
         let options = self.options;
         self.run(|run| {
             let method = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-            let graph = &*self.weighted_graph(design, run)?;
+            let circuit = design.circuit(run)?;
+            let graph = &*self.weighted_graph(circuit, run)?;
             let clusterer = Clusterer {
                 method,
                 limits: &options.cluster,
@@ -142,15 +142,8 @@ impl Job<'_> {
             };
             let clustering = clusterer.cluster(graph, options.seed, run)?;
             let blocks: Vec<_> = clustering.cluster_of.iter().map(|cluster| BlockId(cluster.0)).collect();
-            let bounds = &unlimited(graph, clustering.count);
-            let problem = Problem { graph, bounds, domains: &Domains::default(), objective: Objective::Cut };
-            let evaluation =
-                Evaluation::new(&problem, &Metrics::count(graph, &blocks, clustering.count), None);
-            Ok(Partition {
-                design: design.clone(),
-                blocks: blocks.into_iter().map(|block| block.0).collect(),
-                evaluation,
-            })
+            let metrics = Metrics::count(graph, &blocks, clustering.count);
+            Ok(Partition::new(circuit, graph, blocks, &metrics, None))
         })
     }
 }

@@ -4,9 +4,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use netkerf::{Context, Design, Job};
+use netkerf::{Context, Design, Format, Job, Options, Partition};
 use serde::Serialize;
 
+use crate::hmetis::Program;
 use crate::terminal::{Terminal, Verbosity};
 use crate::{Failure, manual, print, report, syntax};
 
@@ -14,6 +15,7 @@ use crate::{Failure, manual, print, report, syntax};
 struct Call<'a> {
     matches: &'a ArgMatches,
     job: Job<'a>,
+    options: &'a Options,
     terminal: &'a Terminal,
 }
 
@@ -27,13 +29,18 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
     let options = syntax::options(name, matches)?;
     let context = Context::new(options.threads.unwrap_or(0));
     let job = Job::new(&options).with_context(&context).with_observer(&terminal);
-    let call = Call { matches, job, terminal: &terminal };
+    let call = Call { matches, job, options: &options, terminal: &terminal };
     let outcome = match name {
-        "partition" => call.partition(),
+        "partition" => call.partition(&job.partition(&call.design()?)?),
+        "cluster" => call.partition(&job.cluster(&call.design()?)?),
+        "order" => call.order(),
         "evaluate" => call.evaluate(),
         "devices" => call.devices(),
         "completions" => call.completions(),
-        _ => print(manual::write),
+        "stats" => call.show(&call.design()?.stats(), report::stats),
+        "convert" => call.convert(),
+        "manual" => print(manual::write),
+        _ => call.hmetis(Program::named(name).expect("the syntax has no other command")),
     };
     terminal.finish();
     terminal.signals.release();
@@ -41,19 +48,25 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
 }
 
 impl Call<'_> {
-    fn partition(&self) -> Result<(), Failure> {
-        let partition = self.job.partition(&self.design()?)?;
+    fn partition(&self, partition: &Partition) -> Result<(), Failure> {
         self.deliver(
             |out| partition.write_to(out),
-            |path| self.job.write_partition(&partition, path),
+            |path| self.job.write_partition(partition, path),
             || self.show(partition.evaluation(), report::evaluation),
         )
     }
 
+    fn order(&self) -> Result<(), Failure> {
+        let order = self.job.order(&self.design()?)?;
+        self.deliver(
+            |out| order.write_to(out),
+            |path| self.job.write_order(&order, path),
+            || self.show(order.summary(), report::order),
+        )
+    }
+
     fn evaluate(&self) -> Result<(), Failure> {
-        let design = self.design()?;
-        let partition =
-            self.job.evaluate(&design, &self.job.read_partition(&design, self.path("partition"))?)?;
+        let partition = self.job.read_partition(&self.design()?, self.path("partition"))?;
         self.show(partition.evaluation(), report::evaluation)?;
         match &partition.evaluation().broken_limit {
             Some(limit) => Err(Failure::Check(format!("the partition is outside its limits: {limit}"))),
@@ -61,8 +74,43 @@ impl Call<'_> {
         }
     }
 
+    fn convert(&self) -> Result<(), Failure> {
+        let output = self.path("output");
+        if output.as_os_str() != "-" {
+            self.terminal.signals.hold();
+            self.job.convert(self.files(), output)?;
+            return self.show(&serde_json::json!({ "output": output.to_string_lossy() }), |_, _| Ok(()));
+        }
+        if self.options.format.is_none_or(|format| format == Format::Bookshelf) {
+            let message = "standard output needs --format, and a format of one file\n";
+            return Err(clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, message).into());
+        }
+        // Going through a file keeps a failure from leaving half a design in the pipe.
+        let folder = tempfile::tempdir().map_err(Failure::Output)?;
+        let path = folder.path().join("design");
+        self.job.convert(self.files(), &path)?;
+        self.terminal.finish();
+        print(|out| io::copy(&mut std::fs::File::open(&path)?, out).map(drop))
+    }
+
     fn devices(&self) -> Result<(), Failure> {
-        Ok(())
+        if let Some(name) = self.matches.get_one::<PathBuf>("library") {
+            return self.show(&self.job.read_library(name)?, report::library);
+        }
+        let libraries = netkerf::built_in_libraries().map(|name| self.job.read_library(name));
+        self.show(&libraries.collect::<Result<Vec<_>, _>>()?[..], report::libraries)
+    }
+
+    fn hmetis(&self, program: &Program) -> Result<(), Failure> {
+        let request = program.request(self.matches)?;
+        let mut options = Options::default();
+        options.fixed = request.fixed;
+        let job = Job::new(&options).with_observer(self.terminal);
+        let partition = job.partition_as_hmetis(&job.read_design([&request.graph])?, &request.options)?;
+        self.write(
+            || job.write_partition(&partition, &request.output),
+            |()| self.show(partition.evaluation(), report::as_hmetis),
+        )
     }
 
     fn completions(&self) -> Result<(), Failure> {
@@ -74,7 +122,11 @@ impl Call<'_> {
     }
 
     fn design(&self) -> netkerf::Result<Design> {
-        self.job.read_design(self.matches.get_many::<PathBuf>("files").into_iter().flatten())
+        self.job.read_design(self.files())
+    }
+
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.matches.get_many("files").into_iter().flatten()
     }
 
     fn path(&self, id: &str) -> &Path {

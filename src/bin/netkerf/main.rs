@@ -1,6 +1,7 @@
 //! The `netkerf` command: a thin shell over the library's jobs.
 
 mod commands;
+mod hmetis;
 mod manual;
 mod report;
 mod signals;

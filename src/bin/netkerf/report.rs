@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use netkerf::Evaluation;
+use netkerf::{DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats};
 
 use crate::table::Table;
+use crate::terminal::printable;
 
 /// With more blocks than this, the summary gives only their range.
 const MOST_BLOCK_ROWS: usize = 32;
@@ -32,6 +33,62 @@ pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()
     table.write(out)?;
     let blocks = counted(*k, "block");
     writeln!(out, "{blocks}: cut {cut}, km1 {km1}, soed {soed}, imbalance {:.2}%", 100.0 * imbalance)
+}
+
+/// The lines of hMETIS's summary that scripts look for.
+pub fn as_hmetis(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "Summary for the {}-way partition:", evaluation.k)?;
+    writeln!(out, "              Hyperedge Cut: {:>9}", evaluation.cut)?;
+    writeln!(out, "    Sum of External Degrees: {:>9}", evaluation.soed)?;
+    writeln!(out, "Partition Sizes & External Degrees:")?;
+    let sizes = evaluation.blocks.iter().map(|block| format!("{}[{}]", block.weights[0], block.pins));
+    writeln!(out, "    {}", joined(sizes, " "))
+}
+
+pub fn order(summary: &OrderSummary, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}: length {}, width {}", counted(summary.cells, "cell"), summary.length, summary.width)
+}
+
+pub fn stats(stats: &Stats, out: &mut dyn Write) -> io::Result<()> {
+    let counts = [(stats.cells, "cell"), (stats.ports, "port"), (stats.nets, "net"), (stats.pins, "pin")];
+    let counts = joined(counts.map(|(count, noun)| counted(count, noun)), ", ");
+    writeln!(out, "{} ({}): {counts}", printable(&stats.name), stats.format)?;
+    let mut types: Vec<_> = stats.cell_types.iter().collect();
+    types.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let mut table = Table::new(&["type"], ["cells"]);
+    types.iter().for_each(|(name, count)| table.row([name.to_string(), count.to_string()]));
+    if types.is_empty() { Ok(()) } else { table.write(out) }
+}
+
+pub fn libraries(libraries: &[DeviceLibrary], out: &mut dyn Write) -> io::Result<()> {
+    let mut table = Table::new(&["library", "devices"], []);
+    for library in libraries {
+        table.row([library.name().into(), joined(library.devices().iter().map(|device| &device.name), " ")]);
+    }
+    table.write(out)
+}
+
+pub fn library(library: &DeviceLibrary, out: &mut dyn Write) -> io::Result<()> {
+    let resources = library.resources().iter().map(String::as_str);
+    let heading = ["cost", "pins"].into_iter().chain(resources).chain(["max-use", "min-use", "available"]);
+    let mut table = Table::new(&["device"], heading);
+    for device in library.devices() {
+        let DeviceType { name, cost, pins, max_use, min_use, available, .. } = device;
+        let counts =
+            library.resources().iter().map(|resource| device.count(resource).unwrap_or(0).to_string());
+        let available = available.map_or("any".into(), |count| count.to_string());
+        let (first, last) = ([name.clone(), cost.to_string(), pins.to_string()], [max_use, min_use]);
+        table.row(first.into_iter().chain(counts).chain(last.map(ToString::to_string)).chain([available]));
+    }
+    table.write(out)?;
+    writeln!(out)?;
+    let mut table = Table::new(&["cell type", "takes"], []);
+    for rule in library.rules() {
+        let takes =
+            rule.resource().map_or("nothing".into(), |resource| format!("{} {resource}", rule.count()));
+        table.row([rule.pattern().into(), takes]);
+    }
+    table.write(out)
 }
 
 fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {

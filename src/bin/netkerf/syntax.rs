@@ -1,11 +1,14 @@
 //! The commands and their arguments. The jobs' options come from the library's table.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::builder::{OsStringValueParser, PathBufValueParser, PossibleValuesParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use netkerf::{OptionSpec, Options, Step, Takes};
+
+use crate::hmetis::{PROGRAMS, Program};
 
 pub const EXIT_STATUS: &str = "0 done, 1 bad input or a failed check, 2 bad usage, 3 no legal result found";
 
@@ -64,9 +67,23 @@ const JOBS: &[JobCommand] = &[
     JobCommand {
         name: "convert",
         about: "Write a design in another format",
-        steps: &[Step::Read],
-        arguments: || vec![files(), output("FILE", "Its extension chooses the format").required(true)],
+        steps: &[Step::Convert, Step::Read],
+        arguments: || vec![files(), output("FILE", "The file to write; - is standard output").required(true)],
         example: "convert cpu.blif -o cpu.json",
+    },
+    JobCommand {
+        name: "order",
+        about: "Put the cells in a row, with tightly joined ones close together",
+        steps: &[Step::Order, Step::Read],
+        arguments: || vec![files(), output("FILE", "Write the cells here, in order; - is standard output")],
+        example: "order cpu.hgr --algorithm spectral -o cpu.order",
+    },
+    JobCommand {
+        name: "cluster",
+        about: "Group tightly joined cells into clusters",
+        steps: &[Step::Cluster, Step::Read],
+        arguments: || vec![files(), output("FILE", "Write each cell's cluster here; - is standard output")],
+        example: "cluster cpu.blif -o cpu.clusters",
     },
     JobCommand {
         name: "devices",
@@ -77,8 +94,12 @@ const JOBS: &[JobCommand] = &[
     },
 ];
 
-/// Reads the command line.
-pub fn parse(arguments: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
+/// Reads the command line. Called through a link named after an hMETIS program, it is that program.
+pub fn parse(mut arguments: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
+    let called = arguments.first().and_then(|path| Path::new(path).file_stem());
+    if let Some(program) = called.and_then(|name| Program::named(name.to_str()?)) {
+        arguments.splice(..1, ["netkerf".into(), program.name.into()]);
+    }
     let parse = |greedy| command(greedy).try_get_matches_from(&arguments);
     // In `--cells a.lib cpu.v`, the second file must be the design.
     parse(true).or_else(|error| match error.kind() {
@@ -123,6 +144,7 @@ pub fn command(greedy: bool) -> Command {
                 .conflicts_with("quiet"),
         )
         .subcommands(JOBS.iter().map(|job| job.command(greedy)))
+        .subcommands(PROGRAMS.iter().map(Program::command))
         .subcommand(
             Command::new("completions").about("Print completions for a shell").arg(shell.required(true)),
         )

@@ -11,6 +11,7 @@ use std::time::Duration;
 use crate::assign::wcdp::WcdpOptions;
 use crate::error::Result;
 use crate::hypergraph::Weight;
+use crate::io::Format;
 use crate::named::unknown;
 use crate::partition::classical::ClassicalOptions;
 use crate::partition::cluster::ClusterOptions;
@@ -85,6 +86,8 @@ pub struct Options {
     pub cluster: ClusterOptions,
     /// The parameters of WCDP.
     pub wcdp: WcdpOptions,
+    /// The format to write; by default that of the output's name, or for `assign` that of the design.
+    pub format: Option<Format>,
 }
 
 impl Options {
@@ -126,6 +129,8 @@ pub enum Step {
     Order,
     /// [`Job::cluster`](crate::Job::cluster).
     Cluster,
+    /// [`Job::convert`](crate::Job::convert).
+    Convert,
 }
 
 impl Step {

@@ -1,6 +1,6 @@
 //! Every option, once. To add one, give [`Options`](super::Options) a field and this table an entry.
 
-use super::Step::{Assign, Cluster, Evaluate, Order, Partition, Read};
+use super::Step::{Assign, Cluster, Convert, Evaluate, Order, Partition, Read};
 use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
 use super::{OptionSpec, Step};
 use crate::error::Result;
@@ -9,6 +9,7 @@ use crate::partition::{Objective, Preset};
 
 const READING: &str = "Reading";
 const SEARCHING: &str = "Searching";
+const WRITING: &str = "Writing";
 const BLOCKS: &str = "Blocks";
 
 const SEARCHES: &[Step] = &[Partition, Assign];
@@ -169,6 +170,22 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         heading: SEARCHING,
         help: "Stop searching after this long, with the best legal result so far",
         set: |options, value| some(&mut options.time_limit, value.seconds()),
+    },
+    OptionSpec {
+        name: "format",
+        takes: Choice(&["blif", "verilog", "json"]),
+        steps: &[Assign],
+        heading: WRITING,
+        help: "The format of the netlists (default: the design's)",
+        set: |options, value| some(&mut options.format, value.format()),
+    },
+    OptionSpec {
+        name: "format",
+        takes: Choice(&["blif", "verilog", "json", "bookshelf", "hmetis"]),
+        steps: &[Convert],
+        heading: WRITING,
+        help: "The format to write (default: the one that the extension stands for)",
+        set: |options, value| some(&mut options.format, value.format()),
     },
     OptionSpec {
         name: "top",

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::{OptionSpec, Takes};
 use crate::error::{Error, Result};
+use crate::io::Format;
 use crate::named::unknown;
 
 /// The text given for an option. If the option is a choice, the text is one of its names.
@@ -39,6 +40,17 @@ impl<'a> Value<'a> {
     /// The variant of that name, in an enum that `named_enum!` declares.
     pub(super) fn choice<T: FromStr<Err = Error>>(self) -> Result<T> {
         self.str()?.parse()
+    }
+
+    pub(super) fn format(self) -> Result<Format> {
+        match self.str()? {
+            "blif" => Ok(Format::Blif),
+            "verilog" => Ok(Format::Verilog),
+            "json" => Ok(Format::Json),
+            "bookshelf" => Ok(Format::Bookshelf),
+            "hmetis" => Ok(Format::Hmetis),
+            other => Err(self.refuse(other, "the name of a format")),
+        }
     }
 
     pub(super) fn flag(self) -> Result<bool> {

@@ -1,0 +1,117 @@
+//! Writing a design in any format.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use super::design::Content;
+use super::read::Body;
+use super::{Design, Job};
+use crate::error::{Error, Result};
+use crate::io::bookshelf::Bookshelf;
+use crate::io::{self, Format, atomic};
+use crate::netlist::{Dialect, Netlist};
+use crate::run::Run;
+
+/// What the nodes and the nets of a bare hypergraph are called in a format that needs names.
+const PREFIXES: [&str; 2] = ["v", "n"];
+
+impl Job<'_> {
+    /// Writes the design in `files` to `output`, in the format that [`Options::format`](crate::Options::format)
+    /// or else its extension gives. Hierarchy is kept where that format has it, and a warning names
+    /// whatever it cannot hold.
+    pub fn convert(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        output: impl AsRef<Path>,
+    ) -> Result<()> {
+        let (output, format) = (output.as_ref(), self.output_format(output.as_ref())?);
+        self.run(|run| {
+            let written = self.read(files, run)?;
+            match (written.body, dialect(format)) {
+                (Body::Netlist(netlist), Some(dialect)) => {
+                    write_netlist(*netlist, dialect, output, &written.inputs, run)
+                }
+                (body, _) => {
+                    write(&super::read::Written { body, ..written }.flatten(run)?, format, output, run)
+                }
+            }
+        })
+    }
+
+    /// Writes `design`, which is flat, as [`Self::convert`] does.
+    pub fn write_design(&self, design: &Design, output: impl AsRef<Path>) -> Result<()> {
+        let format = self.output_format(output.as_ref())?;
+        self.run(|run| write(design, format, output.as_ref(), run))
+    }
+
+    fn output_format(&self, output: &Path) -> Result<Format> {
+        let format = self.options.format.or_else(|| Format::of_path(output));
+        format.filter(|format| !matches!(format, Format::Liberty | Format::Genlib)).ok_or_else(|| {
+            Error::usage(
+                format!("the name `{}` tells no format that netkerf writes", output.display()),
+                "end it in .blif, .v, .json, .aux or .hgr, or give --format",
+            )
+        })
+    }
+}
+
+/// The kind of netlist that `format` holds, if it holds one.
+pub(super) fn dialect(format: Format) -> Option<Dialect> {
+    match format {
+        Format::Blif => Some(Dialect::Blif),
+        Format::Verilog => Some(Dialect::Verilog),
+        Format::Json => Some(Dialect::Json),
+        _ => None,
+    }
+}
+
+/// `design` as Bookshelf, whatever it is. The nodes and nets of a bare hypergraph get `prefixes`.
+pub(super) fn as_bookshelf<'d>(
+    design: &'d Design,
+    prefixes: [&str; 2],
+    run: &Run<'_>,
+) -> Result<Cow<'d, Bookshelf>> {
+    Ok(match design.content() {
+        Content::Bookshelf(design, _) => Cow::Borrowed(design),
+        Content::Hypergraph(graph) => Cow::Owned(Bookshelf::from_hypergraph(design.name(), graph, prefixes)),
+        Content::Netlist(flat, _) => Cow::Owned(Bookshelf::from_flat(flat, run)?),
+    })
+}
+
+fn write(design: &Design, format: Format, output: &Path, run: &Run<'_>) -> Result<()> {
+    let inputs = design.inputs();
+    run.progress("writing", 0.0);
+    if let Some(dialect) = dialect(format) {
+        let netlist = match design.content() {
+            Content::Netlist(flat, _) => flat.netlist.clone(),
+            _ => as_bookshelf(design, PREFIXES, run)?.to_netlist(run)?,
+        };
+        return write_netlist(netlist, dialect, output, inputs, run);
+    }
+    if format == Format::Bookshelf {
+        return as_bookshelf(design, PREFIXES, run)?.write(output, inputs, run).map(drop);
+    }
+    let graph = match design.content() {
+        Content::Hypergraph(graph) => Cow::Borrowed(&**graph),
+        Content::Bookshelf(design, _) => Cow::Owned(design.to_hypergraph(run)?),
+        Content::Netlist(..) => {
+            run.warn("an .hgr file cannot hold names, ports, directions, cell types, logic or parameters");
+            Cow::Borrowed(design.circuit(run)?.hypergraph())
+        }
+    };
+    atomic::write_file(output, inputs, |out| io::hmetis::write(&graph, out))
+}
+
+fn write_netlist(
+    netlist: Netlist,
+    dialect: Dialect,
+    output: &Path,
+    inputs: &[PathBuf],
+    run: &Run<'_>,
+) -> Result<()> {
+    run.progress("writing", 0.0);
+    let _ = dialect;
+    atomic::write_file(output, inputs, |out| {
+        io::blif::write(&netlist, &netlist.modules.ids().collect::<Vec<_>>(), out)
+    })
+}

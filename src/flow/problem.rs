@@ -1,0 +1,148 @@
+//! The min-cut problem that a design and the options pose together.
+
+use std::borrow::Cow;
+
+use super::{Circuit, Job, Options};
+use crate::error::{Error, Result};
+use crate::hypergraph::{BlockId, Hypergraph, NetId, Weight};
+use crate::partition::{Bounds, Domains, check_block_count};
+use crate::run::Run;
+
+pub(super) const DEFAULT_EPSILON: f64 = 0.03;
+
+impl Job<'_> {
+    /// The circuit's hypergraph, with the net weights that the options give.
+    pub(super) fn weighted_graph<'d>(
+        &self,
+        circuit: Circuit<'d>,
+        run: &Run<'_>,
+    ) -> Result<Cow<'d, Hypergraph>> {
+        let graph = circuit.hypergraph();
+        let Some(path) = &self.options.net_weights else { return Ok(Cow::Borrowed(graph)) };
+        let given = circuit.read_net_weights(&self.open(path)?)?;
+        if given.scale > 1 {
+            run.warn(format!("net weights have decimals, so all costs are counted times {}", given.scale));
+        }
+        let weight =
+            |net: NetId| given.weights[net].unwrap_or(graph.net_weight(net).saturating_mul(given.scale));
+        graph.clone().with_net_weights(graph.net_ids().map(weight).collect()).map(Cow::Owned)
+    }
+
+    /// The number of blocks, if the options or the design give one.
+    pub(super) fn block_count(&self, circuit: Circuit<'_>) -> Result<Option<usize>> {
+        match (self.options.k, self.options.capacities.len()) {
+            (k, 0) => Ok(k.or_else(|| circuit.own_bounds().map(|bounds| bounds.k()))),
+            (Some(k), capacities) if k != capacities => Err(Error::usage(
+                format!("k is {k}, and the number of capacities is {capacities}"),
+                "give one capacity for each block",
+            )),
+            (_, capacities) => Ok(Some(capacities)),
+        }
+    }
+
+    /// The limits on `k` blocks, if the options or else the design give any.
+    pub(super) fn bounds(&self, circuit: Circuit<'_>, k: usize) -> Result<Option<Bounds>> {
+        match self.options.bounds(circuit.hypergraph(), k)?.or_else(|| circuit.own_bounds()) {
+            Some(bounds) if bounds.k() != k => Err(Error::usage(
+                format!("k is {k}, and the design's .blk file has {} blocks", bounds.k()),
+                "leave k out to obey the file, or give epsilon or ubfactor to set it aside",
+            )),
+            bounds => Ok(bounds),
+        }
+    }
+
+    /// The blocks that the design, the fix file and the list of fixed blocks all leave to each cell.
+    pub(super) fn domains(&self, circuit: Circuit<'_>, k: usize, run: &Run<'_>) -> Result<Domains> {
+        let (graph, listed) = (circuit.hypergraph(), &self.options.fixed_blocks);
+        if !listed.is_empty() {
+            check_length("the list of fixed blocks", listed.len(), graph)?;
+        }
+        let read = match &self.options.fixed {
+            Some(path) => circuit.read_fixed(&self.open(path)?, k, run)?,
+            None => Vec::new(),
+        };
+        let mut domains = circuit.own_domains(k)?;
+        let listed = graph.vertex_ids().zip(listed.iter().map(|block| block.map(BlockId)));
+        for (vertex, block) in listed.chain(graph.vertex_ids().zip(read)) {
+            if let Some(block) = block.filter(|block| block.index() >= k) {
+                let message = format!("{} is fixed to block {block}, out of {k}", circuit.describe(vertex));
+                return Err(Error::input(message, format!("use a block from 0 to {}", k - 1)));
+            }
+            block.inspect(|&block| domains.restrict(vertex, &[block]));
+        }
+        Ok(domains)
+    }
+
+    /// The partitions to start from.
+    pub(super) fn starts(&self, circuit: Circuit<'_>, k: usize, run: &Run<'_>) -> Result<Vec<Vec<BlockId>>> {
+        let read =
+            self.options.initial.iter().map(|path| circuit.read_partition(&self.open(path)?, Some(k), run));
+        read.chain(self.options.initial_blocks.iter().map(|blocks| Ok(block_ids(blocks)))).collect()
+    }
+}
+
+impl Options {
+    fn bounds(&self, graph: &Hypergraph, k: usize) -> Result<Option<Bounds>> {
+        let ways = [self.epsilon.is_some(), self.ubfactor.is_some(), !self.capacities.is_empty()];
+        if ways.iter().filter(|&&given| given).count() > 1 {
+            let message = "the balance is given in more than one way";
+            return Err(Error::usage(message, "give only one of epsilon, ubfactor and capacity"));
+        }
+        if self.minimums.len() != self.capacities.len() && !self.minimums.is_empty() {
+            let message = "the numbers of minimums and of capacities differ";
+            return Err(Error::usage(message, "give one of each for each block"));
+        }
+        check_block_count(graph, k)?;
+        Ok(if let Some(epsilon) = self.epsilon {
+            Some(Bounds::epsilon(graph, k, tolerance("epsilon", epsilon)?))
+        } else if let Some(percent) = self.ubfactor {
+            Some(Bounds::ubfactor(graph, k, tolerance("ubfactor", percent)?))
+        } else if self.capacities.is_empty() {
+            None
+        } else {
+            let resources = graph.resource_count();
+            let upper = flatten("capacity", &self.capacities, resources)?;
+            let mut lower = flatten("minimum", &self.minimums, resources)?;
+            lower.resize(upper.len(), 0);
+            Some(Bounds::new(resources, lower, upper))
+        })
+    }
+}
+
+/// Limits that every partition into `k` blocks keeps.
+pub(super) fn unlimited(graph: &Hypergraph, k: usize) -> Bounds {
+    Bounds::capacities(graph.resource_count(), graph.total_weights().repeat(k))
+}
+
+pub(super) fn block_ids(blocks: &[u32]) -> Vec<BlockId> {
+    blocks.iter().copied().map(BlockId).collect()
+}
+
+pub(super) fn check_length(list: &str, length: usize, graph: &Hypergraph) -> Result<()> {
+    if length == graph.vertex_count() {
+        return Ok(());
+    }
+    let message = format!("{list} has {length} entries, and the design has {} cells", graph.vertex_count());
+    Err(Error::input(message, "give one entry for each cell"))
+}
+
+pub(super) fn tolerance(name: &str, value: f64) -> Result<f64> {
+    if value.is_finite() && value >= 0.0 {
+        return Ok(value);
+    }
+    Err(Error::usage(format!("the option `{name}` cannot be `{value}`"), "give a number of 0 or more"))
+}
+
+/// One row after another, each with a limit for every resource.
+fn flatten(name: &str, rows: &[Vec<Weight>], resources: usize) -> Result<Vec<Weight>> {
+    for (block, row) in rows.iter().enumerate() {
+        if row.len() != resources {
+            let message = format!("the {name} of block {block} has {} entries, not {resources}", row.len());
+            return Err(Error::usage(message, "give one number for each of the design's resources"));
+        }
+        if let Some(limit) = row.iter().find(|&&limit| limit < 0) {
+            return Err(Error::usage(format!("block {block} has a {name} of {limit}"), "give 0 or more"));
+        }
+    }
+    Ok(rows.concat())
+}

@@ -1,0 +1,120 @@
+//! From files to a design, by the reader that their format calls for.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::design::Content;
+use super::{Design, Job};
+use crate::error::{Error, Result};
+use crate::hypergraph::Hypergraph;
+use crate::io::bookshelf::{self, Bookshelf};
+use crate::io::{self, Format, Source};
+use crate::netlist::{Flat, Netlist};
+use crate::run::Run;
+
+/// A design as its files have it, with any hierarchy.
+pub(super) struct Written {
+    pub stem: String,
+    pub format: Format,
+    pub body: Body,
+    pub inputs: Vec<PathBuf>,
+}
+
+pub(super) enum Body {
+    Hypergraph(Box<Hypergraph>),
+    Netlist(Box<Netlist>),
+    Bookshelf(Box<Bookshelf>),
+}
+
+impl Job<'_> {
+    /// Reads a design from one file or several, and flattens it.
+    ///
+    /// The format is told from the extension, or else from the content. A `.gz` file is unpacked, and `-`
+    /// is standard input.
+    pub fn read_design(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Design> {
+        self.run(|run| self.read(files, run)?.flatten(run))
+    }
+
+    pub(super) fn read(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        run: &Run<'_>,
+    ) -> Result<Written> {
+        run.progress("reading", 0.0);
+        let sources: Vec<Source> =
+            files.into_iter().map(|file| self.open(file.as_ref())).collect::<Result<_>>()?;
+        let format = common_format(&sources)?;
+        let mut inputs: Vec<PathBuf> = sources.iter().map(|source| source.path().into()).collect();
+        inputs.extend_from_slice(&self.options.cells);
+        let body = match format {
+            Format::Blif | Format::Verilog | Format::Json => {
+                Body::Netlist(Box::new(self.read_netlist(&sources, format, run)?))
+            }
+            Format::Bookshelf => {
+                let design = bookshelf::read(&sources, run)?;
+                inputs.extend_from_slice(&design.files);
+                Body::Bookshelf(Box::new(design))
+            }
+            Format::Hmetis => Body::Hypergraph(Box::new(io::hmetis::read(only(&sources, format)?, run)?)),
+            Format::Liberty | Format::Genlib => {
+                let cause = format!("a {format} file defines cells, and is no design");
+                return Err(sources[0].file_error(cause, "give it with --cells, beside the design"));
+            }
+        };
+        if !matches!(body, Body::Netlist(_)) && (self.options.top.is_some() || !self.options.cells.is_empty())
+        {
+            run.warn(format!("a {format} design has no modules, so --top and --cells have no effect"));
+        }
+        Ok(Written { stem: sources[0].stem(), format, body, inputs })
+    }
+
+    fn read_netlist(&self, sources: &[Source], format: Format, run: &Run<'_>) -> Result<Netlist> {
+        let _ = format;
+        let mut netlist = io::blif::read(sources, run)?;
+        if let Some(top) = &self.options.top {
+            netlist.top = Some(netlist.names.intern(top));
+        }
+        Ok(netlist)
+    }
+}
+
+impl Written {
+    pub(super) fn flatten(self, run: &Run<'_>) -> Result<Design> {
+        let (name, content) = match self.body {
+            Body::Hypergraph(graph) => (self.stem, Content::Hypergraph(graph)),
+            Body::Bookshelf(design) => (design.name.clone(), Content::Bookshelf(design, OnceLock::new())),
+            Body::Netlist(netlist) => {
+                let flat = Flat::new(*netlist, run)?;
+                (flat.name().into(), Content::Netlist(Box::new(flat), OnceLock::new()))
+            }
+        };
+        Ok(Design::new(name, self.format, content, self.inputs))
+    }
+}
+
+/// The format that all of `sources` have. A Bookshelf design's other files need not tell theirs.
+fn common_format(sources: &[Source]) -> Result<Format> {
+    let (first, rest) =
+        sources.split_first().ok_or_else(|| Error::usage("no file is given", "name a design"))?;
+    let format = first.format()?;
+    for source in rest.iter().filter(|_| format != Format::Bookshelf) {
+        let other = source.format()?;
+        if other != format {
+            let cause = format!("this file is {other}, and `{}` is {format}", first.name());
+            return Err(
+                source.file_error(cause, "give a design in one format, and cell definitions with --cells")
+            );
+        }
+    }
+    Ok(format)
+}
+
+fn only(sources: &[Source], format: Format) -> Result<&Source> {
+    match sources {
+        [source] => Ok(source),
+        _ => Err(Error::usage(
+            format!("{} files are given for one {format} design", sources.len()),
+            "give one",
+        )),
+    }
+}
