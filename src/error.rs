@@ -101,6 +101,13 @@ impl Error {
         Self::new(ErrorKind::Infeasible, message).with_remedy(remedy)
     }
 
+    /// A written result that is not what it should be.
+    pub(crate) fn mismatch(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Mismatch, message).with_remedy(
+            "check that the design and its options are those given to `assign`, or run `assign` again",
+        )
+    }
+
     pub(crate) fn internal(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Internal, message)
             .with_remedy("this is a fault in netkerf: please report it, with the input and the options")

@@ -31,6 +31,8 @@ mod partition;
 
 mod assign;
 
+mod split;
+
 mod io;
 
 mod flow;
@@ -45,6 +47,7 @@ pub use flow::{
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;
+pub use io::output::Verified;
 pub use model::Replicate;
 pub use netlist::Direction;
 pub use partition::classical::{
@@ -55,6 +58,7 @@ pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};
+pub use split::PinRow;
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 
 /// This crate's version, as `major.minor.patch`.

@@ -110,8 +110,5 @@ fn write_netlist(
     run: &Run<'_>,
 ) -> Result<()> {
     run.progress("writing", 0.0);
-    let _ = dialect;
-    atomic::write_file(output, inputs, |out| {
-        io::blif::write(&netlist, &netlist.modules.ids().collect::<Vec<_>>(), out)
-    })
+    atomic::write_file(output, inputs, |out| io::netlists::convert(netlist, dialect, out, run))
 }

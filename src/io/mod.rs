@@ -10,6 +10,8 @@ mod genlib;
 pub(crate) mod hmetis;
 mod liberty;
 pub(crate) mod lists;
+pub(crate) mod netlists;
+pub(crate) mod output;
 mod source;
 pub(crate) mod trace;
 pub(crate) mod verilog;

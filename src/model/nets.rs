@@ -146,7 +146,7 @@ fn for_each_pin(flat: &Flat, run: &Run<'_>, mut visit: impl FnMut(WireId, Pin)) 
 
 /// Whether the net is declared as `wand`, `wor` or the like, and so is meant to have several drivers.
 fn has_net_type(flat: &Flat, net: WireId) -> bool {
-    let first = flat.module().bus_of(net).map_or(net, |bus| bus.first);
+    let first = flat.module().declaration_of(net).0;
     let (list, key) = (flat.module().wire_properties.get(&first), flat.netlist.names.find("type"));
     list.zip(key)
         .is_some_and(|(&list, key)| flat.netlist.properties.value(list, PropertyKind::Syntax, key).is_some())

@@ -30,6 +30,23 @@ impl Flat {
         &self.netlist.modules[self.top]
     }
 
+    /// A copy of the netlist with its tables and its leaves, and without the top module.
+    pub fn leaves(&self) -> Netlist {
+        let Netlist { dialect, names, shapes, properties, modules, top, directives, .. } = &self.netlist;
+        let mut leaves = Netlist {
+            names: names.clone(),
+            shapes: shapes.clone(),
+            properties: properties.clone(),
+            top: *top,
+            directives: directives.clone(),
+            ..Netlist::new(*dialect)
+        };
+        for id in modules.ids().filter(|&id| id != self.top) {
+            leaves.modules.insert(modules[id].clone());
+        }
+        leaves
+    }
+
     pub fn name(&self) -> &str {
         &self.netlist.names[self.module().name]
     }
@@ -101,7 +118,7 @@ impl Flat {
 }
 
 /// Union-find over the assignments, so that a loop of them is one undriven net.
-fn join_wires(module: &Module) -> Vec<Signal> {
+pub(crate) fn join_wires(module: &Module) -> Vec<Signal> {
     if module.assigns.is_empty() {
         return Vec::new();
     }

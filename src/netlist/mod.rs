@@ -8,24 +8,27 @@ mod flat;
 mod flatten;
 mod gates;
 mod infer;
+mod lower;
 mod module;
 mod names;
 mod property;
 mod shape;
 mod signal;
+mod value;
 
 use rustc_hash::FxHashMap;
 
 use crate::id::id_type;
 
 pub(crate) use definitions::{merge_direction, split_bit};
-pub(crate) use flat::Flat;
+pub(crate) use flat::{Flat, join_wires};
 pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
 pub(crate) use names::{Name, NameMap, Names};
 pub(crate) use property::{GATE_INITIAL, Properties, Property, PropertyKind, PropertyList};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};
+pub(crate) use value::{INITIAL, bits_of, spell_bits};
 
 /// The format whose conventions a netlist follows, and so the only one that can write it unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +58,8 @@ pub(crate) struct Netlist {
     pub top: Option<Name>,
     /// Lines that go before the first module of a Verilog file, such as `` `timescale ``.
     pub directives: Vec<String>,
+    /// The files that those given to the reader brought in. No output may replace them either.
+    pub included: Vec<std::path::PathBuf>,
 }
 
 impl Netlist {
@@ -67,6 +72,7 @@ impl Netlist {
             modules: Modules::default(),
             top: None,
             directives: Vec::new(),
+            included: Vec::new(),
         }
     }
 

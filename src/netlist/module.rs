@@ -216,6 +216,11 @@ impl Module {
         (wire.index() - bus.first.index() < bus.range.width()).then_some(bus)
     }
 
+    /// The least significant bit and the width of the scalar or the bus that holds `wire`.
+    pub fn declaration_of(&self, wire: WireId) -> (WireId, usize) {
+        self.bus_of(wire).map_or((wire, 1), |bus| (bus.first, bus.range.width()))
+    }
+
     /// The index that `wire` has in its bus, or `None` for a scalar.
     pub fn bit_index(&self, wire: WireId) -> Option<i32> {
         self.bus_of(wire).map(|bus| bus.range.index_at(wire.index() - bus.first.index()))

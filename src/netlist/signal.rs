@@ -19,6 +19,14 @@ pub(crate) enum Constant {
 impl Constant {
     pub const ALL: [Self; 4] = [Self::Zero, Self::One, Self::X, Self::Z];
 
+    pub fn from_bit(is_one: bool) -> Self {
+        if is_one { Self::One } else { Self::Zero }
+    }
+
+    pub fn from_symbol(symbol: char) -> Option<Self> {
+        Self::ALL.into_iter().find(|constant| constant.symbol() == if symbol == '?' { 'z' } else { symbol })
+    }
+
     pub fn symbol(self) -> char {
         ['0', '1', 'x', 'z'][self as usize]
     }

@@ -105,6 +105,7 @@ impl Reader<'_> {
             INCLUDE_DEPTH.check(depth as u64 + 1, || format!("`{name}`")).map_err(located)?;
             let other = source.open_beside(name).map_err(located)?;
             if self.seen.insert(other.path().canonicalize().unwrap_or_default()) {
+                self.netlist.included.push(other.path().into());
                 self.file(&other, depth + 1)?;
             }
         }

@@ -7,18 +7,26 @@ use crate::netlist::{
     Cell, Constant, Direction, GATE_INITIAL, Kind, Module, ModuleId, Name, Netlist, PropertyKind,
     PropertyList, Signal,
 };
+use crate::run::Run;
 
 /// A list of ports goes on in a new line past this column.
 const LINE_WIDTH: usize = 100;
 
-/// Writes `modules` in their order. `netlist` must be in the BLIF dialect.
-pub(crate) fn write(netlist: &Netlist, modules: &[ModuleId], out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = Writer { netlist, out, text: String::new() };
-    for (index, &module) in modules.iter().enumerate() {
+/// Writes `modules` in their order, and then `declared` as black boxes. `netlist` must be in the BLIF
+/// dialect.
+pub(crate) fn write(
+    netlist: &Netlist,
+    modules: &[ModuleId],
+    declared: &[ModuleId],
+    out: &mut dyn Write,
+    run: &Run<'_>,
+) -> io::Result<()> {
+    let mut writer = Writer { netlist, out, run, text: String::new() };
+    for (index, &module) in modules.iter().chain(declared).enumerate() {
         if index > 0 {
             writer.text.push('\n');
         }
-        writer.model(&netlist.modules[module])?;
+        writer.model(&netlist.modules[module], index >= modules.len())?;
     }
     writer.out.write_all(writer.text.as_bytes())
 }
@@ -26,17 +34,18 @@ pub(crate) fn write(netlist: &Netlist, modules: &[ModuleId], out: &mut dyn Write
 struct Writer<'a> {
     netlist: &'a Netlist,
     out: &'a mut dyn Write,
+    run: &'a Run<'a>,
     /// What is yet to be passed to `out`.
     text: String,
 }
 
 impl<'a> Writer<'a> {
-    fn model(&mut self, module: &Module) -> io::Result<()> {
+    fn model(&mut self, module: &Module, only_ports: bool) -> io::Result<()> {
         self.line(".model", [self.name(module.name)]);
         self.ports(".inputs", module, Direction::reads);
         self.ports(".outputs", module, Direction::drives);
         self.annotations(Name::EMPTY, module.properties);
-        if module.is_leaf() {
+        if only_ports || module.is_leaf() {
             self.line(".blackbox", []);
         } else {
             self.body(module)?;
@@ -191,6 +200,7 @@ impl<'a> Writer<'a> {
         if self.text.len() >= 1 << 16 {
             self.out.write_all(self.text.as_bytes())?;
             self.text.clear();
+            self.run.check().map_err(io::Error::other)?;
         }
         Ok(())
     }

@@ -1,0 +1,211 @@
+//! Making LUTs and latches of Verilog's gate primitives and of Yosys's single-bit cells.
+
+use std::collections::BTreeMap;
+
+use super::{Lowering, covers};
+use crate::error::{Error, Result};
+use crate::netlist::gates::{YOSYS_LATCHES, yosys_gate};
+use crate::netlist::{
+    Cell, Connection, Constant, Dialect, Direction, INITIAL, Initial, Kind, Module, Name, PropertyKind,
+    PropertyList, Shape, Signal, WireId, bits_of, spell_bits,
+};
+
+/// A wider parity gate becomes a chain, since its cover doubles with each input.
+const WIDEST_PARITY: usize = 8;
+/// A wider `$lut` stays an instance.
+const WIDEST_TABLE: usize = 16;
+
+pub(super) fn raise(lowering: &mut Lowering<'_>, module: &mut Module) -> Result<()> {
+    let initials = lowering.netlist.initial_values(module).into_iter().collect();
+    let mut raiser = Raiser { lowering, initials, absorbed: Vec::new() };
+    let mut outcome = Ok(());
+    module.rewrite_cells(|module, cell, pins| {
+        let is_primitive = raiser.lowering.netlist.shapes[cell.shape].kind == Kind::Primitive;
+        if is_primitive && raiser.lowering.target != Dialect::Verilog {
+            outcome =
+                std::mem::replace(&mut outcome, Ok(())).and_then(|()| raiser.primitive(module, cell, pins));
+        } else if raiser.yosys_cell(module, cell, pins).is_none() {
+            module.add_cell(cell, pins.iter().copied());
+        }
+    });
+    raiser.drop_absorbed_initials(module);
+    outcome
+}
+
+struct Raiser<'l, 'a> {
+    lowering: &'l mut Lowering<'a>,
+    /// The first values that no latch has taken yet, and the wires of those that one has.
+    initials: BTreeMap<WireId, Constant>,
+    absorbed: Vec<WireId>,
+}
+
+impl Raiser<'_, '_> {
+    fn primitive(&mut self, module: &mut Module, cell: Cell, pins: &[Signal]) -> Result<()> {
+        let netlist = &self.lowering.netlist;
+        let keyword = netlist.names[netlist.shapes[cell.shape].type_name].to_owned();
+        match (keyword.as_str(), pins) {
+            ("and" | "nand" | "or" | "nor", [output, inputs @ ..]) if !inputs.is_empty() => {
+                let value = if keyword.ends_with("and") { "1" } else { "0" };
+                let cover = format!(
+                    "{} {}\n",
+                    value.repeat(inputs.len()),
+                    u8::from(keyword == "and" || keyword == "nor")
+                );
+                self.add_lut(module, cell, &cover, inputs, *output);
+            }
+            ("xor" | "xnor", [output, inputs @ ..]) if !inputs.is_empty() => {
+                self.add_parity(module, cell, keyword == "xor", inputs, *output);
+            }
+            ("buf" | "not", [outputs @ .., input]) => {
+                for (index, &output) in outputs.iter().enumerate() {
+                    let cell = Cell { name: if index == 0 { cell.name } else { Name::EMPTY }, ..cell };
+                    self.add_lut(
+                        module,
+                        cell,
+                        if keyword == "buf" { "1 1\n" } else { "0 1\n" },
+                        &[*input],
+                        output,
+                    );
+                }
+            }
+            ("bufif0" | "bufif1" | "notif0" | "notif1", &[output, data, enable]) => {
+                let data = if keyword.starts_with("not") { self.inverted(module, cell, data) } else { data };
+                let enable =
+                    if keyword.ends_with('0') { self.inverted(module, cell, enable) } else { enable };
+                let netlist = &mut *self.lowering.netlist;
+                let ports = [("A", Direction::Input), ("E", Direction::Input), ("Y", Direction::Output)];
+                let connections =
+                    ports.map(|(port, way)| Connection::scalar(netlist.names.intern(port), Some(way))).into();
+                let shape =
+                    Shape { kind: Kind::Instance, type_name: netlist.names.intern("$_TBUF_"), connections };
+                module
+                    .add_cell(Cell { shape: netlist.shapes.intern(&shape), ..cell }, [data, enable, output]);
+            }
+            _ => {
+                let (format, name) = (self.lowering.target.title(), &netlist.names[module.name]);
+                let cause = format!("{format} has no cell for the `{keyword}` in module `{name}`");
+                return Err(Error::input(cause, "write Verilog, or put it in a module that --cells defines"));
+            }
+        }
+        Ok(())
+    }
+
+    fn add_parity(&mut self, module: &mut Module, cell: Cell, odd: bool, inputs: &[Signal], output: Signal) {
+        let cover = |inputs: usize, odd: bool| {
+            let table =
+                (0..1u32 << inputs).map(|point| Constant::from_bit((point.count_ones() % 2 == 1) == odd));
+            covers::from_truth_table(&table.collect::<Vec<_>>(), inputs)
+        };
+        let mut inputs = inputs.to_vec();
+        while inputs.len() > WIDEST_PARITY {
+            let (part, sum) = (inputs.split_off(inputs.len() - WIDEST_PARITY), self.new_wire(module));
+            self.add_lut(module, Cell::new(Name::EMPTY, cell.shape), &cover(WIDEST_PARITY, true), &part, sum);
+            inputs.push(sum);
+        }
+        self.add_lut(module, cell, &cover(inputs.len(), odd), &inputs, output);
+    }
+
+    fn inverted(&mut self, module: &mut Module, cell: Cell, signal: Signal) -> Signal {
+        let output = self.new_wire(module);
+        self.add_lut(module, Cell::new(Name::EMPTY, cell.shape), "0 1\n", &[signal], output);
+        output
+    }
+
+    /// `None` if the cell is none of Yosys's, or is not connected as one.
+    fn yosys_cell(&mut self, module: &mut Module, mut cell: Cell, pins: &[Signal]) -> Option<()> {
+        let netlist = &*self.lowering.netlist;
+        let is_own = netlist.definition(cell.shape).is_some_and(|own| !netlist.modules[own].is_leaf());
+        netlist.generic_type(cell.shape).filter(|_| self.lowering.target != Dialect::Json && !is_own)?;
+        let shape = &netlist.shapes[cell.shape];
+        let port =
+            |name: &str| Some(&pins[shape.spans().find(|(each, _)| &netlist.names[each.port] == name)?.1]);
+        let pin = |name: &str| port(name).filter(|pins| pins.len() == 1).map(|pins| pins[0]);
+        let parameter = |key| {
+            let value = netlist.properties.value(
+                cell.properties,
+                PropertyKind::Parameter,
+                netlist.names.find(key)?,
+            )?;
+            bits_of(netlist.dialect, &netlist.names[value])
+        };
+        let type_name = &netlist.names[shape.type_name];
+        // Yosys's own names for cells mean nothing to anyone.
+        if netlist.names[cell.name].starts_with('$') {
+            cell.name = Name::EMPTY;
+        }
+        if let Some(&(_, trigger, clock)) = YOSYS_LATCHES.iter().find(|latch| latch.0 == type_name) {
+            let pins: Vec<Signal> = ["D", "Q"].into_iter().chain(clock).map(pin).collect::<Option<_>>()?;
+            let initial = self.take_initial(pins[1].wire()?);
+            let netlist = &mut *self.lowering.netlist;
+            let shape = netlist.shapes.intern(&Shape::latch(
+                &mut netlist.names,
+                trigger,
+                Some(initial),
+                clock.is_some(),
+            ));
+            module.add_cell(Cell { shape, ..cell }, pins);
+            return Some(());
+        }
+        let output = pin("Y")?;
+        let (cover, inputs) = match (yosys_gate(type_name), port("A").filter(|inputs| !inputs.is_empty())?) {
+            (Some((inputs, cover)), _) => {
+                (cover.to_owned(), inputs.iter().map(|name| pin(name)).collect::<Option<_>>()?)
+            }
+            (None, inputs) if type_name == "$sop" => {
+                (covers::from_product_table(&parameter("TABLE")?, inputs.len()), inputs.to_vec())
+            }
+            (None, inputs) if inputs.len() <= WIDEST_TABLE => {
+                (covers::from_truth_table(&parameter("LUT")?, inputs.len()), inputs.to_vec())
+            }
+            _ => return None,
+        };
+        let mut attributes = netlist.properties[cell.properties].to_vec();
+        attributes.retain(|property| property.kind != PropertyKind::Parameter);
+        cell.properties = self.lowering.netlist.properties.intern(&attributes);
+        self.add_lut(module, cell, &cover, &inputs, output);
+        Some(())
+    }
+
+    fn take_initial(&mut self, wire: WireId) -> Initial {
+        let Some(value) = self.initials.remove(&wire) else { return Initial::DontCare };
+        self.absorbed.push(wire);
+        if value == Constant::One { Initial::One } else { Initial::Zero }
+    }
+
+    /// Takes from the wires' `init` attributes what the latches now hold.
+    fn drop_absorbed_initials(&mut self, module: &mut Module) {
+        let netlist = &mut *self.lowering.netlist;
+        let mut firsts: Vec<_> = self.absorbed.iter().map(|&wire| module.declaration_of(wire)).collect();
+        firsts.sort_unstable();
+        firsts.dedup();
+        for (first, width) in firsts {
+            let wires = (first.index()..first.index() + width).map(WireId::new);
+            let left: Vec<_> =
+                wires.map(|wire| self.initials.get(&wire).copied().unwrap_or(Constant::X)).collect();
+            let list: &mut PropertyList = module.wire_properties.entry(first).or_default();
+            let (key, value) =
+                (netlist.names.intern(INITIAL), netlist.names.intern(&spell_bits(netlist.dialect, &left)));
+            let mut properties = netlist.properties[*list].to_vec();
+            properties.retain(|property| property.key != key || left.iter().any(|&bit| bit != Constant::X));
+            properties
+                .iter_mut()
+                .filter(|property| property.key == key)
+                .for_each(|property| property.value = value);
+            *list = netlist.properties.intern(&properties);
+        }
+    }
+
+    /// A LUT with the name and the properties of `cell`.
+    fn add_lut(&mut self, module: &mut Module, cell: Cell, cover: &str, inputs: &[Signal], output: Signal) {
+        let netlist = &mut *self.lowering.netlist;
+        let shape = netlist.shapes.intern(&Shape::lut(&mut netlist.names, inputs.len()));
+        module.add_cell(
+            Cell { shape, cover: netlist.names.intern(cover), ..cell },
+            inputs.iter().copied().chain([output]),
+        );
+    }
+
+    fn new_wire(&mut self, module: &mut Module) -> Signal {
+        module.add_wire(self.lowering.netlist.names.fresh("$inner")).into()
+    }
+}

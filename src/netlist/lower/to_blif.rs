@@ -1,0 +1,250 @@
+//! To BLIF: everything is a scalar, a port is its wire, and a constant is a wire too.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Lowering;
+use crate::error::Result;
+use crate::netlist::{
+    Assign, Connection, Constant, Direction, INITIAL, Module, Name, Port, PropertyKind, Range, Shape,
+    ShapeId, Signal, WireId,
+};
+
+/// The name of each bit of each port of a module.
+type PortNames = FxHashMap<Name, Vec<Name>>;
+
+pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
+    lowering.name_connections();
+    let mut ports = FxHashMap::default();
+    lowering.each_module(|lowering, module| {
+        ports.insert(module.name, port_names(lowering, module));
+        Ok(())
+    })?;
+    name_undeclared_ports(lowering, &mut ports);
+    let mut shapes = FxHashMap::default();
+    lowering.each_module(|lowering, module| {
+        lowering.convert_contents(module);
+        note_wire_losses(lowering, module);
+        *module = Scalars::new(lowering, module).convert(&ports, &mut shapes);
+        Ok(())
+    })?;
+    for mut module in lowering.netlist.modules.take() {
+        module.name = legal_word(lowering, module.name);
+        lowering.netlist.modules.insert(module);
+    }
+    lowering.netlist.top = lowering.netlist.top.map(|top| legal_word(lowering, top));
+    Ok(())
+}
+
+/// Distinct names within one module.
+#[derive(Default)]
+struct Namespace(FxHashSet<Name>);
+
+impl Namespace {
+    fn claim(&mut self, lowering: &mut Lowering<'_>, wanted: Name) -> Name {
+        let mut name = lowering.legal(wanted);
+        if !self.0.insert(name) {
+            name = lowering.netlist.names.fresh(&lowering.netlist.names[name].to_owned());
+            self.0.insert(name);
+        }
+        name
+    }
+}
+
+/// `name[index]`, or as in Yosys just `name` for what is one bit wide.
+fn bit_name(lowering: &mut Lowering<'_>, name: Name, range: Option<Range>, offset: usize) -> Name {
+    let names = &mut lowering.netlist.names;
+    let bus = range.filter(|range| range.width() > 1);
+    bus.map_or(name, |range| names.intern(&format!("{}[{}]", &names[name], range.index_at(offset))))
+}
+
+/// The name of a model or a port, where an equals sign would be taken for a connection's.
+fn legal_word(lowering: &mut Lowering<'_>, name: Name) -> Name {
+    let legal = lowering.legal(name);
+    if !lowering.netlist.names[legal].contains('=') {
+        return legal;
+    }
+    lowering.lose("some names, which are changed", name);
+    lowering.netlist.names.intern(&lowering.netlist.names[legal].replace('=', "_"))
+}
+
+fn port_names(lowering: &mut Lowering<'_>, module: &Module) -> PortNames {
+    let mut namespace = Namespace::default();
+    let mut bits = |port: &Port| {
+        let name = legal_word(lowering, port.name);
+        let bit = |offset| {
+            let wanted = bit_name(lowering, name, port.range, offset);
+            namespace.claim(lowering, wanted)
+        };
+        (0..port.bits.len()).map(bit).collect()
+    };
+    module.ports.iter().map(|port| (port.name, bits(port))).collect()
+}
+
+/// A port of a type that nothing declares is as wide as its widest connection.
+fn name_undeclared_ports(lowering: &mut Lowering<'_>, ports: &mut FxHashMap<Name, PortNames>) {
+    for id in lowering.netlist.shapes.ids() {
+        let shape = lowering.netlist.shapes[id].clone();
+        let declared = lowering.netlist.modules.find(shape.type_name).is_some();
+        for Connection { port, width, .. } in shape.connections {
+            let bits = ports.entry(shape.type_name).or_default().entry(port).or_default();
+            if bits.len() < width as usize && (bits.is_empty() || !declared) {
+                let (name, range) = (legal_word(lowering, port), Some(Range::of_width(width as usize)));
+                *bits = (0..width as usize).map(|offset| bit_name(lowering, name, range, offset)).collect();
+            }
+        }
+    }
+}
+
+fn note_wire_losses(lowering: &mut Lowering<'_>, module: &Module) {
+    if module.external {
+        return;
+    }
+    if let Some(&(wire, _)) = lowering.netlist.initial_values(module).first() {
+        lowering.lose("the initial value of a cell that is no plain latch", module.wire_name(wire));
+    }
+    for &list in module.wire_properties.values().chain([&module.properties]) {
+        for property in lowering.netlist.properties[list].to_vec() {
+            match property.kind {
+                PropertyKind::Syntax => {
+                    lowering.lose("Verilog's delays, strengths and net types", property.key)
+                }
+                _ if &lowering.netlist.names[property.key] == INITIAL => {}
+                _ => lowering.lose("the attributes of wires and modules", property.key),
+            }
+        }
+    }
+}
+
+/// Builds the scalar form of one module.
+struct Scalars<'l, 'a> {
+    lowering: &'l mut Lowering<'a>,
+    old: &'l Module,
+    new: Module,
+    namespace: Namespace,
+    /// The new wire for each old one, and for each constant, once it is needed.
+    wires: Vec<Option<WireId>>,
+    constants: [Option<WireId>; 3],
+}
+
+impl<'l, 'a> Scalars<'l, 'a> {
+    fn new(lowering: &'l mut Lowering<'a>, old: &'l Module) -> Self {
+        let mut new = Module::new(old.name);
+        (new.body, new.external) = (old.body.clone(), old.external);
+        Self {
+            lowering,
+            old,
+            new,
+            namespace: Namespace::default(),
+            wires: vec![None; old.wire_count()],
+            constants: [None; 3],
+        }
+    }
+
+    /// `shapes` remembers the scalar form of each shape, with the positions of the pins that it keeps.
+    fn convert(
+        mut self,
+        ports: &FxHashMap<Name, PortNames>,
+        shapes: &mut FxHashMap<ShapeId, (ShapeId, Vec<usize>)>,
+    ) -> Module {
+        let old = self.old;
+        self.add_ports(&ports[&old.name]);
+        for assign in &old.assigns {
+            self.note_constant(assign.source, old.wire_name(assign.target));
+            if assign.source != Constant::Z.into() {
+                let (target, source) =
+                    (self.wire(assign.target), assign.source.map(|wire| self.wire(wire).into()));
+                self.new.assigns.push(Assign {
+                    target,
+                    source,
+                    name: self.lowering.legal(assign.name),
+                    ..*assign
+                });
+            }
+        }
+        for (cell, pins) in old.cells() {
+            let (shape, kept) =
+                &*shapes.entry(cell.shape).or_insert_with(|| scalar_shape(self.lowering, cell.shape, ports));
+            let directions: Vec<_> = self.lowering.netlist.shapes[*shape].directions().collect();
+            let pins: Vec<Signal> = kept
+                .iter()
+                .zip(directions)
+                .map(|(&pin, direction)| self.pin(pins[pin], direction).into())
+                .collect();
+            let name = self.lowering.legal(cell.name);
+            self.new.add_cell(crate::netlist::Cell { name, shape: *shape, ..*cell }, pins);
+        }
+        self.new
+    }
+
+    /// Inputs have the first claim on a wire that several ports share.
+    fn add_ports(&mut self, names: &PortNames) {
+        let mut bits = Vec::new();
+        for port in &self.old.ports {
+            for (&name, &bit) in names[&port.name].iter().zip(&port.bits) {
+                self.namespace.0.insert(name);
+                bits.push((port.direction, bit, self.new.add_port(name, port.direction, None)));
+            }
+        }
+        bits.sort_by_key(|&(direction, ..)| !direction.reads());
+        for (_, old, new) in bits {
+            match self.wires[old] {
+                Some(first) => self.new.add_assign(new, first.into()),
+                None => self.wires[old] = Some(new),
+            }
+        }
+    }
+
+    fn wire(&mut self, old: WireId) -> WireId {
+        self.wires[old].unwrap_or_else(|| {
+            let bus = self.old.bus_of(old);
+            let offset = bus.map_or(0, |bus| old.index() - bus.first.index());
+            let wanted = bit_name(self.lowering, self.old.wire_name(old), bus.map(|bus| bus.range), offset);
+            let wire = self.new.add_wire(self.namespace.claim(self.lowering, wanted));
+            *self.wires[old].insert(wire)
+        })
+    }
+
+    fn pin(&mut self, signal: Signal, direction: Option<Direction>) -> WireId {
+        let index = match (signal.wire(), signal.constant()) {
+            (Some(wire), _) => return self.wire(wire),
+            _ if direction == Some(Direction::Output) => {
+                return self.new.add_wire(self.lowering.netlist.names.fresh("$open"));
+            }
+            (None, constant) => constant.map_or(0, |constant| constant.min(Constant::X) as usize),
+        };
+        self.note_constant(signal, self.old.name);
+        self.constants[index].unwrap_or_else(|| {
+            let wanted = self.lowering.netlist.names.intern(["$false", "$true", "$undef"][index]);
+            let wire = self.new.add_wire(self.namespace.claim(self.lowering, wanted));
+            self.new.add_assign(wire, Constant::ALL[index].into());
+            *self.constants[index].insert(wire)
+        })
+    }
+
+    fn note_constant(&mut self, signal: Signal, place: Name) {
+        if signal.constant().is_some_and(|constant| constant > Constant::One) {
+            self.lowering.lose("the constants x and z in a module or on a wire", place);
+        }
+    }
+}
+
+/// Pins past the width of a declared port connect to nothing, and are left out.
+fn scalar_shape(
+    lowering: &mut Lowering<'_>,
+    id: ShapeId,
+    ports: &FxHashMap<Name, PortNames>,
+) -> (ShapeId, Vec<usize>) {
+    let shape = lowering.netlist.shapes[id].clone();
+    if !shape.is_instance() {
+        return (id, (0..shape.connections.len()).collect());
+    }
+    let (mut connections, mut kept) = (Vec::new(), Vec::new());
+    for (connection, pins) in shape.spans() {
+        for (&port, pin) in ports[&shape.type_name][&connection.port].iter().zip(pins) {
+            connections.push(Connection::scalar(port, connection.direction));
+            kept.push(pin);
+        }
+    }
+    let type_name = legal_word(lowering, shape.type_name);
+    (lowering.netlist.shapes.intern(&Shape { kind: shape.kind, type_name, connections }), kept)
+}

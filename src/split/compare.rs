@@ -1,0 +1,285 @@
+//! Whether a rejoined design is the original, but for valid copies. Names of inner wires play no part.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::colours::Graph;
+use crate::error::{Error, Result};
+use crate::model::{Nets, Replicate, copyable_cells};
+use crate::netlist::{
+    Behaviour, Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal,
+    split_bit,
+};
+use crate::run::Run;
+
+/// Gives the cells of `netlist` the pin directions and behaviours that `known` has for their types, so
+/// that both are judged by the same knowledge.
+pub(crate) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
+    let mut directions = FxHashMap::default();
+    for shape in known.shapes.ids().map(|id| &known.shapes[id]).filter(|shape| shape.is_instance()) {
+        for (position, connection) in shape.connections.iter().enumerate() {
+            let port = &known.names[connection.port];
+            for port in [port, bus_name(port)] {
+                let key = (&known.names[shape.type_name], port, if port.is_empty() { position } else { 0 });
+                let direction: &mut Option<Direction> = directions.entry(key).or_default();
+                *direction = direction.or(connection.direction);
+            }
+        }
+    }
+    let Netlist { names, shapes, modules, .. } = netlist;
+    for id in shapes.ids().filter(|&id| shapes[id].is_instance()).collect::<Vec<_>>() {
+        shapes.edit(id, |shape| {
+            for (position, connection) in shape.connections.iter_mut().enumerate() {
+                let port = &names[connection.port];
+                let key = |port| {
+                    (&names[shape.type_name], port, if connection.port.is_empty() { position } else { 0 })
+                };
+                if let Some(&direction) =
+                    directions.get(&key(port)).or_else(|| directions.get(&key(bus_name(port))))
+                {
+                    connection.direction = direction;
+                }
+            }
+        });
+    }
+    for leaf in known.modules.iter().filter(|module| module.is_leaf()) {
+        let name = names.intern(&known.names[leaf.name]);
+        let id = modules.find(name).unwrap_or_else(|| {
+            let mut stub = Module::new(name);
+            (stub.body, stub.external) = (Body::BlackBox, true);
+            modules.insert(stub)
+        });
+        modules[id].behaviour = match leaf.behaviour {
+            Behaviour::FlipFlop { clock } => Behaviour::FlipFlop { clock: names.intern(&known.names[clock]) },
+            ref other => other.clone(),
+        };
+    }
+}
+
+fn bus_name(port: &str) -> &str {
+    split_bit(port).map_or(port, |(bus, _)| bus)
+}
+
+/// Returns the number of copies in `rejoined`, or a mismatch that names the first difference.
+pub(crate) fn compare(original: &Flat, rejoined: &Flat, run: &Run<'_>) -> Result<usize> {
+    compare_interfaces(original, rejoined)?;
+    compare_leaves(&original.netlist, &rejoined.netlist)?;
+    let mut graph = Graph::default();
+    let constants = Constant::ALL.map(|constant| graph.add_node(hash(("constant", constant))));
+    let before = Side::add(original, &mut graph, constants);
+    run.check()?;
+    let after = Side::add(rejoined, &mut graph, constants);
+    let colours = graph.refine(run, |class| {
+        let [originals, results] =
+            [&before, &after].map(|side| class.iter().filter(|node| side.counted.contains(node)));
+        match originals.clone().min() {
+            Some(&lost) if originals.count() > results.count() => Err(before.lost(lost)),
+            _ => Ok(()),
+        }
+    })?;
+    check_counts(&before, &after, &colours, run)
+}
+
+fn compare_interfaces(original: &Flat, rejoined: &Flat) -> Result<()> {
+    if original.name() != rejoined.name() {
+        return Err(Error::mismatch(format!(
+            "the board is named `{}`, not `{}`",
+            rejoined.name(),
+            original.name()
+        )));
+    }
+    let [before, after] = [original, rejoined].map(|flat| {
+        let ports = flat.module().ports.iter();
+        ports
+            .map(|port| ((&flat.netlist.names[port.name], port.direction), port.range))
+            .collect::<BTreeMap<_, _>>()
+    });
+    match before.keys().chain(after.keys()).find(|port| before.get(port) != after.get(port)) {
+        Some((name, direction)) => Err(Error::mismatch(format!(
+            "the board and the design differ in {} `{name}`",
+            direction.keyword()
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// A leaf that is copied as text must be the same text.
+fn compare_leaves(original: &Netlist, rejoined: &Netlist) -> Result<()> {
+    for leaf in
+        original.modules.iter().filter(|leaf| matches!(leaf.body, Body::Verbatim(_)) && !leaf.external)
+    {
+        let name = &original.names[leaf.name];
+        let other = rejoined.names.find(name).and_then(|name| rejoined.modules.get(name));
+        let is_used =
+            || rejoined.shapes.ids().any(|shape| &rejoined.names[rejoined.shapes[shape].type_name] == name);
+        if other.is_none_or(|other| other.body != leaf.body) && is_used() {
+            return Err(Error::mismatch(format!("module `{name}` is not as the design defines it")));
+        }
+    }
+    Ok(())
+}
+
+/// Each class must have all its cells of the original, and more only of those that may be copied.
+fn check_counts(before: &Side<'_>, after: &Side<'_>, colours: &[u32], run: &Run<'_>) -> Result<usize> {
+    let mut surplus = vec![0i64; colours.len()];
+    let colour = |node: u32| colours[node as usize] as usize;
+    after.counted.clone().for_each(|node| surplus[colour(node)] += 1);
+    before.counted.clone().for_each(|node| surplus[colour(node)] -= 1);
+    if let Some(lost) = before.counted.clone().find(|&node| surplus[colour(node)] < 0) {
+        return Err(before.lost(lost));
+    }
+    let copies = after.counted.len() - before.counted.len();
+    if copies == 0 {
+        return Ok(0);
+    }
+    let mut allowed = vec![false; colours.len()];
+    let mut fixed_surplus = vec![0i64; colours.len()];
+    for (node, copyable) in before.counted.clone().zip(before.copyable(run)?) {
+        allowed[colour(node)] |= copyable;
+        fixed_surplus[colour(node)] -= i64::from(!copyable);
+    }
+    for (node, copyable) in after.counted.clone().zip(after.copyable(run)?) {
+        fixed_surplus[colour(node)] += i64::from(!copyable);
+    }
+    let invalid = |&node: &u32| {
+        surplus[colour(node)] > 0 && (!allowed[colour(node)] || fixed_surplus[colour(node)] > 0)
+    };
+    let Some(extra) = after.counted.clone().rev().find(invalid) else { return Ok(copies) };
+    Err(Error::mismatch(match before.counted.clone().find(|&node| colour(node) == colour(extra)) {
+        Some(copied) => format!("{} is copied, and is not known to be safe to copy", before.describe(copied)),
+        None => format!("the devices hold {}, which the design does not", after.describe(extra)),
+    }))
+}
+
+/// One of the two designs, as nodes of the graph: its wires, then its cells, then its port bits.
+struct Side<'a> {
+    flat: &'a Flat,
+    /// The nodes of the cells and the port bits.
+    counted: Range<u32>,
+}
+
+impl<'a> Side<'a> {
+    fn add(flat: &'a Flat, graph: &mut Graph, constants: [u32; 4]) -> Self {
+        let (module, netlist) = (flat.module(), &flat.netlist);
+        let wires: Vec<u32> = module.wires().map(|_| graph.add_node(0)).collect();
+        let node = |signal: Signal| match flat.net(signal).wire() {
+            Some(net) => wires[net],
+            None => constants[flat.net(signal).constant().map_or(0, |constant| constant as usize)],
+        };
+        for (net, mark) in net_marks(flat) {
+            graph.mark(node(net), mark);
+        }
+        let first = graph.len();
+        let shapes: Vec<_> =
+            netlist.shapes.ids().map(|id| describe_shape(netlist, &netlist.shapes[id])).collect();
+        for (cell, pins) in module.cells() {
+            let (shape, labels) = &shapes[cell.shape];
+            let properties = netlist.properties[cell.properties].iter();
+            let properties = properties
+                .map(|each| hash((each.kind, &netlist.names[each.key], &netlist.names[each.value])));
+            let own = graph.add_node(hash((
+                shape,
+                &netlist.names[cell.cover],
+                properties.fold(0, u64::wrapping_add),
+            )));
+            for ((&pin, &label), direction) in
+                pins.iter().zip(labels).zip(netlist.shapes[cell.shape].directions())
+            {
+                connect(graph, own, (node(pin), flat.net(pin).wire().is_some()), direction, label);
+            }
+        }
+        for port in &module.ports {
+            for (offset, &bit) in port.bits.iter().enumerate() {
+                let own = graph.add_node(hash((&netlist.names[port.name], port.direction, offset)));
+                // Seen from inside, an input drives.
+                let direction =
+                    if port.direction == Direction::Output { Direction::Input } else { Direction::Inout };
+                connect(graph, own, (node(bit.into()), flat.net(bit).wire().is_some()), Some(direction), 0);
+            }
+        }
+        Self { flat, counted: first..graph.len() }
+    }
+
+    /// For each of `counted` that is a cell.
+    fn copyable(&self, run: &Run<'_>) -> Result<Vec<bool>> {
+        copyable_cells(self.flat, &Nets::new(self.flat, run)?, Replicate::All, run)
+    }
+
+    fn describe(&self, node: u32) -> String {
+        let (index, module) = ((node - self.counted.start) as usize, self.flat.module());
+        let Some(bit) = index.checked_sub(module.cell_count()) else {
+            let cell = CellId::new(index);
+            return format!("the `{}` `{}`", self.flat.type_name(cell), self.flat.cell_label(cell));
+        };
+        let mut bits =
+            module.ports.iter().flat_map(|port| (0..port.bits.len()).map(move |offset| (port, offset)));
+        let name = bits.nth(bit).map(|(port, offset)| port.bit_name(&self.flat.netlist.names, offset));
+        format!("port `{}`", name.unwrap_or_default())
+    }
+
+    fn lost(&self, node: u32) -> Error {
+        Error::mismatch(format!(
+            "{}, or one just like it, is missing, changed or wired differently",
+            self.describe(node)
+        ))
+    }
+}
+
+/// A pin of unknown direction counts as both. `net` is a node, and whether it can be driven.
+fn connect(graph: &mut Graph, cell: u32, net: (u32, bool), direction: Option<Direction>, label: u32) {
+    if direction.is_none_or(Direction::reads) || !net.1 {
+        graph.add_edge(net.0, cell, label);
+    }
+    if direction.is_none_or(Direction::drives) && net.1 {
+        graph.add_edge(cell, net.0, label);
+    }
+}
+
+/// What nets say of themselves that bears on behaviour: first values, and types such as `tri1`.
+fn net_marks(flat: &Flat) -> std::collections::BTreeSet<(Signal, u64)> {
+    let (module, netlist) = (flat.module(), &flat.netlist);
+    let mut marks: Vec<_> =
+        netlist.initial_values(module).into_iter().map(|(wire, value)| (wire, hash(value))).collect();
+    for (&first, &list) in &module.wire_properties {
+        let net_type = netlist
+            .names
+            .find("type")
+            .and_then(|key| netlist.properties.value(list, PropertyKind::Syntax, key));
+        if let Some(net_type) = net_type.map(|name| &netlist.names[name]).filter(|&name| name != "tri") {
+            let bits = module.bus_of(first).map_or_else(|| vec![first], |bus| bus.bits().collect());
+            marks.extend(bits.into_iter().map(|wire| (wire, hash(net_type))));
+        }
+    }
+    marks
+        .into_iter()
+        .map(|(wire, mark)| (flat.net(wire), mark))
+        .filter(|(net, _)| net.wire().is_some())
+        .collect()
+}
+
+/// A hash of the shape that the order of named connections does not change, and a label for each pin.
+fn describe_shape(netlist: &Netlist, shape: &Shape) -> (u64, Vec<u32>) {
+    let mut pins = Vec::new();
+    for (position, connection) in shape.connections.iter().enumerate() {
+        let position = if connection.port.is_empty() && !matches!(shape.kind, Kind::MappedLatch { .. }) {
+            position
+        } else {
+            0
+        };
+        pins.extend((0..connection.width).map(|bit| (&netlist.names[connection.port], position, bit)));
+    }
+    let mut sorted = pins.clone();
+    sorted.sort_unstable();
+    let labels = pins.iter().map(|pin| sorted.partition_point(|other| other < pin) as u32).collect();
+    let kind = if shape.kind == Kind::Gate { Kind::Instance } else { shape.kind };
+    (hash((kind, &netlist.names[shape.type_name], sorted)), labels)
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
