@@ -76,7 +76,9 @@ fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
     }
     let mut buses = Buses::default();
     for ((type_name, name), bus) in found {
-        bus.inspect(|&(width, _)| drop(buses.entry(type_name).or_default().insert(name, width)));
+        if let Some((width, _)) = bus {
+            buses.entry(type_name).or_default().insert(name, width);
+        }
     }
     buses
 }
