@@ -37,13 +37,15 @@ mod io;
 
 mod flow;
 
+mod ffi;
+
 pub use assign::AssignAlgorithm;
 pub use assign::wcdp::{WcdpOptions, make_disjoint};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{
-    BlockUse, CellOrder, Circuit, Design, Evaluation, HmetisOptions, Job, OptionSpec, Options, OrderSummary,
-    Partition, Stats, Step, Takes, built_in_libraries,
+    Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
+    HmetisOptions, Job, OptionSpec, Options, OrderSummary, Partition, Stats, Step, Takes, built_in_libraries,
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;

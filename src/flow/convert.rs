@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::design::Content;
-use super::read::Body;
+use super::read::{Body, Written};
 use super::{Design, Job};
 use crate::error::{Error, Result};
 use crate::io::bookshelf::Bookshelf;
@@ -26,14 +26,12 @@ impl Job<'_> {
     ) -> Result<()> {
         let (output, format) = (output.as_ref(), self.output_format(output.as_ref())?);
         self.run(|run| {
-            let written = self.read(files, run)?;
+            let written = self.read(files, self.options.top.as_deref(), run)?;
             match (written.body, dialect(format)) {
                 (Body::Netlist(netlist), Some(dialect)) => {
                     write_netlist(*netlist, dialect, output, &written.inputs, run)
                 }
-                (body, _) => {
-                    write(&super::read::Written { body, ..written }.flatten(run)?, format, output, run)
-                }
+                (body, _) => write(&Written { body, ..written }.flatten(run)?, format, output, run),
             }
         })
     }

@@ -63,7 +63,7 @@ impl Job<'_> {
     /// ```
     pub fn partition_as_hmetis(&self, design: &Design, options: &HmetisOptions) -> Result<Partition> {
         let HmetisOptions { parts, ubfactor, .. } = *options;
-        if !(1..=MOST_PARTS).contains(&parts) || !(ubfactor.is_finite() && ubfactor >= 0.0) {
+        if !((1..=MOST_PARTS).contains(&parts) && ubfactor.is_finite() && ubfactor >= 0.0) {
             let message = format!("cannot make {parts} parts with a UBfactor of {ubfactor}");
             return Err(Error::usage(
                 message,

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Design, Options};
-use crate::error::Result;
-use crate::io::{Source, SourceOptions};
+use crate::error::{Error, Result};
+use crate::io::{Source, SourceOptions, atomic};
 use crate::run::{Context, Observer, Run};
 
 /// Options, threads and an observer, under which designs are read, cut, checked and written.
@@ -58,6 +58,19 @@ impl<'a> Job<'a> {
             Some(context) => context.run(self.observer, time_limit, work),
             None => Context::new(threads.unwrap_or(0)).run(self.observer, time_limit, work),
         }
+    }
+
+    /// Refuses a `path` that a result for `design` plainly cannot be written to, so that a caller can know
+    /// before a search.
+    pub fn check_output_file(&self, design: &Design, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        atomic::check_not_input(path, &self.inputs(design))?;
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let checked = match path.is_dir() {
+            true => Err(std::io::ErrorKind::IsADirectory.into()),
+            false => folder.map_or(Ok(()), |folder| folder.metadata().map(drop)),
+        };
+        checked.map_err(|cause| Error::io("write", path, &cause))
     }
 
     /// Every file that the job reads for `design`, and so must not write.

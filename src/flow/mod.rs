@@ -1,6 +1,8 @@
 //! The jobs that users call. The command line, C and Tcl are thin shells over them.
 
 mod algorithm;
+mod assign;
+mod assignment;
 mod circuit;
 mod convert;
 mod copies;
@@ -16,12 +18,14 @@ mod read;
 mod stats;
 mod structure;
 
+pub use assignment::{Assignment, AssignmentSummary, DeviceUse};
 pub use circuit::Circuit;
 pub use design::Design;
 pub use evaluation::{BlockUse, Evaluation};
 pub use hmetis::HmetisOptions;
 pub use job::Job;
 pub use library::built_in_libraries;
+pub(crate) use options::parse_flag;
 pub use options::{OptionSpec, Options, Step, Takes};
 pub use partition::Partition;
 pub use stats::Stats;

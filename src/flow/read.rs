@@ -32,12 +32,13 @@ impl Job<'_> {
     /// The format is told from the extension, or else from the content. A `.gz` file is unpacked, and `-`
     /// is standard input.
     pub fn read_design(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Design> {
-        self.run(|run| self.read(files, run)?.flatten(run))
+        self.run(|run| self.read(files, self.options.top.as_deref(), run)?.flatten(run))
     }
 
     pub(super) fn read(
         &self,
         files: impl IntoIterator<Item = impl AsRef<Path>>,
+        top: Option<&str>,
         run: &Run<'_>,
     ) -> Result<Written> {
         run.progress("reading", 0.0);
@@ -48,7 +49,12 @@ impl Job<'_> {
         inputs.extend_from_slice(&self.options.cells);
         let body = match format {
             Format::Blif | Format::Verilog | Format::Json => {
-                Body::Netlist(Box::new(self.read_netlist(&sources, format, run)?))
+                let libraries = self.read_cells(run)?;
+                let netlist = netlist(&sources, top, &libraries, run)?;
+                inputs.extend(
+                    libraries.iter().chain([&netlist]).flat_map(|netlist| netlist.included.iter().cloned()),
+                );
+                Body::Netlist(Box::new(netlist))
             }
             Format::Bookshelf => {
                 let design = bookshelf::read(&sources, run)?;
@@ -68,14 +74,26 @@ impl Job<'_> {
         Ok(Written { stem: sources[0].stem(), format, body, inputs })
     }
 
-    fn read_netlist(&self, sources: &[Source], format: Format, run: &Run<'_>) -> Result<Netlist> {
-        let _ = format;
-        let mut netlist = io::blif::read(sources, run)?;
-        if let Some(top) = &self.options.top {
-            netlist.top = Some(netlist.names.intern(top));
-        }
-        Ok(netlist)
+    fn read_cells(&self, run: &Run<'_>) -> Result<Vec<Netlist>> {
+        self.options.cells.iter().map(|path| io::cells::read(&self.open(path)?, run)).collect()
     }
+}
+
+/// The netlist that `sources` hold together, with what `libraries` say of its cells.
+pub(super) fn netlist(
+    sources: &[Source],
+    top: Option<&str>,
+    libraries: &[Netlist],
+    run: &Run<'_>,
+) -> Result<Netlist> {
+    let mut netlist = match common_format(sources)? {
+        Format::Blif => io::blif::read(sources, run)?,
+        Format::Verilog => io::verilog::read(sources, top, libraries, run)?,
+        other => return Err(sources[0].file_error(format!("a {other} file is no netlist"), "check the path")),
+    };
+    netlist.top = top.map(|top| netlist.names.intern(top)).or(netlist.top);
+    netlist.define_cells(libraries, run);
+    Ok(netlist)
 }
 
 impl Written {

@@ -31,8 +31,10 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
     let job = Job::new(&options).with_context(&context).with_observer(&terminal);
     let call = Call { matches, job, options: &options, terminal: &terminal };
     let outcome = match name {
-        "partition" => call.partition(&job.partition(&call.design()?)?),
-        "cluster" => call.partition(&job.cluster(&call.design()?)?),
+        "assign" => call.assign(),
+        "partition" => call.partition(Job::partition),
+        "cluster" => call.partition(Job::cluster),
+        "verify" => call.show(&job.verify_files(call.files(), call.path("folder"))?, report::verified),
         "order" => call.order(),
         "evaluate" => call.evaluate(),
         "devices" => call.devices(),
@@ -47,8 +49,19 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
     outcome
 }
 
-impl Call<'_> {
-    fn partition(&self, partition: &Partition) -> Result<(), Failure> {
+impl<'a> Call<'a> {
+    fn assign(&self) -> Result<(), Failure> {
+        let (library, design) = (self.job.read_library(self.path("devices"))?, self.design()?);
+        self.job.check_output_folder(&design, self.path("output"))?;
+        let assignment = self.job.assign(&design, &library)?;
+        self.write(
+            || self.job.write_assignment(&assignment, self.path("output")),
+            || self.show(assignment.summary(), report::assignment),
+        )
+    }
+
+    fn partition(&self, cut: fn(&Job<'a>, &Design) -> netkerf::Result<Partition>) -> Result<(), Failure> {
+        let partition = &cut(&self.job, &self.design_to_list()?)?;
         self.deliver(
             |out| partition.write_to(out),
             |path| self.job.write_partition(partition, path),
@@ -57,7 +70,7 @@ impl Call<'_> {
     }
 
     fn order(&self) -> Result<(), Failure> {
-        let order = self.job.order(&self.design()?)?;
+        let order = self.job.order(&self.design_to_list()?)?;
         self.deliver(
             |out| order.write_to(out),
             |path| self.job.write_order(&order, path),
@@ -109,7 +122,7 @@ impl Call<'_> {
         let partition = job.partition_as_hmetis(&job.read_design([&request.graph])?, &request.options)?;
         self.write(
             || job.write_partition(&partition, &request.output),
-            |()| self.show(partition.evaluation(), report::as_hmetis),
+            || self.show(partition.evaluation(), report::as_hmetis),
         )
     }
 
@@ -123,6 +136,14 @@ impl Call<'_> {
 
     fn design(&self) -> netkerf::Result<Design> {
         self.job.read_design(self.files())
+    }
+
+    /// The design, once it is known that `-o` could take a list of its cells.
+    fn design_to_list(&self) -> netkerf::Result<Design> {
+        let design = self.design()?;
+        let mut file =
+            self.matches.get_one::<PathBuf>("output").into_iter().filter(|path| path.as_os_str() != "-");
+        file.try_for_each(|path| self.job.check_output_file(&design, path)).map(|()| design)
     }
 
     fn files(&self) -> impl Iterator<Item = &PathBuf> {
@@ -144,23 +165,19 @@ impl Call<'_> {
         match self.matches.get_one::<PathBuf>("output") {
             None => summarise(),
             Some(path) if path.as_os_str() == "-" => print(stream),
-            Some(path) => self.write(|| write(path), |()| summarise()),
+            Some(path) => self.write(|| write(path), summarise),
         }
     }
 
     /// Writes files, and then shows their summary unless the user wants quiet.
-    fn write<T>(
+    fn write(
         &self,
-        write: impl FnOnce() -> netkerf::Result<T>,
-        summarise: impl FnOnce(T) -> Result<(), Failure>,
+        write: impl FnOnce() -> netkerf::Result<()>,
+        summarise: impl FnOnce() -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         self.terminal.signals.hold();
-        let written = write()?;
-        if self.matches.get_flag("quiet") && !self.matches.get_flag("json") {
-            Ok(())
-        } else {
-            summarise(written)
-        }
+        write()?;
+        if self.matches.get_flag("quiet") && !self.matches.get_flag("json") { Ok(()) } else { summarise() }
     }
 
     /// Prints `result` as JSON, or as `text` has it for a person.

@@ -2,13 +2,53 @@
 
 use std::io::{self, Write};
 
-use netkerf::{DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats};
+use netkerf::{AssignmentSummary, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Verified};
 
 use crate::table::Table;
 use crate::terminal::printable;
 
 /// With more blocks than this, the summary gives only their range.
 const MOST_BLOCK_ROWS: usize = 32;
+
+pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Result<()> {
+    let AssignmentSummary { cost, lower_bound, binding, copies, devices, .. } = summary;
+    if let Some(first) = devices.first() {
+        let is_used = |&resource: &usize| devices.iter().any(|device| device.used[resource].1 > 0);
+        let resources: Vec<usize> = (0..first.used.len()).filter(is_used).collect();
+        let names = resources.iter().map(|&resource| first.used[resource].0.as_str());
+        let mut table = Table::new(&["device", "type"], ["cost"].into_iter().chain(names).chain(["pins"]));
+        for device in devices {
+            let amounts =
+                resources.iter().map(|&resource| (device.used[resource].1, device.capacity[resource].1));
+            let shares =
+                amounts.chain([(device.pins, device.pin_limit)]).map(|(used, most)| format!("{used}/{most}"));
+            table.row(
+                [device.name.clone(), device.type_name.clone(), device.cost.to_string()]
+                    .into_iter()
+                    .chain(shares),
+            );
+        }
+        table.write(out)?;
+    }
+    let gap = match 100.0 * (cost.to_f64() / lower_bound.to_f64() - 1.0) {
+        _ if cost == lower_bound => "optimal".into(),
+        percent if percent.is_finite() => format!("{percent:.1}% above it"),
+        _ => "above it".into(),
+    };
+    write!(out, "{}: cost {cost}, lower bound {lower_bound} ({gap})", counted(devices.len(), "device"))?;
+    binding.iter().try_for_each(|limit| write!(out, ", limited by {}", printable(limit)))?;
+    if *copies > 0 {
+        write!(out, ", {}", counted(*copies, "copied cell"))?;
+    }
+    writeln!(out)
+}
+
+pub fn verified(verified: &Verified, out: &mut dyn Write) -> io::Result<()> {
+    let &Verified { devices, cells, copies, pins, .. } = verified;
+    let counts = [(devices, "device"), (cells, "cell"), (copies, "copied cell"), (pins, "pin")];
+    let counts = joined(counts.map(|(count, noun)| counted(count, noun)), ", ");
+    writeln!(out, "the folder rejoins to the design and keeps every limit: {counts}")
+}
 
 pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
     let Evaluation { k, cut, km1, soed, imbalance, blocks, .. } = evaluation;

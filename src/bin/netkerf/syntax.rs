@@ -160,15 +160,8 @@ impl JobCommand {
             .after_help(format!("Example: netkerf {}", self.example))
     }
 
-    /// Each option of its steps, once.
     fn options(&self) -> impl Iterator<Item = &'static OptionSpec> + use<> {
-        let mut specs: Vec<&OptionSpec> = Vec::new();
-        for spec in self.steps.iter().flat_map(|step| step.options()) {
-            if spec.takes() != Takes::PerCell && specs.iter().all(|other| other.name() != spec.name()) {
-                specs.push(spec);
-            }
-        }
-        specs.into_iter()
+        Step::options(self.steps).filter(|spec| spec.takes() != Takes::PerCell)
     }
 }
 

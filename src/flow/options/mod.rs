@@ -12,12 +12,14 @@ use crate::assign::wcdp::WcdpOptions;
 use crate::error::Result;
 use crate::hypergraph::Weight;
 use crate::io::Format;
+use crate::model::Replicate;
 use crate::named::unknown;
 use crate::partition::classical::ClassicalOptions;
 use crate::partition::cluster::ClusterOptions;
 use crate::partition::order::OrderOptions;
 use crate::partition::{Objective, Preset};
 use value::Value;
+pub(crate) use value::parse_flag;
 
 /// What a [`Job`](crate::Job) is asked to do. A job ignores the options that are not its own.
 ///
@@ -86,6 +88,8 @@ pub struct Options {
     pub cluster: ClusterOptions,
     /// The parameters of WCDP.
     pub wcdp: WcdpOptions,
+    /// Which cells may be copied. By default `assign` copies logic, and `partition` nothing.
+    pub replicate: Option<Replicate>,
     /// The format to write; by default that of the output's name, or for `assign` that of the design.
     pub format: Option<Format>,
 }
@@ -106,6 +110,11 @@ impl Options {
             names.dedup();
             Err(unknown("option", name, &names))
         })
+    }
+
+    /// The defaults, but with no thread besides the caller's.
+    pub(crate) fn single_threaded() -> Self {
+        Self { threads: Some(1), ..Self::default() }
     }
 }
 
@@ -131,12 +140,18 @@ pub enum Step {
     Cluster,
     /// [`Job::convert`](crate::Job::convert).
     Convert,
+    /// [`Job::read_library`](crate::Job::read_library).
+    ReadLibrary,
+    /// [`Job::write_assignment`](crate::Job::write_assignment).
+    WriteAssignment,
+    /// [`Job::verify`](crate::Job::verify).
+    Verify,
 }
 
 impl Step {
-    /// The options that this step takes, from which a shell can build its syntax and its help.
-    pub fn options(self) -> impl Iterator<Item = &'static OptionSpec> {
-        all_options().filter(move |spec| spec.steps.contains(&self))
+    /// The options that any of `steps` takes, from which a shell can build its syntax and its help.
+    pub fn options(steps: &[Self]) -> impl Iterator<Item = &'static OptionSpec> {
+        all_options().filter(|spec| steps.iter().any(|step| spec.steps.contains(step)))
     }
 }
 

@@ -1,10 +1,14 @@
 //! Every option, once. To add one, give [`Options`](super::Options) a field and this table an entry.
 
-use super::Step::{Assign, Cluster, Convert, Evaluate, Order, Partition, Read};
+use super::Step::{
+    Assign, Cluster, Convert, Evaluate, Order, Partition, Read, ReadLibrary, Verify, WriteAssignment,
+};
 use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
 use super::{OptionSpec, Step};
+use crate::assign::AssignAlgorithm;
 use crate::error::Result;
 use crate::hypergraph::Weight;
+use crate::model::Replicate;
 use crate::partition::{Objective, Preset};
 
 const READING: &str = "Reading";
@@ -148,6 +152,22 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         set: |options, value| some(&mut options.algorithm, value.text()),
     },
     OptionSpec {
+        name: "algorithm",
+        takes: Choice(AssignAlgorithm::NAMES),
+        steps: &[Assign],
+        heading: SEARCHING,
+        help: "The method (default auto)",
+        set: |options, value| some(&mut options.algorithm, value.text()),
+    },
+    OptionSpec {
+        name: "replicate",
+        takes: Choice(Replicate::NAMES),
+        steps: &[Assign],
+        heading: SEARCHING,
+        help: "Which cells may be copied to save pins (default logic)",
+        set: |options, value| some(&mut options.replicate, value.choice()),
+    },
+    OptionSpec {
         name: "seed",
         takes: One("N"),
         steps: &[Partition, Assign, Order, Cluster],
@@ -158,7 +178,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "threads",
         takes: One("N"),
-        steps: &[Read, Partition, Assign, Order, Cluster],
+        steps: &[Read, Partition, Assign, Order, Cluster, WriteAssignment, Verify],
         heading: SEARCHING,
         help: "The number of threads, which never changes the result (default 0: one for each core)",
         set: |options, value| some(&mut options.threads, value.number(0..=MOST_THREADS)),
@@ -206,7 +226,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "no-mmap",
         takes: Flag,
-        steps: &[Read, Partition, Evaluate, Assign, Order, Cluster],
+        steps: &[Read, ReadLibrary, Verify, Partition, Evaluate, Assign, Order, Cluster],
         heading: READING,
         help: "Copy files into memory, in case one changes while it is read",
         set: |options, value| put(&mut options.no_mmap, value.flag()),

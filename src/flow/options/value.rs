@@ -54,11 +54,8 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn flag(self) -> Result<bool> {
-        match self.str()?.to_ascii_lowercase().as_str() {
-            "true" | "1" | "yes" | "on" => Ok(true),
-            "false" | "0" | "no" | "off" => Ok(false),
-            other => Err(self.refuse(other, "true or false")),
-        }
+        let text = self.str()?;
+        parse_flag(text).ok_or_else(|| self.refuse(text, "true or false"))
     }
 
     /// A whole number or a decimal, as `T` has it.
@@ -92,5 +89,14 @@ impl<'a> Value<'a> {
     fn refuse(self, word: &str, wanted: &str) -> Error {
         let given = if word.is_empty() { "empty".into() } else { format!("`{word}`") };
         Error::usage(format!("the option `{}` cannot be {given}", self.spec.name), format!("give {wanted}"))
+    }
+}
+
+/// The words that Tcl has for true and false.
+pub(crate) fn parse_flag(text: &str) -> Option<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "1" | "yes" | "on" => Some(true),
+        "false" | "0" | "no" | "off" => Some(false),
+        _ => None,
     }
 }

@@ -13,7 +13,7 @@ use crate::run::Run;
 use crate::split::{adopt_definitions, compare};
 
 /// What a folder that passed holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Verified {
     /// The devices.

@@ -1,0 +1,267 @@
+//! Options by name and as arrays, and callbacks.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use super::context::ContextHandle;
+use super::error::{ErrorHandle, Status};
+use super::pointer::{Handle, array, change, count, create, free, optional_array, path, text, to_c};
+use crate::error::{Error, Result};
+use crate::flow::{Job, Options};
+use crate::run::{Level, Observer, Progress};
+
+/// Options and callbacks. A call ignores the options that are not its own, so one set can serve a flow.
+/// Threads may share it while none of them sets anything in it.
+///
+/// Wherever a function takes options, NULL stands for the defaults.
+#[derive(Default)]
+pub struct OptionsHandle {
+    options: Options,
+    progress: Callback<ProgressCallback>,
+    log: Callback<LogCallback>,
+    cancel: Callback<CancelCallback>,
+}
+
+impl Handle for OptionsHandle {
+    const NAME: &'static str = "options";
+}
+
+/// How much a message matters.
+#[repr(C)]
+pub enum LogLevel {
+    /// Something that the user should look at.
+    LogWarning = 1,
+    /// A remark on the course of the job.
+    LogInfo = 2,
+}
+
+/// Hears that the share `fraction`, from 0 to 1, of `stage` is done. `stage` lasts until it returns.
+pub type ProgressCallback =
+    Option<unsafe extern "C" fn(data: *mut c_void, stage: *const c_char, fraction: f64)>;
+
+/// Hears a warning or a remark. `message` lasts until it returns.
+pub type LogCallback =
+    Option<unsafe extern "C" fn(data: *mut c_void, level: LogLevel, message: *const c_char)>;
+
+/// Is asked every few milliseconds whether to stop, and returns nonzero for yes.
+pub type CancelCallback = Option<unsafe extern "C" fn(data: *mut c_void) -> c_int>;
+
+#[derive(Default)]
+struct Callback<F> {
+    function: F,
+    data: *mut c_void,
+}
+
+// SAFETY: an observer is only called on the thread that started its job, and `data` is only passed back.
+unsafe impl<F: Sync> Sync for Callback<F> {}
+
+impl Observer for OptionsHandle {
+    fn progress(&self, progress: Progress) {
+        if let Some(function) = self.progress.function {
+            // SAFETY: the host gave us this function to call with this data.
+            unsafe { function(self.progress.data, to_c(progress.stage).as_ptr(), progress.fraction) }
+        }
+    }
+
+    fn log(&self, level: Level, message: &str) {
+        let level = if level == Level::Warning { LogLevel::LogWarning } else { LogLevel::LogInfo };
+        if let Some(function) = self.log.function {
+            // SAFETY: as above.
+            unsafe { function(self.log.data, level, to_c(message).as_ptr()) }
+        }
+    }
+
+    fn cancelled(&self) -> bool {
+        // SAFETY: as above.
+        self.cancel.function.is_some_and(|function| unsafe { function(self.cancel.data) } != 0)
+    }
+}
+
+/// Does `work` under a context and options, either of which may be null.
+pub(super) unsafe fn with_job<T>(
+    context: *const ContextHandle,
+    options: *const OptionsHandle,
+    work: impl FnOnce(Job<'_>) -> Result<T>,
+) -> Result<T> {
+    let defaults;
+    let options = match options.as_ref() {
+        Some(options) => options,
+        None => {
+            defaults = OptionsHandle::default();
+            &defaults
+        }
+    };
+    let job = Job::new(&options.options).with_observer(options);
+    work(context.as_ref().map_or(job, |context| job.with_context(&context.0)))
+}
+
+/// The caller's block numbers, none of which may be negative.
+pub(super) fn block_numbers(blocks: &[i32]) -> Result<Vec<u32>> {
+    blocks.iter().enumerate().map(|(cell, &block)| block_number(cell, block)).collect()
+}
+
+fn block_number(cell: usize, block: i32) -> Result<u32> {
+    let refuse = |_| Error::input(format!("cell {cell} has the block {block}"), "count blocks from 0");
+    u32::try_from(block).map_err(refuse)
+}
+
+/// Makes options with every default. The caller owns `*options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_new(
+    options: *mut *mut OptionsHandle,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    create(options, error, || Ok(OptionsHandle::default()))
+}
+
+/// Frees options. What was made with them stays valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_free(options: *mut OptionsHandle) {
+    free(options);
+}
+
+/// Sets any option that `netkerf COMMAND --help` lists for a job, by its name without the leading dashes:
+/// ("k", "4"), ("time-limit", "2.5"). `-` and `_` are the same in a name, and a flag takes "true" or
+/// "false". An option that may be repeated, such as "cells", gains a value with each call.
+///
+/// The strings are copied. A refused value changes nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set(
+    options: *mut OptionsHandle,
+    name: *const c_char,
+    value: *const c_char,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| handle.options.set(text(name, "name")?, path(value, "value")?))
+}
+
+/// netkerf_options_set with a whole number, or with 1 or 0 for a flag.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_int(
+    options: *mut OptionsHandle,
+    name: *const c_char,
+    value: i64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| handle.options.set(text(name, "name")?, value.to_string()))
+}
+
+/// netkerf_options_set with a real number, whatever the host's locale.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_double(
+    options: *mut OptionsHandle,
+    name: *const c_char,
+    value: f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| handle.options.set(text(name, "name")?, value.to_string()))
+}
+
+/// Fixes cells: `blocks` has a block for each of `cell_count` cells, or -1 where the cell is free.
+///
+/// The array is copied, and replaces any earlier one. A `cell_count` of 0 frees every cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_fixed(
+    options: *mut OptionsHandle,
+    cell_count: i32,
+    blocks: *const i32,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        let blocks = array(blocks, count(cell_count, "cell_count")?, "blocks")?.iter().enumerate();
+        let fixed = blocks.map(|(cell, &block)| (block != -1).then(|| block_number(cell, block)).transpose());
+        handle.options.fixed_blocks = fixed.collect::<Result<_>>()?;
+        Ok(())
+    })
+}
+
+/// Gives partitions to start from: `blocks` has `partition_count` rows, each with a block for each of
+/// `cell_count` cells. They need not be balanced. Several are recombined.
+///
+/// The array is copied, and replaces any earlier one. A `partition_count` of 0 leaves none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_initial(
+    options: *mut OptionsHandle,
+    partition_count: i32,
+    cell_count: i32,
+    blocks: *const i32,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        let cells = count(cell_count, "cell_count")?;
+        let rows = array(blocks, count(partition_count, "partition_count")? * cells, "blocks")?;
+        handle.options.initial_blocks =
+            rows.chunks(cells.max(1)).map(block_numbers).collect::<Result<_>>()?;
+        Ok(())
+    })
+}
+
+/// Gives each block its own limits, in place of "epsilon" or "ubfactor", and so also gives "k".
+/// `capacities` and `minimums` have `block_count` rows of `resource_count` weights. `minimums` may be NULL.
+///
+/// The arrays are copied, and replace any earlier ones. A `block_count` of 0 removes the limits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_capacities(
+    options: *mut OptionsHandle,
+    block_count: i32,
+    resource_count: i32,
+    capacities: *const i64,
+    minimums: *const i64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        let (blocks, resources) =
+            (count(block_count, "block_count")?, count(resource_count, "resource_count")?);
+        if blocks > 0 && resources == 0 {
+            return Err(Error::usage("`resource_count` is 0", "pass the design's, which is 1 or more"));
+        }
+        let rows = |limits: &[i64]| limits.chunks(resources.max(1)).map(<[i64]>::to_vec).collect();
+        handle.options.capacities = rows(array(capacities, blocks * resources, "capacities")?);
+        handle.options.minimums = rows(optional_array(minimums, blocks * resources).unwrap_or_default());
+        Ok(())
+    })
+}
+
+/// Sets the progress callback, or with NULL removes it. `data` stays the caller's, and is only passed back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_progress(
+    options: *mut OptionsHandle,
+    callback: ProgressCallback,
+    data: *mut c_void,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        handle.progress = Callback { function: callback, data };
+        Ok(())
+    })
+}
+
+/// Sets the log callback, or with NULL removes it. Without one, warnings are dropped: the library never
+/// prints. `data` stays the caller's, and is only passed back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_log(
+    options: *mut OptionsHandle,
+    callback: LogCallback,
+    data: *mut c_void,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        handle.log = Callback { function: callback, data };
+        Ok(())
+    })
+}
+
+/// Sets the cancel callback, or with NULL removes it. Once it says yes, the call returns NETKERF_CANCELLED
+/// with no result; for the best result so far, use the option "time-limit". To cancel from another
+/// thread, have it read an atomic flag. `data` stays the caller's, and is only passed back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_cancel(
+    options: *mut OptionsHandle,
+    callback: CancelCallback,
+    data: *mut c_void,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        handle.cancel = Callback { function: callback, data };
+        Ok(())
+    })
+}

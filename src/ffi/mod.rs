@@ -1,0 +1,103 @@
+//! The library as other languages see it: C, Tcl, and the functions of hMETIS.
+
+#![allow(unsafe_code, reason = "this is the foreign interface")]
+
+mod c;
+mod hmetis;
+mod tcl;
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::error::{Error, Result};
+use crate::hypergraph::{Hypergraph, HypergraphBuilder, VertexId, Weight};
+use crate::limits::{FLAT_CELLS, RESOURCES};
+
+thread_local! {
+    /// How many calls from a host this thread is inside.
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Runs `work`, and turns a panic into an error: the host must live on. Nothing else catches one.
+fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    silence_our_panics();
+    DEPTH.set(DEPTH.get() + 1);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    DEPTH.set(DEPTH.get() - 1);
+    outcome.unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        Err(Error::internal(text.unwrap_or("a check inside netkerf failed")))
+    })
+}
+
+/// Rust prints a panic before it can be caught. Those of any other Rust code in the host still print.
+fn silence_our_panics() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            let in_pool = || std::thread::current().name().is_some_and(|name| name.starts_with("netkerf-"));
+            if DEPTH.get() == 0 && !in_pool() {
+                previous(panic);
+            }
+        }));
+    });
+}
+
+/// A host's hypergraph. `cell_weights` has `resources` entries for each cell, and `None` means 1.
+fn build_hypergraph<'a, W: Copy + Into<Weight>>(
+    cells: usize,
+    resources: usize,
+    cell_weights: Option<&[W]>,
+    nets: impl Iterator<Item = &'a [i32]>,
+    net_weights: Option<&[W]>,
+) -> Result<Hypergraph> {
+    FLAT_CELLS.check(cells as u64, || "the hypergraph".into())?;
+    RESOURCES.check(resources as u64, || "the hypergraph".into())?;
+    let mut builder = HypergraphBuilder::new(resources);
+    let mut weights = vec![1; resources];
+    for cell in 0..cells {
+        if let Some(all) = cell_weights {
+            weights
+                .iter_mut()
+                .zip(&all[cell * resources..])
+                .for_each(|(weight, &given)| *weight = given.into());
+        }
+        builder.add_vertex(&weights).map_err(|error| about(format!("cell {cell}"), &error))?;
+    }
+    for (net, pins) in nets.enumerate() {
+        if let Some(pin) = pins.iter().find(|&&pin| pin as u32 as usize >= cells) {
+            let remedy = format!("count cells from 0, and stay below {cells}");
+            return Err(Error::input(format!("net {net} has the pin {pin}, which is not a cell"), remedy));
+        }
+        let weight = net_weights.map_or(1, |weights| weights[net].into());
+        let added = builder.add_net(pins.iter().map(|&pin| VertexId(pin as u32)), weight);
+        added.map_err(|error| about(format!("net {net}"), &error))?;
+    }
+    Ok(builder.build())
+}
+
+fn about(subject: String, error: &Error) -> Error {
+    Error::input(format!("{subject}: {}", error.message()), error.remedy().unwrap_or_default())
+}
+
+/// `index` as a position among `count` of `noun`.
+fn position(noun: &str, index: i64, count: usize) -> Result<usize> {
+    usize::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
+        Error::usage(format!("there is no {noun} {index}"), format!("count from 0, and stay below {count}"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_panic_becomes_an_error_with_its_text() {
+        let plain = contain::<()>(|| panic!("plain")).unwrap_err();
+        let formatted = contain::<()>(|| panic!("{}", std::hint::black_box(7))).unwrap_err();
+        assert_eq!((plain.kind(), plain.message(), formatted.message()), (ErrorKind::Internal, "plain", "7"));
+    }
+}

@@ -1,0 +1,140 @@
+//! The commands that read designs and results, and those that look after the package.
+
+use serde_json::{Value, json};
+
+use super::call::{Call, to_value};
+use super::handles::not_a_handle;
+use super::syntax::Command;
+use crate::error::Result;
+use crate::ffi::position;
+use crate::flow::{Assignment, CellOrder, Circuit, Design, Job, Options, Partition};
+use crate::hypergraph::{NetId, VertexId};
+use crate::named::unknown;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command::new("stats", &["DESIGN"], "Return the counts of cells, ports and nets, as a dict", |call| {
+        to_value(call.held::<Design>(0)?.stats())
+    }),
+    Command::new("cell_names", &["DESIGN"], "List the cells' names, by their numbers from 0", |call| {
+        inspect(call, |circuit| {
+            Ok((0..circuit.hypergraph().vertex_count()).map(|i| circuit.cell_name(i)).collect())
+        })
+    }),
+    Command::new("net_names", &["DESIGN"], "List the nets' names, by their numbers from 0", |call| {
+        inspect(call, |circuit| {
+            Ok((0..circuit.hypergraph().net_count()).map(|i| circuit.net_name(i)).collect())
+        })
+    }),
+    Command::new("find_cell", &["DESIGN", "NAME"], "Return a cell's number, or -1", |call| {
+        inspect(call, |circuit| Ok(or_minus_one(circuit.find_cell(&call.text(1)))))
+    }),
+    Command::new("find_net", &["DESIGN", "NAME"], "Return a net's number, or -1", |call| {
+        inspect(call, |circuit| Ok(or_minus_one(circuit.find_net(&call.text(1)))))
+    }),
+    Command::new("cell", &["DESIGN", "NUMBER"], "Return a cell's name, weights and nets, as a dict", cell),
+    Command::new("net", &["DESIGN", "NUMBER"], "Return a net's name, weight and cells, as a dict", net),
+    Command::new("report", &["RESULT"], "Return a result's cost and use, as a dict", report),
+    Command::new("blocks", &["RESULT"], "List each cell's block or device, with -1 for a terminal", |call| {
+        either(
+            call,
+            |cut| Ok(cut.blocks().into()),
+            |fit| Ok(fit.homes().iter().copied().map(or_minus_one).collect()),
+        )
+    }),
+    Command::new(
+        "copies",
+        &["RESULT", "CELL_NUMBER"],
+        "List the further blocks or devices of a cell",
+        |call| {
+            let cell = |count| position("cell", call.integer(call.argument(1))?, count);
+            either(
+                call,
+                |partition| Ok(partition.copies(cell(partition.blocks().len())?).into()),
+                |assignment| Ok(assignment.copies(cell(assignment.homes().len())?).into()),
+            )
+        },
+    ),
+    Command::new("ordered_cells", &["ORDER"], "List the cells' numbers, in order", |call| {
+        Ok(call.held::<CellOrder>(0)?.cells().into())
+    }),
+    Command::new(
+        "pin_list",
+        &["ASSIGNMENT", "DEVICE"],
+        "List the pins of a device, named or numbered",
+        pin_list,
+    ),
+    Command::new("warnings", &[], "List the warnings of the last command that ran a job", |call| {
+        Ok(call.package.warnings.borrow().clone().into())
+    }),
+    Command::new("handles", &[], "List the handles that are not yet freed", |call| {
+        Ok(call.package.handles.borrow().names().into())
+    }),
+    Command::new("free", &["HANDLE..."], "Free handles. What was made from them stays valid", |call| {
+        to_value(call.arguments().iter().try_for_each(|name| call.package.handles.borrow_mut().remove(name))?)
+    }),
+    Command::new("version", &[], "Return the version", |_| Ok(crate::VERSION.into())),
+];
+
+fn or_minus_one(number: Option<impl Into<Value>>) -> Value {
+    number.map_or((-1).into(), Into::into)
+}
+
+/// Reads the circuit of the design that is the first argument, and leaves the last job's warnings alone.
+fn inspect(call: &Call<'_>, read: impl FnOnce(Circuit<'_>) -> Result<Value>) -> Result<Value> {
+    read(Job::new(&Options::single_threaded()).circuit(&*call.held::<Design>(0)?)?)
+}
+
+/// Reads the partition or the assignment that is the first argument.
+fn either(
+    call: &Call<'_>,
+    of_partition: impl FnOnce(&Partition) -> Result<Value>,
+    of_assignment: impl FnOnce(&Assignment) -> Result<Value>,
+) -> Result<Value> {
+    let name = call.text(0);
+    match (call.find(&name), call.find(&name)) {
+        (Some(partition), _) => of_partition(&partition),
+        (_, Some(assignment)) => of_assignment(&assignment),
+        _ => Err(not_a_handle(&name, "a partition or an assignment")),
+    }
+}
+
+fn cell(call: &Call<'_>) -> Result<Value> {
+    inspect(call, |circuit| {
+        let graph = circuit.hypergraph();
+        let cell = VertexId::new(position("cell", call.integer(call.argument(1))?, graph.vertex_count())?);
+        let nets: Value = graph.nets(cell).iter().map(|net| net.0).collect();
+        Ok(json!({ "name": circuit.cell_name(cell.index()), "weights": graph.weights(cell), "nets": nets }))
+    })
+}
+
+fn net(call: &Call<'_>) -> Result<Value> {
+    inspect(call, |circuit| {
+        let graph = circuit.hypergraph();
+        let net = NetId::new(position("net", call.integer(call.argument(1))?, graph.net_count())?);
+        let cells: Value = graph.pins(net).iter().map(|cell| cell.0).collect();
+        Ok(json!({ "name": circuit.net_name(net.index()), "weight": graph.net_weight(net), "cells": cells }))
+    })
+}
+
+fn report(call: &Call<'_>) -> Result<Value> {
+    match call.find::<CellOrder>(&call.text(0)) {
+        Some(order) => to_value(order.summary()),
+        None => either(call, |cut| to_value(cut.evaluation()), |fit| to_value(fit.summary())),
+    }
+}
+
+fn pin_list(call: &Call<'_>) -> Result<Value> {
+    let (assignment, wanted) = (call.held::<Assignment>(0)?, call.text(1));
+    let names: Vec<&str> = assignment.summary().devices.iter().map(|device| device.name.as_str()).collect();
+    let device = match wanted.parse() {
+        Ok(number) => position("device", number, names.len())?,
+        Err(_) => {
+            names.iter().position(|&name| name == wanted).ok_or_else(|| unknown("device", &wanted, &names))?
+        }
+    };
+    let rows = assignment.pin_list(device).iter().map(|row| {
+        let direction = row.direction.keyword();
+        json!({ "port": row.port, "direction": direction, "net": row.net, "peers": row.peers, "pin": row.pin })
+    });
+    Ok(rows.collect())
+}

@@ -1,0 +1,165 @@
+//! A command's words and its help. The jobs' options come from the option table.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::call::Call;
+use super::interp::{Interp, Object};
+use crate::error::{Error, Result};
+use crate::flow::{OptionSpec, Options, Step, Takes};
+use crate::named::unknown;
+
+pub(super) struct Command {
+    pub name: &'static str,
+    /// The names of its arguments. The last may be optional, as `?NAME?`, or repeated, as `NAME...`.
+    pub arguments: &'static [&'static str],
+    pub about: &'static str,
+    /// The steps whose options it takes. With any, it also takes the callbacks.
+    pub steps: &'static [Step],
+    pub extras: &'static [Extra],
+    pub run: fn(&Call<'_>) -> Result<Value>,
+}
+
+/// An option that only Tcl has: its name, the name of its value, and its help.
+pub(super) struct Extra(pub &'static str, pub &'static str, pub &'static str);
+
+const CALLBACKS: &[Extra] = &[
+    Extra("-progress", "COMMAND", "Call this with a stage and the share of it that is done"),
+    Extra("-log", "COMMAND", "Call this with `warning` or `info`, and a message"),
+    Extra("-cancel", "COMMAND", "Call this every few milliseconds, and stop once it returns true"),
+];
+
+/// A command's words, sorted.
+#[derive(Default)]
+pub(super) struct Words {
+    pub arguments: Vec<Object>,
+    pub extras: Vec<(&'static str, Object)>,
+    pub options: Options,
+}
+
+impl Command {
+    /// A command with no options.
+    pub(super) const fn new(
+        name: &'static str,
+        arguments: &'static [&'static str],
+        about: &'static str,
+        run: fn(&Call<'_>) -> Result<Value>,
+    ) -> Self {
+        Self { name, arguments, about, steps: &[], extras: &[], run }
+    }
+
+    pub(super) const fn taking(self, steps: &'static [Step], extras: &'static [Extra]) -> Self {
+        Self { steps, extras, ..self }
+    }
+
+    pub(super) fn parse(&self, interp: Interp, words: &[Object]) -> Result<Words> {
+        let (mut parsed, mut rest) = (Words::default(), words);
+        // Without options, a word such as a cell's name may begin with a dash.
+        while let Some((&word, after)) = rest.split_first().filter(|_| self.has_options()) {
+            rest = after;
+            match interp.text(word) {
+                text if text == "--" => break,
+                text if is_option(&text) => self.parse_option(interp, &text, &mut rest, &mut parsed)?,
+                _ => parsed.arguments.push(word),
+            }
+        }
+        parsed.arguments.extend(rest);
+        let last = self.arguments.last().unwrap_or(&"");
+        let least = self.arguments.len() - usize::from(last.starts_with('?'));
+        let most = if last.ends_with("...") { usize::MAX } else { self.arguments.len() };
+        if !(least..=most).contains(&parsed.arguments.len()) {
+            let message = format!("wrong # args: should be \"{}\"", self.usage());
+            return Err(Error::usage(message, format!("see `netkerf::{} -help`", self.name)));
+        }
+        Ok(parsed)
+    }
+
+    pub(super) fn help(&self) -> String {
+        let specs = self.specs().map(|spec| (format!("{} {}", dashed(spec), placeholder(spec)), spec.help()));
+        let extra = |&Extra(name, value, help): &Extra| (format!("{name} {value}"), help);
+        let rows = self.extras.iter().map(extra).chain(specs).chain(self.callbacks().iter().map(extra));
+        rows.fold(format!("{}\n{}.", self.usage(), self.about), |mut text, (option, help)| {
+            let _ = write!(text, "\n  {option:24}  {help}");
+            text
+        })
+    }
+
+    fn parse_option(
+        &self,
+        interp: Interp,
+        name: &str,
+        rest: &mut &[Object],
+        parsed: &mut Words,
+    ) -> Result<()> {
+        let missing = || Error::usage(format!("the option `{name}` has no value"), "give one after it");
+        let mut extras = self.extras.iter().chain(self.callbacks());
+        if let Some(extra) = extras.find(|extra| extra.0 == name) {
+            parsed.extras.push((extra.0, *rest.split_off_first().ok_or_else(missing)?));
+            return Ok(());
+        }
+        let spec = self.specs().find(|spec| spec.is_named(&name[1..])).ok_or_else(|| self.unknown(name))?;
+        if spec.takes() == Takes::Flag {
+            // A flag stands alone, or is followed by true or false.
+            let given = rest.first().map(|&next| spec.apply(&mut parsed.options, interp.text(next).as_ref()));
+            if given.is_some_and(|applied| applied.is_ok()) {
+                rest.split_off_first();
+                return Ok(());
+            }
+            return spec.apply(&mut parsed.options, "true".as_ref());
+        }
+        let value = *rest.split_off_first().ok_or_else(missing)?;
+        let is_list = match spec.takes() {
+            // One path with a space in it is seldom meant as two.
+            Takes::Files => !Path::new(&interp.text(value)).is_file(),
+            takes => matches!(takes, Takes::Lists(_)),
+        };
+        let values = is_list.then(|| interp.elements(value)).flatten().unwrap_or_else(|| vec![value]);
+        values.into_iter().try_for_each(|value| spec.apply(&mut parsed.options, interp.text(value).as_ref()))
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        let specs: Vec<String> = self.specs().map(dashed).collect();
+        let extras = self.extras.iter().chain(self.callbacks()).map(|extra| extra.0);
+        unknown("option", name, &extras.chain(specs.iter().map(String::as_str)).collect::<Vec<_>>())
+    }
+
+    fn usage(&self) -> String {
+        let options = self.has_options().then_some("?-option value ...?");
+        let words = self.arguments.iter().copied().chain(options);
+        words.fold(format!("netkerf::{}", self.name), |usage, word| format!("{usage} {word}"))
+    }
+
+    fn has_options(&self) -> bool {
+        !self.steps.is_empty() || !self.extras.is_empty()
+    }
+
+    fn specs(&self) -> impl Iterator<Item = &'static OptionSpec> + use<> {
+        Step::options(self.steps)
+    }
+
+    fn callbacks(&self) -> &'static [Extra] {
+        if self.steps.is_empty() { &[] } else { CALLBACKS }
+    }
+}
+
+fn is_option(word: &str) -> bool {
+    word.strip_prefix('-').is_some_and(|name| name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '-'))
+}
+
+fn dashed(spec: &OptionSpec) -> String {
+    format!("-{}", spec.name().replace('-', "_"))
+}
+
+fn placeholder(spec: &OptionSpec) -> String {
+    match spec.takes() {
+        Takes::Flag => String::new(),
+        Takes::One(name) => name.into(),
+        Takes::Choice(names) => names.join("|"),
+        Takes::File => "FILE".into(),
+        Takes::Files => "{FILE ...}".into(),
+        Takes::Lists(name) => format!("{{{name} ...}}"),
+        Takes::PerCell => "{BLOCK ...}".into(),
+    }
+}

@@ -1,0 +1,169 @@
+//! Fitting a design into devices, writing the folder, and checking one.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use super::convert::dialect;
+use super::copies::Copies;
+use super::design::Content;
+use super::{Assignment, AssignmentSummary, Design, Job};
+use crate::assign::{self, Problem, Search};
+use crate::error::{Error, Result};
+use crate::io::Source;
+use crate::io::output::{self, Folder, Outcome, Summary, Verified};
+use crate::model::Model;
+use crate::netlist::{Dialect, Flat};
+use crate::run::Run;
+use crate::split::{PinRow, Split};
+use crate::target::DeviceLibrary;
+
+/// A design in pieces, one for each device.
+pub(super) enum Pieces {
+    Netlist {
+        /// The design with more of its pins' directions known, if any were not.
+        directed: Option<Box<Flat>>,
+        model: Model,
+        split: Split,
+    },
+}
+
+impl Pieces {
+    pub(super) fn names(&self) -> &[String] {
+        match self {
+            Self::Netlist { split, .. } => &split.names,
+        }
+    }
+
+    pub(super) fn pin_lists(&self) -> &[Vec<PinRow>] {
+        match self {
+            Self::Netlist { split, .. } => &split.pin_lists,
+        }
+    }
+}
+
+/// An answer, with its pieces, and each cell's home and copies.
+type Fit = (assign::Assignment, Pieces, Vec<Option<u32>>, Copies);
+
+impl Job<'_> {
+    /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
+    /// on logic and pins. When nothing fits, the error says what would.
+    ///
+    /// ```
+    /// let options = netkerf::Options::default();
+    /// let job = netkerf::Job::new(&options);
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let (path, out) = (folder.path().join("and.blif"), folder.path().join("out"));
+    /// std::fs::write(&path, ".model top\n.inputs a b\n.outputs y\n.names a b y\n11 1\n").unwrap();
+    /// let design = job.read_design([path])?;
+    /// let assignment = job.assign(&design, &job.read_library("xc2064")?)?;
+    /// assert_eq!(assignment.pin_list(0).len(), 3);
+    ///
+    /// job.write_assignment(&assignment, &out)?;
+    /// assert_eq!(job.verify(&design, &out)?.devices, 1);
+    /// # Ok::<(), netkerf::Error>(())
+    /// ```
+    pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
+        self.run(|run| {
+            let (solution, pieces, homes, copies) = match design.content() {
+                Content::Netlist(flat, _) => self.fit_netlist(flat, library, run)?,
+                _ => return Err(Error::usage("only a netlist can be assigned", "convert the design")),
+            };
+            let summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
+            Ok(Assignment {
+                design: design.clone(),
+                library: library.clone(),
+                solution,
+                pieces,
+                homes,
+                copies,
+                summary,
+            })
+        })
+    }
+
+    /// Writes each device's netlist and pin list, the board and the report, all of them or none.
+    ///
+    /// It removes the files that an earlier run listed in `folder`, and touches no others.
+    pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
+        let Assignment { design, library, solution, pieces, .. } = assignment;
+        self.run(|run| match (pieces, design.content()) {
+            (Pieces::Netlist { directed, model, split }, Content::Netlist(flat, _)) => {
+                let outcome =
+                    Outcome { flat: directed.as_ref().unwrap_or(flat), model, library, assignment: solution };
+                output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
+            }
+            _ => Err(Error::internal("an assignment's pieces are not those of its design")),
+        })
+    }
+
+    /// Refuses a `folder` that [`Self::write_assignment`] would, so that a caller can know before a search.
+    pub fn check_output_folder(&self, design: &Design, folder: impl AsRef<Path>) -> Result<()> {
+        Folder::open(folder.as_ref(), &self.inputs(design)).map(drop)
+    }
+
+    /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists
+    /// and every limit. A difference is an error of the kind [`Mismatch`](crate::ErrorKind::Mismatch).
+    pub fn verify(&self, design: &Design, folder: impl AsRef<Path>) -> Result<Verified> {
+        self.run(|run| match design.content() {
+            Content::Netlist(flat, _) => {
+                let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
+                output::verify(&*directed(flat, run)?, folder.as_ref(), &self.source_options(), &read, run)
+            }
+            _ => Err(Error::usage("only a netlist can be verified", "convert the design")),
+        })
+    }
+
+    /// [`Self::verify`] on the design in `files`, whose top module is by default the one that was assigned.
+    pub fn verify_files(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Verified> {
+        let summary = Summary::read(folder.as_ref())?;
+        let top = self.options.top.as_deref().unwrap_or(&summary.design);
+        self.verify(&self.run(|run| self.read(files, Some(top), run)?.flatten(run))?, folder)
+    }
+
+    fn fit_netlist(&self, flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -> Result<Fit> {
+        let (flat, dialect) = (directed(flat, run)?, self.device_dialect()?.unwrap_or(flat.netlist.dialect));
+        let model = Model::new(&flat, Some(library), self.options.replicate.unwrap_or_default(), run)?;
+        let name = |vertex| model.describe(&flat, vertex);
+        let problem =
+            Problem { copyable: &model.copyable, name: &name, ..Problem::new(&model.graph, library) };
+        let solution = assign::assign(&problem, &self.device_search()?, run)?;
+        let split = Split::new(&flat, &model, &solution, dialect, run)?;
+        let (layout, vertices) =
+            (&solution.layout, || flat.module().cell_ids().map(|cell| model.vertex(cell)));
+        let homes = vertices().map(|vertex| Some(layout.homes()[vertex].0)).collect();
+        let copies = vertices()
+            .enumerate()
+            .flat_map(|(cell, vertex)| layout.copies(vertex).iter().map(move |&to| (cell, to)));
+        let copies = copies.collect();
+        let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
+        Ok((solution, Pieces::Netlist { directed, model, split }, homes, copies))
+    }
+
+    fn device_search(&self) -> Result<Search> {
+        let options = self.options;
+        let algorithm = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
+        Ok(Search { algorithm, preset: options.preset, seed: options.seed })
+    }
+
+    /// The kind of netlist that the options ask to have written for each device.
+    fn device_dialect(&self) -> Result<Option<Dialect>> {
+        let refuse = |format| {
+            Error::usage(format!("a device's netlist cannot be {format}"), "use blif, verilog or json")
+        };
+        self.options.format.map(|format| dialect(format).ok_or_else(|| refuse(format))).transpose()
+    }
+}
+
+/// `flat` with the directions that its nets imply. Only a split needs them, so reading does not look.
+fn directed<'f>(flat: &'f Flat, run: &Run<'_>) -> Result<Cow<'f, Flat>> {
+    let mut flat = Cow::Borrowed(flat);
+    let shapes = &flat.netlist.shapes;
+    if shapes.ids().any(|shape| shapes[shape].directions().any(|direction| direction.is_none())) {
+        flat.to_mut().infer_directions(run)?;
+    }
+    Ok(flat)
+}
