@@ -3,7 +3,7 @@
 use super::{Price, Problem, TypeId};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
-use crate::hypergraph::{Hypergraph, Weight};
+use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::partition::replication::{Layout, Route};
 
 /// What a search proposes: devices, and what goes into each.
@@ -25,6 +25,8 @@ pub(crate) enum Limit {
 /// One device of an assignment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Device {
+    /// The number in its name. It is its position, unless cells are fixed to numbers that leave a gap.
+    pub number: u32,
     /// Its position among the library's devices.
     pub type_id: TypeId,
     /// Its use of each of the library's resources, copies included.
@@ -57,6 +59,13 @@ impl Assignment {
         if let Some((vertex, _)) = layout.all_copies().find(|&(vertex, _)| !problem.may_copy(vertex)) {
             return Err(Error::internal(format!("the search copied {}", (problem.name)(vertex))));
         }
+        let (types, layout, numbers) = in_order(&types, &layout, problem.rules.numbers(layout.homes(), k));
+        if let Some(vertex) = problem.misplaced(&layout, &types, &numbers) {
+            return Err(Error::internal(format!(
+                "the search broke a constraint on {}",
+                (problem.name)(vertex)
+            )));
+        }
         let usage = layout.usage(graph, k);
         let mut bought = vec![0; problem.offers.len()];
         for (&id, usage) in types.iter().zip(&usage) {
@@ -74,7 +83,8 @@ impl Assignment {
             return Err(Error::internal("the lower bound is above the cost of a legal assignment"));
         }
         let devices: Vec<_> = std::iter::zip(types, usage)
-            .map(|(type_id, usage)| Device { type_id, load: usage.load, pins: usage.pins })
+            .zip(numbers)
+            .map(|((type_id, usage), number)| Device { number, type_id, load: usage.load, pins: usage.pins })
             .collect();
         let binding = binding_limit(problem, &devices);
         Ok(Self {
@@ -90,6 +100,16 @@ impl Assignment {
     pub(crate) fn for_each_route(&self, graph: &Hypergraph, visit: impl FnMut(Route<'_>)) {
         self.layout.for_each_route(graph, self.devices.len(), visit);
     }
+}
+
+/// The same devices in the order of their `numbers`.
+fn in_order(types: &[TypeId], layout: &Layout, mut numbers: Vec<u32>) -> (Vec<TypeId>, Layout, Vec<u32>) {
+    let mut order: Vec<usize> = (0..types.len()).collect();
+    order.sort_by_key(|&block| numbers[block]);
+    let mut new_of = vec![BlockId(0); types.len()];
+    order.iter().enumerate().for_each(|(new, &old)| new_of[old] = BlockId::new(new));
+    numbers.sort_unstable();
+    (order.iter().map(|&old| types[old]).collect(), layout.renamed(&new_of), numbers)
 }
 
 /// The limit of which the devices together have the smallest share to spare. Copies are made to save

@@ -1,17 +1,19 @@
 //! Choosing devices and filling them, on a hypergraph.
 
 mod assignment;
+mod bound;
 mod problem;
+mod rules;
 pub(crate) mod wcdp;
 
 pub(crate) use assignment::{Assignment, Device, Limit, Plan};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};
+pub(crate) use rules::{Limited, Rules};
 
 use crate::error::{Error, Result};
-use crate::hypergraph::BlockId;
 use crate::named::named_enum;
 use crate::partition::Preset;
-use crate::partition::replication::Layout;
+use crate::random::Seed;
 use crate::run::Run;
 
 named_enum! {
@@ -31,19 +33,24 @@ pub(crate) struct Search {
     pub algorithm: AssignAlgorithm,
     pub preset: Preset,
     pub seed: u64,
+    pub wcdp: wcdp::WcdpOptions,
 }
 
 /// Fits the design into the cheapest devices that it can find, or says why it cannot.
-pub(crate) fn assign(problem: &Problem<'_>, _search: &Search, run: &Run<'_>) -> Result<Assignment> {
+pub(crate) fn assign(problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
     run.check()?;
-    let layout = Layout::new(vec![BlockId(0); problem.graph.vertex_count()]);
     if problem.graph.vertex_count() == 0 {
         return Assignment::certify(problem, Plan::default(), 0);
     }
-    let usage = &layout.usage(problem.graph, 1)[0];
-    let fitting = problem.types().filter(|&id| problem.offers[id].fits(usage));
-    let id = fitting
-        .min_by_key(|&id| problem.offers[id].price)
-        .ok_or_else(|| Error::infeasible("no one device holds the design", "give a larger device"))?;
-    Assignment::certify(problem, Plan { types: vec![id], layout }, 0)
+    if !problem.rules.is_empty() {
+        return Err(Error::usage("wcdp cannot keep constraints on cells", "use the algorithm auto"));
+    }
+    let needs = bound::needs(problem);
+    if needs.iter().any(|need| need.offered(&problem.offers) < need.amount) {
+        return Err(Error::infeasible("the devices on offer are too small", "give larger devices"));
+    }
+    let plan = wcdp::solve(problem, &search.wcdp, search.preset, Seed::new(search.seed), run);
+    run.check()?;
+    let plan = plan.ok_or_else(|| Error::infeasible("no fit was found", "give larger devices"))?;
+    Assignment::certify(problem, plan, bound::lower_bound(&problem.offers, &needs))
 }

@@ -1,5 +1,6 @@
 //! What is asked: a hypergraph, the device types on offer, and the vertices that may be copied.
 
+use super::Rules;
 use crate::decimal::Decimal;
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
 use crate::id::{id_type, ids};
@@ -72,7 +73,8 @@ impl Offer {
 /// A design to fit into the devices of a library.
 #[derive(Clone)]
 pub(crate) struct Problem<'a> {
-    /// Its vertices have a weight for each of the library's resources. The nets' weights play no part.
+    /// Its vertices have a weight for each of the library's resources. Among answers of equal cost, the
+    /// one whose pins weigh least is best, and a net's pins weigh as much as the net.
     pub graph: &'a Hypergraph,
     pub library: &'a DeviceLibrary,
     /// One for each of the library's devices.
@@ -80,6 +82,7 @@ pub(crate) struct Problem<'a> {
     /// Whether each vertex may be copied; empty if none may. Such a vertex must be the `driver` of every
     /// net that it drives, and the only thing that drives them.
     pub copyable: &'a [bool],
+    pub rules: Rules,
     /// How errors name a vertex, such as "cell `u1`".
     pub name: &'a (dyn Fn(VertexId) -> String + Sync),
 }
@@ -89,7 +92,14 @@ impl<'a> Problem<'a> {
     pub(crate) fn new(graph: &'a Hypergraph, library: &'a DeviceLibrary) -> Self {
         assert_eq!(graph.resource_count(), library.resources().len().max(1));
         let offers = library.devices().iter().map(|device| Offer::new(library, device)).collect();
-        Self { graph, library, offers, copyable: &[], name: &|vertex| format!("vertex {vertex}") }
+        Self {
+            graph,
+            library,
+            offers,
+            copyable: &[],
+            rules: Rules::default(),
+            name: &|vertex| format!("vertex {vertex}"),
+        }
     }
 
     /// The types of which one at least is available.
@@ -99,6 +109,12 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn may_copy(&self, vertex: VertexId) -> bool {
         self.copyable.get(vertex.index()) == Some(&true)
+    }
+
+    /// The most of each resource that any type holds.
+    pub(crate) fn largest_capacities(&self) -> Vec<Weight> {
+        let most = |r: usize| self.types().map(|id| self.offers[id].capacity[r]).max().unwrap_or(0);
+        (0..self.graph.resource_count()).map(most).collect()
     }
 
     /// What one device of each of `types` costs.

@@ -146,7 +146,7 @@ impl Job<'_> {
     fn device_search(&self) -> Result<Search> {
         let options = self.options;
         let algorithm = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-        Ok(Search { algorithm, preset: options.preset, seed: options.seed })
+        Ok(Search { algorithm, preset: options.preset, seed: options.seed, wcdp: options.wcdp.clone() })
     }
 
     /// The kind of netlist that the options ask to have written for each device.

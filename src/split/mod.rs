@@ -37,8 +37,14 @@ pub struct PinRow {
 pub(crate) const PORT_PEER: &str = "port:";
 
 /// `fpga0`, `fpga1` and so on; with underscores before the number, should a module have such a name.
-pub(crate) fn device_names(count: usize, is_taken: impl Fn(&str) -> bool) -> Vec<String> {
-    let named = |gap| (0..count).map(|index| format!("fpga{}{index}", "_".repeat(gap))).collect::<Vec<_>>();
+pub(crate) fn device_names(assignment: &Assignment, is_taken: impl Fn(&str) -> bool) -> Vec<String> {
+    let named = |gap| {
+        assignment
+            .devices
+            .iter()
+            .map(|device| format!("fpga{}{}", "_".repeat(gap), device.number))
+            .collect::<Vec<_>>()
+    };
     (0..).map(named).find(|names| !names.iter().any(|name| is_taken(name))).unwrap_or_default()
 }
 
@@ -67,7 +73,7 @@ impl Split {
     ) -> Result<Self> {
         run.progress("splitting", 0.0);
         let mut netlist = flat.leaves();
-        let names = free_device_names(flat, assignment.devices.len());
+        let names = free_device_names(flat, assignment);
         let mut wires = Wires::new(flat, dialect);
         let crossings = ports::crossings(flat, model, assignment)?;
         let port_name = |net| {
@@ -99,12 +105,12 @@ impl Split {
     }
 }
 
-fn free_device_names(flat: &Flat, count: usize) -> Vec<String> {
+fn free_device_names(flat: &Flat, assignment: &Assignment) -> Vec<String> {
     let Netlist { names, shapes, modules, .. } = &flat.netlist;
     let types =
         shapes.ids().map(|shape| shapes[shape].type_name).chain(modules.iter().map(|module| module.name));
     let taken: std::collections::BTreeSet<&str> = types.map(|name| &names[name]).collect();
-    device_names(count, |name| taken.contains(name))
+    device_names(assignment, |name| taken.contains(name))
 }
 
 fn warn_of_unnamed_clock(flat: &Flat, members: &[Vec<CellId>], run: &Run<'_>) {
