@@ -12,6 +12,7 @@ mod liberty;
 pub(crate) mod lists;
 pub(crate) mod netlists;
 pub(crate) mod output;
+pub(crate) mod packages;
 mod source;
 pub(crate) mod trace;
 pub(crate) mod verilog;

@@ -1,0 +1,134 @@
+//! The IO pins of a part, and what is special about each.
+
+use super::Pattern;
+use crate::decimal::Decimal;
+use crate::error::{Error, Result};
+use crate::id::id_type;
+
+id_type! {
+    /// A pin's position in its package.
+    pub(crate) struct PinId;
+}
+
+/// The tool chain of a part, which decides the format of its constraint file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Toolchain {
+    Ice40,
+    Ecp5,
+    Xc7,
+}
+
+impl Toolchain {
+    pub(crate) const ALL: [Self; 3] = [Self::Ice40, Self::Ecp5, Self::Xc7];
+
+    /// The family, as a library names it.
+    pub(crate) fn name(self) -> &'static str {
+        ["ice40", "ecp5", "xc7"][self as usize]
+    }
+
+    /// That of its constraint files.
+    pub(crate) fn extension(self) -> &'static str {
+        ["pcf", "lpf", "xdc"][self as usize]
+    }
+}
+
+/// How the open tools name a part.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Build {
+    pub toolchain: Toolchain,
+    pub die: String,
+    pub footprint: String,
+    pub speed: Option<String>,
+}
+
+/// Pins that share a supply, and so a voltage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Bank {
+    pub name: String,
+    pub max_volts: Option<Decimal>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Pin {
+    pub name: String,
+    /// A position in [`Package::banks`].
+    pub bank: usize,
+    /// The other pin of its pair.
+    pub partner: Option<PinId>,
+    /// Why no port gets it unless a constraint says so.
+    pub kept: Option<Kept>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kept {
+    Configuration,
+    OpenDrain,
+    /// Not even a constraint may use it.
+    Reserved,
+}
+
+/// The pins that a port can have when it leads straight to `port` of a cell whose type matches `cell`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Need {
+    pub cell: Pattern,
+    pub port: String,
+    pub pins: Vec<PinId>,
+}
+
+/// A site for one cell whose type matches `cell`. An input on any of `pins` makes it unusable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Site {
+    pub cell: Pattern,
+    pub pins: Vec<PinId>,
+}
+
+/// Every name in it is a plain word: see [`is_plain_word`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Package {
+    pub name: String,
+    /// `None` for a part that no known tool builds.
+    pub build: Option<Build>,
+    pub banks: Vec<Bank>,
+    /// Bank by bank, with neighbours on the die next to each other.
+    pub pins: Vec<Pin>,
+    /// The pins with a direct way to the clock network, best first.
+    pub clocks: Vec<PinId>,
+    pub needs: Vec<Need>,
+    pub sites: Vec<Site>,
+}
+
+impl Package {
+    /// The pin of this name, in either case.
+    pub(crate) fn find(&self, name: &str) -> Option<PinId> {
+        self.pins.iter().position(|pin| pin.name.eq_ignore_ascii_case(name)).map(PinId::new)
+    }
+
+    /// [`Self::find`], with an error for a name that is no IO pin's.
+    pub(crate) fn pin(&self, name: &str) -> Result<PinId> {
+        self.find(name).ok_or_else(|| {
+            let some: Vec<_> = self.pins.iter().take(3).map(|pin| pin.name.as_str()).collect();
+            Error::input(
+                format!("{} has no IO pin `{name}`", self.name),
+                format!("name one of its IO pins, such as {}", some.join(", ")),
+            )
+        })
+    }
+
+    /// How many pins may be given to any port.
+    pub(crate) fn free_pins(&self) -> u32 {
+        self.pins.iter().filter(|pin| pin.kept.is_none()).count() as u32
+    }
+
+    /// Keeps a pin from every port.
+    pub(crate) fn reserve(&mut self, name: &str) -> Result<()> {
+        let pin = self.pin(name)?;
+        self.pins[pin].kept = Some(Kept::Reserved);
+        Ok(())
+    }
+}
+
+/// Whether `text` can stand unquoted in a constraint file, a Makefile and a shell.
+pub(crate) fn is_plain_word(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_alphanumeric())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.:+-".contains(&byte))
+}
