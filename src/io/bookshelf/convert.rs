@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Part;
 use super::{Bookshelf, Grammar, Node, NodeId, Pin, direction_letter};
+use crate::decimal::Decimal;
 use crate::error::Result;
 use crate::hypergraph::{Hypergraph, NetId};
 use crate::netlist::{
@@ -20,12 +21,15 @@ pub(super) fn warn_of_losses(target: &str, losses: &[&str], run: &Run<'_>) {
 }
 
 impl Bookshelf {
-    /// Nodes and nets named by their numbers from 1, each after its prefix.
+    /// Nodes and nets named by their numbers from 1, each after its prefix. A weight must be a [`Decimal`].
     pub(crate) fn from_hypergraph(
         name: &str,
         graph: &Hypergraph,
         [node_prefix, net_prefix]: [&str; 2],
-    ) -> Self {
+    ) -> Result<Self> {
+        let vertex_weights = graph.vertex_ids().flat_map(|vertex| graph.weights(vertex).iter().copied());
+        let heaviest = vertex_weights.chain(graph.net_ids().map(|net| graph.net_weight(net))).max();
+        heaviest.unwrap_or(0).to_string().parse::<Decimal>()?;
         let mut design = Self { name: name.into(), ..Self::default() };
         for vertex in graph.vertex_ids() {
             let weights: Vec<_> = graph.weights(vertex).iter().map(ToString::to_string).collect();
@@ -42,7 +46,7 @@ impl Bookshelf {
             design.open_net(name, weight);
             design.pins.extend(graph.pins(net).iter().map(|pin| Pin { node: NodeId(pin.0), detail }));
         }
-        design
+        Ok(design)
     }
 
     /// The hypergraph that `partition` cuts, with a warning for what an `.hgr` file would lose.

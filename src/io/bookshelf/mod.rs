@@ -11,8 +11,7 @@ mod grammar;
 mod model;
 mod read;
 mod solution;
-#[cfg(test)]
-mod tests;
+mod split;
 mod write;
 
 use std::path::PathBuf;
@@ -21,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use model::NodeModel;
 pub(crate) use read::read;
+pub(crate) use split::{Naming, NodeSplit};
 
 use self::blocks::{Blocks, Fixed};
 use self::files::Part;

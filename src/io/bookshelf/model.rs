@@ -1,6 +1,6 @@
 //! A design as a hypergraph, for each of the two jobs.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use super::blocks::Measures;
 use super::{Bookshelf, NodeId, PLAIN_TYPE};
@@ -23,6 +23,13 @@ pub(crate) struct NodeModel {
     /// The powers of ten that made the weights of nodes, and those of nets, whole.
     pub node_scale: Weight,
     pub net_scale: Weight,
+}
+
+impl NodeModel {
+    /// The block of each node, given that of each vertex.
+    pub(crate) fn of_nodes(&self, blocks: &[BlockId]) -> Vec<Option<BlockId>> {
+        self.vertices.iter().map(|vertex| vertex.map(|vertex| blocks[vertex])).collect()
+    }
 }
 
 impl Bookshelf {
@@ -59,21 +66,33 @@ impl Bookshelf {
         }
         let nodes: Vec<_> = self.cells().collect();
         let resources = library.resources().len().max(1);
-        let (mut builder, mut uses) = (HypergraphBuilder::new(resources), FxHashMap::default());
+        let (mut builder, uses) = (HypergraphBuilder::new(resources), self.type_uses(library)?);
         let mut weights = Vec::new();
         for &node in &nodes {
-            let node_type = self.node_type(node);
-            if !uses.contains_key(node_type) {
-                let known = library.use_of(node_type);
-                uses.insert(node_type, known.or_else(|error| library.use_of(PLAIN_TYPE).map_err(|_| error))?);
-            }
-            let weight = self.weights(node).next().unwrap_or_default();
             weights.clear();
-            weights.extend(uses[node_type].iter().map(|&count| whole(weight * count as u64, 0)));
+            weights.extend(uses[self.node_type(node)].iter().map(|&count| self.times_weight(node, count)));
             weights.resize(resources, 0);
             builder.add_vertex(&weights)?;
         }
         self.add_nets(builder, nodes, 0, run)
+    }
+
+    /// What a cell of weight 1 takes of each resource, for each type in the design. A type without a rule of
+    /// its own goes by that of `$node`.
+    pub(crate) fn type_uses(&self, library: &DeviceLibrary) -> Result<BTreeMap<&str, Vec<Weight>>> {
+        let mut uses = BTreeMap::new();
+        for node_type in self.cells().map(|node| self.node_type(node)) {
+            if !uses.contains_key(node_type) {
+                let known = library.use_of(node_type);
+                uses.insert(node_type, known.or_else(|error| library.use_of(PLAIN_TYPE).map_err(|_| error))?);
+            }
+        }
+        Ok(uses)
+    }
+
+    /// `count` times the first weight of `node`, rounded up.
+    pub(crate) fn times_weight(&self, node: NodeId, count: Weight) -> Weight {
+        whole(self.weights(node).next().unwrap_or_default() * count as u64, 0)
     }
 
     fn add_nets(

@@ -34,10 +34,7 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Bookshelf> {
     reader.design.name = sources[0].stem();
     reader.design.grammar = match files.get(Part::Nodes) {
         Some((Part::Outlines, _)) => Grammar::Floorplan,
-        Some(_)
-            if is_fpga_nets(nets)
-                || files.get(Part::Library).is_some() && statements(nets).next().is_none() =>
-        {
+        Some((_, nodes)) if is_fpga_nets(nets) || statements(nets).next().is_none() && has_types(nodes) => {
             Grammar::Fpga
         }
         None if is_fpga_nets(nets) => {
@@ -320,6 +317,13 @@ impl<'a> Reader<'a> {
             Ok(())
         })
     }
+}
+
+/// Whether a `.nodes` file begins with `name type`, as in the ISPD 2016 grammar.
+fn has_types(nodes: &Source) -> bool {
+    statements(nodes).next().map(name_and_rest).is_some_and(|(_, detail)| {
+        detail.starts_with(|c: char| c.is_ascii_alphabetic()) && outline(Grammar::Nodes, detail).is_none()
+    })
 }
 
 /// The degree and the name of the net that `line` begins, if it begins one.

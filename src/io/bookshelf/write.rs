@@ -45,6 +45,16 @@ impl Bookshelf {
         batch.commit().map(|()| paths)
     }
 
+    /// Hands `add` the name and the writer of `stem.aux`, and of each file that it lists.
+    pub(crate) fn write_each(
+        &self,
+        stem: &str,
+        mut add: impl FnMut(&str, &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<()>,
+    ) -> Result<()> {
+        let name = |part: Part| format!("{stem}.{part}");
+        self.parts().into_iter().try_for_each(|part| add(&name(part), &|out| self.write_part(part, &name, out)))
+    }
+
     /// The design in a grammar that `form` can hold, with a warning for what that loses.
     fn respelt(&self, form: Part, run: &Run<'_>) -> Cow<'_, Self> {
         let grammar = match (form, self.grammar) {
@@ -90,7 +100,7 @@ impl Bookshelf {
     }
 
     /// The files of the design, its `.aux` first.
-    pub(super) fn parts(&self) -> Vec<Part> {
+    fn parts(&self) -> Vec<Part> {
         let nodes = if self.grammar == Grammar::Floorplan { Part::Outlines } else { Part::Nodes };
         let placed = self.nodes.iter().any(|node| !node.place.is_empty()) || self.carries(Part::Rows);
         let mut parts = vec![Part::Aux, nodes, Part::Nets, Part::Weights];
@@ -100,12 +110,12 @@ impl Bookshelf {
         parts
     }
 
-    fn carries(&self, part: Part) -> bool {
+    pub(super) fn carries(&self, part: Part) -> bool {
         self.carried.iter().any(|(carried, _)| *carried == part)
     }
 
     /// `name` gives the name of each file, for the `.aux` to list.
-    pub(super) fn write_part(
+    fn write_part(
         &self,
         part: Part,
         name: &dyn Fn(Part) -> String,
