@@ -10,6 +10,7 @@ use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
 use crate::error::{Error, Result};
 use crate::io::Source;
+use crate::io::bookshelf::NodeSplit;
 use crate::io::output::{self, Folder, Outcome, Summary, Verified};
 use crate::model::Model;
 use crate::netlist::{Dialect, Flat};
@@ -25,24 +26,27 @@ pub(super) enum Pieces {
         model: Model,
         split: Split,
     },
+    Nodes(NodeSplit),
 }
 
 impl Pieces {
     pub(super) fn names(&self) -> &[String] {
         match self {
             Self::Netlist { split, .. } => &split.names,
+            Self::Nodes(split) => &split.names,
         }
     }
 
     pub(super) fn pin_lists(&self) -> &[Vec<PinRow>] {
         match self {
             Self::Netlist { split, .. } => &split.pin_lists,
+            Self::Nodes(split) => &split.pin_lists,
         }
     }
 }
 
 /// An answer, with its pieces, and each cell's home and copies.
-type Fit = (assign::Assignment, Pieces, Vec<Option<u32>>, Copies);
+pub(super) type Fit = (assign::Assignment, Pieces, Vec<Option<u32>>, Copies);
 
 impl Job<'_> {
     /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
@@ -66,7 +70,7 @@ impl Job<'_> {
         self.run(|run| {
             let (solution, pieces, homes, copies) = match design.content() {
                 Content::Netlist(flat, _) => self.fit_netlist(flat, library, run)?,
-                _ => return Err(Error::usage("only a netlist can be assigned", "convert the design")),
+                _ => self.fit_nodes(design, library, run)?,
             };
             let summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
             Ok(Assignment {
@@ -92,6 +96,7 @@ impl Job<'_> {
                     Outcome { flat: directed.as_ref().unwrap_or(flat), model, library, assignment: solution };
                 output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
             }
+            (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
             _ => Err(Error::internal("an assignment's pieces are not those of its design")),
         })
     }
@@ -109,7 +114,7 @@ impl Job<'_> {
                 let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
                 output::verify(&*directed(flat, run)?, folder.as_ref(), &self.source_options(), &read, run)
             }
-            _ => Err(Error::usage("only a netlist can be verified", "convert the design")),
+            _ => self.verify_nodes(design, folder.as_ref(), run),
         })
     }
 
@@ -143,7 +148,7 @@ impl Job<'_> {
         Ok((solution, Pieces::Netlist { directed, model, split }, homes, copies))
     }
 
-    fn device_search(&self) -> Result<Search> {
+    pub(super) fn device_search(&self) -> Result<Search> {
         let options = self.options;
         let algorithm = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
         Ok(Search { algorithm, preset: options.preset, seed: options.seed, wcdp: options.wcdp.clone() })

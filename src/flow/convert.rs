@@ -71,7 +71,7 @@ pub(super) fn as_bookshelf<'d>(
 ) -> Result<Cow<'d, Bookshelf>> {
     Ok(match design.content() {
         Content::Bookshelf(design, _) => Cow::Borrowed(design),
-        Content::Hypergraph(graph) => Cow::Owned(Bookshelf::from_hypergraph(design.name(), graph, prefixes)),
+        Content::Hypergraph(graph) => Cow::Owned(Bookshelf::from_hypergraph(design.name(), graph, prefixes)?),
         Content::Netlist(flat, _) => Cow::Owned(Bookshelf::from_flat(flat, run)?),
     })
 }

@@ -11,6 +11,7 @@ mod evaluation;
 mod hmetis;
 mod job;
 mod library;
+mod nodes;
 mod options;
 mod partition;
 mod problem;

@@ -35,7 +35,7 @@ impl Job<'_> {
         let solution = assign::assign(&problem, &self.device_search()?, run)?;
 
         run.progress("splitting", 0.0);
-        let names = device_names(solution.devices.len(), |_| false);
+        let names = device_names(&solution, |_| false);
         let split = NodeSplit::new(&nodes, naming, names, model.of_nodes(solution.layout.homes()), run)?;
         if !split.pin_lists.iter().zip(&solution.devices).all(|(rows, of)| rows.len() as Weight == of.pins) {
             return Err(Error::internal("a device's pin list is not as long as the search counted"));

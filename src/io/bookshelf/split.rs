@@ -131,7 +131,8 @@ impl NodeSplit {
         let placed = cells.iter().any(|&cell| !design.nodes[cell].place.is_empty());
         let mut pins = pins.iter().peekable();
         for &(net, row) in nets {
-            let [name, weight] = [design.nets[net].name, design.nets[net].weight].map(|of| own(&mut piece, of));
+            let [name, weight] =
+                [design.nets[net].name, design.nets[net].weight].map(|of| own(&mut piece, of));
             piece.open_net(name, weight);
             while let Some((_, pin)) = pins.next_if(|(of, _)| *of == net) {
                 let node = NodeId::new(cells.partition_point(|&cell| cell < pin.node));
@@ -189,7 +190,8 @@ impl Bookshelf {
 
     /// Says what of the design no device's files will hold.
     pub(crate) fn warn_of_unsplit(&self, run: &Run<'_>) {
-        let mut outside = self.net_ids().filter(|&net| self.terminals_on(net).count() == self.pins(net).len());
+        let mut outside =
+            self.net_ids().filter(|&net| self.terminals_on(net).count() == self.pins(net).len());
         if let Some(first) = outside.next() {
             let (name, count) = (self.net_name(first), outside.count() + 1);
             run.warn(format!("net `{name}` touches no cell, and so is in no device ({count} such in all)"));
@@ -206,7 +208,10 @@ impl Bookshelf {
             let Node { name, detail, place, .. } = of.nodes[id];
             let weights: Vec<_> = of.weights(id).map(|weight| weight.to_string()).collect();
             let [name, detail, place] = [name, detail, place].map(|text| &of.names[text]);
-            format!("node `{name}` ({})", [detail, place, &format!("weight {}", weights.join(" "))].join("; "))
+            format!(
+                "node `{name}` ({})",
+                [detail, place, &format!("weight {}", weights.join(" "))].join("; ")
+            )
         };
         let net = |of: &Self, id: NetId| {
             let pin = |pin: &Pin| format!("{} {}", of.node_name(pin.node), &of.names[pin.detail]);

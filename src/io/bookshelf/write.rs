@@ -52,7 +52,9 @@ impl Bookshelf {
         mut add: impl FnMut(&str, &dyn Fn(&mut dyn Write) -> io::Result<()>) -> Result<()>,
     ) -> Result<()> {
         let name = |part: Part| format!("{stem}.{part}");
-        self.parts().into_iter().try_for_each(|part| add(&name(part), &|out| self.write_part(part, &name, out)))
+        self.parts()
+            .into_iter()
+            .try_for_each(|part| add(&name(part), &|out| self.write_part(part, &name, out)))
     }
 
     /// The design in a grammar that `form` can hold, with a warning for what that loses.
@@ -115,12 +117,7 @@ impl Bookshelf {
     }
 
     /// `name` gives the name of each file, for the `.aux` to list.
-    fn write_part(
-        &self,
-        part: Part,
-        name: &dyn Fn(Part) -> String,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn write_part(&self, part: Part, name: &dyn Fn(Part) -> String, out: &mut dyn Write) -> io::Result<()> {
         match part {
             Part::Aux => {
                 let names: Vec<_> = self.parts().into_iter().skip(1).map(name).collect();

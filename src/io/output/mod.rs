@@ -2,6 +2,7 @@
 
 mod folder;
 mod netlists;
+mod nodes;
 mod summary;
 mod tables;
 mod verify;
@@ -12,6 +13,7 @@ use super::{Source, SourceOptions};
 use crate::error::{Error, Result};
 pub(crate) use folder::Folder;
 pub(crate) use netlists::{Outcome, write_split};
+pub(crate) use nodes::{verify_nodes, write_nodes};
 pub(crate) use summary::{Amounts, DeviceSummary, Summary};
 pub(crate) use tables::{CellRow, read_cells, read_pin_list};
 pub use verify::Verified;

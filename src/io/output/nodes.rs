@@ -65,7 +65,9 @@ pub(crate) fn verify_nodes(
     let open = |name: &str| open_in(folder, name, options);
     let ending = format!(".{}", extension(naming));
     if summary.top.is_some() || summary.devices.iter().any(|device| !device.netlist.ends_with(&ending)) {
-        return Err(Error::mismatch(format!("the devices are no {ending} files, so they are not of this design")));
+        return Err(Error::mismatch(format!(
+            "the devices are no {ending} files, so they are not of this design"
+        )));
     }
     let names = summary.devices.iter().map(|device| device.name.clone()).collect();
     let homes = homes(design, &summary, &read_cells(&open(CELLS_FILE)?)?)?;
@@ -74,7 +76,8 @@ pub(crate) fn verify_nodes(
     for (index, device) in summary.devices.iter().enumerate() {
         run.progress("verifying", index as f64 / summary.devices.len() as f64);
         run.check()?;
-        let [found, expected] = read_device(open(&device.netlist)?, split.device(design, index), naming, run)?;
+        let [found, expected] =
+            read_device(open(&device.netlist)?, split.device(design, index), naming, run)?;
         if let Some(difference) = found.difference(&expected) {
             return Err(Error::mismatch(format!("{} {difference}", device.netlist)));
         }
@@ -106,7 +109,8 @@ fn read_device(source: Source, expected: Bookshelf, naming: Naming, run: &Run<'_
 /// The device of each node, from rows that must list each cell once.
 fn homes(design: &Bookshelf, summary: &Summary, rows: &[CellRow<'_>]) -> Result<Vec<Option<BlockId>>> {
     let devices = summary.devices.iter().enumerate();
-    let devices: FxHashMap<_, _> = devices.map(|(index, device)| (&*device.name, BlockId::new(index))).collect();
+    let devices: FxHashMap<_, _> =
+        devices.map(|(index, device)| (&*device.name, BlockId::new(index))).collect();
     let mut unlisted: FxHashMap<_, _> = design.cells().map(|node| (design.node_name(node), node)).collect();
     let mut homes = vec![None; design.cell_count() + design.terminal_count()];
     for CellRow { cell, type_name, device, is_copy } in rows {
@@ -128,7 +132,8 @@ fn loads(design: &Bookshelf, split: &NodeSplit, summary: &Summary) -> Result<Vec
     for (node, home) in design.cells().filter_map(|node| Some((node, split.homes[node]?))) {
         let node_type = design.node_type(node);
         let rule = summary.cell_types.get(node_type);
-        let rule = rule.ok_or_else(|| Error::mismatch(format!("the folder knows no cell type `{node_type}`")))?;
+        let rule =
+            rule.ok_or_else(|| Error::mismatch(format!("the folder knows no cell type `{node_type}`")))?;
         for (resource, &count) in rule {
             let load = loads[home].entry(resource.clone()).or_default();
             *load = load.saturating_add(design.times_weight(node, count));
