@@ -39,8 +39,8 @@ mod flow;
 
 mod ffi;
 
-pub use assign::AssignAlgorithm;
 pub use assign::wcdp::{WcdpOptions, make_disjoint};
+pub use assign::{AssignAlgorithm, BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
 pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{

@@ -1,6 +1,6 @@
 //! An answer, and the recount that every answer passes.
 
-use super::{Price, Problem, TypeId};
+use super::{Price, Problem, System, TypeId};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
@@ -45,6 +45,8 @@ pub(crate) struct Assignment {
     pub lower_bound: Decimal,
     /// The limit that keeps the cost up; `None` when there are no devices.
     pub binding: Option<Limit>,
+    /// What joins the devices.
+    pub system: System,
 }
 
 impl Assignment {
@@ -93,6 +95,7 @@ impl Assignment {
             cost: problem.cost(price),
             lower_bound: problem.cost(lower_bound),
             binding,
+            system: System::Free,
         })
     }
 

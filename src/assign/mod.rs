@@ -4,11 +4,15 @@ mod assignment;
 mod bound;
 mod problem;
 mod rules;
+mod system;
+mod usage;
 pub(crate) mod wcdp;
 
 pub(crate) use assignment::{Assignment, Device, Limit, Plan};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};
 pub(crate) use rules::{Limited, Rules};
+pub(crate) use system::{Hop, Landing, Leg, Mapping, System, Tree};
+pub use usage::{BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
 
 use crate::error::{Error, Result};
 use crate::named::named_enum;

@@ -1,16 +1,19 @@
 //! The board: the design's name and ports, each device once, and nothing else but wires and constants.
 
+use rustc_hash::FxHashMap;
+
 use super::ports::DevicePort;
 use super::wires::Wires;
 use crate::netlist::{Cell, Connection, Dialect, Kind, Module, ModuleId, Name, Netlist, Port, Shape, WireId};
 
 pub(super) fn build(
     devices: &[ModuleId],
-    ports: &[Vec<DevicePort>],
+    ports: &[Vec<DevicePort<'_>>],
     wires: &mut Wires<'_>,
     netlist: &mut Netlist,
 ) -> Module {
     let mut board = with_design_ports(wires, netlist);
+    let mut hops = FxHashMap::default();
     for (&device, ports) in devices.iter().zip(ports) {
         let device = &netlist.modules[device];
         let connections =
@@ -21,8 +24,11 @@ pub(super) fn build(
             Dialect::Blif => Name::EMPTY,
             _ => netlist.names.fresh(&format!("u_{}", &netlist.names[type_name])),
         };
-        let pins: Vec<_> =
-            ports.iter().map(|&(net, _)| wires.wire(net, &mut board, netlist).into()).collect();
+        let pins = ports.iter().map(|(crossing, _)| match crossing.wire {
+            Some(name) => *hops.entry(name).or_insert_with(|| board.add_wire(name)),
+            None => wires.wire(crossing.net, &mut board, netlist),
+        });
+        let pins: Vec<_> = pins.map(Into::into).collect();
         board.add_cell(Cell::new(name, shape), pins);
     }
     wires.add_leftovers(&mut board, netlist);

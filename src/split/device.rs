@@ -1,6 +1,8 @@
 //! One device's module.
 
-use super::ports::DevicePort;
+use rustc_hash::FxHashMap;
+
+use super::ports::{DevicePort, End};
 use super::wires::Wires;
 use crate::netlist::{CellId, Direction, Module, Netlist, Port};
 
@@ -8,15 +10,25 @@ use crate::netlist::{CellId, Direction, Module, Netlist, Port};
 pub(super) fn build(
     name: &str,
     cells: &[CellId],
-    ports: &[DevicePort],
+    ports: &[DevicePort<'_>],
     wires: &mut Wires<'_>,
     netlist: &mut Netlist,
 ) -> Module {
     let flat = wires.flat;
     let mut module = Module::new(netlist.names.intern(name));
-    for &(net, direction) in ports {
-        let bits = vec![wires.wire(net, &mut module, netlist)];
-        module.ports.push(Port { name: module.wire_name(bits[0]), direction, range: None, bits });
+    let mut named = FxHashMap::default();
+    for &(crossing, &End { direction, name, feed, .. }) in ports {
+        let wire = match name {
+            Some(name) => *named.entry(name).or_insert_with(|| module.add_wire(name)),
+            None => wires.wire(crossing.net, &mut module, netlist),
+        };
+        if name.is_some() && direction == Direction::Output {
+            // Inputs come first, so a feed is there already.
+            let source =
+                feed.map_or_else(|| wires.wire(crossing.net, &mut module, netlist), |feed| named[&feed]);
+            module.add_assign(wire, source.into());
+        }
+        module.ports.push(Port { name: module.wire_name(wire), direction, range: None, bits: vec![wire] });
     }
     let (mut pins, mut driven) = (Vec::new(), Vec::new());
     for &cell in cells {

@@ -6,6 +6,7 @@ mod colours;
 mod compare;
 mod device;
 mod ports;
+mod routed;
 mod wires;
 
 pub(crate) use compare::{adopt_definitions, compare};
@@ -13,7 +14,7 @@ pub(crate) use compare::{adopt_definitions, compare};
 use crate::assign::Assignment;
 use crate::error::Result;
 use crate::model::Model;
-use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Netlist};
+use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist};
 use crate::run::Run;
 use wires::Wires;
 
@@ -37,7 +38,11 @@ pub struct PinRow {
 pub(crate) const PORT_PEER: &str = "port:";
 
 /// `fpga0`, `fpga1` and so on; with underscores before the number, should a module have such a name.
+/// A fixed board has its own names.
 pub(crate) fn device_names(assignment: &Assignment, is_taken: impl Fn(&str) -> bool) -> Vec<String> {
+    if let Some(mapping) = assignment.mapping() {
+        return mapping.fpgas.iter().map(|&fpga| mapping.board.fpgas[fpga].name.clone()).collect();
+    }
     let named = |gap| {
         assignment
             .devices
@@ -75,9 +80,13 @@ impl Split {
         let mut netlist = flat.leaves();
         let names = free_device_names(flat, assignment);
         let mut wires = Wires::new(flat, dialect);
-        let crossings = ports::crossings(flat, model, assignment)?;
-        let port_name = |net| {
-            let name = wires.name_port(net, &mut netlist.names);
+        let mut crossings = ports::crossings(flat, model, assignment)?;
+        if let Some(mapping) = assignment.mapping() {
+            crossings =
+                routed::reroute(crossings, model, assignment, mapping, &mut wires, &mut netlist.names);
+        }
+        let port_name = |net, name: Option<Name>| {
+            let name = name.unwrap_or_else(|| wires.name_port(net, &mut netlist.names));
             netlist.names[name].to_owned()
         };
         let pin_lists = ports::pin_lists(flat, &crossings, &names, port_name);

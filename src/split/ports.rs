@@ -7,26 +7,47 @@ use crate::assign::Assignment;
 use crate::error::Result;
 use crate::hypergraph::BlockId;
 use crate::model::Model;
-use crate::netlist::{Direction, Flat, WireId};
+use crate::netlist::{Direction, Flat, Name, WireId};
 
-/// A net that leaves a device, and the direction of its port on each device that has one.
+/// A wire of the board: the net that it carries, and its port on each device that has one.
 pub(super) struct Crossing {
-    net: WireId,
+    pub net: WireId,
+    /// Its name, if it is not the net's own wire: on a fixed board, a net may take several.
+    pub wire: Option<Name>,
     /// By device.
-    ends: Vec<(BlockId, Direction)>,
+    pub ends: Vec<End>,
 }
 
-/// The net that a device's port is on, and its direction.
-pub(super) type DevicePort = (WireId, Direction);
+/// One port of one device.
+#[derive(Clone, Debug)]
+pub(super) struct End {
+    pub device: BlockId,
+    pub direction: Direction,
+    /// Its name, if it is not on the net's own wire. Such an output is assigned the net, or else `feed`.
+    pub name: Option<Name>,
+    /// The named input that it passes on.
+    pub feed: Option<Name>,
+    /// The package pin that a fixed board gives it.
+    pub pin: Option<String>,
+}
+
+impl End {
+    pub fn new(device: BlockId, direction: Direction) -> Self {
+        Self { device, direction, name: None, feed: None, pin: None }
+    }
+}
+
+/// A device's port, and the wire of the board that it is on.
+pub(super) type DevicePort<'a> = (&'a Crossing, &'a End);
 
 pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> Result<Vec<Crossing>> {
     let mut crossings = Vec::new();
     let mut positions: Vec<Option<u32>> = vec![None; flat.module().wire_count()];
     assignment.for_each_route(&model.graph, |route| {
-        let mut ends: Vec<_> = route.ends().map(|device| (device, Direction::Input)).collect();
-        ends.sort_unstable();
+        let mut ends: Vec<_> = route.ends().map(|device| End::new(device, Direction::Input)).collect();
+        ends.sort_unstable_by_key(|end| end.device);
         positions[model.wire(route.net)] = Some(crossings.len() as u32);
-        crossings.push(Crossing { net: model.wire(route.net), ends });
+        crossings.push(Crossing { net: model.wire(route.net), wire: None, ends });
     });
     for cell in flat.module().cell_ids() {
         let home = assignment.layout.homes()[model.vertex(cell)];
@@ -36,26 +57,27 @@ pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> 
             let Some(position) = flat.net(signal).wire().and_then(|net| positions[net]) else { continue };
             let direction = direction.ok_or_else(|| flat.unknown_direction(cell, pin))?;
             let ends = &mut crossings[position as usize].ends;
-            if let (true, Ok(end)) = (direction.drives(), ends.binary_search_by_key(&home, |end| end.0)) {
-                ends[end].1 = ends[end].1.max(direction);
+            if let (true, Ok(end)) = (direction.drives(), ends.binary_search_by_key(&home, |end| end.device))
+            {
+                ends[end].direction = ends[end].direction.max(direction);
             }
         }
     }
     // A driver must also listen where the outside may drive against it.
     for (net, _) in flat.port_nets().filter(|(_, direction)| direction.reads()) {
         let ends = positions[net].map_or(&mut [][..], |position| &mut crossings[position as usize].ends);
-        ends.iter_mut().filter(|end| end.1.drives()).for_each(|end| end.1 = Direction::Inout);
+        ends.iter_mut().filter(|end| end.direction.drives()).for_each(|end| end.direction = Direction::Inout);
     }
     Ok(crossings)
 }
 
 /// Each device's ports: inputs, outputs and then inouts, each in the design's order.
-pub(super) fn by_device(crossings: &[Crossing], count: usize) -> Vec<Vec<DevicePort>> {
+pub(super) fn by_device(crossings: &[Crossing], count: usize) -> Vec<Vec<DevicePort<'_>>> {
     let mut ports = vec![Vec::new(); count];
-    for Crossing { net, ends } in crossings {
-        ends.iter().for_each(|&(device, direction)| ports[device].push((*net, direction)));
+    for crossing in crossings {
+        crossing.ends.iter().for_each(|end| ports[end.device].push((crossing, end)));
     }
-    ports.iter_mut().for_each(|ports| ports.sort_by_key(|&(_, direction)| direction));
+    ports.iter_mut().for_each(|ports| ports.sort_by_key(|(_, end)| end.direction));
     ports
 }
 
@@ -64,27 +86,28 @@ pub(super) fn pin_lists(
     flat: &Flat,
     crossings: &[Crossing],
     devices: &[String],
-    mut port_name: impl FnMut(WireId) -> String,
+    mut port_name: impl FnMut(WireId, Option<Name>) -> String,
 ) -> Vec<Vec<PinRow>> {
     let design_ports = design_ports(flat);
     let mut lists = vec![Vec::new(); devices.len()];
-    for Crossing { net, ends } in crossings {
-        let (port, label) = (port_name(*net), flat.wire_label(*net));
-        for &(device, direction) in ends {
-            let others = ends.iter().filter(|end| end.0 != device).map(|end| &devices[end.0]);
-            let peers = others.chain(design_ports.get(net).into_iter().flatten()).cloned().collect();
+    for Crossing { net, wire, ends } in crossings {
+        let (label, outside) = (flat.wire_label(*net), design_ports.get(net).filter(|_| wire.is_none()));
+        for &End { device, direction, name, ref pin, .. } in ends {
+            let others = ends.iter().filter(|end| end.device != device).map(|end| &devices[end.device]);
+            let peers = others.chain(outside.into_iter().flatten()).cloned().collect();
             lists[device].push(PinRow {
-                port: port.clone(),
+                port: port_name(*net, name),
                 direction,
                 net: label.clone(),
                 peers,
-                pin: String::new(),
+                pin: pin.clone().unwrap_or_default(),
             });
         }
     }
     for rows in &mut lists {
         rows.sort_by_key(|row| row.direction);
-        rows.iter_mut().enumerate().for_each(|(index, row)| row.pin = format!("IOB{index}"));
+        let unnamed = rows.iter_mut().enumerate().filter(|(_, row)| row.pin.is_empty());
+        unnamed.for_each(|(index, row)| row.pin = format!("IOB{index}"));
     }
     lists
 }
