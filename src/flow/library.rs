@@ -32,6 +32,7 @@ pub fn built_in_libraries() -> impl Iterator<Item = &'static str> {
 #[derive(serde::Serialize)]
 struct Library<'a> {
     name: &'a str,
+    family: Option<&'a str>,
     rules: Vec<Rule<'a>>,
     devices: Vec<Device<'a>>,
 }
@@ -48,6 +49,7 @@ struct Device<'a> {
     name: &'a str,
     cost: Decimal,
     pins: u32,
+    reserved_pins: u32,
     max_use: Decimal,
     min_use: Decimal,
     available: Option<u32>,
@@ -62,7 +64,7 @@ impl Serialize for DeviceLibrary {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (rules, devices) =
             (self.rules().iter().map(rule).collect(), self.devices().iter().map(device).collect());
-        Library { name: self.name(), rules, devices }.serialize(serializer)
+        Library { name: self.name(), family: self.family(), rules, devices }.serialize(serializer)
     }
 }
 
@@ -73,7 +75,8 @@ fn rule(rule: &CellRule) -> Rule<'_> {
 fn device(device: &DeviceType) -> Device<'_> {
     let &DeviceType { ref name, cost, pins, max_use, min_use, available, ref resources, .. } = device;
     let capacities = resources.iter().map(|(name, _)| (name.clone(), device.capacity(name))).collect();
-    Device { name, cost, pins, max_use, min_use, available, resources, capacities }
+    let reserved_pins = device.reserved_pins;
+    Device { name, cost, pins, reserved_pins, max_use, min_use, available, resources, capacities }
 }
 
 /// Writes pairs as a map, in their order.

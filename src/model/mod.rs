@@ -30,6 +30,20 @@ pub(crate) struct Model {
     wires: Vec<WireId>,
 }
 
+/// What the user asks of a model, beyond what the design and the library do.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Demands {
+    /// Each list of cells becomes one vertex.
+    pub together: Vec<Vec<CellId>>,
+    pub uncopied: Vec<CellId>,
+    /// Cells that rules may send to different devices, so that none is joined to another only to pack well.
+    pub loose: Vec<CellId>,
+    /// By root wire, in place of the model's own weights.
+    pub net_weights: Vec<(WireId, crate::hypergraph::Weight)>,
+    /// Lets a clock that is made inside the design leave its device.
+    pub cut_clocks: bool,
+}
+
 impl Model {
     /// With a `library`, for `assign`: a vertex weighs its resources, and the drivers of a tristate net
     /// are one vertex. Without, for `partition`: vertex `i` is cell `i`, and weighs its area or else 1.
@@ -39,12 +53,22 @@ impl Model {
         replicate: Replicate,
         run: &Run<'_>,
     ) -> Result<Self> {
+        Self::with_demands(flat, library, replicate, &Demands::default(), run)
+    }
+
+    pub fn with_demands(
+        flat: &Flat,
+        library: Option<&DeviceLibrary>,
+        replicate: Replicate,
+        demands: &Demands,
+        run: &Run<'_>,
+    ) -> Result<Self> {
         let weights =
             library.map_or_else(|| Ok(Weights::areas(flat)), |library| Weights::resources(flat, library))?;
         let nets = Nets::new(flat, run)?;
         nets.check_drivers(flat, library.is_some())?;
         nets.warn_of_undriven(flat, run);
-        let (vertices, first_cells) = group(flat, library.map(|_| &nets));
+        let (vertices, first_cells) = group(flat, library.map(|_| &nets), demands);
         let mut builder = HypergraphBuilder::new(weights.resource_count());
         for vertex_weights in
             weights.summed(flat, &vertices, first_cells.len()).chunks(weights.resource_count())
@@ -66,7 +90,9 @@ impl Model {
         let copyable = match replicate {
             Replicate::None => Vec::new(),
             _ => {
-                let cells = copyable_cells(flat, &nets, replicate, run)?;
+                let mut cells = copyable_cells(flat, &nets, replicate, run)?;
+                let held = demands.together.iter().flatten().chain(&demands.uncopied);
+                held.for_each(|&cell| cells[first_cells[vertices[cell]]] = false);
                 first_cells.iter().map(|&cell| cells[cell]).collect()
             }
         };
@@ -99,7 +125,7 @@ impl Model {
 
 /// The vertex of each cell, and the first cell of each vertex. With `nets`, cells that drive one net
 /// share a vertex.
-fn group(flat: &Flat, nets: Option<&Nets>) -> (Vec<VertexId>, Vec<CellId>) {
+fn group(flat: &Flat, nets: Option<&Nets>, demands: &Demands) -> (Vec<VertexId>, Vec<CellId>) {
     let mut sets = DisjointSets::<CellId>::new(flat.module().cell_count());
     if let Some(nets) = nets {
         for wire in flat.module().wires().filter(|&wire| nets.ends(wire).ties_drivers()) {
@@ -109,6 +135,10 @@ fn group(flat: &Flat, nets: Option<&Nets>) -> (Vec<VertexId>, Vec<CellId>) {
                 first
             });
         }
+    }
+    for pair in demands.together.iter().flat_map(|cells| cells.windows(2)) {
+        let (first, other) = (sets.root(pair[0]), sets.root(pair[1]));
+        sets.attach(first.max(other), first.min(other));
     }
     let (mut vertices, mut first_cells) = (Vec::new(), Vec::new());
     for cell in flat.module().cell_ids() {

@@ -13,8 +13,11 @@ pub(crate) use compare::{adopt_definitions, compare};
 
 use crate::assign::Assignment;
 use crate::error::Result;
+use crate::hypergraph::{BlockId, VertexId};
 use crate::model::Model;
+use crate::netlist::WireId;
 use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist};
+use crate::partition::replication::Layout;
 use crate::run::Run;
 use wires::Wires;
 
@@ -32,6 +35,19 @@ pub struct PinRow {
     pub peers: Vec<String>,
     /// The package pin, or `IOB<n>` where the device names none.
     pub pin: String,
+}
+
+/// What a port of a device carries, for choosing its package pin.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PortUse {
+    /// The root of its net in the design; or the design's own port bit, for an outlet.
+    pub net: WireId,
+    /// Whether it is an input that reaches a clock pin in this device.
+    pub clock: bool,
+    /// The bits of the design's ports that it is wired to on the board.
+    pub design_ports: Vec<String>,
+    /// The type and the pin of the design's IO cell whose pad it is.
+    pub pad: Option<(String, String)>,
 }
 
 /// Marks a peer that is a port of the design.
@@ -65,6 +81,10 @@ pub(crate) struct Split {
     /// Of each device.
     pub names: Vec<String>,
     pub pin_lists: Vec<Vec<PinRow>>,
+    /// One for each row of `pin_lists`.
+    pub port_uses: Vec<Vec<PortUse>>,
+    /// With a vertex for each cell.
+    places: Layout,
 }
 
 impl Split {
@@ -110,7 +130,29 @@ impl Split {
         if dialect == Dialect::Blif {
             netlist.declare_cells(run);
         }
-        Ok(Self { netlist, dialect, board, devices, names, pin_lists })
+        let port_use = |(port, row): (&ports::DevicePort<'_>, &PinRow)| {
+            let ports = row.peers.iter().filter_map(|peer| peer.strip_prefix(PORT_PEER));
+            PortUse {
+                net: port.0.net,
+                clock: false,
+                design_ports: ports.map(Into::into).collect(),
+                pad: None,
+            }
+        };
+        let uses =
+            ports.iter().zip(&pin_lists).map(|(ports, rows)| ports.iter().zip(rows).map(port_use).collect());
+        let port_uses = uses.collect();
+        let homes = flat.module().cell_ids().map(|cell| assignment.layout.homes()[model.vertex(cell)]);
+        let copies = members.iter().enumerate().flat_map(|(device, cells)| {
+            cells.iter().map(move |cell| (VertexId::new(cell.index()), BlockId::new(device)))
+        });
+        let places = Layout::with_copies(homes.collect(), copies.collect());
+        Ok(Self { netlist, dialect, board, devices, names, pin_lists, port_uses, places })
+    }
+
+    /// The home of `cell`, and then the devices with a copy, in rising order.
+    pub fn instances(&self, cell: CellId) -> impl Iterator<Item = BlockId> {
+        self.places.instances(VertexId::new(cell.index()))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Device libraries.
 
-use super::Pattern;
+use std::sync::Arc;
+
+use super::{Package, Pattern, Silicon};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
@@ -32,7 +34,8 @@ pub struct DeviceLibrary {
     name: String,
     resources: Vec<String>,
     rules: Vec<CellRule>,
-    devices: Vec<DeviceType>,
+    pub(super) devices: Vec<DeviceType>,
+    pub(crate) silicon: Silicon,
 }
 
 /// What each cell whose type matches a pattern takes of a device.
@@ -53,6 +56,8 @@ pub struct DeviceType {
     pub cost: Decimal,
     /// The pins that the design may use.
     pub pins: u32,
+    /// The further user pins of the package, which are kept back for configuration and as spares.
+    pub reserved_pins: u32,
     /// The share of each resource that may be filled: above 0, and at most 1.
     pub max_use: Decimal,
     /// The share that one resource at least must reach; at most `max_use`.
@@ -61,12 +66,20 @@ pub struct DeviceType {
     pub available: Option<u32>,
     /// The name of each resource that it has, and how much of it.
     pub resources: Vec<(String, u64)>,
+    /// The resources that have a `max_use` of their own, such as 1 for PLLs.
+    pub resource_max_use: Vec<(String, Decimal)>,
+    pub(crate) package: Option<Arc<Package>>,
 }
 
 impl DeviceLibrary {
     /// A library with no rules and no devices.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), resources: Vec::new(), rules: Vec::new(), devices: Vec::new() }
+        let silicon = Silicon::default();
+        Self { name: name.into(), resources: Vec::new(), rules: Vec::new(), devices: Vec::new(), silicon }
+    }
+
+    pub(crate) fn renamed(self, name: String) -> Self {
+        Self { name, ..self }
     }
 
     /// Makes each cell whose type matches `pattern` take `count` of `resource`, on top of what other rules
@@ -95,6 +108,12 @@ impl DeviceLibrary {
     /// The library's name.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// `ice40`, `ecp5` or `xc7`, for a library of real parts. Such a library adds the rules of real
+    /// hardware to the plain rule on pins.
+    pub fn family(&self) -> Option<&'static str> {
+        self.silicon.family.map(|family| family.name())
     }
 
     /// Every resource that a rule or a device names, in the order of first mention.
@@ -154,6 +173,13 @@ impl DeviceLibrary {
     }
 
     fn no_rule(&self, cell_type: &str) -> Error {
+        if let Some(family) = self.silicon.family.filter(|_| cell_type.starts_with('$')) {
+            let script = ["synth_ice40", "synth_ecp5", "synth_xilinx"][family as usize];
+            return Error::input(
+                format!("the design holds `{cell_type}` cells, which are no primitives of {}", family.name()),
+                format!("map it to the family first, with Yosys's `{script}`"),
+            );
+        }
         let hint = nearest(cell_type, self.rules.iter().map(CellRule::pattern))
             .map_or_else(String::new, |near| format!(" (there is one for `{near}`)"));
         Error::input(
@@ -183,8 +209,18 @@ impl CellRule {
 impl DeviceType {
     /// A device with no resources yet, which may be filled, and of which there are any number.
     pub fn new(name: impl Into<String>, cost: Decimal, pins: u32) -> Self {
-        let (max_use, min_use) = (Decimal::ONE, Decimal::ZERO);
-        Self { name: name.into(), cost, pins, max_use, min_use, available: None, resources: Vec::new() }
+        Self {
+            name: name.into(),
+            cost,
+            pins,
+            reserved_pins: 0,
+            max_use: Decimal::ONE,
+            min_use: Decimal::ZERO,
+            available: None,
+            resources: Vec::new(),
+            resource_max_use: Vec::new(),
+            package: None,
+        }
     }
 
     /// How much of `resource` the part has; `None` if it does not list it.
@@ -194,7 +230,8 @@ impl DeviceType {
 
     /// The most of `resource` that it may hold: ⌊count × `max_use`⌋.
     pub fn capacity(&self, resource: &str) -> Weight {
-        self.share(resource, self.max_use).unwrap_or(0)
+        let own = self.resource_max_use.iter().find(|(name, _)| name == resource);
+        self.share(resource, own.map_or(self.max_use, |&(_, share)| share)).unwrap_or(0)
     }
 
     /// The use of `resource` that meets `min_use`: ⌊count × `min_use`⌋. `None` if it does not list it.
@@ -206,7 +243,7 @@ impl DeviceType {
         self.count(resource).map(|count| Weight::try_from(share.floor_times(count)).unwrap_or(Weight::MAX))
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let Self { name, cost, max_use, min_use, .. } = self;
         let refuse =
             |fault: String, remedy: &str| Err(Error::input(format!("device `{name}` {fault}"), remedy));
@@ -217,9 +254,10 @@ impl DeviceType {
                 "give a cost of at most 10^9, with up to 6 decimal places",
             );
         }
-        if *max_use == Decimal::ZERO || *max_use > Decimal::ONE {
+        let mut shares = self.resource_max_use.iter().map(|(_, share)| share).chain([max_use]);
+        if let Some(share) = shares.find(|&&share| share == Decimal::ZERO || share > Decimal::ONE) {
             return refuse(
-                format!("has a max-use of {max_use}"),
+                format!("has a max-use of {share}"),
                 "give a share above 0 and up to 1, such as 0.9",
             );
         }

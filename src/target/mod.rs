@@ -2,10 +2,14 @@
 
 mod board;
 mod library;
+mod overrides;
 pub(crate) use board::{Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, Fpga, FpgaId, Link};
 pub(crate) mod package;
 mod pattern;
+mod silicon;
 
 pub use library::{CellRule, DeviceLibrary, DeviceType};
+pub(crate) use overrides::Override;
 pub(crate) use package::Package;
-pub(crate) use pattern::Pattern;
+pub(crate) use pattern::{Pattern, Patterns};
+pub(crate) use silicon::{Primitive, PrimitiveKind, Silicon, bus_name};

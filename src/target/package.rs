@@ -11,7 +11,8 @@ id_type! {
 }
 
 /// The tool chain of a part, which decides the format of its constraint file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Toolchain {
     Ice40,
     Ecp5,

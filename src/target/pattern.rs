@@ -24,3 +24,28 @@ impl Pattern {
         self.0.as_str()
     }
 }
+
+/// Patterns between spaces, of which any may match.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct Patterns(Vec<Pattern>);
+
+impl Patterns {
+    pub(crate) fn matches(&self, name: &str) -> bool {
+        self.0.iter().any(|pattern| pattern.matches(name))
+    }
+}
+
+impl TryFrom<String> for Patterns {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.split_whitespace().map(Pattern::new).collect::<Result<_>>().map(Self)
+    }
+}
+
+impl From<Patterns> for String {
+    fn from(patterns: Patterns) -> Self {
+        patterns.0.iter().map(Pattern::as_str).collect::<Vec<_>>().join(" ")
+    }
+}

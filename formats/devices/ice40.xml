@@ -1,0 +1,93 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Lattice iCE40, with the sizes in Project IceStorm's database. Each LUT, flip-flop and carry counts as
+     a logic cell here; the family's packing then takes off those that share one, and counts the tiles.
+     The costs are relative guesses, not prices. See docs/parts.md. -->
+<library name="ice40" family="ice40">
+  <cell type="SB_LUT4" resource="lc"/>
+  <cell type="SB_CARRY" resource="lc"/>
+  <cell type="SB_DFF*" resource="lc"/>
+  <cell type="SB_RAM40_4K*" resource="bram"/>
+  <cell type="SB_MAC16" resource="dsp"/>
+  <cell type="SB_SPRAM256KA" resource="spram"/>
+  <cell type="SB_PLL40_*" resource="pll"/>
+  <cell type="SB_PLL40_*" resource="lc" count="3"/>
+  <cell type="SB_GB" resource="gb"/>
+  <cell type="SB_GB_IO" resource="gb"/>
+  <cell type="SB_PLL40_*" resource="gb"/>
+  <cell type="SB_PLL40_2*" resource="gb"/>
+  <cell type="SB_[HL]FOSC" resource="gb"/>
+  <cell type="SB_HFOSC" resource="hfosc"/>
+  <cell type="SB_LFOSC" resource="lfosc"/>
+  <cell type="SB_RGBA_DRV" resource="rgb"/>
+  <cell type="SB_LEDDA_IP" resource="pwm"/>
+  <cell type="SB_I2C" resource="i2c"/>
+  <cell type="SB_SPI" resource="spi"/>
+  <cell type="SB_WARMBOOT" resource="warmboot"/>
+  <cell type="SB_IO"/>
+  <cell type="GND"/>
+  <cell type="VCC"/>
+  <cell type="$_TBUF_"/>
+  <cell type="bufif[01]"/>
+  <cell type="$scopeinfo"/>
+
+  <primitive types="SB_LUT4" kind="logic" outputs="O" contents="LUT_INIT"/>
+  <primitive types="SB_CARRY" kind="logic" outputs="CO" dedicated="CO"/>
+  <primitive types="SB_DFF*" kind="flip-flop" outputs="Q" clocks="C" enables="E" resets="R S"/>
+  <primitive types="SB_RAM40_4K*" kind="registered" outputs="RDATA" clocks="[RW]CLK [RW]CLKN"/>
+  <primitive types="SB_SPRAM256KA" kind="registered" outputs="DATAOUT" clocks="CLOCK"/>
+  <primitive types="SB_MAC16" outputs="O CO ACCUMCO SIGNEXTOUT" clocks="CLK" resets="[IO]RST*"
+             dedicated="ACCUMCO SIGNEXTOUT"/>
+  <primitive types="SB_GB" kind="buffer" outputs="GLOBAL_BUFFER_OUTPUT"/>
+  <primitive types="SB_IO SB_GB_IO" kind="buffer" outputs="D_IN_[01] GLOBAL_BUFFER_OUTPUT" inouts="PACKAGE_PIN"
+             pads="PACKAGE_PIN" clocks="INPUT_CLK OUTPUT_CLK"/>
+  <primitive types="SB_PLL40_*" outputs="PLLOUT* LOCK SDO" pads="PACKAGEPIN"
+             clocks="PACKAGEPIN REFERENCECLK SCLK" resets="RESETB"/>
+  <primitive types="SB_[HL]FOSC" outputs="CLK[HL]F"/>
+  <primitive types="SB_RGBA_DRV" outputs="RGB[012]" pads="RGB[012]"/>
+  <primitive types="SB_LEDDA_IP" kind="registered" outputs="PWMOUT? LEDDON" clocks="LEDDCLK"/>
+  <primitive types="SB_I2C SB_SPI" clocks="SBCLKI"
+             outputs="SBDATO? SBACKO *IRQ *WKUP SCLO SCLOE SDAO SDAOE SO SOE MO MOE SCKO SCKOE MCSNO*"/>
+  <primitive types="SB_WARMBOOT"/>
+  <primitive types="GND VCC" kind="constant" outputs="Y"/>
+  <primitive types="$_TBUF_" kind="tristate" outputs="Y"/>
+
+  <device name="iCE40HX1K-VQ100" cost="1.0" pins="72" reserved-pins="6" max-use="0.85">
+    <resource name="lc" count="1280"/>
+    <resource name="tile" count="160"/>
+    <resource name="bram" count="16" max-use="1"/>
+    <resource name="gb" count="8" max-use="1"/>
+    <resource name="warmboot" count="1" max-use="1"/>
+  </device>
+  <device name="iCE40HX1K-TQ144" cost="1.2" pins="96" reserved-pins="8" max-use="0.85">
+    <resource name="lc" count="1280"/>
+    <resource name="tile" count="160"/>
+    <resource name="bram" count="16" max-use="1"/>
+    <resource name="pll" count="1" max-use="1"/>
+    <resource name="gb" count="8" max-use="1"/>
+    <resource name="warmboot" count="1" max-use="1"/>
+  </device>
+  <device name="iCE40UP5K-SG48" cost="1.5" pins="39" reserved-pins="9" max-use="0.85">
+    <resource name="lc" count="5280"/>
+    <resource name="tile" count="660"/>
+    <resource name="bram" count="30" max-use="1"/>
+    <resource name="dsp" count="8" max-use="1"/>
+    <resource name="spram" count="4" max-use="1"/>
+    <resource name="pll" count="1" max-use="1"/>
+    <resource name="hfosc" count="1" max-use="1"/>
+    <resource name="lfosc" count="1" max-use="1"/>
+    <resource name="rgb" count="1" max-use="1"/>
+    <resource name="pwm" count="1" max-use="1"/>
+    <resource name="i2c" count="2" max-use="1"/>
+    <resource name="spi" count="2" max-use="1"/>
+    <resource name="gb" count="8" max-use="1"/>
+    <resource name="warmboot" count="1" max-use="1"/>
+  </device>
+  <device name="iCE40HX8K-CT256" cost="2.6" pins="206" reserved-pins="12" max-use="0.85">
+    <resource name="lc" count="7680"/>
+    <resource name="tile" count="960"/>
+    <resource name="bram" count="32" max-use="1"/>
+    <resource name="pll" count="2" max-use="1"/>
+    <resource name="gb" count="8" max-use="1"/>
+    <resource name="warmboot" count="1" max-use="1"/>
+  </device>
+</library>

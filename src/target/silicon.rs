@@ -1,0 +1,109 @@
+//! What a library knows of real parts besides their sizes: the family, and the pins of its primitives.
+
+use serde::{Deserialize, Serialize};
+
+use super::Patterns;
+use super::package::Toolchain;
+use crate::netlist::{Direction, split_bit};
+
+/// The default knows nothing, and leaves a library to the plain rule on pins.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Silicon {
+    /// Brings the rules of real hardware: on clocks, on ports, and on packing.
+    pub family: Option<Toolchain>,
+    /// The cell, with pins `I` and `O`, that each input of a device needs if it has no IO cell.
+    pub input_buffer: Option<String>,
+    /// Likewise for each output.
+    pub output_buffer: Option<String>,
+    /// Of those that match a type, the last one counts.
+    pub primitives: Vec<Primitive>,
+}
+
+/// Cell types with the same pins. A pin is an input unless it is listed otherwise.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Primitive {
+    pub types: Patterns,
+    pub kind: PrimitiveKind,
+    pub outputs: Patterns,
+    pub inouts: Patterns,
+    /// The pins that are pins of the package.
+    pub pads: Patterns,
+    pub clocks: Patterns,
+    pub enables: Patterns,
+    /// Those that set or reset.
+    pub resets: Patterns,
+    /// An input stays with its driver, and an output with its readers.
+    pub dedicated: Patterns,
+    /// The parameter without which a cell has lost its function.
+    pub contents: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum PrimitiveKind {
+    /// Combinational, and always driving.
+    Logic,
+    FlipFlop,
+    /// An input or a global buffer, of which each device that needs it gets its own.
+    Buffer,
+    /// A source of 0 or 1, of which each device gets its own too.
+    Constant,
+    /// Never copied, and with outputs that come from registers.
+    Registered,
+    /// Drives its net only at times.
+    Tristate,
+    #[default]
+    Other,
+}
+
+impl PrimitiveKind {
+    pub(crate) const NAMED: [(&str, Self); 7] = [
+        ("logic", Self::Logic),
+        ("flip-flop", Self::FlipFlop),
+        ("buffer", Self::Buffer),
+        ("constant", Self::Constant),
+        ("registered", Self::Registered),
+        ("tristate", Self::Tristate),
+        ("other", Self::Other),
+    ];
+}
+
+impl Silicon {
+    pub(crate) fn primitive(&self, cell_type: &str) -> Option<&Primitive> {
+        self.primitives.iter().rfind(|primitive| primitive.types.matches(cell_type))
+    }
+
+    /// The buffer that a device's port of `direction` needs.
+    pub(crate) fn buffer(&self, direction: Direction) -> Option<&str> {
+        match direction {
+            Direction::Input => self.input_buffer.as_deref(),
+            Direction::Output => self.output_buffer.as_deref(),
+            Direction::Inout => None,
+        }
+    }
+
+    /// Without the primitives that neither `cell_types` nor the buffers are.
+    pub(crate) fn limited_to<'a>(&'a self, cell_types: impl Iterator<Item = &'a str>) -> Self {
+        let buffers = self.input_buffer.iter().chain(&self.output_buffer).map(String::as_str);
+        let used: Vec<_> = cell_types.chain(buffers).filter_map(|name| self.primitive(name)).collect();
+        let primitives = self.primitives.iter().filter(|each| used.contains(each)).cloned().collect();
+        Self { primitives, ..self.clone() }
+    }
+}
+
+impl Primitive {
+    pub(crate) fn direction(&self, port: &str) -> Direction {
+        match bus_name(port) {
+            port if self.inouts.matches(port) => Direction::Inout,
+            port if self.outputs.matches(port) => Direction::Output,
+            _ => Direction::Input,
+        }
+    }
+}
+
+/// `port` without the index that BLIF gives to a bit of a bus.
+pub(crate) fn bus_name(port: &str) -> &str {
+    split_bit(port).map_or(port, |(bus, _)| bus)
+}
