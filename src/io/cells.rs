@@ -1,18 +1,19 @@
 //! Cell definitions, from any of the formats that hold them.
 
-use super::{Format, Source, blif, genlib, liberty, verilog};
+use super::{Format, Source, blif, genlib, json, liberty, verilog};
 use crate::error::Result;
 use crate::netlist::{Behaviour, Body, Kind, Module, Netlist};
 use crate::run::Run;
 
 /// The cells that `source` defines, for [`Netlist::define_cells`].
 pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
-    const REMEDY: &str = "give --cells a Liberty, genlib, Verilog or BLIF file";
+    const REMEDY: &str = "give --cells a Liberty, genlib, Verilog, BLIF or Yosys JSON file";
     let library = match source.format()? {
         Format::Liberty => liberty::read(source, run)?,
         Format::Genlib => genlib::read(source)?,
         Format::Verilog => verilog::read_cells(source, run)?,
         Format::Blif => from_models(blif::read(std::slice::from_ref(source), run)?),
+        Format::Json => from_models(json::read(std::slice::from_ref(source), run)?),
         other => return Err(source.file_error(format!("a {other} file holds no cell definitions"), REMEDY)),
     };
     if library.modules.len() == 0 {

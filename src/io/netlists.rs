@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::{Format, blif};
+use super::{Format, blif, json, verilog};
 use crate::netlist::{Dialect, ModuleId, Netlist};
 use crate::run::Run;
 
@@ -35,10 +35,15 @@ pub(crate) fn write(
     out: &mut dyn Write,
     run: &Run<'_>,
 ) -> io::Result<()> {
-    let declared = used_by(netlist, modules);
+    let mut declared = used_by(netlist, modules);
+    if dialect != Dialect::Blif {
+        // Tools refuse a second definition of a module, so a board does not declare its devices.
+        declared.retain(|&id| netlist.modules[id].is_leaf());
+    }
     match dialect {
         Dialect::Blif => blif::write(netlist, modules, &declared, out, run),
-        Dialect::Verilog | Dialect::Json => Err(io::Error::other(format!("no writer for {role:?}"))),
+        Dialect::Verilog => verilog::write(netlist, modules, &declared, role, out, run),
+        Dialect::Json => json::write(netlist, modules, &declared, out, run),
     }
 }
 

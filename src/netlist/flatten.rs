@@ -231,7 +231,7 @@ impl<'a> Expander<'a> {
         for &(pin, wire, _) in bindings.iter() {
             outer[wire] = outer[wire].or(pins[pin].wire());
         }
-        let wires = self.add_wires(child, &outer);
+        let mut wires = self.add_wires(child, &outer);
         for &(pin, wire, direction) in
             bindings.iter().filter(|&&(pin, wire, _)| pins[pin] != wires[wire].into())
         {
@@ -240,6 +240,10 @@ impl<'a> Expander<'a> {
                 (Direction::Output, None) => {}
                 _ => self.flat.add_assign(wires[wire], pins[pin]),
             }
+        }
+        // An assignment goes one way, so what drives an inout must drive the wire outside.
+        for &(_, wire, _) in bindings.iter().filter(|binding| binding.2 == Direction::Inout) {
+            wires[wire] = outer[wire].unwrap_or(wires[wire]);
         }
         for assign in &child.assigns {
             let (target, source) = (wires[assign.target], assign.source.map(|wire| wires[wire].into()));

@@ -8,6 +8,7 @@ mod flat;
 mod flatten;
 mod gates;
 mod infer;
+mod labels;
 mod lower;
 mod module;
 mod names;
@@ -22,13 +23,14 @@ use crate::id::id_type;
 
 pub(crate) use definitions::{merge_direction, split_bit};
 pub(crate) use flat::{Flat, join_wires};
+pub(crate) use labels::Labels;
 pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
 pub(crate) use names::{Name, NameMap, Names};
-pub(crate) use property::{GATE_INITIAL, Properties, Property, PropertyKind, PropertyList};
+pub(crate) use property::{GATE_INITIAL, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};
-pub(crate) use value::{INITIAL, bits_of, spell_bits};
+pub(crate) use value::{INITIAL, bits_of, quote, spell_bits, unquote};
 
 /// The format whose conventions a netlist follows, and so the only one that can write it unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -206,6 +206,21 @@ impl Module {
         self.wire_names[wire.index()]
     }
 
+    /// `rename` must keep distinct names distinct.
+    pub fn rename_wires(&mut self, mut rename: impl FnMut(Name) -> Name) {
+        self.wire_names.iter_mut().for_each(|name| *name = rename(*name));
+    }
+
+    /// Whether `port` is just the wire or the bus of its name.
+    pub fn is_plain(&self, port: &Port) -> bool {
+        let Some(&first) = port.bits.first() else { return false };
+        let is_whole = match self.bus_of(first) {
+            Some(bus) => port.range == Some(bus.range) && bus.bits().eq(port.bits.iter().copied()),
+            None => port.range.is_none(),
+        };
+        is_whole && self.wire_name(first) == port.name
+    }
+
     /// The buses in the order of their wires.
     pub fn buses(&self) -> &[Bus] {
         &self.buses

@@ -10,6 +10,10 @@ use super::Name;
 
 /// The key of a wire's [`PropertyKind::Syntax`] that holds BLIF's `.gateinit`.
 pub(crate) const GATE_INITIAL: &str = "gateinit";
+/// The key of a wire's [`PropertyKind::Syntax`] that says that it is signed.
+pub(crate) const SIGNED: &str = "signed";
+/// The key of a wire's [`PropertyKind::Syntax`] that holds a net type such as `wand` or `tri1`.
+pub(crate) const NET_TYPE: &str = "type";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum PropertyKind {

@@ -51,6 +51,37 @@ pub(crate) fn spell_bits(dialect: Dialect, bits: &[Constant]) -> String {
     if dialect == Dialect::Blif { digits } else { format!("{}'b{digits}", bits.len()) }
 }
 
+/// `text` as a string literal, which every dialect spells as Verilog does.
+pub(crate) fn quote(text: &str) -> String {
+    let mut literal = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => literal.extend(['\\', character]),
+            ..' ' => literal += &format!("\\{:03o}", u32::from(character)),
+            _ => literal.push(character),
+        }
+    }
+    literal + "\""
+}
+
+/// The inverse of [`quote`]. `None` if `literal` is no string.
+pub(crate) fn unquote(literal: &str) -> Option<String> {
+    let mut rest = literal.strip_prefix('"')?.strip_suffix('"')?.bytes().peekable();
+    let mut bytes = Vec::new();
+    while let Some(byte) = rest.next() {
+        bytes.push(match (byte, rest.next_if(|_| byte == b'\\')) {
+            (_, Some(b'n')) => b'\n',
+            (_, Some(b't')) => b'\t',
+            (_, Some(first @ b'0'..=b'7')) => {
+                let digits = std::iter::from_fn(|| rest.next_if(|digit| matches!(digit, b'0'..=b'7')));
+                digits.take(2).fold(first - b'0', |code, digit| code << 3 | (digit - b'0'))
+            }
+            (_, Some(other)) | (other, None) => other,
+        });
+    }
+    Some(String::from_utf8_lossy(&bytes).into_owned())
+}
+
 impl Netlist {
     /// Each wire of `module` that is given a first value of 0 or 1, with that value.
     pub fn initial_values(&self, module: &Module) -> Vec<(WireId, Constant)> {

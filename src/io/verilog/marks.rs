@@ -1,6 +1,6 @@
 //! Attributes by which the writer tells the reader what Verilog itself cannot say. Other tools ignore them.
 
-/// On the input that clocks the latches which name no clock.
+/// On a module: the name of the input that clocks the latches which name no clock.
 pub const GLOBAL_CLOCK: &str = "netkerf_clock";
 
 /// On a module that is a netlist, although it is as small and as behavioural as the model of a cell.
@@ -12,15 +12,9 @@ pub const CELL_NAME: &str = "netkerf_cell";
 /// Holds the words of a `/* synthesis ... */` comment, which is written as one again.
 pub const SYNTHESIS_COMMENT: &str = "synthesis_comment";
 
-/// `text` as a string literal.
-pub fn quote(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', " "))
-}
+/// The most cells and plain wires in a behavioural module that is still taken for the model of one cell.
+pub const MODEL_SIZE: usize = 32;
 
-/// The inverse of [`quote`].
-pub fn unquote(literal: &str) -> String {
-    let inside = literal.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(literal);
-    let mut characters = inside.chars();
-    std::iter::from_fn(|| characters.next().and_then(|c| if c == '\\' { characters.next() } else { Some(c) }))
-        .collect()
-}
+/// The macro under which black boxes are declared. Yosys and our reader see them; a simulator or a vendor's
+/// tool has its own models of those cells.
+pub const BLACK_BOXES: &str = "NETKERF_BLACK_BOXES";

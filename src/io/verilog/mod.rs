@@ -6,5 +6,7 @@ mod marks;
 mod preprocess;
 mod read;
 mod syntax;
+mod write;
 
 pub(crate) use read::{read, read_cells};
+pub(crate) use write::write;

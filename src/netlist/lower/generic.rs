@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::netlist::gates::{YOSYS_LATCHES, yosys_gate};
 use crate::netlist::{
     Cell, Connection, Constant, Dialect, Direction, INITIAL, Initial, Kind, Module, Name, PropertyKind,
-    PropertyList, Shape, Signal, WireId, bits_of, spell_bits,
+    PropertyList, Shape, Signal, WireId, bits_of, join_wires, spell_bits,
 };
 
 /// A wider parity gate becomes a chain, since its cover doubles with each input.
@@ -16,15 +16,20 @@ const WIDEST_PARITY: usize = 8;
 const WIDEST_TABLE: usize = 16;
 
 pub(super) fn raise(lowering: &mut Lowering<'_>, module: &mut Module) -> Result<()> {
-    let initials = lowering.netlist.initial_values(module).into_iter().collect();
-    let mut raiser = Raiser { lowering, initials, absorbed: Vec::new() };
+    let initials: BTreeMap<_, _> = lowering.netlist.initial_values(module).into_iter().collect();
+    let nets = if initials.is_empty() { Vec::new() } else { join_wires(module) };
+    let mut raiser = Raiser { lowering, initials, nets, holders: BTreeMap::new(), absorbed: Vec::new() };
+    for &wire in raiser.initials.keys() {
+        let net = raiser.net(wire);
+        raiser.holders.entry(net).or_default().push(wire);
+    }
     let mut outcome = Ok(());
     module.rewrite_cells(|module, cell, pins| {
         let is_primitive = raiser.lowering.netlist.shapes[cell.shape].kind == Kind::Primitive;
         if is_primitive && raiser.lowering.target != Dialect::Verilog {
             outcome =
                 std::mem::replace(&mut outcome, Ok(())).and_then(|()| raiser.primitive(module, cell, pins));
-        } else if raiser.yosys_cell(module, cell, pins).is_none() {
+        } else if raiser.yosys_cell(module, cell, pins).or_else(|| raiser.tristate(module, cell, pins)).is_none() {
             module.add_cell(cell, pins.iter().copied());
         }
     });
@@ -37,6 +42,9 @@ struct Raiser<'l, 'a> {
     /// The first values that no latch has taken yet, and the wires of those that one has.
     initials: BTreeMap<WireId, Constant>,
     absorbed: Vec<WireId>,
+    /// Any wire of a net may hold its first value: the net of each wire, and the holders on each net.
+    nets: Vec<Signal>,
+    holders: BTreeMap<Signal, Vec<WireId>>,
 }
 
 impl Raiser<'_, '_> {
@@ -167,9 +175,33 @@ impl Raiser<'_, '_> {
     }
 
     fn take_initial(&mut self, wire: WireId) -> Initial {
-        let Some(value) = self.initials.remove(&wire) else { return Initial::DontCare };
-        self.absorbed.push(wire);
-        if value == Constant::One { Initial::One } else { Initial::Zero }
+        let holders = self.holders.remove(&self.net(wire)).unwrap_or_default();
+        let value = holders.iter().filter_map(|holder| self.initials.remove(holder)).max();
+        self.absorbed.extend(holders);
+        value.map_or(Initial::DontCare, |value| if value == Constant::One { Initial::One } else { Initial::Zero })
+    }
+
+    fn net(&self, wire: WireId) -> Signal {
+        self.nets.get(wire.index()).copied().unwrap_or(wire.into())
+    }
+
+    /// Makes a `bufif1` of Yosys's tristate buffer. `None` for any other cell.
+    fn tristate(&mut self, module: &mut Module, cell: Cell, pins: &[Signal]) -> Option<()> {
+        let netlist = &mut *self.lowering.netlist;
+        let shape = &netlist.shapes[cell.shape];
+        if self.lowering.target != Dialect::Verilog || &netlist.names[shape.type_name] != "$_TBUF_" {
+            return None;
+        }
+        let pin = |name| {
+            let (_, span) = shape.spans().find(|(each, span)| &netlist.names[each.port] == name && span.len() == 1)?;
+            Some(pins[span.start])
+        };
+        let pins = [pin("Y")?.wire()?.into(), pin("A")?, pin("E")?];
+        let terminal = |way| Connection::scalar(Name::EMPTY, Some(way));
+        let connections = [Direction::Output, Direction::Input, Direction::Input].map(terminal).into();
+        let shape = Shape { kind: Kind::Primitive, type_name: netlist.names.intern("bufif1"), connections };
+        module.add_cell(Cell { shape: netlist.shapes.intern(&shape), ..cell }, pins);
+        Some(())
     }
 
     /// Takes from the wires' `init` attributes what the latches now hold.

@@ -3,14 +3,16 @@
 
 mod covers;
 mod declare;
+mod from_blif;
 mod generic;
 mod to_blif;
 mod to_json;
+mod to_verilog;
 
 use std::collections::BTreeMap;
 
 use super::{
-    Body, Dialect, Module, Name, Netlist, Property, PropertyKind, PropertyList, bits_of, spell_bits,
+    Body, Dialect, Module, Name, Netlist, Property, PropertyKind, PropertyList, SIGNED, bits_of, quote, spell_bits, unquote,
 };
 use crate::error::Result;
 use crate::run::Run;
@@ -43,15 +45,14 @@ impl Netlist {
         if self.dialect == target {
             return Ok(());
         }
-        let mut lowering = Lowering { netlist: self, target, losses: BTreeMap::new(), run };
+        let mut lowering = Lowering { netlist: self, target, losses: BTreeMap::new(), renamed: BTreeMap::new(), run };
         if lowering.netlist.dialect != Dialect::Blif {
             lowering.each_module(generic::raise)?;
         }
         match target {
             Dialect::Blif => to_blif::lower(&mut lowering)?,
             Dialect::Json => to_json::lower(&mut lowering)?,
-            // Its writer spells the LUTs, latches and values of every dialect.
-            Dialect::Verilog => return Ok(()),
+            Dialect::Verilog => to_verilog::lower(&mut lowering)?,
         }
         for (what, example) in lowering.losses {
             run.warn(format!("{} cannot hold {what}, such as `{example}`", target.title()));
@@ -66,6 +67,8 @@ struct Lowering<'a> {
     target: Dialect,
     /// What the target cannot hold, and the first example of it.
     losses: BTreeMap<&'static str, String>,
+    /// What stands for each name that the target cannot hold.
+    renamed: BTreeMap<Name, Name>,
     run: &'a Run<'a>,
 }
 
@@ -130,6 +133,10 @@ impl Lowering<'_> {
         let (mut converted, mut position) = (Vec::new(), 0);
         for Property { kind, mut key, value } in self.netlist.properties[list].to_vec() {
             if kind == PropertyKind::Syntax {
+                if &self.netlist.names[key] == SIGNED && self.target != Dialect::Blif {
+                    converted.push(Property { kind, key, value });
+                    continue;
+                }
                 self.lose("Verilog's delays, strengths and net types", key);
                 continue;
             }
@@ -153,16 +160,13 @@ impl Lowering<'_> {
         let text = if text.is_empty() && from != Dialect::Blif { "1" } else { text };
         match bits_of(from, text) {
             Some(bits) => spell_bits(self.target, &bits),
-            None if text.len() > 1 && text.starts_with('"') && text.ends_with('"') => {
-                text.replace('\n', "\\n")
-            }
-            None => format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', " ")),
+            None => quote(&unquote(text).unwrap_or_else(|| text.into())),
         }
     }
 
     fn legal(&mut self, name: Name) -> Name {
         let Some(legal) = self.target.legal_name(&self.netlist.names[name]) else { return name };
         self.lose("some names, which are changed", name);
-        self.netlist.names.intern(&legal)
+        *self.renamed.entry(name).or_insert_with(|| self.netlist.names.fresh(&legal))
     }
 }

@@ -14,7 +14,7 @@ use crate::io::verilog::syntax::grammar::{
     strength, synthesis_comment,
 };
 use crate::io::verilog::syntax::token::{peek_word, symbol, word};
-use crate::netlist::{Constant, Direction, Property, PropertyKind, Range, WireId};
+use crate::netlist::{Constant, Direction, NET_TYPE, Property, PropertyKind, Range, SIGNED, WireId};
 
 /// What a declaration gives each of its names.
 struct Common<'h, 'a> {
@@ -40,10 +40,8 @@ impl<'a> Scope<'_, 'a> {
     /// `inherited` has the `defparam`s of outer modules that reach into this one.
     pub fn read_body(&mut self, inherited: &[Property]) -> Outcome<()> {
         for port in header_declarations(self.outline)? {
-            if Some(port.item.name) != self.global_clock {
-                let common = self.common(&port.attributes, &port.head)?;
-                self.declare_item(&common, &port.item, None)?;
-            }
+            let common = self.common(&port.attributes, &port.head)?;
+            self.declare_item(&common, &port.item, None)?;
         }
         let (mut instances, mut registers) = (Instances::new(self, inherited)?, Registers::default());
         let mut cursor = Cursor { rest: self.outline.body };
@@ -114,8 +112,8 @@ impl<'a> Scope<'_, 'a> {
             other => return Err(Fault::behaviour(other)),
         };
         properties
-            .extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, "type", net_type)));
-        properties.extend(head.signed.then(|| self.shared.property(PropertyKind::Syntax, "signed", "")));
+            .extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, NET_TYPE, net_type)));
+        properties.extend(head.signed.then(|| self.shared.property(PropertyKind::Syntax, SIGNED, "")));
         let range = head.range.as_ref().map(|range| self.parameters.range(range)).transpose()?;
         Ok(Common { head, range, properties })
     }
@@ -129,6 +127,9 @@ impl<'a> Scope<'_, 'a> {
     ) -> Outcome<()> {
         if item.is_array {
             return Err(Fault::behaviour(item.name));
+        }
+        if Some(item.name) == self.global_clock {
+            return Ok(());
         }
         let Common { head, range, properties } = common;
         let first = self.declare(item.name, *range)?;

@@ -6,9 +6,9 @@ use super::budget::Budget;
 use super::scope::{Scope, is_operator};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::Primitive;
-use crate::io::verilog::marks::{CELL_NAME, unquote};
+use crate::io::verilog::marks::CELL_NAME;
 use crate::io::verilog::syntax::expression::Expr;
-use crate::netlist::{Cell, Connection, Constant, Kind, Name, PropertyKind, Shape, Signal, WireId};
+use crate::netlist::{Cell, Connection, Constant, Kind, Name, PropertyKind, Shape, Signal, WireId, unquote};
 
 /// The most rows that multiplying out may give. Anything larger is no gate.
 const MOST_ROWS: usize = 4096;
@@ -90,7 +90,7 @@ impl<'a> Scope<'_, 'a> {
         if let Some((marker, others)) = netlist.properties[list].split_first()
             && (marker.kind, &netlist.names[marker.key]) == (PropertyKind::Attribute, CELL_NAME)
         {
-            let (name, others) = (unquote(&netlist.names[marker.value]), others.to_vec());
+            let (name, others) = (unquote(&netlist.names[marker.value]).unwrap_or_default(), others.to_vec());
             (cell.name, cell.properties) = (netlist.names.intern(&name), netlist.properties.intern(&others));
             self.module.wire_properties.remove(&output);
         }

@@ -10,11 +10,8 @@ use super::constant::Parameters;
 use super::outline::Outline;
 use super::scope::Scope;
 use crate::io::verilog::fault::{Fault, Outcome, Place};
-use crate::io::verilog::marks::NETLIST;
+use crate::io::verilog::marks::{GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
 use crate::netlist::{Body, Module};
-
-/// The most cells and plain wires in a behavioural module that is still taken for the model of one cell.
-const MODEL_SIZE: usize = 32;
 
 /// What a module turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,7 +112,7 @@ impl<'a> Shared<'a> {
     fn attempt(&mut self, variant: &Variant<'a>, declare_first: bool) -> Outcome<Structure<'a>> {
         let Variant { outline, parameters, interface, inherited } = variant;
         let mut module = interface.module.clone();
-        let written: Vec<_> = outline.attributes.iter().copied().filter(|&(key, _)| key != NETLIST).collect();
+        let written: Vec<_> = outline.attributes.iter().copied().filter(|&(key, _)| key != NETLIST && key != GLOBAL_CLOCK).collect();
         let mut properties = self.attributes(&written);
         properties.extend(outline.comment.map(|words| self.comment(words)));
         module.properties = self.netlist.properties.intern(&properties);

@@ -73,18 +73,16 @@ pub struct PortReader<'r, 'a> {
 
 impl<'a> PortReader<'_, 'a> {
     pub fn read(mut self, name: Name) -> Outcome<Interface<'a>> {
-        let mut interface = Interface { module: Module::new(name), global_clock: None };
+        let marked = self.outline.attributes.iter().find(|&&(key, _)| key == GLOBAL_CLOCK && !self.is_leaf);
+        let global_clock = marked.map(|(_, value)| value.trim_matches('"'));
+        let mut interface = Interface { module: Module::new(name), global_clock };
         let mut declared = FxHashMap::default();
         let mut entries = Vec::new();
-        for HeaderDeclaration { attributes, head, item } in header_declarations(self.outline)? {
-            if attributes.iter().any(|&(key, _)| key == GLOBAL_CLOCK) {
-                interface.global_clock = Some(item.name);
-                continue;
-            }
+        for HeaderDeclaration { head, item, .. } in header_declarations(self.outline)? {
             self.declare(&head, &item, &mut declared)?;
             entries.push(Argument { name: None, value: Some(Expr::Name(item.name)) });
         }
-        if entries.is_empty() && interface.global_clock.is_none() {
+        if entries.is_empty() {
             entries = self.listed()?;
         }
         for &rest in &self.outline.port_declarations {
@@ -94,6 +92,10 @@ impl<'a> PortReader<'_, 'a> {
             while cursor.take(more)? {
                 self.declare(&head, &cursor.take(declarator)?, &mut declared)?;
             }
+        }
+        if let Some(clock) = global_clock {
+            entries.retain(|entry| !matches!(entry.value, Some(Expr::Name(name)) if name == clock));
+            declared.remove(clock);
         }
         self.add_ports(&entries, &mut declared, &mut interface.module)?;
         let unlisted = declared.iter().filter(|(_, net)| net.first.is_none()).map(|(&name, _)| name);

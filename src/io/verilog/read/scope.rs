@@ -10,10 +10,10 @@ use super::constant::{Parameters, check_width};
 use super::outline::Outline;
 use crate::error::Error;
 use crate::io::verilog::fault::{Fault, Outcome};
-use crate::io::verilog::marks::{SYNTHESIS_COMMENT, quote};
+use crate::io::verilog::marks::SYNTHESIS_COMMENT;
 use crate::io::verilog::syntax::expression::Expr;
 use crate::io::verilog::syntax::grammar::Attribute;
-use crate::netlist::{Bus, Constant, Initial, Module, Name, Property, PropertyKind, Range, Signal, WireId};
+use crate::netlist::{Bus, Constant, Initial, Module, Name, Property, PropertyKind, Range, Signal, WireId, quote};
 
 /// What a name in a module stands for.
 #[derive(Clone, Copy)]
