@@ -88,6 +88,7 @@ pub(super) fn netlist(
 ) -> Result<Netlist> {
     let mut netlist = match common_format(sources)? {
         Format::Blif => io::blif::read(sources, run)?,
+        Format::Json => io::json::read(sources, run)?,
         Format::Verilog => io::verilog::read(sources, top, libraries, run)?,
         other => return Err(sources[0].file_error(format!("a {other} file is no netlist"), "check the path")),
     };

@@ -8,6 +8,7 @@ pub(crate) mod devices;
 mod format;
 mod genlib;
 pub(crate) mod hmetis;
+pub(crate) mod json;
 mod liberty;
 pub(crate) mod lists;
 pub(crate) mod netlists;

@@ -44,7 +44,9 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Netlist> {
             return Err(placed(source, &fault, reader.failure));
         }
         if !reader.has_modules {
-            return Err(source.file_error("this JSON has no `modules`", "give a netlist from Yosys's `write_json`"));
+            return Err(
+                source.file_error("this JSON has no `modules`", "give a netlist from Yosys's `write_json`")
+            );
         }
     }
     // The devices of a board are each the top of their own file.
@@ -61,14 +63,16 @@ fn placed(source: &Source, fault: &serde_json::Error, failure: Option<Error>) ->
     match failure {
         Some(error) if error.kind() == crate::error::ErrorKind::Cancelled => error,
         Some(error) => error.at(location),
-        None if fault.is_eof() => {
-            Error::input("the file ends in the middle of its JSON", "check that it was written and copied to its end")
-                .at(location)
-        }
+        None if fault.is_eof() => Error::input(
+            "the file ends in the middle of its JSON",
+            "check that it was written and copied to its end",
+        )
+        .at(location),
         None => {
             let message = fault.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            Error::input(cause, "correct it, or write the netlist again with Yosys's `write_json`").at(location)
+            Error::input(cause, "correct it, or write the netlist again with Yosys's `write_json`")
+                .at(location)
         }
     }
 }
@@ -116,13 +120,18 @@ impl<'de> Members<'de> for Reader<'_> {
             (Level::Module, "ports") => return self.enter(Level::Ports, map),
             (Level::Module, "cells") => return self.enter(Level::Cells, map),
             (Level::Module, "netnames") => return self.enter(Level::Wires, map),
-            (Level::Module, "attributes") => self.module_properties(PropertyKind::Attribute, &map.next_value()?),
+            (Level::Module, "attributes") => {
+                self.module_properties(PropertyKind::Attribute, &map.next_value()?)
+            }
             (Level::Module, "parameter_default_values") => {
                 self.module_properties(PropertyKind::Parameter, &map.next_value()?)
             }
-            (Level::Module, "memories") if !map.next_value::<Entries<'_, IgnoredAny>>()?.0.is_empty() => Err(
-                Error::input("a memory is not collected into a cell", "run `memory_collect` before `write_json`"),
-            ),
+            (Level::Module, "memories") if !map.next_value::<Entries<'_, IgnoredAny>>()?.0.is_empty() => {
+                Err(Error::input(
+                    "a memory is not collected into a cell",
+                    "run `memory_collect` before `write_json`",
+                ))
+            }
             (Level::Module, "memories") => Ok(()),
             (Level::File | Level::Module, _) => return map.next_value::<IgnoredAny>().map(drop),
             (Level::Cells, _) => self.cell(&key, &map.next_value()?),
@@ -188,7 +197,10 @@ impl Reader<'_> {
         };
         let Some(last) = wire.bits.0.len().checked_sub(1) else { return Ok(()) };
         let Some(high) = wire.offset.checked_add(last as i32) else {
-            return Err(Error::input(format!("the bits of `{key}` are numbered too high"), "lower its `offset`"));
+            return Err(Error::input(
+                format!("the bits of `{key}` are numbered too high"),
+                "lower its `offset`",
+            ));
         };
         let (left, right) = if wire.upto == 0 { (high, wire.offset) } else { (wire.offset, high) };
         let range = ((left, right) != (0, 0)).then_some(Range { left, right });
@@ -217,18 +229,25 @@ impl Reader<'_> {
         for (position, (port, bits)) in instance.connections.0.iter().enumerate() {
             // The two lists are mostly in the same order.
             let way = ways.get(position).filter(|way| way.0 == *port).map(|way| way.1).or_else(|| {
-                let index = || ways.iter().map(|(port, way)| (port, *way)).collect::<std::collections::BTreeMap<_, _>>();
+                let index = || {
+                    ways.iter().map(|(port, way)| (port, *way)).collect::<std::collections::BTreeMap<_, _>>()
+                };
                 sorted.get_or_insert_with(index).get(port).copied()
             });
             let port = self.name(port)?;
-            self.shape.connections.push(Connection { port, width: bits.0.len() as u32, direction: way.map(Into::into) });
+            self.shape.connections.push(Connection {
+                port,
+                width: bits.0.len() as u32,
+                direction: way.map(Into::into),
+            });
         }
         let known = self.netlist.shapes.len();
         let shape = self.netlist.shapes.intern(&self.shape);
         if shape.index() == known {
             self.shape.connections.sort_by_key(|connection| connection.port);
             if let Some(pair) = self.shape.connections.windows(2).find(|pair| pair[0].port == pair[1].port) {
-                let cause = format!("cell `{key}` connects port `{}` twice", &self.netlist.names[pair[0].port]);
+                let cause =
+                    format!("cell `{key}` connects port `{}` twice", &self.netlist.names[pair[0].port]);
                 return Err(Error::input(cause, "remove one"));
             }
         }
@@ -246,8 +265,11 @@ impl Reader<'_> {
         std::mem::take(&mut self.nets).finish(&mut module, names, &mut self.known);
         let mut own = properties[module.properties].to_vec();
         let mut take_marks = |marks: &[&str]| {
-            let is_mark = |each: &mut Property| each.kind == PropertyKind::Attribute && marks.contains(&&names[each.key]);
-            let values: Vec<_> = own.extract_if(.., is_mark).map(|mark| bits_of(Dialect::Json, &names[mark.value])).collect();
+            let is_mark = |each: &mut Property| {
+                each.kind == PropertyKind::Attribute && marks.contains(&&names[each.key])
+            };
+            let values: Vec<_> =
+                own.extract_if(.., is_mark).map(|mark| bits_of(Dialect::Json, &names[mark.value])).collect();
             values.iter().flatten().any(|bits| bits.contains(&Constant::One))
         };
         let (is_top, is_leaf) = (take_marks(&[TOP]), take_marks(&LEAF_MARKS));
@@ -284,10 +306,13 @@ fn literal(value: &Scalar<'_>) -> String {
         Scalar::Real(number) => format!("{number:?}"),
         Scalar::Text(text) if !looks_like_bits(text) || text.is_empty() => quote(text),
         Scalar::Text(text) if let Some(string) = text.strip_suffix(' ') => quote(string),
-        Scalar::Text(bits) if bits.contains(['x', 'z']) || bits.len() < 4 => format!("{}'b{bits}", bits.len()),
+        Scalar::Text(bits) if bits.contains(['x', 'z']) || bits.len() < 4 => {
+            format!("{}'b{bits}", bits.len())
+        }
         Scalar::Text(bits) => {
             let digit = |bits: &[u8]| bits.iter().fold(0, |digit, bit| digit << 1 | usize::from(bit & 1));
-            let digits = bits.as_bytes().rchunks(4).rev().map(|bits| char::from(b"0123456789abcdef"[digit(bits)]));
+            let digits =
+                bits.as_bytes().rchunks(4).rev().map(|bits| char::from(b"0123456789abcdef"[digit(bits)]));
             format!("{}'h{}", bits.len(), digits.collect::<String>())
         }
     }

@@ -139,7 +139,9 @@ impl<'de> Visitor<'de> for BitsVisitor {
             let wanted = r#"a bit must be a net's number, "0", "1", "x" or "z""#;
             bits.push(bit.ok_or_else(|| de::Error::custom(wanted))?);
             let subject = || "this list of bits".into();
-            crate::limits::BUS_WIDTH.check(bits.len() as u64, subject).map_err(|error| de::Error::custom(error.message()))?;
+            crate::limits::BUS_WIDTH
+                .check(bits.len() as u64, subject)
+                .map_err(|error| de::Error::custom(error.message()))?;
         }
         Ok(Bits(bits))
     }

@@ -63,7 +63,8 @@ impl Nets {
             for &Declared { name, direction, range, properties } in &self.declared {
                 let bits = rest.split_off(..range.map_or(1, Range::width)).unwrap_or_default();
                 let is_same = |&(first, width): &(WireId, usize)| {
-                    width == bits.len() && wires[first.index()..].iter().zip(bits).all(|(wire, &bit)| wire.0 == bit)
+                    width == bits.len()
+                        && wires[first.index()..].iter().zip(bits).all(|(wire, &bit)| wire.0 == bit)
                 };
                 let first = match known.get(name) {
                     _ if direction.is_some() != are_ports => continue,
@@ -84,13 +85,18 @@ impl Nets {
         }
         let mut chosen: Vec<Option<WireId>> = vec![None; self.numbers.len()];
         for (wire, &(signal, rank)) in module.wires().zip(&wires) {
-            if let Some(net) = signal.wire().filter(|&net| chosen[net].is_none_or(|other| rank < wires[other].1)) {
+            if let Some(net) =
+                signal.wire().filter(|&net| chosen[net].is_none_or(|other| rank < wires[other].1))
+            {
                 chosen[net] = Some(wire);
             }
         }
         let mut nameless = |number| module.add_wire(names.fresh(&format!("$net{number}")));
-        let chosen: Vec<WireId> =
-            chosen.into_iter().zip(self.numbers).map(|(wire, number)| wire.unwrap_or_else(|| nameless(number))).collect();
+        let chosen: Vec<WireId> = chosen
+            .into_iter()
+            .zip(self.numbers)
+            .map(|(wire, number)| wire.unwrap_or_else(|| nameless(number)))
+            .collect();
         let resolve = |signal: Signal| signal.map(|net| chosen[net].into());
         for (wire, &(signal, _)) in module.wires().zip(&wires) {
             if resolve(signal) != wire.into() {
@@ -103,7 +109,12 @@ impl Nets {
     }
 }
 
-fn add_declaration(module: &mut Module, name: Name, direction: Option<Direction>, range: Option<Range>) -> WireId {
+fn add_declaration(
+    module: &mut Module,
+    name: Name,
+    direction: Option<Direction>,
+    range: Option<Range>,
+) -> WireId {
     match (direction, range) {
         (Some(direction), _) => module.add_port(name, direction, range),
         (None, Some(range)) => module.add_bus(name, range).first,

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::{LEAF_MARKS, TOP, looks_like_bits};
 use crate::netlist::{
-    Dialect, Labels, Module, ModuleId, Netlist, Property, PropertyKind, PropertyList, Range, SIGNED, Signal, WireId,
-    bits_of, join_wires, spell_bits, unquote,
+    Dialect, Labels, Module, ModuleId, Netlist, Property, PropertyKind, PropertyList, Range, SIGNED, Signal,
+    WireId, bits_of, join_wires, spell_bits, unquote,
 };
 use crate::run::Run;
 
@@ -57,7 +57,9 @@ impl Writer<'_> {
         self.open(SECTION, "attributes")?;
         let is_mark = |each: &&Property| &names[each.key] == TOP || LEAF_MARKS.contains(&&names[each.key]);
         let own = &self.netlist.properties[module.properties];
-        self.values(own.iter().filter(|each| each.kind == PropertyKind::Attribute).filter(|each| !is_mark(each)))?;
+        self.values(
+            own.iter().filter(|each| each.kind == PropertyKind::Attribute).filter(|each| !is_mark(each)),
+        )?;
         for mark in [(is_top, TOP), (module.is_leaf(), LEAF_MARKS[0])].iter().filter(|mark| mark.0) {
             self.key(FIELD, mark.1)?;
             self.string(TRUE)?;
@@ -102,7 +104,9 @@ impl Writer<'_> {
             self.properties(FIELD, "parameters", PropertyKind::Parameter, cell.properties)?;
             self.properties(FIELD, "attributes", PropertyKind::Attribute, cell.properties)?;
             self.open(FIELD, "port_directions")?;
-            for (port, direction) in shape.connections.iter().filter_map(|each| Some((each.port, each.direction?))) {
+            for (port, direction) in
+                shape.connections.iter().filter_map(|each| Some((each.port, each.direction?)))
+            {
                 self.key(FIELD, &names[port])?;
                 self.string(direction.keyword())?;
             }
@@ -126,7 +130,11 @@ impl Writer<'_> {
         for (first, range) in module.declarations() {
             let name = module.wire_name(first);
             let text = &self.netlist.names[name];
-            if taken.contains(&name) { self.open_named(&labels.made_up(text))? } else { self.open_named(text)? }
+            if taken.contains(&name) {
+                self.open_named(&labels.made_up(text))?
+            } else {
+                self.open_named(text)?
+            }
             let list = module.wire_properties.get(&first).copied().unwrap_or_default();
             let bits = (first.index()..first.index() + range.map_or(1, Range::width)).map(WireId::new);
             self.declaration(bits, range, list)?;
@@ -137,13 +145,21 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn declaration(&mut self, bits: impl Iterator<Item = WireId>, range: Option<Range>, list: PropertyList) -> io::Result<()> {
+    fn declaration(
+        &mut self,
+        bits: impl Iterator<Item = WireId>,
+        range: Option<Range>,
+        list: PropertyList,
+    ) -> io::Result<()> {
         self.key(FIELD, "bits")?;
         self.bits(bits.map(Signal::from));
         let Range { left, right } = range.unwrap_or(Range::of_width(1));
-        let is_signed = |each: &Property| each.kind == PropertyKind::Syntax && &self.netlist.names[each.key] == SIGNED;
+        let is_signed =
+            |each: &Property| each.kind == PropertyKind::Syntax && &self.netlist.names[each.key] == SIGNED;
         let signed = self.netlist.properties[list].iter().any(is_signed);
-        for (key, value) in [("offset", left.min(right)), ("upto", (left < right).into()), ("signed", signed.into())] {
+        for (key, value) in
+            [("offset", left.min(right)), ("upto", (left < right).into()), ("signed", signed.into())]
+        {
             if value != 0 {
                 self.key(FIELD, key)?;
                 self.push(itoa::Buffer::new().format(value));

@@ -9,8 +9,8 @@ use super::Lowering;
 use crate::error::Result;
 use crate::limits::BUS_WIDTH;
 use crate::netlist::{
-    Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Kind, Module, Name, Property, PropertyKind, Range,
-    Shape, Signal, WireId, bits_of, spell_bits, split_bit,
+    Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Kind, Module, Name, Property,
+    PropertyKind, Range, Shape, Signal, WireId, bits_of, spell_bits, split_bit,
 };
 
 /// For each type, the width of each bus that BLIF has spelt bit by bit.
@@ -23,7 +23,10 @@ pub(super) fn convert(lowering: &mut Lowering<'_>) -> Result<()> {
         module.properties = lowering.convert_list(module.properties);
         let is_annotated = |assign: &&Assign| !(assign.name.is_empty() && assign.properties.is_empty());
         if let Some(assign) = module.assigns.iter().find(is_annotated) {
-            lowering.lose("the names and attributes of plain wires and constants", module.wire_name(assign.target));
+            lowering.lose(
+                "the names and attributes of plain wires and constants",
+                module.wire_name(assign.target),
+            );
         }
         let Some(buses) = &buses else {
             module.wire_properties.values_mut().for_each(|list| *list = lowering.convert_list(*list));
@@ -109,7 +112,8 @@ fn merge_inouts(module: &mut Module) {
 
 fn with_bus_ports(lowering: &Lowering<'_>, leaf: &Module, buses: &FxHashMap<Name, usize>) -> Module {
     let mut grouped = Module::new(leaf.name);
-    (grouped.body, grouped.properties, grouped.external) = (leaf.body.clone(), leaf.properties, leaf.external);
+    (grouped.body, grouped.properties, grouped.external) =
+        (leaf.body.clone(), leaf.properties, leaf.external);
     let mut added = rustc_hash::FxHashSet::default();
     for port in &leaf.ports {
         let bus = bit_of(lowering, buses, port.name).map(|(bus, _)| bus);

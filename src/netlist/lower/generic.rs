@@ -29,7 +29,11 @@ pub(super) fn raise(lowering: &mut Lowering<'_>, module: &mut Module) -> Result<
         if is_primitive && raiser.lowering.target != Dialect::Verilog {
             outcome =
                 std::mem::replace(&mut outcome, Ok(())).and_then(|()| raiser.primitive(module, cell, pins));
-        } else if raiser.yosys_cell(module, cell, pins).or_else(|| raiser.tristate(module, cell, pins)).is_none() {
+        } else if raiser
+            .yosys_cell(module, cell, pins)
+            .or_else(|| raiser.tristate(module, cell, pins))
+            .is_none()
+        {
             module.add_cell(cell, pins.iter().copied());
         }
     });
@@ -178,7 +182,10 @@ impl Raiser<'_, '_> {
         let holders = self.holders.remove(&self.net(wire)).unwrap_or_default();
         let value = holders.iter().filter_map(|holder| self.initials.remove(holder)).max();
         self.absorbed.extend(holders);
-        value.map_or(Initial::DontCare, |value| if value == Constant::One { Initial::One } else { Initial::Zero })
+        value.map_or(
+            Initial::DontCare,
+            |value| if value == Constant::One { Initial::One } else { Initial::Zero },
+        )
     }
 
     fn net(&self, wire: WireId) -> Signal {
@@ -193,7 +200,8 @@ impl Raiser<'_, '_> {
             return None;
         }
         let pin = |name| {
-            let (_, span) = shape.spans().find(|(each, span)| &netlist.names[each.port] == name && span.len() == 1)?;
+            let (_, span) =
+                shape.spans().find(|(each, span)| &netlist.names[each.port] == name && span.len() == 1)?;
             Some(pins[span.start])
         };
         let pins = [pin("Y")?.wire()?.into(), pin("A")?, pin("E")?];

@@ -12,7 +12,8 @@ mod to_verilog;
 use std::collections::BTreeMap;
 
 use super::{
-    Body, Dialect, Module, Name, Netlist, Property, PropertyKind, PropertyList, SIGNED, bits_of, quote, spell_bits, unquote,
+    Body, Dialect, Module, Name, Netlist, Property, PropertyKind, PropertyList, SIGNED, bits_of, quote,
+    spell_bits, unquote,
 };
 use crate::error::Result;
 use crate::run::Run;
@@ -45,7 +46,7 @@ impl Netlist {
         if self.dialect == target {
             return Ok(());
         }
-        let mut lowering = Lowering { netlist: self, target, losses: BTreeMap::new(), renamed: BTreeMap::new(), run };
+        let mut lowering = Lowering { netlist: self, target, losses: BTreeMap::new(), run };
         if lowering.netlist.dialect != Dialect::Blif {
             lowering.each_module(generic::raise)?;
         }
@@ -67,8 +68,6 @@ struct Lowering<'a> {
     target: Dialect,
     /// What the target cannot hold, and the first example of it.
     losses: BTreeMap<&'static str, String>,
-    /// What stands for each name that the target cannot hold.
-    renamed: BTreeMap<Name, Name>,
     run: &'a Run<'a>,
 }
 
@@ -167,6 +166,6 @@ impl Lowering<'_> {
     fn legal(&mut self, name: Name) -> Name {
         let Some(legal) = self.target.legal_name(&self.netlist.names[name]) else { return name };
         self.lose("some names, which are changed", name);
-        *self.renamed.entry(name).or_insert_with(|| self.netlist.names.fresh(&legal))
+        self.netlist.names.intern(&legal)
     }
 }

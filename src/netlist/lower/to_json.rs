@@ -5,8 +5,8 @@ use super::{Lowering, covers};
 use crate::error::Result;
 use crate::netlist::gates::YOSYS_LATCHES;
 use crate::netlist::{
-    Cell, Connection, Constant, Dialect, Direction, Initial, Kind, Module, Name, Property, PropertyKind, Shape,
-    Signal, Trigger, spell_bits,
+    Cell, Connection, Constant, Dialect, Direction, Initial, Kind, Module, Name, Property, PropertyKind,
+    Shape, Signal, Trigger, spell_bits,
 };
 
 /// A wider cover becomes a `$sop`, as Yosys reads no wider `$lut` from BLIF either.
@@ -21,7 +21,9 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
             let shape = &lowering.netlist.shapes[cell.shape];
             match shape.kind {
                 Kind::Lut => add_lut(lowering, module, cell, pins),
-                Kind::Latch { trigger, initial } => add_latch(lowering, module, cell, (trigger, initial), pins),
+                Kind::Latch { trigger, initial } => {
+                    add_latch(lowering, module, cell, (trigger, initial), pins)
+                }
                 _ => {
                     if shape.directions().any(|direction| direction.is_none()) {
                         undirected.get_or_insert(shape.type_name);
@@ -137,4 +139,3 @@ fn add_yosys_cell(
     };
     module.add_cell(cell, ports.iter().flat_map(|port| port.1).copied());
 }
-

@@ -2,25 +2,29 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Lowering, from_blif};
 use crate::error::Result;
 use crate::netlist::{Cell, Connection, Module, Name, Property, PropertyKind, PropertyList, Signal};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     from_blif::convert(lowering)?;
-    let mut parameters = BTreeSet::new();
+    let (mut parameters, mut renamed) = (BTreeSet::new(), Renamed::default());
     lowering.each_module(|lowering, module| {
-        module.rename_wires(|name| lowering.legal(name));
-        module.ports.iter_mut().for_each(|port| port.name = lowering.legal(port.name));
-        module.rewrite_cells(|module, cell, pins| add_cell(lowering, module, cell, pins));
+        renamed.wires(lowering, module);
+        Ok(())
+    })?;
+    lowering.each_module(|lowering, module| {
+        module.rewrite_cells(|module, cell, pins| add_cell(lowering, &mut renamed, module, cell, pins));
         parameters.extend(module.cells().map(|(cell, _)| (cell.shape, cell.properties)));
         Ok(())
     })?;
     for mut module in lowering.netlist.modules.take() {
-        module.name = lowering.legal(module.name);
+        module.name = renamed.name(lowering, Name::EMPTY, module.name);
         lowering.netlist.modules.insert(module);
     }
-    lowering.netlist.top = lowering.netlist.top.map(|top| lowering.legal(top));
+    lowering.netlist.top = lowering.netlist.top.map(|top| renamed.name(lowering, Name::EMPTY, top));
     // A module must declare each parameter that an instance sets.
     let netlist = &mut *lowering.netlist;
     let zero = netlist.names.intern("0");
@@ -39,7 +43,44 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     Ok(())
 }
 
-fn add_cell(lowering: &mut Lowering<'_>, module: &mut Module, mut cell: Cell, pins: &[Signal]) {
+/// What stands for each name that Verilog cannot hold, by the module that it is in. Modules are in none.
+#[derive(Default)]
+struct Renamed(FxHashMap<(Name, Name), Name>);
+
+impl Renamed {
+    fn wires(&mut self, lowering: &mut Lowering<'_>, module: &mut Module) {
+        let own: Vec<Name> = module.declarations().map(|(wire, _)| module.wire_name(wire)).collect();
+        let mut taken: Option<FxHashSet<Name>> = None;
+        for &name in &own {
+            let mut legal = lowering.legal(name);
+            if legal != name {
+                if !taken.get_or_insert_with(|| own.iter().copied().collect()).insert(legal) {
+                    legal = lowering.netlist.names.fresh(&lowering.netlist.names[legal].to_owned());
+                    taken.get_or_insert_default().insert(legal);
+                }
+                self.0.insert((module.name, name), legal);
+            }
+        }
+        let scope = module.name;
+        let rename = |name| self.0.get(&(scope, name)).copied().unwrap_or(name);
+        module.rename_wires(rename);
+        module.ports.iter_mut().for_each(|port| port.name = rename(port.name));
+    }
+
+    fn name(&mut self, lowering: &mut Lowering<'_>, scope: Name, name: Name) -> Name {
+        let Some(legal) = lowering.target.legal_name(&lowering.netlist.names[name]) else { return name };
+        lowering.lose("some names, which are changed", name);
+        *self.0.entry((scope, name)).or_insert_with(|| lowering.netlist.names.fresh(&legal))
+    }
+}
+
+fn add_cell(
+    lowering: &mut Lowering<'_>,
+    renamed: &mut Renamed,
+    module: &mut Module,
+    mut cell: Cell,
+    pins: &[Signal],
+) {
     cell.name = lowering.legal(cell.name);
     if !lowering.netlist.shapes[cell.shape].is_instance() {
         module.add_cell(cell, pins.iter().copied());
@@ -49,7 +90,8 @@ fn add_cell(lowering: &mut Lowering<'_>, module: &mut Module, mut cell: Cell, pi
     let mut pins = pins.to_vec();
     if let Some(order) = positions(lowering, shape.connections.iter().map(|connection| connection.port)) {
         let spans: Vec<_> = shape.spans().map(|(&connection, span)| (connection, span)).collect();
-        let (open, written) = (Connection { port: Name::EMPTY, width: 0, direction: None }, std::mem::take(&mut pins));
+        let (open, written) =
+            (Connection { port: Name::EMPTY, width: 0, direction: None }, std::mem::take(&mut pins));
         shape.connections.clear();
         for index in order {
             let (connection, span) = index.map_or((open, 0..0), |index| spans[index].clone());
@@ -57,8 +99,10 @@ fn add_cell(lowering: &mut Lowering<'_>, module: &mut Module, mut cell: Cell, pi
             pins.extend(&written[span]);
         }
     }
-    shape.type_name = lowering.legal(shape.type_name);
-    shape.connections.iter_mut().for_each(|connection| connection.port = lowering.legal(connection.port));
+    for connection in &mut shape.connections {
+        connection.port = renamed.name(lowering, shape.type_name, connection.port);
+    }
+    shape.type_name = renamed.name(lowering, Name::EMPTY, shape.type_name);
     let properties = by_position(lowering, cell.properties).unwrap_or(cell.properties);
     module.add_cell(Cell { shape: lowering.netlist.shapes.intern(&shape), properties, ..cell }, pins);
 }

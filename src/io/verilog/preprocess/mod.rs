@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use self::macros::{Macro, piece_length};
 use self::text::File;
 pub use self::text::{Text, Unit};
+use super::marks::BLACK_BOXES;
 use super::syntax::token::{peek_word, run_length, skip};
 use crate::error::{Error, Result};
 use crate::io::Source;
@@ -78,7 +79,7 @@ pub fn preprocess<'a>(sources: &'a [Source], undefined: Undefined, run: &Run<'_>
         unit: Unit::default(),
         between_modules: true,
         library_cells: false,
-        macros: [("SYNTHESIS".to_owned(), Rc::default())].into_iter().collect(),
+        macros: ["SYNTHESIS", BLACK_BOXES].into_iter().map(|name| (name.to_owned(), Rc::default())).collect(),
         conditions: Vec::new(),
         included: FxHashMap::default(),
         input_size: sources.iter().map(|source| source.text().len()).sum(),

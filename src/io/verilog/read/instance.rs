@@ -40,7 +40,6 @@ pub struct Instances<'a> {
 struct Instance<'a> {
     /// Its name, or its type if it has none.
     token: &'a str,
-    name: Name,
     array: Option<Range>,
     cell_type: Rc<CellType<'a>>,
     /// Whether the widths of the type's ports hold for it, which its parameters may change.
@@ -120,7 +119,7 @@ impl<'a> Instances<'a> {
         let name = label.map_or(Ok(Name::EMPTY), |label| scope.instance_name(label))?;
         self.properties.clone_from(&self.given);
         self.defparams.apply(name, &mut self.properties);
-        let mut instance = Instance { token, name, array, cell_type: cell_type.clone(), widths_known: true };
+        let mut instance = Instance { token, array, cell_type: cell_type.clone(), widths_known: true };
         if !self.properties.is_empty() {
             self.take_parameters(scope, &mut instance)?;
         }

@@ -112,7 +112,12 @@ impl<'a> Shared<'a> {
     fn attempt(&mut self, variant: &Variant<'a>, declare_first: bool) -> Outcome<Structure<'a>> {
         let Variant { outline, parameters, interface, inherited } = variant;
         let mut module = interface.module.clone();
-        let written: Vec<_> = outline.attributes.iter().copied().filter(|&(key, _)| key != NETLIST && key != GLOBAL_CLOCK).collect();
+        let written: Vec<_> = outline
+            .attributes
+            .iter()
+            .copied()
+            .filter(|&(key, _)| key != NETLIST && key != GLOBAL_CLOCK)
+            .collect();
         let mut properties = self.attributes(&written);
         properties.extend(outline.comment.map(|words| self.comment(words)));
         module.properties = self.netlist.properties.intern(&properties);

@@ -13,7 +13,9 @@ use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::marks::SYNTHESIS_COMMENT;
 use crate::io::verilog::syntax::expression::Expr;
 use crate::io::verilog::syntax::grammar::Attribute;
-use crate::netlist::{Bus, Constant, Initial, Module, Name, Property, PropertyKind, Range, Signal, WireId, quote};
+use crate::netlist::{
+    Bus, Constant, Initial, Module, Name, Property, PropertyKind, Range, Signal, WireId, quote,
+};
 
 /// What a name in a module stands for.
 #[derive(Clone, Copy)]

@@ -27,15 +27,19 @@ impl ModuleWriter<'_, '_> {
         let (shape, names) = (&self.netlist.shapes[cell.shape], &self.netlist.names);
         let properties = &self.netlist.properties[cell.properties];
         let (attributes, comment) = self.text.annotations(properties);
-        let (unnamed, named): (Vec<Property>, Vec<Property>) =
-            properties.iter().filter(|each| each.kind == PropertyKind::Parameter).partition(|each| each.key.is_empty());
+        let (unnamed, named): (Vec<Property>, Vec<Property>) = properties
+            .iter()
+            .filter(|each| each.kind == PropertyKind::Parameter)
+            .partition(|each| each.key.is_empty());
         // One list cannot mix the two kinds.
         let (listed, set_later) = if unnamed.is_empty() { (named, unnamed) } else { (unnamed, named) };
         self.text.push("  ");
         self.text.attributes(&[], &attributes);
         if shape.kind == Kind::Primitive {
             self.text.push(&names[shape.type_name]);
-            for syntax in ["strength", "delay"].map(|key| self.text.syntax(properties, key)).into_iter().flatten() {
+            for syntax in
+                ["strength", "delay"].map(|key| self.text.syntax(properties, key)).into_iter().flatten()
+            {
                 self.text.extend([" ", syntax]);
             }
         } else {
@@ -65,7 +69,11 @@ impl ModuleWriter<'_, '_> {
 
     fn parameters(&mut self, parameters: &[Property]) {
         for (index, parameter) in parameters.iter().enumerate() {
-            if index == 0 { self.text.push(" #(") } else { self.text.separate(",") }
+            if index == 0 {
+                self.text.push(" #(")
+            } else {
+                self.text.separate(",")
+            }
             let value = &self.netlist.names[parameter.value];
             if parameter.key.is_empty() {
                 self.text.push(value);
@@ -80,7 +88,8 @@ impl ModuleWriter<'_, '_> {
 
     fn connections(&mut self, cell: &Cell, pins: &[Signal]) {
         let shape = &self.netlist.shapes[cell.shape];
-        let is_needed = self.netlist.definition(cell.shape).is_some_and(|id| self.clock.modules.contains(&id));
+        let is_needed =
+            self.netlist.definition(cell.shape).is_some_and(|id| self.clock.modules.contains(&id));
         // A leaf may have a port without a name, which only a list by position can reach.
         let by_position = shape.connections.iter().any(|each| each.port.is_empty() && each.width > 0)
             || shape.connections.iter().all(|each| each.port.is_empty()) && !is_needed;
@@ -161,7 +170,11 @@ impl ModuleWriter<'_, '_> {
         if is_listed {
             self.text.push("1'b0");
             for (index, input) in inputs.iter().enumerate() {
-                if index == 0 { self.text.push(" & (&{") } else { self.text.separate(",") }
+                if index == 0 {
+                    self.text.push(" & (&{")
+                } else {
+                    self.text.separate(",")
+                }
                 self.term(input);
             }
             self.text.push(if inputs.is_empty() { "" } else { "})" });
@@ -189,7 +202,13 @@ impl ModuleWriter<'_, '_> {
         self.text.push(if count == 0 { "1'b1" } else { "" });
     }
 
-    fn latch(&mut self, id: CellId, trigger: Option<Trigger>, initial: Option<Initial>, pins: &[Signal]) -> io::Result<()> {
+    fn latch(
+        &mut self,
+        id: CellId,
+        trigger: Option<Trigger>,
+        initial: Option<Initial>,
+        pins: &[Signal],
+    ) -> io::Result<()> {
         let output = self.output(id, pins[1], "reg")?;
         if let Some(value) = initial.and_then(|initial| ["0", "1", "x"].get(initial as usize)) {
             self.text.push("  initial ");
@@ -205,7 +224,9 @@ impl ModuleWriter<'_, '_> {
             Some(Trigger::Asynchronous) => "  always @* ",
         });
         if trigger != Some(Trigger::Asynchronous) {
-            self.term(&pins.get(2).map_or_else(|| Term::MadeUp(self.clock.name.clone()), |&pin| Term::Signal(pin)));
+            self.term(
+                &pins.get(2).map_or_else(|| Term::MadeUp(self.clock.name.clone()), |&pin| Term::Signal(pin)),
+            );
             self.text.push(") ");
         }
         self.term(&output);

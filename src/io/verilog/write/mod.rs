@@ -59,7 +59,9 @@ pub(crate) fn write(
 
 /// The macro that keeps a leaf from being defined again when several devices are loaded together.
 fn guard(module: &str) -> String {
-    let spell = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { format!("_{byte:02x}") };
+    let spell = |byte: u8| {
+        if byte.is_ascii_alphanumeric() { char::from(byte).into() } else { format!("_{byte:02x}") }
+    };
     std::iter::once("NETKERF_MODULE_".to_owned()).chain(module.bytes().map(spell)).collect()
 }
 

@@ -8,8 +8,8 @@ use super::GlobalClock;
 use super::text::Text;
 use crate::io::verilog::marks::{CELL_NAME, GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
 use crate::netlist::{
-    Assign, Cell, CellId, Direction, Kind, Labels, Module, ModuleId, NET_TYPE, Netlist, PropertyKind, Range, SIGNED,
-    Signal, WireId, merge_direction, quote,
+    Assign, Cell, CellId, Direction, Kind, Labels, Module, ModuleId, NET_TYPE, Netlist, PropertyKind, Range,
+    SIGNED, Signal, WireId, merge_direction, quote,
 };
 
 pub(super) struct ModuleWriter<'w, 'a> {
@@ -121,7 +121,8 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
         };
         // Assignments are not counted, since the reader does not see all of them.
         let is_empty = module.cell_count() + module.assigns.len() == 0;
-        !module.is_leaf() && (is_empty || (module.cell_count() <= MODEL_SIZE && module.cells().any(is_behavioural)))
+        !module.is_leaf()
+            && (is_empty || (module.cell_count() <= MODEL_SIZE && module.cells().any(is_behavioural)))
     }
 
     fn declaration(&mut self, first: WireId, range: Option<Range>) -> io::Result<()> {
@@ -138,7 +139,8 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
         let direction = self.directions.get(&first).map(|direction| direction.keyword());
         let kind = if is_register { Some("reg") } else { self.text.syntax(properties, NET_TYPE) };
         let signed = self.text.syntax(properties, SIGNED).map(|_| "signed");
-        for word in [direction, kind.or(direction.is_none().then_some("wire")), signed].into_iter().flatten() {
+        for word in [direction, kind.or(direction.is_none().then_some("wire")), signed].into_iter().flatten()
+        {
             self.text.extend([word, " "]);
         }
         if let Some(Range { left, right }) = range {
@@ -152,13 +154,15 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
     pub fn cell_marks(&mut self, cell: &Cell) {
         let properties = self.netlist.properties[cell.properties].iter();
         let name = quote(&self.netlist.names[cell.name]);
-        self.text.attributes(&[(CELL_NAME, &name)], properties.filter(|each| each.kind != PropertyKind::Syntax));
+        self.text
+            .attributes(&[(CELL_NAME, &name)], properties.filter(|each| each.kind != PropertyKind::Syntax));
     }
 
     fn assigns(&mut self) -> io::Result<()> {
         let module = self.module;
         let continues = |low: &Assign, high: &Assign| {
-            low.target.index() + 1 == high.target.index() && module.declaration_of(high.target).0 <= low.target
+            low.target.index() + 1 == high.target.index()
+                && module.declaration_of(high.target).0 <= low.target
         };
         for group in module.assigns.chunk_by(continues) {
             let (targets, sources): (Vec<Signal>, Vec<Signal>) =
@@ -175,7 +179,11 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
 
 /// A `reg` must be whole, and have no other driver; and the marks of a cell need a scalar of their own. Any
 /// other latch or named LUT drives a wire that is made up for it.
-fn owners(netlist: &Netlist, module: &Module, directions: &FxHashMap<WireId, Direction>) -> FxHashMap<WireId, CellId> {
+fn owners(
+    netlist: &Netlist,
+    module: &Module,
+    directions: &FxHashMap<WireId, Direction>,
+) -> FxHashMap<WireId, CellId> {
     let mut claims = FxHashMap::default();
     for id in module.cell_ids() {
         let (cell, pins) = (module.cell(id), module.pins(id));
@@ -205,8 +213,10 @@ fn owners(netlist: &Netlist, module: &Module, directions: &FxHashMap<WireId, Dir
             let fits = |&cell| !is_annotated(module.cell(cell)) || (range.is_none() && list.is_empty());
             drivers[wire] == 1 && claims.get(&wire).is_some_and(fits)
         };
-        let is_typed = net_type.is_some_and(|key| netlist.properties.value(list, PropertyKind::Syntax, key).is_some());
-        if is_typed || directions.get(&first).is_some_and(|way| way.reads()) || !wires.clone().all(is_claimed) {
+        let is_typed =
+            net_type.is_some_and(|key| netlist.properties.value(list, PropertyKind::Syntax, key).is_some());
+        if is_typed || directions.get(&first).is_some_and(|way| way.reads()) || !wires.clone().all(is_claimed)
+        {
             for wire in wires {
                 claims.remove(&wire);
             }

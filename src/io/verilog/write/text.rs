@@ -60,7 +60,11 @@ impl<'a> Text<'a> {
 
     pub fn identifier(&mut self, text: &str) {
         let is_word = text.bytes().next().is_some_and(is_word_start) && text.bytes().all(is_word_byte);
-        if is_word && !self.reserved.contains(text) { self.push(text) } else { self.extend(["\\", text, " "]) }
+        if is_word && !self.reserved.contains(text) {
+            self.push(text)
+        } else {
+            self.extend(["\\", text, " "])
+        }
     }
 
     pub fn name(&mut self, name: Name) {
@@ -107,7 +111,11 @@ impl<'a> Text<'a> {
     }
 
     /// `(* ... *) ` with `marks` and then `properties`, if there is anything to say.
-    pub fn attributes<'p>(&mut self, marks: &[(&str, &str)], properties: impl IntoIterator<Item = &'p Property>) {
+    pub fn attributes<'p>(
+        &mut self,
+        marks: &[(&str, &str)],
+        properties: impl IntoIterator<Item = &'p Property>,
+    ) {
         let names = &self.netlist.names;
         let written = properties.into_iter().map(|property| (&names[property.key], &names[property.value]));
         let mut opening = "(* ";
@@ -128,8 +136,8 @@ impl<'a> Text<'a> {
         let words = last.and_then(|last| unquote(&names[attributes[last].value]));
         let words = words.filter(|words| !words.contains("*/") && !words.contains("/*"));
         if let (Some(last), Some(_)) = (last, &words) {
- attributes.remove(last);
-}
+            attributes.remove(last);
+        }
         (attributes, words)
     }
 
@@ -144,7 +152,8 @@ impl<'a> Text<'a> {
     /// The value of the piece of syntax that `key` names.
     pub fn syntax(&self, properties: &[Property], key: &str) -> Option<&'a str> {
         let names = &self.netlist.names;
-        let found = properties.iter().find(|each| each.kind == PropertyKind::Syntax && &names[each.key] == key);
+        let found =
+            properties.iter().find(|each| each.kind == PropertyKind::Syntax && &names[each.key] == key);
         found.map(|each| &names[each.value])
     }
 }
