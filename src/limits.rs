@@ -1,5 +1,5 @@
 //! The sizes past which input is refused. Each is set above any real design, and is there so that a
-//! small file cannot ask for unbounded time or memory. `formats/limits.md` lists them for users.
+//! small file cannot ask for unbounded time or memory. `docs/limits.md` lists them for users.
 
 use crate::error::{Error, Result};
 

@@ -42,8 +42,9 @@ impl Job<'_> {
         run: &Run<'_>,
     ) -> Result<Written> {
         run.progress("reading", 0.0);
+        let open = |path: &Path| Source::open_polling(path, &self.source_options(), &|| run.check());
         let sources: Vec<Source> =
-            files.into_iter().map(|file| self.open(file.as_ref())).collect::<Result<_>>()?;
+            files.into_iter().map(|file| open(file.as_ref())).collect::<Result<_>>()?;
         let format = common_format(&sources)?;
         let mut inputs: Vec<PathBuf> = sources.iter().map(|source| source.path().into()).collect();
         inputs.extend_from_slice(&self.options.cells);

@@ -45,9 +45,10 @@ impl Default for Names {
 impl Names {
     pub fn intern(&mut self, text: &str) -> Name {
         let hash = hash(text);
-        if let Some(name) = self.find_hashed(text, hash) {
-            return name;
-        }
+        self.find_hashed(text, hash).unwrap_or_else(|| self.add(text, hash))
+    }
+
+    fn add(&mut self, text: &str, hash: u32) -> Name {
         let name = Name(self.len() as u32);
         self.text.push_str(text);
         self.starts.push(self.text.len());
@@ -62,8 +63,9 @@ impl Names {
 
     /// Interns `base`, or `base_1`, `base_2` and so on: the first that no string equals yet.
     pub fn fresh(&mut self, base: &str) -> Name {
-        if self.find(base).is_none() {
-            return self.intern(base);
+        let hash = hash(base);
+        if self.find_hashed(base, hash).is_none() {
+            return self.add(base, hash);
         }
         // Counting on from the number of names keeps many requests for one base linear.
         let free =
@@ -75,29 +77,68 @@ impl Names {
         self.starts.len() - 1
     }
 
+    #[inline]
     fn find_hashed(&self, text: &str, hash: u32) -> Option<Name> {
-        let same = |&(name, other): &(Name, u32)| other == hash && &self[name] == text;
+        let bytes = |name| &self.text.as_bytes()[self.span(name)];
+        let same = |&(name, other): &(Name, u32)| other == hash && is_same(bytes(name), text.as_bytes());
         self.table.find(widen(hash), same).map(|&(name, _)| name)
+    }
+
+    #[inline]
+    fn span(&self, name: Name) -> std::ops::Range<usize> {
+        self.starts[name.index()]..self.starts[name.index() + 1]
     }
 }
 
 impl Index<Name> for Names {
     type Output = str;
 
+    #[inline]
     fn index(&self, name: Name) -> &str {
-        &self.text[self.starts[name.index()]..self.starts[name.index() + 1]]
+        &self.text[self.span(name)]
     }
 }
 
-fn hash(text: &str) -> u32 {
-    let mut hasher = FxHasher::default();
-    hasher.write(text.as_bytes());
-    hasher.finish() as u32
+/// Most names are short, and for those a call of `memcmp` costs more than the comparison.
+#[inline]
+fn is_same(a: &[u8], b: &[u8]) -> bool {
+    fn ends_match<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
+    }
+    match a.len() {
+        length if length != b.len() => false,
+        0..4 => a.iter().zip(b).all(|(a, b)| a == b),
+        4..8 => ends_match::<4>(a, b),
+        8..16 => ends_match::<8>(a, b),
+        16..32 => ends_match::<16>(a, b),
+        _ => a == b,
+    }
 }
 
-/// The table takes a slot from a hash's low bits and a tag from its high ones.
+/// The bits of a hash that hold a name's last digit.
+const DIGIT: u32 = 0xf;
+
+/// Tools number their names in a row, as `n120`, `_121_` or `q[122]`. Those that differ only in the last
+/// digit get hashes that differ only in [`DIGIT`].
+#[inline]
+fn hash(text: &str) -> u32 {
+    let (stem, digit, closer) = match *text.as_bytes() {
+        [ref stem @ .., digit @ b'0'..=b'9'] => (stem, digit, 0),
+        [ref stem @ .., digit, closer] => (stem, digit, closer),
+        ref stem => (stem, 0, 0),
+    };
+    let mut hasher = FxHasher::default();
+    hasher.write(stem);
+    hasher.write_u16(u16::from_le_bytes([digit & !(DIGIT as u8), closer]));
+    (hasher.finish() as u32 & !DIGIT) | (u32::from(digit) & DIGIT)
+}
+
+/// The table takes a slot from a hash's low bits and a tag from its high ones. The digit changes only the
+/// tag, so ten names in a row share their cache lines, and a table too large for the cache stays fast.
+#[inline]
 fn widen(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    let spread = u64::from(hash & !DIGIT).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    spread ^ (spread >> 32) ^ (u64::from(hash & DIGIT) << 60)
 }
 
 /// A map from names to values without hashing, for a reader's view of the module that it is in.

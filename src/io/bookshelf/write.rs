@@ -210,18 +210,26 @@ impl Bookshelf {
 
     fn write_weights(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_banner("UCLA wts", out)?;
-        let weighed_nets = || self.nets.iter().filter(|net| !net.weight.is_empty());
-        let mut net_names = NameMap::default();
-        weighed_nets().for_each(|net| net_names.insert(net.name, ()));
+        // Where a node and a net share a name, the first line with it is the node's and the second the net's.
+        let (mut net_names, mut node_names) = (NameMap::default(), NameMap::default());
+        self.nets.iter().filter(|net| !net.weight.is_empty()).for_each(|net| net_names.insert(net.name, ()));
         for id in self.node_ids() {
             let node = self.nodes[id];
             if !node.weights.is_empty() {
                 self.write_line("", node.name, node.weights, out)?;
+                node_names.insert(node.name, ());
             } else if net_names.get(node.name).is_some() {
-                // The first line with a name that both have is the node's.
                 writeln!(out, "{} {}", self.node_name(id), self.weights(id).next().unwrap_or_default())?;
             }
         }
-        weighed_nets().try_for_each(|net| self.write_line("", net.name, net.weight, out))
+        let any_weighed = self.nets.iter().any(|net| !net.weight.is_empty());
+        for net in &self.nets {
+            if !net.weight.is_empty() {
+                self.write_line("", net.name, net.weight, out)?;
+            } else if any_weighed && node_names.get(net.name).is_some() {
+                writeln!(out, "{} 1", &self.names[net.name])?;
+            }
+        }
+        Ok(())
     }
 }

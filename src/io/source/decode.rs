@@ -4,6 +4,7 @@ use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
 
+use super::{Poll, STEP};
 use crate::error::{Error, Result};
 use crate::limits::{GZIP_ALLOWANCE, GZIP_RATIO};
 
@@ -27,21 +28,31 @@ pub(super) fn is_clean(bytes: &[u8]) -> bool {
         && memchr::memchr(b'\r', bytes).is_none()
 }
 
-/// Undoes gzip, the encoding and the line ends.
-pub(super) fn text(bytes: Vec<u8>) -> Result<String> {
-    let bytes = if bytes.starts_with(GZIP_MAGIC) { gunzip(&bytes)? } else { bytes };
+/// Refuses what is neither text nor gzip by its first bytes, so that the rest need not be read.
+pub(super) fn check_start(bytes: &[u8]) -> Result<()> {
+    if bytes.starts_with(GZIP_MAGIC) { Ok(()) } else { check_text(bytes) }
+}
+
+fn check_text(bytes: &[u8]) -> Result<()> {
     if let Some((_, kind, command)) = PACKED.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
         return Err(Error::input(
             format!("the file is packed with {kind}"),
             format!("run `{command}` on it"),
         ));
     }
+    if is_binary(bytes) && !matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+        return Err(Error::input("the file is not text", "check the path, or save the file as UTF-8"));
+    }
+    Ok(())
+}
+
+/// Undoes gzip, the encoding and the line ends.
+pub(super) fn text(bytes: Vec<u8>, poll: Poll<'_>) -> Result<String> {
+    let bytes = if bytes.starts_with(GZIP_MAGIC) { gunzip(&bytes, poll)? } else { bytes };
+    check_text(&bytes)?;
     Ok(tidy(match bytes[..] {
         [0xff, 0xfe, ..] => from_utf16(&bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] => from_utf16(&bytes, u16::from_be_bytes),
-        _ if is_binary(&bytes) => {
-            return Err(Error::input("the file is not text", "check the path, or save the file as UTF-8"));
-        }
         _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
     }))
 }
@@ -77,15 +88,22 @@ fn is_binary(bytes: &[u8]) -> bool {
 }
 
 /// Watches the ratio as it goes, so that a bomb is refused before it has taken much memory.
-fn gunzip(packed: &[u8]) -> Result<Vec<u8>> {
-    const STEP: u64 = 1 << 20;
+fn gunzip(packed: &[u8], poll: Poll<'_>) -> Result<Vec<u8>> {
     let damaged = |cause| Error::input(format!("the gzip data is damaged: {cause}"), "copy the file again");
     let (mut decoder, mut bytes) = (MultiGzDecoder::new(packed), Vec::new());
+    // The bytes in and out when a step last kept the ratio. A harmless start buys a bomb nothing.
+    let (mut fair, mut last) = ((0, 0), (0, 0));
     while decoder.by_ref().take(STEP).read_to_end(&mut bytes).map_err(damaged)? > 0 {
-        let consumed = packed.len() - decoder.get_ref().len();
-        if bytes.len() as u64 > GZIP_ALLOWANCE {
-            GZIP_RATIO.check((bytes.len() / consumed.max(1)) as u64, || "the file".into())?;
+        poll()?;
+        let now = ((packed.len() - decoder.get_ref().len()) as u64, bytes.len() as u64);
+        let ratio = |since: (u64, u64)| (now.1 - since.1) / (now.0 - since.0).max(1);
+        if ratio(last) <= GZIP_RATIO.most {
+            fair = now;
         }
+        for since in [(0, 0), fair].into_iter().filter(|since| now.1 - since.1 > GZIP_ALLOWANCE) {
+            GZIP_RATIO.check(ratio(since), || "the file".into())?;
+        }
+        last = now;
     }
     Ok(bytes)
 }

@@ -12,12 +12,18 @@ use std::path::{Path, PathBuf};
 use memmap2::Mmap;
 
 use super::Format;
-use crate::error::{Error, Location, Result};
+use crate::error::{Error, ErrorKind, Location, Result};
 
 /// Smaller files are quicker to read than to map.
 const LEAST_MAPPED: u64 = 64 << 10;
 /// The bytes of a long line that an error shows on each side of the fault.
 const EXCERPT_REACH: usize = 60;
+
+/// The bytes that are copied or unpacked between two polls.
+const STEP: u64 = 1 << 20;
+
+/// Asks whether to go on.
+type Poll<'a> = &'a dyn Fn() -> Result<()>;
 
 /// How files are opened.
 #[derive(Clone, Copy, Debug)]
@@ -50,16 +56,20 @@ enum Storage {
 impl Source {
     /// Opens the file at `path`, or standard input for `-`.
     pub(crate) fn open(path: &Path, options: &SourceOptions) -> Result<Self> {
-        let failed = |cause| Error::io("read", path, &cause);
+        Self::open_polling(path, options, &|| Ok(()))
+    }
+
+    /// [`Self::open`] for a file that may be large. An error from `poll` ends it.
+    pub(crate) fn open_polling(path: &Path, options: &SourceOptions, poll: Poll<'_>) -> Result<Self> {
         if is_standard_stream(path) {
-            return Self::decode(path, *options, read_all(io::stdin().lock()).map_err(failed)?);
+            return Self::copy(path, *options, io::stdin().lock(), poll);
         }
-        let file = File::open(path).map_err(failed)?;
+        let file = File::open(path).map_err(|cause| Error::io("read", path, &cause))?;
         match options.map.then(|| map(&file)).flatten() {
             Some(mapping) if decode::is_clean(&mapping) => {
                 Ok(Self { path: path.into(), options: *options, storage: Storage::Mapped(mapping) })
             }
-            _ => Self::decode(path, *options, read_all(file).map_err(failed)?),
+            _ => Self::copy(path, *options, file, poll),
         }
     }
 
@@ -69,8 +79,17 @@ impl Source {
         Self { path: name.as_ref().into(), options: SourceOptions::default(), storage }
     }
 
-    fn decode(path: &Path, options: SourceOptions, bytes: Vec<u8>) -> Result<Self> {
-        let text = decode::text(bytes).map_err(|error| error.at(Location::file(display_name(path))))?;
+    fn copy(path: &Path, options: SourceOptions, mut reader: impl Read, poll: Poll<'_>) -> Result<Self> {
+        let failed = |cause| Error::io("read", path, &cause);
+        let placed = |error: Error| match error.kind() {
+            ErrorKind::Input => error.at(Location::file(display_name(path))),
+            _ => error,
+        };
+        let mut bytes = Vec::new();
+        while reader.by_ref().take(STEP).read_to_end(&mut bytes).map_err(failed)? as u64 == STEP {
+            poll().and_then(|()| decode::check_start(&bytes)).map_err(placed)?;
+        }
+        let text = decode::text(bytes, poll).map_err(placed)?;
         Ok(Self { path: path.into(), options, storage: Storage::Owned(text) })
     }
 
@@ -225,12 +244,6 @@ pub(super) fn without_gz(path: &Path) -> PathBuf {
 
 fn display_name(path: &Path) -> String {
     if is_standard_stream(path) { "<stdin>".into() } else { path.display().to_string() }
-}
-
-fn read_all(mut reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// `None` for a file that is small or cannot be mapped, such as a pipe.

@@ -6,7 +6,7 @@ use super::ModelReader;
 use super::drivers::Driver;
 use crate::error::Result;
 use crate::io::blif::{INITIALS, NO_CLOCK, TRIGGERS};
-use crate::netlist::{Cell, Connection, Constant, Direction, Initial, Kind, Name, Netlist, Shape};
+use crate::netlist::{Cell, Connection, Constant, Direction, Initial, Kind, Name, Netlist, Shape, split_bit};
 use crate::spelling::nearest;
 
 impl<'a> ModelReader<'a> {
@@ -121,6 +121,10 @@ impl<'a> ModelReader<'a> {
         let pairs =
             fields.iter().map_while(|field| field.split_once('=').filter(|(port, _)| !port.is_empty()));
         for (port, net) in pairs {
+            if net.starts_with('#') {
+                let cause = format!("net `{net}` begins like a comment");
+                return Err(self.source.error_at(net, cause, "rename it, or put a space before the comment"));
+            }
             let port = self.netlist.names.intern(port);
             connections.push(Connection { port, width: u32::from(!net.is_empty()), direction: None });
             if !net.is_empty() {
@@ -172,7 +176,14 @@ impl<'a> ModelReader<'a> {
             let Some(module) = modules.get(shapes[shape].type_name) else { continue };
             let ports: BTreeSet<_> = module.ports.iter().map(|port| port.name).collect();
             let mut used = shapes[shape].connections.iter().map(|connection| connection.port);
-            if let Some(port) = used.find(|port| !port.is_empty() && !ports.contains(port)) {
+            // SpyDrNet declares a black box's bus by its bare name, and connects it bit by bit.
+            let is_bus_bit = |port: Name| {
+                let bus = split_bit(&names[port]).and_then(|(bus, _)| names.find(bus));
+                module.is_leaf() && bus.is_some_and(|bus| ports.contains(&bus))
+            };
+            if let Some(port) =
+                used.find(|&port| !(port.is_empty() || ports.contains(&port) || is_bus_bit(port)))
+            {
                 let remedy = match nearest(&names[port], ports.iter().map(|&port| &names[port])) {
                     Some(near) => format!("did you mean `{near}`?"),
                     None => "add the port to the model, or remove the connection".to_owned(),
