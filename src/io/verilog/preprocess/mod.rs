@@ -298,6 +298,7 @@ impl<'a> Preprocessor<'a, '_> {
         }
         let source = Rc::new(including.open_beside(path)?);
         self.input_size += source.text().len();
+        self.text.included.push(source.path().into());
         self.included.insert(key, source.clone());
         Ok(source)
     }

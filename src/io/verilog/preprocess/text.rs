@@ -100,6 +100,8 @@ pub struct Text<'a> {
     pub units: Vec<Unit<'a>>,
     /// The first `` `timescale `` line.
     pub timescale: Option<String>,
+    /// The files that `` `include `` brought in.
+    pub included: Vec<std::path::PathBuf>,
 }
 
 impl Text<'_> {

@@ -48,7 +48,13 @@ impl<'a> Scope<'_, 'a> {
         for count in 1_usize.. {
             self.poll(count, &cursor)?;
             let attributes = cursor.take(attributes)?;
-            match peek_word(cursor.rest) {
+            let first = peek_word(cursor.rest);
+            if attributes.iter().any(|&(key, _)| key != "src") && matches!(first, "assign" | "always") {
+                let message =
+                    || "the attributes of `assign` and `always` statements are not carried over".into();
+                self.shared.warn_once(first, "attribute", message);
+            }
+            match first {
                 "endmodule" => break,
                 "" if cursor.rest.is_empty() => break,
                 "" if cursor.attempt(symbol(b';')).is_some() => {}
@@ -59,7 +65,7 @@ impl<'a> Scope<'_, 'a> {
                 }
                 "always" | "always_ff" | "always_latch" => registers.always(self, &mut cursor)?,
                 "initial" => self.initial(&mut cursor)?,
-                first if NET_KINDS.contains(&first) || DIRECTIONS.contains(&first) => {
+                _ if NET_KINDS.contains(&first) || DIRECTIONS.contains(&first) => {
                     self.declaration(&attributes, &mut cursor)?;
                 }
                 _ => instances.statement(self, &attributes, &mut cursor)?,
@@ -111,6 +117,7 @@ impl<'a> Scope<'_, 'a> {
             "" | "wire" | "tri" | "uwire" | "reg" | "logic" | "supply0" | "supply1" => None,
             other => return Err(Fault::behaviour(other)),
         };
+        self.has_wired_logic |= matches!(net_type, Some("wand" | "wor"));
         properties
             .extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, NET_TYPE, net_type)));
         properties.extend(head.signed.then(|| self.shared.property(PropertyKind::Syntax, SIGNED, "")));
@@ -193,8 +200,24 @@ impl<'a> Scope<'_, 'a> {
         }
         let mut sources = Vec::with_capacity(targets.len());
         self.bits(value, &mut sources)?.fit(&mut sources, 0, targets.len(), value)?;
-        targets.iter().zip(sources).for_each(|(&target, source)| self.module.add_assign(target, source));
+        for (&target, source) in targets.iter().zip(sources) {
+            if self.has_wired_logic && self.is_wired_logic(target) {
+                self.add_primitive("buf", &[target.into(), source]);
+            } else {
+                self.module.add_assign(target, source);
+            }
+        }
         Ok(())
+    }
+
+    /// Whether `wire` is a `wand` or a `wor`, whose sources would be shorted if they were joined to it.
+    fn is_wired_logic(&self, wire: WireId) -> bool {
+        let netlist = &self.shared.netlist;
+        let list = self.module.wire_properties.get(&self.module.declaration_of(wire).0);
+        let is_wired = |each: &Property| {
+            each.kind == PropertyKind::Syntax && matches!(&netlist.names[each.value], "wand" | "wor")
+        };
+        list.is_some_and(|&list| netlist.properties[list].iter().any(is_wired))
     }
 
     fn drop_timing(&mut self, token: &str) {

@@ -84,13 +84,22 @@ impl<'a> Shared<'a> {
         &mut self,
         written: &'a str,
         name: &'a str,
+        may_be_primitive: bool,
         user: &Outline<'_>,
     ) -> Outcome<Rc<CellType<'a>>> {
-        match self.written_types.get(written) {
+        match self.written_types.get(&(written, may_be_primitive)) {
             Some(known) => Ok(known.clone()),
             None => {
-                let found = self.find_type(written, name, user)?;
-                self.written_types.insert(written, found.clone());
+                let found = match Primitive::named(written).filter(|_| may_be_primitive) {
+                    Some(primitive) => CellType::new(
+                        self.netlist.names.intern(name),
+                        Class::Primitive(primitive),
+                        Vec::new(),
+                        None,
+                    ),
+                    None => self.find_type(written, name, user)?,
+                };
+                self.written_types.insert((written, may_be_primitive), found.clone());
                 Ok(found)
             }
         }
@@ -98,9 +107,6 @@ impl<'a> Shared<'a> {
 
     fn find_type(&mut self, written: &str, text: &str, user: &Outline<'_>) -> Outcome<Rc<CellType<'a>>> {
         let name = self.netlist.names.intern(text);
-        if let Some(primitive) = Primitive::named(written) {
-            return Ok(CellType::new(name, Class::Primitive(primitive), Vec::new(), None));
-        }
         match self.module_types.get(text) {
             Some(Some(known)) => return Ok(known.clone()),
             Some(None) => {

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use nom::Parser;
+
 use super::cell_type::{CellType, Class, Formal, PATH_SEPARATOR};
 use super::overrides::Defparams;
 use super::scope::{Extension, Scope};
@@ -11,7 +13,7 @@ use crate::io::verilog::syntax::expression::{Expr, expression, range};
 use crate::io::verilog::syntax::grammar::{
     Argument, Attribute, Cursor, arguments, delay, more, overrides, strength, synthesis_comment,
 };
-use crate::io::verilog::syntax::token::{expected, name};
+use crate::io::verilog::syntax::token::{expected, name, symbol};
 use crate::netlist::{
     Cell, Connection, Constant, Direction, Kind, Name, Property, PropertyKind, Range, Shape, ShapeId, Signal,
 };
@@ -75,7 +77,13 @@ impl<'a> Instances<'a> {
         let type_name =
             cursor.take(|input| name(input).or_else(|_| expected(input, "a declaration or an instance")))?;
         let written = &start[..type_name.len() + usize::from(start.starts_with('\\'))];
-        let cell_type = scope.shared.cell_type(written, type_name, scope.outline)?;
+        let mut cell_type = scope.shared.cell_type(written, type_name, true, scope.outline)?;
+        // ABC does not escape a library's gate that is named like a primitive.
+        if matches!(cell_type.class, Class::Primitive(_))
+            && (name, symbol(b'('), symbol(b'.')).parse(cursor.rest).is_ok()
+        {
+            cell_type = scope.shared.cell_type(written, type_name, false, scope.outline)?;
+        }
         self.given.clear();
         self.notes.clear();
         if !attributes.is_empty() {

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::budget::Budget;
 use super::scope::{Scope, is_operator};
 use crate::io::verilog::fault::{Fault, Outcome};
-use crate::io::verilog::keywords::Primitive;
 use crate::io::verilog::marks::CELL_NAME;
 use crate::io::verilog::syntax::expression::Expr;
-use crate::netlist::{Cell, Connection, Constant, Kind, Name, PropertyKind, Shape, Signal, WireId, unquote};
+use crate::netlist::{
+    Cell, Connection, Constant, Direction, Kind, Name, PropertyKind, Shape, Signal, WireId, unquote,
+};
 
 /// The most rows that multiplying out may give. Anything larger is no gate.
 const MOST_ROWS: usize = 4096;
@@ -190,15 +191,21 @@ impl<'a> Scope<'_, 'a> {
         let (enable, mut sources) = (self.single_bit(&parts[0])?, Vec::new());
         self.bits(data, &mut sources)?.fit(&mut sources, 0, targets.len(), data)?;
         self.shared.budget.spend(8 * targets.len(), value.place())?;
-        let terminal =
-            |position| Connection::scalar(Name::EMPTY, Some(Primitive::Tristate.direction(position, 3)));
-        let type_name = self.shared.netlist.names.intern(gate);
-        let shape = Shape { kind: Kind::Primitive, type_name, connections: (0..3).map(terminal).collect() };
         for (&target, source) in targets.iter().zip(sources) {
-            let cell = self.cell_driving(target, &shape);
-            self.module.add_cell(cell, [target.into(), source, enable]);
+            self.add_primitive(gate, &[target.into(), source, enable]);
         }
+        self.logic_count += targets.len();
         Ok(true)
+    }
+
+    /// Adds a gate without a name, whose first pin is its output.
+    pub fn add_primitive(&mut self, keyword: &str, pins: &[Signal]) {
+        let way = |position| if position == 0 { Direction::Output } else { Direction::Input };
+        let connections =
+            (0..pins.len()).map(|position| Connection::scalar(Name::EMPTY, Some(way(position)))).collect();
+        let netlist = &mut self.shared.netlist;
+        let shape = Shape { kind: Kind::Primitive, type_name: netlist.names.intern(keyword), connections };
+        self.module.add_cell(Cell::new(Name::EMPTY, netlist.shapes.intern(&shape)), pins.iter().copied());
     }
 }
 

@@ -132,8 +132,8 @@ struct Shared<'a> {
     instance_names: Vec<u32>,
     /// The design's modules; `None` for one that is not read yet.
     module_types: FxHashMap<&'a str, Option<Rc<CellType<'a>>>>,
-    /// The types of instances, as they spell them.
-    written_types: FxHashMap<&'a str, Rc<CellType<'a>>>,
+    /// The types of instances, as they spell them and by whether they may be primitives.
+    written_types: FxHashMap<(&'a str, bool), Rc<CellType<'a>>>,
     variants: FxHashMap<(Name, PropertyList), Rc<CellType<'a>>>,
     unread: Vec<Variant<'a>>,
     /// Held back, since a module or the whole design may be read again.
@@ -146,7 +146,7 @@ impl<'a> Shared<'a> {
             text,
             libraries,
             run,
-            netlist: Netlist::new(Dialect::Verilog),
+            netlist: Netlist { included: text.included.clone(), ..Netlist::new(Dialect::Verilog) },
             budget: Budget::for_input(text.size()),
             nets: NameMap::default(),
             reading: 0,

@@ -132,6 +132,7 @@ impl<'a> Shared<'a> {
             initial_values: BTreeMap::new(),
             logic_count: 0,
             has_modules: false,
+            has_wired_logic: false,
             prefix: None,
         };
         scope.enter();

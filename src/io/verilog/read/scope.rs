@@ -63,6 +63,8 @@ pub struct Scope<'s, 'a> {
     pub logic_count: usize,
     /// Whether it has instances of anything but primitives.
     pub has_modules: bool,
+    /// Whether it declares a `wand` or a `wor`.
+    pub has_wired_logic: bool,
     /// What the names that we make up start with. The module's text does not hold it.
     pub prefix: Option<String>,
 }

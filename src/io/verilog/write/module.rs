@@ -81,7 +81,7 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
         let (mut attributes, comment) = self.text.annotations(properties);
         attributes.retain(|each| is_top.is_none() || &names[each.key] != "top");
         self.text.attributes(&marks, &attributes);
-        self.text.push(if marks.is_empty() && attributes.is_empty() { "module " } else { "\nmodule " });
+        self.text.push("module ");
         self.text.name(module.name);
         self.text.push(" (");
         for (index, port) in module.ports.iter().enumerate() {

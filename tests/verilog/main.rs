@@ -1,0 +1,13 @@
+//! Verilog, Yosys JSON and cell definitions, judged by Icarus Verilog, Yosys and ABC.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bench;
+mod cells;
+mod conversion;
+mod faults;
+mod json;
+mod reading;
+mod round_trip;
+mod splitting;
