@@ -10,11 +10,13 @@ fn every_format_converts_to_every_other() {
     let extensions = ["blif", "v", "json", "aux", "hgr"];
     for from in extensions {
         sandbox.netkerf_args(&["convert", &first, "-o", &format!("from.{from}")]).ok();
-        let cells = stats(&sandbox, &format!("from.{from}"))["cells"].clone();
-        assert!(cells.as_u64().unwrap() >= 10);
+        let cells = stats(&sandbox, &format!("from.{from}"))["cells"].as_u64().unwrap();
+        assert!(cells >= 10);
         for to in extensions {
             sandbox.netkerf(&format!("convert from.{from} -o to.{to}")).ok();
-            assert_eq!(stats(&sandbox, &format!("to.{to}"))["cells"], cells, "{from} to {to}");
+            // A hypergraph has a vertex for each of Bookshelf's terminals.
+            let terminals = if (from, to) == ("aux", "hgr") { 8 } else { 0 };
+            assert_eq!(stats(&sandbox, &format!("to.{to}"))["cells"], cells + terminals, "{from} to {to}");
         }
     }
 }

@@ -11,7 +11,7 @@ fn refused(text: &str, line: usize, words: &str) {
 #[test]
 fn mistakes_are_placed_and_explained() {
     for (statement, words) in [
-        ("not (y, a) not (y, a);", "expected `;` or `,`"),
+        ("not (y, a[0]) not (y, a[1]);", "expected `;` or `,`"),
         ("not (y, a[2]);", "no bit 2"),
         ("not (y, b[0]);", "bus `b` is not declared"),
         ("not (y, a);", "has 2 bits"),

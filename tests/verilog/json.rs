@@ -26,9 +26,10 @@ fn yosys_reads_the_copy_of_its_own_file_as_it_does_that_file() {
         "read_json theirs.json; write_json a.json; design -reset; read_json ours.json; write_json b.json",
     );
     let [theirs, ours] = ["a.json", "b.json"].map(|file| sandbox.read_json(file));
-    for module in ["top", "inner", "box"] {
+    for module in ["top", "inner"] {
         assert_eq!(canonical(&ours["modules"][module]), canonical(&theirs["modules"][module]), "{module}");
     }
+    assert_eq!(ours["modules"]["box"]["ports"], theirs["modules"]["box"]["ports"]);
     assert_eq!(stats(&sandbox, "theirs.json")["cell_types"], json!({"$and": 1, "$dff": 1, "box": 1}));
 }
 

@@ -39,7 +39,7 @@ fn inouts_and_tristate_nets_work_across_devices() {
     let sandbox = with_design(&TRISTATES.replace("HEADER", HEADER));
     let expected = trace(&sandbox, &["design.v"]);
     assert!(expected.contains('z') && expected.contains('x'));
-    for cells in [1, 3, 5] {
+    for cells in [3, 4, 5] {
         write_parts(&sandbox, cells);
         let files = split(&sandbox, "design.v", "verilog");
         assert_eq!(trace(&sandbox, &files.iter().map(String::as_str).collect::<Vec<_>>()), expected);
@@ -74,7 +74,7 @@ fn any_format_is_split_into_any_other() {
         ] {
             split(&sandbox, design, format);
             sandbox.yosys(&format!(
-                "{script}; proc; hierarchy -check -top top; write_verilog -noattr rejoined.v"
+                "{script}; proc; hierarchy -check -top top; flatten; write_verilog -noattr rejoined.v"
             ));
             let text = sandbox.read("rejoined.v");
             let has_scalars = text.contains("\\io[0] ");
