@@ -33,6 +33,8 @@ mod assign;
 
 mod split;
 
+mod pinout;
+
 mod io;
 
 mod flow;

@@ -23,6 +23,18 @@ pub(crate) fn suggest(word: &str, known: &[&str]) -> String {
     }
 }
 
+/// The first few distinct `items` for a message, and how many more there are.
+pub(crate) fn listing(items: impl IntoIterator<Item = String>) -> String {
+    const SHOWN: usize = 8;
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut distinct = items.into_iter().filter(|item| seen.insert(item.clone()));
+    let shown = distinct.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
+    match distinct.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use super::constraints::{Placements, Subject, choose_pins, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
@@ -14,6 +15,7 @@ use crate::io::bookshelf::NodeSplit;
 use crate::io::output::{self, Folder, Outcome, Summary, Verified};
 use crate::model::Model;
 use crate::netlist::{Dialect, Flat};
+use crate::pinout::Settings;
 use crate::run::Run;
 use crate::split::{PinRow, Split};
 use crate::target::DeviceLibrary;
@@ -68,16 +70,20 @@ impl Job<'_> {
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run(|run| {
-            let (solution, pieces, homes, copies) = match design.content() {
-                Content::Netlist(flat, _) => self.fit_netlist(flat, library, run)?,
-                _ => self.fit_nodes(design, library, run)?,
+            let constraints = self.constraints(run)?;
+            let settings = port_settings(&constraints, design, run)?;
+            let (solution, mut pieces, homes, copies) = match design.content() {
+                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run)?,
+                _ => self.fit_nodes(design, library, &settings, run)?,
             };
+            let pinout = choose_pins(&mut pieces, library, &solution, &settings, run)?;
             let summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
             Ok(Assignment {
                 design: design.clone(),
                 library: library.clone(),
                 solution,
                 pieces,
+                pinout,
                 homes,
                 copies,
                 summary,
@@ -89,11 +95,16 @@ impl Job<'_> {
     ///
     /// It removes the files that an earlier run listed in `folder`, and touches no others.
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
-        let Assignment { design, library, solution, pieces, .. } = assignment;
+        let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
         self.run(|run| match (pieces, design.content()) {
             (Pieces::Netlist { directed, model, split }, Content::Netlist(flat, _)) => {
-                let outcome =
-                    Outcome { flat: directed.as_ref().unwrap_or(flat), model, library, assignment: solution };
+                let outcome = Outcome {
+                    flat: directed.as_ref().unwrap_or(flat),
+                    model,
+                    library,
+                    assignment: solution,
+                    pinout,
+                };
                 output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
             }
             (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
@@ -129,12 +140,23 @@ impl Job<'_> {
         self.verify(&self.run(|run| self.read(files, Some(top), run)?.flatten(run))?, folder)
     }
 
-    fn fit_netlist(&self, flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -> Result<Fit> {
+    fn fit_netlist(
+        &self,
+        flat: &Flat,
+        library: &DeviceLibrary,
+        settings: &Settings<'_>,
+        run: &Run<'_>,
+    ) -> Result<Fit> {
         let (flat, dialect) = (directed(flat, run)?, self.device_dialect()?.unwrap_or(flat.netlist.dialect));
-        let model = Model::new(&flat, Some(library), self.options.replicate.unwrap_or_default(), run)?;
+        let placements =
+            Placements::for_devices(|| Subject::of_netlist(&flat), settings, library, None, run)?;
+        let replicate = self.options.replicate.unwrap_or_default();
+        let model = Model::with_demands(&flat, Some(library), replicate, &placements.demands(), run)?;
+        let rules = placements.netlist_rules(&model)?;
+        drop(placements);
         let name = |vertex| model.describe(&flat, vertex);
         let problem =
-            Problem { copyable: &model.copyable, name: &name, ..Problem::new(&model.graph, library) };
+            Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
         let solution = assign::assign(&problem, &self.device_search()?, run)?;
         let split = Split::new(&flat, &model, &solution, dialect, run)?;
         let (layout, vertices) =

@@ -9,6 +9,7 @@ use super::library::as_map;
 use crate::assign::{self, Limit};
 use crate::decimal::Decimal;
 use crate::hypergraph::Weight;
+use crate::pinout::Pinout;
 use crate::split::PinRow;
 use crate::target::DeviceLibrary;
 
@@ -20,6 +21,7 @@ pub struct Assignment {
     pub(super) library: DeviceLibrary,
     pub(super) solution: assign::Assignment,
     pub(super) pieces: Pieces,
+    pub(super) pinout: Pinout,
     pub(super) homes: Vec<Option<u32>>,
     pub(super) copies: Copies,
     pub(super) summary: AssignmentSummary,

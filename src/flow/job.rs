@@ -76,7 +76,15 @@ impl<'a> Job<'a> {
     /// Every file that the job reads for `design`, and so must not write.
     pub(super) fn inputs(&self, design: &Design) -> Vec<PathBuf> {
         let Options { fixed, initial, net_weights, .. } = self.options;
-        design.inputs().iter().chain(fixed).chain(initial).chain(net_weights).cloned().collect()
+        design
+            .inputs()
+            .iter()
+            .chain(&self.options.constraints)
+            .chain(fixed)
+            .chain(initial)
+            .chain(net_weights)
+            .cloned()
+            .collect()
     }
 
     pub(super) fn source_options(&self) -> SourceOptions {

@@ -4,6 +4,7 @@ mod algorithm;
 mod assign;
 mod assignment;
 mod circuit;
+mod constraints;
 mod convert;
 mod copies;
 mod design;

@@ -5,21 +5,29 @@ use std::path::Path;
 
 use super::assign::{Fit, Pieces};
 use super::circuit::View;
+use super::constraints::{Placements, Subject};
 use super::convert::as_bookshelf;
 use super::copies::Copies;
 use super::design::Content;
 use super::{Assignment, Design, Job};
 use crate::assign::{self, Problem};
 use crate::error::{Error, Result};
-use crate::hypergraph::{VertexId, Weight};
+use crate::hypergraph::{Keep, VertexId, Weight};
 use crate::io::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::io::output::{self, Verified};
+use crate::pinout::Settings;
 use crate::run::Run;
 use crate::split::device_names;
 use crate::target::DeviceLibrary;
 
 impl Job<'_> {
-    pub(super) fn fit_nodes(&self, design: &Design, library: &DeviceLibrary, run: &Run<'_>) -> Result<Fit> {
+    pub(super) fn fit_nodes(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        settings: &Settings<'_>,
+        run: &Run<'_>,
+    ) -> Result<Fit> {
         if let Some(format) = self.options.format.filter(|&format| format != design.format()) {
             return Err(Error::usage(
                 format!("the devices of a {} design cannot be written as {format}", design.format()),
@@ -31,12 +39,22 @@ impl Job<'_> {
         let model = nodes.assignment_model(library, run)?;
         let noun = if naming == Naming::Names { "node" } else { "vertex" };
         let name = |vertex: VertexId| format!("{noun} `{}`", nodes.node_name(model.nodes[vertex]));
-        let problem = Problem { name: &name, ..Problem::new(&model.graph, library) };
+        let placements =
+            Placements::for_devices(|| Subject::of_nodes(&nodes, &model), settings, library, None, run)?;
+        let grouped = placements.grouped(&model.graph, Keep::Drivers, run)?;
+        let (name, rules) = (|vertex| grouped.describe(vertex, &name), grouped.rules.clone());
+        let problem = Problem { name: &name, rules, ..Problem::new(&grouped.graph, library) };
         let solution = assign::assign(&problem, &self.device_search()?, run)?;
 
         run.progress("splitting", 0.0);
         let names = device_names(&solution, |_| false);
-        let split = NodeSplit::new(&nodes, naming, names, model.of_nodes(solution.layout.homes()), run)?;
+        let split = NodeSplit::new(
+            &nodes,
+            naming,
+            names,
+            model.of_nodes(&grouped.spread(solution.layout.homes())),
+            run,
+        )?;
         if !split.pin_lists.iter().zip(&solution.devices).all(|(rows, of)| rows.len() as Weight == of.pins) {
             return Err(Error::internal("a device's pin list is not as long as the search counted"));
         }
@@ -55,9 +73,9 @@ impl Job<'_> {
         folder: &Path,
         run: &Run<'_>,
     ) -> Result<()> {
-        let Assignment { design, library, solution, .. } = assignment;
+        let Assignment { design, library, solution, pinout, .. } = assignment;
         let (nodes, _) = as_nodes(design, run)?;
-        output::write_nodes(folder, &self.inputs(design), (&nodes, split), (library, solution), run)
+        output::write_nodes(folder, &self.inputs(design), (&nodes, split, pinout), (library, solution), run)
     }
 
     pub(super) fn verify_nodes(&self, design: &Design, folder: &Path, run: &Run<'_>) -> Result<Verified> {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph};
 use crate::io::bookshelf::Bookshelf;
 use crate::io::{atomic, lists};
-use crate::partition::{self, Bounds, Metrics, Problem, Search};
+use crate::partition::{Bounds, Metrics, Problem, Search};
 use crate::run::Run;
 
 /// A block for each cell of a design, with its cost and its balance.
@@ -110,7 +110,7 @@ impl Job<'_> {
                 allow_imbalance: options.allow_imbalance,
                 name: &|vertex| circuit.describe(vertex),
             };
-            let solution = partition::partition(&problem, &search, run)?;
+            let solution = self.partition_within_constraints(circuit, &problem, &search, run)?;
             self.write_trace(algorithm, circuit)?;
             let broken_limit = problem.broken_limit(&solution.metrics);
             Ok(Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit))
@@ -165,6 +165,7 @@ impl Job<'_> {
         let stray = graph.vertex_ids().find(|&vertex| !domains.allows(vertex, blocks[vertex]));
         let broken_limit = stray
             .map(|vertex| format!("{} may not be in block {}", circuit.describe(vertex), blocks[vertex]))
+            .or(self.broken_constraint(circuit, &blocks, k, run)?)
             .or_else(|| problem.broken_limit(&metrics).filter(|_| limited));
         Ok(Partition::new(circuit, graph, blocks, &metrics, broken_limit))
     }

@@ -4,6 +4,7 @@ pub(crate) mod atomic;
 pub(crate) mod blif;
 pub(crate) mod bookshelf;
 pub(crate) mod cells;
+pub(crate) mod constraints;
 pub(crate) mod devices;
 mod format;
 mod genlib;

@@ -1,6 +1,7 @@
 //! What a design is fitted into: device types, and the rules that say what each cell takes of them.
 
 mod board;
+pub(crate) mod constraints;
 mod library;
 mod overrides;
 pub(crate) use board::{Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, Fpga, FpgaId, Link};

@@ -133,3 +133,8 @@ pub(crate) fn is_plain_word(text: &str) -> bool {
     text.starts_with(|first: char| first.is_ascii_alphanumeric())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.:+-".contains(&byte))
 }
+
+/// Whether a PCF, an LPF and an XDC file can all name a port or a net of this name.
+pub(crate) fn is_safe_name(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.$:[]".contains(&byte))
+}

@@ -69,6 +69,8 @@ pub struct Options {
     pub net_weights: Option<PathBuf>,
     /// A file that fixes cells to blocks.
     pub fixed: Option<PathBuf>,
+    /// Files of constraints: netkerf's own, PCF, LPF or XDC.
+    pub constraints: Vec<PathBuf>,
     /// For each cell, the block that it is fixed to, if any. Empty when none is.
     pub fixed_blocks: Vec<Option<u32>>,
     /// Files of partitions to start from.

@@ -168,6 +168,14 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         set: |options, value| some(&mut options.replicate, value.choice()),
     },
     OptionSpec {
+        name: "constraints",
+        takes: Files,
+        steps: &[Partition, Evaluate, Assign],
+        heading: READING,
+        help: "Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC",
+        set: |options, value| push(&mut options.constraints, value.path()),
+    },
+    OptionSpec {
         name: "seed",
         takes: One("N"),
         steps: &[Partition, Assign, Order, Cluster],

@@ -26,6 +26,10 @@ pub(crate) struct NodeModel {
 }
 
 impl NodeModel {
+    pub(crate) fn vertex(&self, node: NodeId) -> Option<VertexId> {
+        self.vertices[node]
+    }
+
     /// The block of each node, given that of each vertex.
     pub(crate) fn of_nodes(&self, blocks: &[BlockId]) -> Vec<Option<BlockId>> {
         self.vertices.iter().map(|vertex| vertex.map(|vertex| blocks[vertex])).collect()
@@ -117,6 +121,26 @@ impl Bookshelf {
         }
         let [node_scale, net_scale] = [node_places, places].map(|places| Weight::pow(10, places));
         Ok(NodeModel { graph: builder.build(), nodes, vertices, node_scale, net_scale })
+    }
+
+    /// Each terminal, whether cells drive all its nets, and the cells that it stands for in a constraint: on
+    /// each of its nets the driver, or else all.
+    pub(crate) fn terminal_ends(&self) -> Vec<(NodeId, bool, Vec<NodeId>)> {
+        let is_cell = |node: &NodeId| !self.nodes[*node].terminal;
+        let mut ends: BTreeMap<_, _> =
+            self.node_ids().filter(|node| !is_cell(node)).map(|node| (node, (true, Vec::new()))).collect();
+        for net in self.net_ids() {
+            let (nodes, driver) =
+                (self.pins(net).iter().map(|pin| pin.node), self.driver(net).filter(is_cell));
+            for terminal in nodes.clone().filter(|node| !is_cell(node)) {
+                let (is_output, cells) = ends.entry(terminal).or_default();
+                *is_output &= driver.is_some();
+                cells.extend(
+                    nodes.clone().filter(|&node| driver.map_or(is_cell(&node), |driver| driver == node)),
+                );
+            }
+        }
+        ends.into_iter().map(|(node, (is_output, cells))| (node, is_output, cells)).collect()
     }
 
     /// The node that drives `net`, if just one pin is marked as an output.

@@ -1,8 +1,10 @@
 //! The folder that `assign` writes, and checking one. `docs/output.md` describes its files.
 
 mod folder;
+mod makefile;
 mod netlists;
 mod nodes;
+mod pins;
 mod summary;
 mod tables;
 mod verify;

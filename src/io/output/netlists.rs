@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::io::netlists::{self, Role};
 use crate::model::{Model, use_of};
 use crate::netlist::Flat;
+use crate::pinout::Pinout;
 use crate::run::Run;
 use crate::split::Split;
 use crate::target::DeviceLibrary;
@@ -19,6 +20,7 @@ pub(crate) struct Outcome<'a> {
     pub model: &'a Model,
     pub library: &'a DeviceLibrary,
     pub assignment: &'a Assignment,
+    pub pinout: &'a Pinout,
 }
 
 /// Writes `split`, which was made from `outcome`, into the folder at `path`. `inputs` are files to spare.
@@ -29,7 +31,7 @@ pub(crate) fn write_split(
     split: &Split,
     run: &Run<'_>,
 ) -> Result<()> {
-    let Outcome { flat, model, library, assignment } = outcome;
+    let Outcome { flat, model, library, assignment, pinout } = outcome;
     let extension = netlists::format_of(split.dialect).extension();
     let mut summary = Summary::new(flat.name(), library, assignment, &split.names, extension);
     for shape in flat.used_shapes() {
@@ -46,6 +48,7 @@ pub(crate) fn write_split(
         })?;
         folder.add_pin_list(&device.pin_list, &split.pin_lists[index])?;
     }
+    folder.add_pinout(pinout, &split.pin_lists, Some(split), &mut summary, run)?;
     let (top, whole) = (format!("top.{extension}"), format!("whole.{extension}"));
     let all = [&[split.board], &split.devices[..]].concat();
     folder

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph};
 use crate::io::bookshelf::{self, Bookshelf, Naming, NodeSplit};
 use crate::io::{Format, Source, SourceOptions, hmetis};
+use crate::pinout::Pinout;
 use crate::run::Run;
 use crate::split::PinRow;
 use crate::target::DeviceLibrary;
@@ -18,7 +19,7 @@ use crate::target::DeviceLibrary;
 pub(crate) fn write_nodes(
     path: &Path,
     inputs: &[PathBuf],
-    (design, split): (&Bookshelf, &NodeSplit),
+    (design, split, pinout): (&Bookshelf, &NodeSplit, &Pinout),
     (library, assignment): (&DeviceLibrary, &Assignment),
     run: &Run<'_>,
 ) -> Result<()> {
@@ -40,6 +41,7 @@ pub(crate) fn write_nodes(
         }
         folder.add_pin_list(&device.pin_list, &split.pin_lists[index])?;
     }
+    folder.add_pinout(pinout, &split.pin_lists, None, &mut summary, run)?;
     folder.add_cells(design.cells().filter_map(|node| {
         Some(CellRow {
             cell: design.node_name(node).into(),

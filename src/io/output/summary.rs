@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::SUMMARY_FILE;
+use super::pins::PackageSummary;
 use crate::assign::Assignment;
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
@@ -30,6 +31,12 @@ pub(crate) struct Summary {
     pub top: Option<String>,
     /// The file with the board and the devices together.
     pub whole: Option<String>,
+    /// The wiring list, if any pin has a name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wiring: Option<String>,
+    /// If the open tools can build any device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub makefile: Option<String>,
     pub devices: Vec<DeviceSummary>,
     /// What one cell of each type takes.
     pub cell_types: BTreeMap<String, Amounts>,
@@ -53,6 +60,8 @@ pub(crate) struct DeviceSummary {
     /// What `min-use` asks of one resource at least; empty if it asks nothing.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub least: Amounts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub package: Option<PackageSummary>,
 }
 
 impl Summary {
@@ -82,6 +91,7 @@ impl Summary {
                 used: amounts(library, &device.load),
                 capacity: amounts(library, &library.capacities(part)),
                 least,
+                package: None,
             }
         };
         Self {
@@ -92,6 +102,8 @@ impl Summary {
             lower_bound: assignment.lower_bound.to_f64(),
             top: None,
             whole: None,
+            wiring: None,
+            makefile: None,
             devices: assignment.devices.iter().zip(names).map(device).collect(),
             cell_types: BTreeMap::new(),
             files: Vec::new(),

@@ -3,12 +3,14 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::pins::WiringRow;
 use crate::error::Result;
 use crate::io::Source;
 use crate::netlist::Direction;
 use crate::split::PinRow;
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
+const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];
 const CELL_COLUMNS: [&str; 4] = ["cell", "type", "device", "role"];
 
 /// One instance of a cell: at its home, or a copy.
@@ -43,6 +45,15 @@ pub(super) fn write_cells<'a>(
             &mut table,
             [&row.cell, &row.type_name, &row.device, if row.is_copy { "copy" } else { "home" }],
         )?;
+    }
+    table.flush()
+}
+
+pub(super) fn write_wiring(rows: &[WiringRow], out: &mut dyn Write) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    write_row(&mut table, WIRING_COLUMNS)?;
+    for WiringRow { wire, net, device, port, pin, direction, standard } in rows {
+        write_row(&mut table, [wire, net, device, port, pin, direction, standard])?;
     }
     table.flush()
 }

@@ -1,0 +1,203 @@
+//! The option `constraints`, from its files to the rules of a search and the pins of a result.
+
+mod blocks;
+mod checker;
+mod placed;
+mod subject;
+
+use std::borrow::Cow;
+
+use super::assign::Pieces;
+use super::design::Content;
+use super::{Design, Job};
+use crate::assign::{self, Rules};
+use crate::error::Result;
+use crate::hypergraph::{Hypergraph, Keep, VertexId};
+use crate::id::ids;
+use crate::io;
+use crate::model::{Demands, Model};
+use crate::netlist::{CellId, Direction};
+use crate::pinout::{Devices, Pinout, Settings, design_ports};
+use crate::run::Run;
+use crate::spelling::{listing, suggest};
+use crate::target::constraints::{Constraints, Origin};
+use crate::target::{Board, DeviceLibrary};
+use placed::Kind;
+pub(super) use placed::Placements;
+pub(super) use subject::Subject;
+
+impl Job<'_> {
+    /// Reads the files that the options name.
+    pub(super) fn constraints(&self, run: &Run<'_>) -> Result<Constraints> {
+        let mut constraints = Constraints::default();
+        for path in &self.options.constraints {
+            io::constraints::read(&self.open(path)?, &mut constraints, run)?;
+        }
+        Ok(constraints)
+    }
+}
+
+/// What `constraints` say of the ports of `design`.
+pub(super) fn port_settings<'c>(
+    constraints: &'c Constraints,
+    design: &Design,
+    run: &Run<'_>,
+) -> Result<Settings<'c>> {
+    match design.content() {
+        Content::Netlist(flat, _) if !constraints.ports.is_empty() => {
+            let bits = subject::port_bits(flat);
+            let ports: Vec<_> =
+                bits.iter().map(|(name, way, _)| (&**name, *way == Direction::Output)).collect();
+            let labels = |wire| Some((flat.wire_label(wire), flat.wire_label(flat.net(wire).wire()?)));
+            Settings::new(constraints, &ports, || flat.module().wires().filter_map(labels).collect(), run)
+        }
+        Content::Bookshelf(nodes, _) if !constraints.ports.is_empty() => {
+            let terminals = nodes.terminal_ends().into_iter();
+            let ports: Vec<_> =
+                terminals.map(|(node, is_output, _)| (nodes.node_name(node), is_output)).collect();
+            Settings::new(constraints, &ports, Vec::new, run)
+        }
+        _ => Settings::new(constraints, &[], Vec::new, run),
+    }
+}
+
+/// Gives each row of the pin lists in `pieces` its pin.
+pub(super) fn choose_pins(
+    pieces: &mut Pieces,
+    library: &DeviceLibrary,
+    assignment: &assign::Assignment,
+    settings: &Settings<'_>,
+    run: &Run<'_>,
+) -> Result<Pinout> {
+    let split = if let Pieces::Netlist { split, .. } = &*pieces { Some(split) } else { None };
+    let devices =
+        Devices { library, assignment, names: pieces.names(), pin_lists: pieces.pin_lists(), split };
+    let (pinout, pins) = Pinout::new(devices, settings, run)?;
+    warn_of_unused_pins(devices, settings, run);
+    let lists = match pieces {
+        Pieces::Netlist { split, .. } => &mut split.pin_lists,
+        Pieces::Nodes(split) => &mut split.pin_lists,
+    };
+    lists.iter_mut().flatten().zip(pins.into_iter().flatten()).for_each(|(row, pin)| row.pin = pin);
+    Ok(pinout)
+}
+
+fn warn_of_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_>) {
+    let lists = devices.names.iter().zip(devices.pin_lists);
+    let present = lists.flat_map(|(name, rows)| {
+        rows.iter().flat_map(design_ports).flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
+    });
+    let present: rustc_hash::FxHashSet<_> = present.collect();
+    let unused = settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device)));
+    let unused = listing(unused.map(|(port, pin)| match pin.device {
+        Some(device) => format!("`{port}` on {device}"),
+        None => format!("`{port}`"),
+    }));
+    if !unused.is_empty() {
+        run.warn(format!("nothing uses these ports, so their pins are left out: {unused}"));
+    }
+}
+
+impl<'a> Placements<'a> {
+    /// For `assign`. The subject is made only if some constraint needs it.
+    pub(super) fn for_devices(
+        subject: impl FnOnce() -> Subject<'a>,
+        settings: &Settings<'a>,
+        library: &DeviceLibrary,
+        board: Option<&Board>,
+        run: &Run<'_>,
+    ) -> Result<Self> {
+        let constraints = settings.constraints;
+        let number = |name: &str, origin: &Origin| device_number(name, board, origin);
+        for rule in &constraints.reserved {
+            rule.device.as_ref().map(|name| number(name, &rule.origin)).transpose()?;
+            let mut packages = library.devices().iter().map(|part| part.package.as_ref());
+            if !packages.any(|package| package.is_none_or(|package| package.find(&rule.pin).is_some())) {
+                let cause = format!("no part of the library `{}` has an IO pin {}", library.name(), rule.pin);
+                return Err(rule.origin.error(cause, "correct the pin"));
+            }
+        }
+        if constraints.placements.is_empty() && settings.pins().next().is_none() {
+            let subject =
+                Subject { cell_count: 0, cell_name: Box::new(|_| String::new()), ports: Vec::new() };
+            return Ok(Self { subject, list: Vec::new() });
+        }
+        let mut placements = Self::new(constraints, subject(), Some(library), &number, run)?;
+        placements.add_pins(settings, board.is_none().then_some(library), &number)?;
+        Ok(placements)
+    }
+
+    /// What the model of a netlist must do for them.
+    pub(super) fn demands(&self) -> Demands {
+        let cells = |placed| self.cells(placed).map(CellId::new);
+        let may_part = self.list.iter().filter(|placed| matches!(placed.kind, Kind::Fix(_) | Kind::Apart));
+        Demands {
+            together: self.of_kind(Kind::Together).map(|placed| cells(placed).collect()).collect(),
+            uncopied: self.of_kind(Kind::NoReplicate).flat_map(cells).collect(),
+            loose: may_part.flat_map(cells).collect(),
+            ..Demands::default()
+        }
+    }
+
+    /// `model` is that of the subject, made with [`Self::demands`].
+    pub(super) fn netlist_rules(&self, model: &Model) -> Result<Rules> {
+        self.rules(&|item| (item < self.subject.cell_count).then(|| model.vertex(CellId::new(item))))
+    }
+
+    /// For a `graph` with a vertex for each cell.
+    pub(super) fn grouped<'g>(
+        &self,
+        graph: &'g Hypergraph,
+        keep: Keep,
+        run: &Run<'_>,
+    ) -> Result<Grouped<'g>> {
+        let (graph, vertices) = match self.groups() {
+            Some((vertices, count)) => (Cow::Owned(graph.contract(&vertices, count, keep, run)), vertices),
+            None => (Cow::Borrowed(graph), ids(graph.vertex_count()).collect()),
+        };
+        let rules = self.rules(&|item| vertices.get(item).copied())?;
+        Ok(Grouped { graph, vertices, rules })
+    }
+}
+
+/// A hypergraph in which the cells that stay together are one vertex.
+pub(super) struct Grouped<'g> {
+    pub graph: Cow<'g, Hypergraph>,
+    /// That of each cell.
+    pub vertices: Vec<VertexId>,
+    pub rules: Rules,
+}
+
+impl Grouped<'_> {
+    /// How an error names `vertex`, given how it names a cell.
+    pub(super) fn describe(&self, vertex: VertexId, name: &dyn Fn(VertexId) -> String) -> String {
+        let mut cells = ids::<VertexId>(self.vertices.len()).filter(|&cell| self.vertices[cell] == vertex);
+        match (name(cells.next().unwrap_or_default()), cells.count()) {
+            (first, 0) => first,
+            (first, others) => format!("{first} and the {others} that are kept together with it"),
+        }
+    }
+
+    /// For each cell, what `of_vertices` has for its vertex.
+    pub(super) fn spread<T: Copy>(&self, of_vertices: &[T]) -> Vec<T> {
+        self.vertices.iter().map(|&vertex| of_vertices[vertex]).collect()
+    }
+}
+
+fn device_number(name: &str, board: Option<&Board>, origin: &Origin) -> Result<u32> {
+    let number = match board {
+        Some(board) => board.find(name).map(|fpga| fpga.0),
+        None => name.strip_prefix("fpga").and_then(|number| plain_number(number.trim_start_matches('_'))),
+    };
+    number.ok_or_else(|| {
+        let names = board.map(|board| board.fpgas.iter().map(|fpga| fpga.name.as_str()).collect::<Vec<_>>());
+        let remedy = names
+            .map_or_else(|| "devices are named fpga0, fpga1 and so on".into(), |names| suggest(name, &names));
+        origin.error(format!("there is no device `{name}`"), remedy)
+    })
+}
+
+/// Digits alone, as a number is written in a name.
+fn plain_number(text: &str) -> Option<u32> {
+    text.parse().ok().filter(|number: &u32| number.to_string() == text)
+}

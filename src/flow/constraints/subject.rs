@@ -1,0 +1,100 @@
+//! A design of any format as the named cells and ports that constraints speak of.
+
+use rustc_hash::FxHashMap;
+
+use crate::io::bookshelf::{Bookshelf, NodeModel};
+use crate::netlist::{CellId, Direction, Flat, WireId};
+
+/// Its *items* are the cells, numbered from 0, and after them the port bits.
+pub(in crate::flow) struct Subject<'a> {
+    pub cell_count: usize,
+    pub cell_name: Box<dyn Fn(usize) -> String + 'a>,
+    pub ports: Vec<Port>,
+}
+
+pub(in crate::flow) struct Port {
+    pub name: String,
+    pub is_output: bool,
+    /// Whether some cell may drive it.
+    pub is_driven: bool,
+    /// The cells that it stands for: the drivers of an output, and every cell on any other port.
+    pub cells: Vec<usize>,
+    /// Its own wire, in a netlist.
+    pub wire: Option<WireId>,
+}
+
+impl<'a> Subject<'a> {
+    pub(in crate::flow) fn of_netlist(flat: &'a Flat) -> Self {
+        let mut ports = Vec::new();
+        let mut on_net: FxHashMap<WireId, Vec<usize>> = FxHashMap::default();
+        for (name, direction, wire) in port_bits(flat) {
+            flat.net(wire).wire().inspect(|&net| on_net.entry(net).or_default().push(ports.len()));
+            let (is_output, is_driven) = (direction == Direction::Output, direction.drives());
+            ports.push(Port { name, is_output, is_driven, cells: Vec::new(), wire: Some(wire) });
+        }
+        for cell in flat.module().cell_ids() {
+            for (net, direction) in flat.cell_nets(cell) {
+                for &port in on_net.get(&net).into_iter().flatten() {
+                    if !ports[port].is_output || direction != Some(Direction::Input) {
+                        ports[port].cells.push(cell.index());
+                    }
+                }
+            }
+        }
+        let cell_name = Box::new(|cell| flat.cell_label(CellId::new(cell)));
+        Self { cell_count: flat.module().cell_count(), cell_name, ports }
+    }
+
+    /// The cells are the vertices of `model`, and the ports are the terminals.
+    pub(in crate::flow) fn of_nodes(design: &'a Bookshelf, model: &'a NodeModel) -> Self {
+        let port = |(terminal, is_output, cells): (_, _, Vec<_>)| Port {
+            name: design.node_name(terminal).into(),
+            is_output,
+            is_driven: is_output,
+            cells: cells.into_iter().filter_map(|node| Some(model.vertex(node)?.index())).collect(),
+            wire: None,
+        };
+        let ports = design.terminal_ends().into_iter().map(port).collect();
+        Self {
+            cell_count: model.nodes.len(),
+            cell_name: Box::new(|cell| design.node_name(model.nodes[cell]).into()),
+            ports,
+        }
+    }
+
+    pub(super) fn item_name(&self, item: usize) -> String {
+        match item.checked_sub(self.cell_count) {
+            Some(port) => self.ports[port].name.clone(),
+            None => (self.cell_name)(item),
+        }
+    }
+
+    /// The items of port bit `port`: itself, and its cells.
+    pub(super) fn items_of(&self, port: usize) -> impl Iterator<Item = usize> {
+        self.ports[port].cells.iter().copied().chain([self.cell_count + port])
+    }
+}
+
+/// The name, the direction and the wire of each port bit. A BLIF name that is both an input and an output is
+/// one inout.
+pub(super) fn port_bits(flat: &Flat) -> Vec<(String, Direction, WireId)> {
+    let (mut bits, mut positions) = (Vec::<(_, _, _)>::new(), FxHashMap::default());
+    for port in &flat.module().ports {
+        for (offset, &wire) in port.bits.iter().enumerate() {
+            let name = port.bit_name(&flat.netlist.names, offset);
+            match *positions.entry(name.clone()).or_insert(bits.len()) {
+                earlier if earlier < bits.len() => bits[earlier].1 = Direction::Inout,
+                _ => bits.push((name, port.direction, wire)),
+            }
+        }
+    }
+    bits
+}
+
+/// The name that a cell has in its hierarchy, if Yosys has dressed it as `$flatten\cpu.\alu.$add`.
+pub(super) fn undressed(name: &str) -> Option<String> {
+    ["$flatten\\", "$techmap\\"]
+        .iter()
+        .find_map(|dress| name.strip_prefix(dress))
+        .map(|rest| rest.replace(".\\", "."))
+}

@@ -1,0 +1,192 @@
+//! The constraints on each port bit of a design, once their names are looked up.
+
+use std::collections::BTreeMap;
+use std::mem::discriminant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::Result;
+use crate::run::Run;
+use crate::spelling::listing;
+use crate::target::constraints::{Constraints, Directory, IN_BUS, Origin, PortRule, Setting, Unmatched};
+
+/// Two clocks are the same within this share, since a period is a rounded frequency.
+const CLOCK_TOLERANCE: f64 = 1e-3;
+
+type Table<'c> = BTreeMap<String, Vec<Applied<'c>>>;
+
+/// The rules that hold for each port bit and each clock net, with none that a later one has overridden.
+#[derive(Debug)]
+pub(crate) struct Settings<'c> {
+    pub constraints: &'c Constraints,
+    /// By the name of the bit.
+    ports: Table<'c>,
+    /// The design's output bits.
+    outputs: FxHashSet<String>,
+    /// By the name that the net has in pin lists.
+    nets: Table<'c>,
+}
+
+/// A rule, on the bit at `position` of those that it matches.
+#[derive(Clone, Copy, Debug)]
+struct Applied<'c> {
+    rule: &'c PortRule,
+    position: usize,
+}
+
+/// A port bit's pin, as a constraint gives it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GivenPin<'c> {
+    pub name: &'c str,
+    pub device: Option<&'c str>,
+    pub origin: &'c Origin,
+}
+
+impl<'c> Applied<'c> {
+    fn pin(self) -> Option<GivenPin<'c>> {
+        let Setting::Pins { pins, device } = &self.rule.setting else { return None };
+        Some(GivenPin { name: &pins[self.position], device: device.as_deref(), origin: &self.rule.origin })
+    }
+
+    /// Whether the two say the same; `None` if they speak of different things.
+    fn agrees(self, other: Self) -> Option<bool> {
+        if let Some((a, b)) = self.pin().zip(other.pin()) {
+            return (a.device == b.device).then(|| a.name.eq_ignore_ascii_case(b.name));
+        }
+        match (&self.rule.setting, &other.rule.setting) {
+            (Setting::Clock(a), Setting::Clock(b)) => Some((a / b - 1.0).abs() < CLOCK_TOLERANCE),
+            (Setting::Other { toolchain, key, value }, Setting::Other { toolchain: t, key: k, value: v }) => {
+                (toolchain == t && key == k).then(|| value.eq_ignore_ascii_case(v))
+            }
+            (a, b) => (discriminant(a) == discriminant(b)).then(|| a == b),
+        }
+    }
+}
+
+impl<'c> Settings<'c> {
+    /// `ports` are the design's port bits, each with whether it is an output. `wires` lists each wire's name
+    /// with that of its net.
+    pub(crate) fn new(
+        constraints: &'c Constraints,
+        ports: &[(&str, bool)],
+        wires: impl FnOnce() -> Vec<(String, String)>,
+        run: &Run<'_>,
+    ) -> Result<Self> {
+        let outputs = ports.iter().filter(|port| port.1).map(|port| port.0.to_owned()).collect();
+        let mut settings = Self { constraints, ports: Table::new(), outputs, nets: Table::new() };
+        let directory = Directory::new(ports.iter().map(|port| port.0.to_owned()).zip(0..));
+        let numbers: FxHashMap<_, _> = ports.iter().map(|port| port.0).zip(0..).collect();
+        let wires = std::cell::LazyCell::new(|| {
+            let (wires, nets): (Vec<_>, Vec<_>) = wires().into_iter().unzip();
+            (Directory::new(wires.into_iter().zip(0..)), nets)
+        });
+        let mut files: BTreeMap<&str, Misses<'_>> = BTreeMap::new();
+        for rule in &constraints.ports {
+            run.check()?;
+            let mut bits = directory.select(&rule.selector, IN_BUS);
+            if bits.is_empty() {
+                // A netlist need not tell a bus of one bit from a scalar.
+                bits.extend(rule.selector.as_str().strip_suffix("[0]").and_then(|name| numbers.get(name)));
+            }
+            let mut names: Vec<&str> = bits.into_iter().map(|port| ports[port].0).collect();
+            names.sort_by_key(|name| super::bus_bit(name));
+            let mut table = &mut settings.ports;
+            if names.is_empty() && matches!(rule.setting, Setting::Clock(_)) {
+                names = wires.0.select(&rule.selector, &[]).into_iter().map(|wire| &*wires.1[wire]).collect();
+                table = &mut settings.nets;
+            }
+            let misses = files.entry(&rule.origin.0.file).or_default();
+            match rule.unmatched {
+                _ if !names.is_empty() => misses.has_hit = true,
+                Unmatched::Refuse => return Err(directory.no_match(&rule.selector, "port", &rule.origin)),
+                Unmatched::Warn => misses.rules.push(rule),
+                Unmatched::Ignore => {}
+            }
+            apply(rule, &names, table)?;
+        }
+        files.into_iter().try_for_each(|(file, misses)| misses.report(file, &directory, run))?;
+        settings.check_shared_pins()?;
+        Ok(settings)
+    }
+
+    /// Each port bit that has a pin, with that pin.
+    pub(crate) fn pins(&self) -> impl Iterator<Item = (&str, GivenPin<'c>)> {
+        let ports = self.ports.iter();
+        ports.flat_map(|(port, rules)| rules.iter().filter_map(move |rule| Some((&**port, rule.pin()?))))
+    }
+
+    /// A pin that is given for `device` comes before one that is given for any.
+    pub(super) fn pin(&self, port: &str, device: &str) -> Option<GivenPin<'c>> {
+        let pins = self.ports.get(port)?.iter().filter_map(|rule| rule.pin());
+        pins.filter(|pin| pin.device.is_none_or(|name| name == device)).max_by_key(|pin| pin.device)
+    }
+
+    pub(super) fn is_output(&self, port: &str) -> bool {
+        self.outputs.contains(port)
+    }
+
+    pub(super) fn of_port(&self, port: &str) -> impl Iterator<Item = &'c Setting> {
+        self.ports.get(port).into_iter().flatten().map(|applied| &applied.rule.setting)
+    }
+
+    /// The nets inside the design that are given a frequency, with that frequency.
+    pub(super) fn net_clocks(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.nets.iter().filter_map(|(net, rules)| Some((&**net, rules.first()?.rule.setting.megahertz()?)))
+    }
+
+    fn check_shared_pins(&self) -> Result<()> {
+        let mut owners = FxHashMap::default();
+        for (port, GivenPin { name, device, origin }) in self.pins() {
+            if let Some((other, earlier)) = owners.insert((name.to_uppercase(), device), (port, origin)) {
+                return Err(
+                    origin.contradicts(earlier, format!("`{port}` and `{other}` are both on pin {name}"))
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A later rule overrides an earlier one if either has a wildcard. Otherwise they must agree.
+fn apply<'c>(rule: &'c PortRule, names: &[&str], table: &mut Table<'c>) -> Result<()> {
+    if let (Setting::Pins { pins, .. }, [first, ..]) = (&rule.setting, names)
+        && pins.len() != names.len()
+    {
+        return Err(rule.origin.error(
+            format!("the bits of `{}` number {}, and its pins {}", rule.selector, names.len(), pins.len()),
+            format!("give each bit one pin, beginning with `{first}`"),
+        ));
+    }
+    for (position, &name) in names.iter().enumerate() {
+        let (new, rules) = (Applied { rule, position }, table.entry(name.to_owned()).or_default());
+        match rules.iter_mut().find_map(|old| Some((new.agrees(*old)?, old))) {
+            None => rules.push(new),
+            Some((true, old)) if !old.rule.selector.has_wildcard() => {}
+            Some((_, old)) if old.rule.selector.has_wildcard() || rule.selector.has_wildcard() => *old = new,
+            Some((_, old)) => {
+                return Err(rule.origin.contradicts(&old.rule.origin, format!("they differ on `{name}`")));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The rules of one file that match nothing.
+#[derive(Default)]
+struct Misses<'c> {
+    rules: Vec<&'c PortRule>,
+    /// Whether some other rule of the file matches.
+    has_hit: bool,
+}
+
+impl Misses<'_> {
+    fn report(self, file: &str, ports: &Directory, run: &Run<'_>) -> Result<()> {
+        let Some(first) = self.rules.first() else { return Ok(()) };
+        if !self.has_hit {
+            return Err(ports.no_match(&first.selector, "port", &first.origin));
+        }
+        let names = listing(self.rules.iter().map(|rule| format!("`{}`", rule.selector)));
+        run.warn(format!("{file}: the design has no such ports, so their lines are left out: {names}"));
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! What a user asks of the result: where cells go, and how ports are wired. `formats/constraints.md` has
+//! the files that say so.
+
+mod selector;
+
+use std::fmt;
+
+use super::package::Toolchain;
+use crate::decimal::Decimal;
+use crate::error::{Error, Location};
+pub(crate) use selector::{Directory, IN_BUS, IN_INSTANCE, Selector};
+
+/// The lines of all constraint files, in order, with their names not yet looked up.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Constraints {
+    pub placements: Vec<Placement>,
+    pub ports: Vec<PortRule>,
+    /// Pins that no port may have.
+    pub reserved: Vec<Reservation>,
+    /// The IO standard of the ports that are given none, those between devices included.
+    pub default_standard: Option<(String, Origin)>,
+    /// Lines about a whole part, which go as they are to each device of that tool chain.
+    pub preamble: Vec<(Toolchain, String)>,
+}
+
+/// The place of a constraint. It shows as its text and its line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Origin(pub Location);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Placement {
+    pub kind: PlacementKind,
+    pub targets: Vec<Target>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum PlacementKind {
+    /// To the device of this name.
+    Fix(String),
+    /// To the device types that this matches.
+    Type(Selector),
+    Together,
+    /// No two targets share a device.
+    Apart,
+    NoReplicate,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub selector: Selector,
+    /// Otherwise it means cells, and ports only if it matches no cell.
+    pub is_port: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PortRule {
+    pub selector: Selector,
+    pub setting: Setting,
+    pub unmatched: Unmatched,
+    pub origin: Origin,
+}
+
+/// What comes of a selector that matches nothing. A board's own file names all the pins that it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unmatched {
+    Refuse,
+    Warn,
+    Ignore,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Setting {
+    /// A pin for each bit, from the lowest index up: on one device, or on all that have the port.
+    Pins {
+        pins: Vec<String>,
+        device: Option<String>,
+    },
+    Standard(String),
+    Pull(Pull),
+    /// In megahertz. Only this setting may also name a net inside the design.
+    Clock(f64),
+    /// A setting that only its own tool chain understands. Both parts are plain words.
+    Other {
+        toolchain: Toolchain,
+        key: String,
+        value: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pull {
+    None,
+    Up,
+    Down,
+    Keep,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reservation {
+    pub pin: String,
+    /// `None` for every device that has such a pin.
+    pub device: Option<String>,
+    pub origin: Origin,
+}
+
+impl Setting {
+    pub(crate) fn standard(&self) -> Option<&str> {
+        if let Self::Standard(name) = self { Some(name) } else { None }
+    }
+
+    pub(crate) fn megahertz(&self) -> Option<f64> {
+        if let Self::Clock(megahertz) = self { Some(*megahertz) } else { None }
+    }
+}
+
+impl Origin {
+    pub(crate) fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+        Error::input(cause, remedy).at(self.0.clone())
+    }
+
+    /// The error for this constraint and an `earlier` one, which cannot both hold.
+    pub(crate) fn contradicts(&self, earlier: &Self, reason: impl fmt::Display) -> Error {
+        let cause = match self == earlier {
+            true => format!("{self} contradicts itself: {reason}"),
+            false => format!("{self} contradicts {earlier}: {reason}"),
+        };
+        self.error(cause, "change or remove one of the constraints")
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}` ({}:{})", self.0.excerpt.trim(), self.0.file, self.0.line)
+    }
+}
+
+/// The supply that an IO standard's name states: 3.3 for `LVCMOS33`, 1.35 for `SSTL135_R`.
+pub(crate) fn volts_of(standard: &str) -> Option<Decimal> {
+    let mut numbers = standard.split(|c: char| !c.is_ascii_digit());
+    match numbers.find(|digits| matches!(digits.len(), 2 | 3)) {
+        Some(digits) => Decimal::parse(&format!("{}.{}", &digits[..1], &digits[1..])),
+        None if standard == "LVTTL" => Decimal::parse("3.3"),
+        None if standard.contains("HSTL_I") => Decimal::parse("1.5"),
+        None => None,
+    }
+}
+
+/// Whether a signal of this standard takes both pins of a pair.
+pub(crate) fn is_differential(standard: &str) -> bool {
+    ["LVDS", "TMDS", "DIFF_", "LVPECL", "RSDS", "PPDS", "SLVS"].iter().any(|mark| standard.contains(mark))
+        || standard.split('_').next().is_some_and(|first| first.ends_with('D'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn standards_state_their_supply_and_whether_they_are_differential() {
+        let cases = [
+            ("LVCMOS33", "3.3", false),
+            ("LVCMOS33D", "3.3", true),
+            ("SSTL135D_I", "1.35", true),
+            ("SSTL135_R", "1.35", false),
+            ("DIFF_HSTL_I", "1.5", true),
+            ("HSTL_I_18", "1.8", false),
+            ("PCI33_3", "3.3", false),
+            ("LVTTL", "3.3", false),
+            ("LVDS", "", true),
+        ];
+        for (standard, volts, differential) in cases {
+            assert_eq!(
+                (volts_of(standard), is_differential(standard)),
+                (Decimal::parse(volts), differential)
+            );
+        }
+    }
+}
