@@ -92,6 +92,12 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         "Which neighbour joins the smaller side (default distance)",
         |o, v| put(&mut o.classical.flow.piercing, v.choice()),
     ),
+    NAMED.option(
+        "flow-batch",
+        One("SHARE"),
+        "The neighbours that join at once, for each net cut so far; 0 is one at a time (default 0.2)",
+        |o, v| put(&mut o.classical.flow.batch, v.number(0.0..=1.0)),
+    ),
     RATIO_CUT.option(
         "ratio-cut-passes",
         One("N"),
@@ -197,7 +203,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         "The random directions among them to try too (default 32)",
         |o, v| put(&mut o.classical.spectral.directions, v.number(0..=1000)),
     ),
-    SPECTRAL.option("spectral-reweight", One("N"), "The rounds of reweighting (default 2)", |o, v| {
+    SPECTRAL.option("spectral-reweight", One("N"), "The rounds of reweighting (default 4)", |o, v| {
         put(&mut o.classical.spectral.reweight_rounds, v.number(0..=100))
     }),
     SPECTRAL.option(

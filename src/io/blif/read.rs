@@ -92,8 +92,9 @@ impl Reader<'_> {
     fn file(&mut self, source: &Source, depth: usize) -> Result<()> {
         let before = self.netlist.modules.len();
         // After the file's own models, so that the first of those is still the top.
-        let searched = self.models(source)?;
-        if self.netlist.modules.len() == before && searched.is_empty() {
+        let (named_model, searched) = self.models(source)?;
+        // A model may take the place of another file's black box, and then adds none.
+        if !named_model && self.netlist.modules.len() == before && searched.is_empty() {
             return Err(source.error(
                 0,
                 "the file holds no model",
@@ -112,10 +113,11 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Returns the names that `.search` gives.
-    fn models<'s>(&mut self, source: &'s Source) -> Result<Vec<&'s str>> {
+    /// Returns whether there is a `.model`, and the names that `.search` gives.
+    fn models<'s>(&mut self, source: &'s Source) -> Result<(bool, Vec<&'s str>)> {
         let mut model = ModelReader::new(source, &mut self.netlist);
         let (mut rest, mut words, mut searched) = (source.text(), Vec::new(), Vec::new());
+        let mut named_model = false;
         for count in 0usize.. {
             if count % 16384 == 0 {
                 self.run.check()?;
@@ -130,6 +132,7 @@ impl Reader<'_> {
                 continue;
             }
             model.end_cover()?;
+            named_model |= keyword == ".model";
             match keyword {
                 ".model" => model.begin(keyword, arguments)?,
                 ".end" => model.end()?,
@@ -147,7 +150,7 @@ impl Reader<'_> {
         model.end_cover()?;
         model.end()?;
         model.check_instances()?;
-        Ok(searched)
+        Ok((named_model, searched))
     }
 }
 

@@ -34,11 +34,20 @@ named_enum! {
 /// exact minimum between them, in which a net costs its weight once. While it breaks the limits, the smaller
 /// side and one neighbour collapse into their terminal, and the flow goes on from where it was. We look at
 /// both extreme minimum cuts, and find paths by Boykov and Kolmogorov's trees, not by breadth-first search.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FlowOptions {
     /// How the neighbour is chosen.
     pub piercing: Piercing,
+    /// Neighbours that add flow collapse several at a time, which saves most of the searches for paths: this
+    /// many for each net that is cut so far, and fewer as the side fills. 0 is one at a time, as in the paper.
+    pub batch: f64,
+}
+
+impl Default for FlowOptions {
+    fn default() -> Self {
+        Self { piercing: Piercing::default(), batch: 0.2 }
+    }
 }
 
 pub(super) fn bisect<'a>(problem: &Problem<'a>, seed: Seed, task: &Task<'_>) -> TwoWay<'a> {
@@ -50,11 +59,13 @@ pub(super) fn bisect<'a>(problem: &Problem<'a>, seed: Seed, task: &Task<'_>) -> 
     let mut steps = 0;
     while going
         && search.nearest().0 > 0.0
-        && let Some((side, vertex)) = search.pierce()
+        && let Some((side, pierced)) = search.pierce(task.options.flow.batch)
     {
         going = search.maximise(task);
-        recorder.step(moved_to(side, vertex), None, search.network.flow(), search.nearest().0 == 0.0);
-        steps += 1;
+        for vertex in pierced {
+            recorder.step(moved_to(side, vertex), None, search.network.flow(), search.nearest().0 == 0.0);
+            steps += 1;
+        }
     }
     recorder.finish(steps);
     let side = search.nearest().1;
@@ -112,6 +123,7 @@ struct Fbb<'a> {
     /// Vertices to go on with when a side has no neighbour.
     spares: Vec<VertexId>,
     changed: Vec<Node>,
+    mean_net_weight: f64,
 }
 
 fn node(vertex: VertexId) -> Node {
@@ -150,8 +162,10 @@ impl<'a> Fbb<'a> {
             }
         };
         let (network, halves) = (builder.build(), [0, 1].map(half));
+        let total: f64 = graph.net_ids().map(|net| graph.net_weight(net) as f64).sum();
+        let (sides, mean_net_weight) = (vec![None; count], total.max(1.0) / graph.net_count().max(1) as f64);
         let mut search =
-            Self { problem, network, sides: vec![None; count], halves, spares, changed: Vec::new() };
+            Self { problem, network, sides, halves, spares, changed: Vec::new(), mean_net_weight };
         for (side, terminals) in terminals.iter().enumerate() {
             terminals.iter().for_each(|&vertex| search.collapse(vertex, side));
         }
@@ -208,8 +222,8 @@ impl<'a> Fbb<'a> {
         (source.min(sink), usize::from(sink < source))
     }
 
-    /// Collapses the emptier side and one more vertex, or failing that the other. `None` when both are full.
-    fn pierce(&mut self) -> Option<(usize, VertexId)> {
+    /// Collapses the emptier side and some more vertices, or failing that the other. `None` when both are full.
+    fn pierce(&mut self, batch: f64) -> Option<(usize, Vec<VertexId>)> {
         let fullness = |side: usize| {
             let shares = self.halves[side].load.iter().zip(self.problem.bounds.upper(BlockId::new(side)));
             (
@@ -225,9 +239,18 @@ impl<'a> Fbb<'a> {
                     self.collapse(vertex, side);
                 }
             }
-            let vertex = self.choose(side)?;
-            self.collapse(vertex, side);
-            Some((side, vertex))
+            let mut pierced = vec![self.choose(side)?];
+            let (adds_flow, cut_nets) =
+                (self.sides[pierced[0]].is_some(), self.network.flow() as f64 / self.mean_net_weight);
+            let more = if adds_flow { (batch * cut_nets * (1.0 - fullness[side].0)) as usize } else { 0 };
+            self.collapse(pierced[0], side);
+            while pierced.len() <= more
+                && let Some(vertex) = self.choose(side)
+            {
+                self.collapse(vertex, side);
+                pierced.push(vertex);
+            }
+            Some((side, pierced))
         })
     }
 

@@ -18,8 +18,6 @@ mod ratio_cut;
 mod size;
 pub(super) mod spectral;
 mod start;
-#[cfg(test)]
-pub(crate) mod tests;
 mod top_down;
 mod trace;
 mod two_level;

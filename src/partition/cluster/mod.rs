@@ -2,8 +2,6 @@
 
 mod bottom_up;
 mod contiguous;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use contiguous::Contiguous;
 

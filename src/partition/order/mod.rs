@@ -1,7 +1,5 @@
 //! Linear orderings, in which tightly joined vertices lie close together.
 
-#[cfg(test)]
-mod tests;
 mod window;
 
 use rand::RngExt;

@@ -56,7 +56,7 @@ impl Component {
     /// The Fiedler vector after each round of reweighting, the plain one first.
     pub(super) fn reweighted(&self, options: &SpectralOptions, seed: Seed, run: &Run<'_>) -> Vec<Vec<f64>> {
         let next = |x: &Vec<f64>| {
-            let matrix = self.matrix.reweighted(x, options.exponent);
+            let matrix = self.matrix.reweighted(&places(x), options.exponent);
             let problem =
                 Eigenproblem { matrix: &matrix, masses: &self.masses, tolerance: options.tolerance };
             problem.solve(1, Some(x), seed, run).pop().map(|mode| mode.vector)
@@ -81,4 +81,14 @@ impl Component {
     pub(super) fn fiedler_order(&self) -> Vec<VertexId> {
         self.modes.first().map_or_else(|| self.members.clone(), |mode| self.sorted_by(&mode.vector))
     }
+}
+
+/// Each entry's place in the sorted `x`. Lengths are measured between these, as the ordering will have them:
+/// in `x` itself most vertices crowd together, and each round of reweighting would crowd them more.
+fn places(x: &[f64]) -> Vec<f64> {
+    let mut sorted: Vec<usize> = (0..x.len()).collect();
+    sorted.sort_by(|&a, &b| x[a].total_cmp(&x[b]));
+    let mut places = vec![0.0; x.len()];
+    sorted.into_iter().enumerate().for_each(|(place, vertex)| places[vertex] = place as f64);
+    places
 }

@@ -64,7 +64,7 @@ impl Default for SpectralOptions {
             eigenvectors: 6,
             directions: 32,
             sweep: Sweep::Cut,
-            reweight_rounds: 2,
+            reweight_rounds: 4,
             exponent: 1.0,
             largest_net: 1000,
             tolerance: 0.01,

@@ -1,0 +1,10 @@
+//! BLIF in, and a netlist and a pin list for each device out, checked by ABC, Yosys and a recount.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod folder;
+mod odd;
+mod proofs;
+mod random;
+mod tampering;
