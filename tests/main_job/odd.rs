@@ -1,7 +1,7 @@
 //! Designs that look odd and are ordinary, and those that cannot be solved or read.
 
 use crate::common::Sandbox;
-use crate::folder::{assign, library};
+use crate::folder::{assign, library, prove};
 
 fn with_design(body: &str, luts: usize, pins: usize) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -29,7 +29,7 @@ fn odd_designs_take_the_fewest_devices_and_are_proved() {
         for algorithm in ["auto", "wcdp"] {
             let sandbox = with_design(&body, 4, 8);
             assert_eq!(assign(&sandbox, &format!("--algorithm {algorithm}")), devices, "{body}");
-            sandbox.assert_equivalent("cec", "design.blif", "out/whole.blif");
+            prove(&sandbox, "cec", "design.blif");
         }
     }
 }

@@ -1,7 +1,7 @@
 //! ABC proves that the board is the design.
 
 use crate::common::{Sandbox, repository};
-use crate::folder::{assign, library, recount};
+use crate::folder::{assign, library, prove, recount};
 use crate::random::circuit;
 
 #[test]
@@ -10,7 +10,7 @@ fn abc_proves_combinational_splits() {
         let sandbox = Sandbox::new();
         sandbox.write("design.blif", circuit(seed, 70, 0)).write("library.xml", library(20, 22));
         assert!(assign(&sandbox, &format!("--preset fast {options}")) >= 4);
-        sandbox.assert_equivalent("cec", "design.blif", "out/whole.blif");
+        prove(&sandbox, "cec", "design.blif");
     }
 }
 
@@ -20,7 +20,7 @@ fn abc_proves_sequential_splits() {
         let sandbox = Sandbox::new();
         sandbox.write("design.blif", circuit(seed, 70, 12)).write("library.xml", library(20, 26));
         assert!(assign(&sandbox, &format!("--preset fast {options}")) >= 4);
-        sandbox.assert_equivalent("dsec", "design.blif", "out/whole.blif");
+        prove(&sandbox, "dsec", "design.blif");
     }
 }
 
@@ -36,7 +36,7 @@ fn a_hierarchy_is_flattened_and_proved() {
     let design = format!(".model sum\n.inputs {ports}\n.outputs c8{}\n{stages}.end\n{adder}", names("s"));
     sandbox.write("design.blif", design).write("library.xml", library(6, 8));
     assert_eq!(assign(&sandbox, ""), 4);
-    sandbox.assert_equivalent("cec", "design.blif", "out/whole.blif");
+    prove(&sandbox, "cec", "design.blif");
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn the_example_is_split_proved_and_loaded_by_yosys() {
     let devices = recount(&sandbox, "out");
     assert!(devices > 1 && table.contains(&format!("fpga{}", devices - 1)), "{table}");
     sandbox.netkerf("verify radio.blif out").ok();
-    sandbox.assert_equivalent("dsec", "radio.blif", "out/whole.blif");
+    prove(&sandbox, "dsec", "radio.blif");
     let read: String = (0..devices).map(|device| format!("read_blif out/fpga{device}.blif; ")).collect();
     sandbox.yosys(&format!(
         "{read} read_blif out/top.blif; hierarchy -check -top radio; flatten; check -assert"
