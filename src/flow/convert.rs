@@ -28,7 +28,7 @@ impl Job<'_> {
         self.run(|run| {
             let written = self.read(files, self.options.top.as_deref(), run)?;
             match (written.body, dialect(format)) {
-                (Body::Netlist(netlist), Some(dialect)) => {
+                (Body::Netlist(netlist), Some(dialect)) if !self.options.flatten => {
                     write_netlist(*netlist, dialect, output, &written.inputs, run)
                 }
                 (body, _) => write(&Written { body, ..written }.flatten(run)?, format, output, run),

@@ -94,6 +94,8 @@ pub struct Options {
     pub replicate: Option<Replicate>,
     /// The format to write; by default that of the output's name, or for `assign` that of the design.
     pub format: Option<Format>,
+    /// Makes [`Job::convert`](crate::Job::convert) write one flat module in place of the hierarchy.
+    pub flatten: bool,
 }
 
 impl Options {

@@ -216,6 +216,14 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         set: |options, value| some(&mut options.format, value.format()),
     },
     OptionSpec {
+        name: "flatten",
+        takes: Flag,
+        steps: &[Convert],
+        heading: WRITING,
+        help: "Write one flat module in place of the hierarchy",
+        set: |options, value| put(&mut options.flatten, value.flag()),
+    },
+    OptionSpec {
         name: "top",
         takes: One("NAME"),
         steps: &[Read],
