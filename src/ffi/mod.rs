@@ -19,7 +19,7 @@ thread_local! {
     static DEPTH: Cell<u32> = const { Cell::new(0) };
 }
 
-/// Runs `work`, and turns a panic into an error: the host must live on. Nothing else catches one.
+/// Runs `work`, and turns a panic into an error: the host must live on.
 fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     silence_our_panics();
     DEPTH.set(DEPTH.get() + 1);

@@ -25,7 +25,7 @@ const JOBS: &[JobCommand] = &[
     JobCommand {
         name: "assign",
         about: "Fit a design into the cheapest set of FPGAs, and write a netlist and a pin list for each",
-        steps: &[Step::Assign, Step::Read],
+        steps: &[Step::Assign, Step::WriteAssignment, Step::ReadLibrary, Step::Read],
         arguments: || {
             let devices = path("devices", "LIBRARY", "A device library: an XML file, or a built-in name");
             let output = output("DIR", "The folder to write").value_hint(ValueHint::DirPath);
@@ -50,7 +50,7 @@ const JOBS: &[JobCommand] = &[
     JobCommand {
         name: "verify",
         about: "Rejoin the device netlists in a folder, and compare them with the design",
-        steps: &[Step::Read],
+        steps: &[Step::Verify, Step::Read],
         arguments: || {
             let folder = path("folder", "DIR", "What assign wrote").value_hint(ValueHint::DirPath);
             vec![files(), folder.required(true)]
@@ -88,7 +88,7 @@ const JOBS: &[JobCommand] = &[
     JobCommand {
         name: "devices",
         about: "List the built-in device libraries, or show one",
-        steps: &[],
+        steps: &[Step::ReadLibrary],
         arguments: || vec![path("library", "LIBRARY", "An XML file, or a built-in name")],
         example: "devices xc3000",
     },

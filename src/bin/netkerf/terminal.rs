@@ -1,7 +1,7 @@
 //! Standard error: the progress bar, warnings, and errors that show their line.
 
 use std::io::{IsTerminal, Write};
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use annotate_snippets::{AnnotationKind, Group, Level as Severity, Origin, Renderer, Snippet};
@@ -27,17 +27,40 @@ pub struct Terminal {
     pub signals: Signals,
     verbosity: Verbosity,
     start: Instant,
+    progress: Mutex<Option<Progress>>,
     bar: OnceLock<ProgressBar>,
 }
 
 impl Terminal {
     pub fn new(verbosity: Verbosity) -> Self {
-        Self { signals: Signals::default(), verbosity, start: Instant::now(), bar: OnceLock::new() }
+        Self {
+            signals: Signals::default(),
+            verbosity,
+            start: Instant::now(),
+            progress: Mutex::default(),
+            bar: OnceLock::new(),
+        }
     }
 
     /// Takes the bar off the screen, for good.
     pub fn finish(&self) {
         self.bar.get().inspect(|bar| bar.finish_and_clear());
+    }
+
+    fn latest(&self) -> MutexGuard<'_, Option<Progress>> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn draw(&self) {
+        let Some(progress) = *self.latest() else { return };
+        if self.verbosity > Verbosity::Quiet && self.start.elapsed() >= PATIENCE {
+            // The bar hides itself when standard error is no terminal.
+            let bar = self.bar.get_or_init(|| new_bar().with_elapsed(self.start.elapsed()));
+            if !bar.is_finished() {
+                bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
+                bar.set_message(progress.stage);
+            }
+        }
     }
 }
 
@@ -49,12 +72,7 @@ impl Drop for Terminal {
 
 impl Observer for Terminal {
     fn progress(&self, progress: Progress) {
-        if self.verbosity > Verbosity::Quiet && self.start.elapsed() >= PATIENCE {
-            // The bar hides itself when standard error is no terminal.
-            let bar = self.bar.get_or_init(|| new_bar().with_elapsed(self.start.elapsed()));
-            bar.set_message(progress.stage);
-            bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
-        }
+        *self.latest() = Some(progress);
     }
 
     fn log(&self, level: Level, message: &str) {
@@ -68,7 +86,9 @@ impl Observer for Terminal {
         }
     }
 
+    /// This is asked at a steady rate, so the bar's clock runs even while a stage has no news.
     fn cancelled(&self) -> bool {
+        self.draw();
         self.signals.arrived()
     }
 }

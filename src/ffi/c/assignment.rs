@@ -8,7 +8,8 @@ use super::design::DesignHandle;
 use super::error::{ErrorHandle, Status, guard};
 use super::library::LibraryHandle;
 use super::options::{OptionsHandle, with_job};
-use super::pointer::{Handle, borrow, create, free, get, lend, path, text, to_c, to_json};
+use super::pointer::{Handle, borrow, create, free, get, lend, path, text, to_c};
+use super::summary::{LazySummary, SummaryHandle};
 use crate::error::Result;
 use crate::ffi::position;
 use crate::flow::{Assignment, DeviceUse};
@@ -22,7 +23,7 @@ pub struct AssignmentHandle {
     /// -1 for a cell that is in no device.
     homes: Vec<i32>,
     texts: Vec<DeviceTexts>,
-    json: OnceLock<CString>,
+    summary: LazySummary,
 }
 
 struct DeviceTexts {
@@ -45,7 +46,7 @@ impl AssignmentHandle {
         Self {
             homes: assignment.homes().iter().map(|home| home.map_or(-1, |device| device as i32)).collect(),
             texts: assignment.summary().devices.iter().map(texts).collect(),
-            json: OnceLock::new(),
+            summary: LazySummary::default(),
             assignment,
         }
     }
@@ -293,14 +294,12 @@ pub unsafe extern "C" fn netkerf_assignment_pin(
     })
 }
 
-/// Stores what `netkerf assign --json` prints. `assignment` owns the string.
+/// Stores what `netkerf assign --json` prints. `assignment` owns the summary.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn netkerf_assignment_json(
+pub unsafe extern "C" fn netkerf_assignment_summary(
     assignment: *const AssignmentHandle,
-    result: *mut *const c_char,
+    result: *mut *const SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(assignment, result, error, |handle| {
-        Ok(handle.json.get_or_init(|| to_json(handle.assignment.summary())).as_ptr())
-    })
+    get(assignment, result, error, |handle| handle.summary.of(|| handle.assignment.summary()))
 }

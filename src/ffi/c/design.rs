@@ -7,8 +7,9 @@ use super::context::ContextHandle;
 use super::error::{ErrorHandle, Status, guard};
 use super::options::{OptionsHandle, with_job};
 use super::pointer::{
-    Handle, borrow, count, create, free, get, lend, optional_array, path, paths, rows, text, to_c, to_json,
+    Handle, borrow, count, create, free, get, lend, optional_array, path, paths, rows, text, to_c,
 };
+use super::summary::{LazySummary, SummaryHandle};
 use crate::error::{Error, Result};
 use crate::ffi::{build_hypergraph, position};
 use crate::flow::{Circuit, Design, Job, Options};
@@ -19,7 +20,7 @@ pub struct DesignHandle {
     pub(super) design: Design,
     cell_names: OnceLock<Vec<CString>>,
     net_names: OnceLock<Vec<CString>>,
-    stats: OnceLock<CString>,
+    summary: LazySummary,
 }
 
 impl Handle for DesignHandle {
@@ -44,7 +45,12 @@ fn name_of(
 
 impl From<Design> for DesignHandle {
     fn from(design: Design) -> Self {
-        Self { design, cell_names: OnceLock::new(), net_names: OnceLock::new(), stats: OnceLock::new() }
+        Self {
+            design,
+            cell_names: OnceLock::new(),
+            net_names: OnceLock::new(),
+            summary: LazySummary::default(),
+        }
     }
 }
 
@@ -232,6 +238,21 @@ pub unsafe extern "C" fn netkerf_design_net_cells(
     })
 }
 
+/// Stores the nets that `cell` is on, each once, and their `count`. `design` owns the array.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_design_cell_nets(
+    design: *const DesignHandle,
+    cell: i32,
+    result: *mut *const i32,
+    count: *mut i32,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    lend(design, (result, count), error, |handle| {
+        let graph = handle.circuit()?.hypergraph();
+        Ok(graph.nets(VertexId::new(position("cell", cell.into(), graph.vertex_count())?)))
+    })
+}
+
 /// Stores the weight of `net`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_design_net_weight(
@@ -261,14 +282,12 @@ pub unsafe extern "C" fn netkerf_design_cell_weights(
     })
 }
 
-/// Stores what `netkerf stats --json` prints. `design` owns the string.
+/// Stores what `netkerf stats --json` prints. `design` owns the summary.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn netkerf_design_json(
+pub unsafe extern "C" fn netkerf_design_summary(
     design: *const DesignHandle,
-    result: *mut *const c_char,
+    result: *mut *const SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(design, result, error, |handle| {
-        Ok(handle.stats.get_or_init(|| to_json(&handle.design.stats())).as_ptr())
-    })
+    get(design, result, error, |handle| handle.summary.of(|| handle.design.stats()))
 }

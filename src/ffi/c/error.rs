@@ -6,27 +6,26 @@ use super::pointer::{free, to_c};
 use crate::error::{Error, ErrorKind, Result};
 use crate::ffi::contain;
 
-/// How a call ended. The numbers never change, and later versions may add more.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// It did what was asked.
-    Ok = 0,
-    /// A file or an array is malformed, or is past a limit.
-    BadInput = 1,
-    /// An argument or an option is null, unknown or out of range, or options contradict each other.
-    BadUsage = 2,
-    /// No legal result exists, or none was found.
-    Infeasible = 3,
-    /// A result does not match the design that it was checked against.
-    Mismatch = 4,
-    /// A file could not be read or written.
-    IoError = 5,
-    /// The cancel callback stopped it.
-    Cancelled = 6,
-    /// netkerf caught a fault of its own. Every handle is still good.
-    InternalError = 7,
-}
+/// How a call ended: NETKERF_OK or another of the numbers below. They never change, and later versions
+/// may add more.
+pub type Status = i32;
+
+/// The call did what was asked.
+pub const NETKERF_OK: Status = 0;
+/// A file or an array is malformed, or is past a limit.
+pub const NETKERF_BAD_INPUT: Status = 1;
+/// An argument or an option is null, unknown or out of range, or options contradict each other.
+pub const NETKERF_BAD_USAGE: Status = 2;
+/// No legal result exists, or none was found.
+pub const NETKERF_INFEASIBLE: Status = 3;
+/// A result does not match the design that it was checked against.
+pub const NETKERF_MISMATCH: Status = 4;
+/// A file could not be read or written.
+pub const NETKERF_IO_ERROR: Status = 5;
+/// The cancel callback stopped the call.
+pub const NETKERF_CANCELLED: Status = 6;
+/// netkerf caught a fault of its own. Every handle is still good.
+pub const NETKERF_INTERNAL_ERROR: Status = 7;
 
 /// What went wrong, where, and what to do about it. Threads may share it.
 pub struct ErrorHandle {
@@ -41,13 +40,13 @@ pub struct ErrorHandle {
 impl From<Error> for ErrorHandle {
     fn from(error: Error) -> Self {
         let status = match error.kind() {
-            ErrorKind::Input => Status::BadInput,
-            ErrorKind::Usage => Status::BadUsage,
-            ErrorKind::Infeasible => Status::Infeasible,
-            ErrorKind::Mismatch => Status::Mismatch,
-            ErrorKind::Io => Status::IoError,
-            ErrorKind::Cancelled => Status::Cancelled,
-            ErrorKind::Internal => Status::InternalError,
+            ErrorKind::Input => NETKERF_BAD_INPUT,
+            ErrorKind::Usage => NETKERF_BAD_USAGE,
+            ErrorKind::Infeasible => NETKERF_INFEASIBLE,
+            ErrorKind::Mismatch => NETKERF_MISMATCH,
+            ErrorKind::Io => NETKERF_IO_ERROR,
+            ErrorKind::Cancelled => NETKERF_CANCELLED,
+            ErrorKind::Internal => NETKERF_INTERNAL_ERROR,
         };
         Self {
             status,
@@ -63,7 +62,7 @@ impl From<Error> for ErrorHandle {
 /// Maps the outcome of `work` to a status, and gives the caller an error object unless `error` is null.
 pub(super) unsafe fn guard(error: *mut *mut ErrorHandle, work: impl FnOnce() -> Result<()>) -> Status {
     let failure = contain(work).err().map(|error| Box::new(ErrorHandle::from(error)));
-    let status = failure.as_ref().map_or(Status::Ok, |failure| failure.status);
+    let status = failure.as_ref().map_or(NETKERF_OK, |failure| failure.status);
     if !error.is_null() {
         error.write(failure.map_or(std::ptr::null_mut(), Box::into_raw));
     }
@@ -89,7 +88,7 @@ pub extern "C" fn netkerf_version_number() -> i32 {
 /// The status of the call that made `error`; NETKERF_OK for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_error_status(error: *const ErrorHandle) -> Status {
-    error.as_ref().map_or(Status::Ok, |error| error.status)
+    error.as_ref().map_or(NETKERF_OK, |error| error.status)
 }
 
 /// The whole message, to show a user: place, cause and remedy. `error` owns it. It is "" for NULL.

@@ -1,11 +1,11 @@
 //! Device libraries, loaded or built in memory.
 
-use std::ffi::{CString, c_char};
-use std::sync::OnceLock;
+use std::ffi::c_char;
 
 use super::error::{ErrorHandle, Status};
 use super::options::{OptionsHandle, with_job};
-use super::pointer::{Handle, array, change, count, create, free, get, path, text, to_json};
+use super::pointer::{Handle, array, change, count, create, free, get, path, text};
+use super::summary::{LazySummary, SummaryHandle};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
 use crate::target::{DeviceLibrary, DeviceType};
@@ -14,7 +14,7 @@ use crate::target::{DeviceLibrary, DeviceType};
 /// none of them adds to it.
 pub struct LibraryHandle {
     pub(super) library: DeviceLibrary,
-    json: OnceLock<CString>,
+    summary: LazySummary,
 }
 
 impl Handle for LibraryHandle {
@@ -23,11 +23,11 @@ impl Handle for LibraryHandle {
 
 impl LibraryHandle {
     fn new(library: DeviceLibrary) -> Self {
-        Self { library, json: OnceLock::new() }
+        Self { library, summary: LazySummary::default() }
     }
 
     fn edit(&mut self) -> &mut DeviceLibrary {
-        self.json.take();
+        self.summary = LazySummary::default();
         &mut self.library
     }
 }
@@ -121,12 +121,12 @@ pub unsafe extern "C" fn netkerf_library_add_device(
     })
 }
 
-/// Stores what `netkerf devices LIBRARY --json` prints. `library` owns the string, until it is added to.
+/// Stores what `netkerf devices LIBRARY --json` prints. `library` owns the summary, until it is added to.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn netkerf_library_json(
+pub unsafe extern "C" fn netkerf_library_summary(
     library: *const LibraryHandle,
-    result: *mut *const c_char,
+    result: *mut *const SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(library, result, error, |handle| Ok(handle.json.get_or_init(|| to_json(&handle.library)).as_ptr()))
+    get(library, result, error, |handle| handle.summary.of(|| &handle.library))
 }

@@ -3,6 +3,7 @@
 
 #![allow(unsafe_op_in_unsafe_fn, reason = "each body is one unsafe operation under that contract")]
 
+// The header lists functions in this order.
 mod error;
 
 mod context;
@@ -13,8 +14,12 @@ mod design;
 
 mod partition;
 
+mod ordering;
+
 mod library;
 
 mod assignment;
+
+mod summary;
 
 pub(super) mod pointer;

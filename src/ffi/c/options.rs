@@ -25,22 +25,18 @@ impl Handle for OptionsHandle {
     const NAME: &'static str = "options";
 }
 
-/// How much a message matters.
-#[repr(C)]
-pub enum LogLevel {
-    /// Something that the user should look at.
-    LogWarning = 1,
-    /// A remark on the course of the job.
-    LogInfo = 2,
-}
+/// The level of a message that the user should look at.
+pub const NETKERF_LOG_WARNING: i32 = 1;
+/// The level of a remark on the course of the job.
+pub const NETKERF_LOG_INFO: i32 = 2;
 
 /// Hears that the share `fraction`, from 0 to 1, of `stage` is done. `stage` lasts until it returns.
 pub type ProgressCallback =
     Option<unsafe extern "C" fn(data: *mut c_void, stage: *const c_char, fraction: f64)>;
 
-/// Hears a warning or a remark. `message` lasts until it returns.
-pub type LogCallback =
-    Option<unsafe extern "C" fn(data: *mut c_void, level: LogLevel, message: *const c_char)>;
+/// Hears a message, whose `level` is NETKERF_LOG_WARNING or NETKERF_LOG_INFO. `message` lasts
+/// until it returns.
+pub type LogCallback = Option<unsafe extern "C" fn(data: *mut c_void, level: i32, message: *const c_char)>;
 
 /// Is asked every few milliseconds whether to stop, and returns nonzero for yes.
 pub type CancelCallback = Option<unsafe extern "C" fn(data: *mut c_void) -> c_int>;
@@ -63,7 +59,7 @@ impl Observer for OptionsHandle {
     }
 
     fn log(&self, level: Level, message: &str) {
-        let level = if level == Level::Warning { LogLevel::LogWarning } else { LogLevel::LogInfo };
+        let level = if level == Level::Warning { NETKERF_LOG_WARNING } else { NETKERF_LOG_INFO };
         if let Some(function) = self.log.function {
             // SAFETY: as above.
             unsafe { function(self.log.data, level, to_c(message).as_ptr()) }

@@ -1,15 +1,13 @@
 //! Partitions: making, judging, reading and writing them.
 
-use std::ffi::{CString, c_char};
-use std::sync::OnceLock;
+use std::ffi::c_char;
 
 use super::context::ContextHandle;
 use super::design::DesignHandle;
 use super::error::{ErrorHandle, Status, guard};
 use super::options::{OptionsHandle, block_numbers, with_job};
-use super::pointer::{
-    Handle, array, borrow, count, create, fill, free, get, lend, path, rows, text, to_json,
-};
+use super::pointer::{Handle, array, borrow, count, create, fill, free, get, lend, path, rows, text};
+use super::summary::{LazySummary, SummaryHandle};
 use crate::assign::wcdp::make_disjoint;
 use crate::error::Result;
 use crate::ffi::position;
@@ -19,7 +17,7 @@ use crate::hypergraph::VertexId;
 /// A block for each cell of a design, with its cost and balance. It never changes, so threads may share it.
 pub struct PartitionHandle {
     partition: Partition,
-    json: OnceLock<CString>,
+    summary: LazySummary,
 }
 
 impl Handle for PartitionHandle {
@@ -28,7 +26,7 @@ impl Handle for PartitionHandle {
 
 impl PartitionHandle {
     fn new(partition: Partition) -> Self {
-        Self { partition, json: OnceLock::new() }
+        Self { partition, summary: LazySummary::default() }
     }
 
     fn block(&self, block: i32) -> Result<&BlockUse> {
@@ -120,24 +118,6 @@ pub unsafe extern "C" fn netkerf_cluster(
 ) -> Status {
     create(partition, error, || {
         with_job(context, options, |job| job.cluster(&borrow(design)?.design)).map(PartitionHandle::new)
-    })
-}
-
-/// Puts the cells of `design` in a line with connected ones close together, as `netkerf order` does.
-///
-/// It fills `cells`, which is the caller's array of `cell_count` entries: one for each cell.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn netkerf_order(
-    context: *const ContextHandle,
-    options: *const OptionsHandle,
-    design: *const DesignHandle,
-    cell_count: i32,
-    cells: *mut i32,
-    error: *mut *mut ErrorHandle,
-) -> Status {
-    guard(error, || {
-        let order = with_job(context, options, |job| job.order(&borrow(design)?.design))?;
-        fill(cells, cell_count, "cells", order.cells())
     })
 }
 
@@ -259,14 +239,12 @@ pub unsafe extern "C" fn netkerf_partition_block_pins(
     get(partition, result, error, |handle| Ok(handle.block(block)?.pins))
 }
 
-/// Stores what `netkerf partition --json` prints. `partition` owns the string.
+/// Stores what `netkerf partition --json` prints. `partition` owns the summary.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn netkerf_partition_json(
+pub unsafe extern "C" fn netkerf_partition_summary(
     partition: *const PartitionHandle,
-    result: *mut *const c_char,
+    result: *mut *const SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(partition, result, error, |handle| {
-        Ok(handle.json.get_or_init(|| to_json(handle.partition.evaluation())).as_ptr())
-    })
+    get(partition, result, error, |handle| handle.summary.of(|| handle.partition.evaluation()))
 }

@@ -164,7 +164,3 @@ pub(super) unsafe fn paths<'a>(paths: *const *const c_char, length: i32) -> Resu
 pub(super) fn to_c(text: &str) -> CString {
     CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }
-
-pub(super) fn to_json(value: &impl serde::Serialize) -> CString {
-    to_c(&serde_json::to_string_pretty(value).expect("our results have only string keys"))
-}

@@ -42,7 +42,8 @@ pub(super) const COMMANDS: &[Command] = &[
             Some(name) => to_value(&*library(call, name)?),
             None => Ok(built_in_libraries().collect()),
         }
-    }),
+    })
+    .taking(&[Step::ReadLibrary], &[]),
     Command::new(
         "partition",
         &["DESIGN"],
@@ -105,7 +106,7 @@ pub(super) const COMMANDS: &[Command] = &[
             Ok(call.hold(call.job(|job| job.assign(&design, &library))?))
         },
     )
-    .taking(&[Step::Assign], &[DEVICES]),
+    .taking(&[Step::Assign, Step::ReadLibrary], &[DEVICES]),
     Command::new(
         "write_assignment",
         &["ASSIGNMENT", "DIR"],

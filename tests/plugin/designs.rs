@@ -1,0 +1,56 @@
+//! Small designs whose answers are known, and a recount that shares no code with netkerf.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use crate::common::Sandbox;
+
+/// The nets of a square mesh whose vertices count from 0.
+pub fn mesh(side: usize) -> Vec<[usize; 2]> {
+    let across = (0..side * side).filter(|v| (v + 1) % side != 0).map(|v| [v, v + 1]);
+    across.chain((0..side * (side - 1)).map(|v| [v, v + side])).collect()
+}
+
+pub fn mesh_hgr(side: usize) -> String {
+    let nets = mesh(side);
+    let header = format!("{} {}\n", nets.len(), side * side);
+    nets.iter().fold(header, |text, [a, b]| text + &format!("{} {}\n", a + 1, b + 1))
+}
+
+/// The nets of the mesh that `blocks` cuts.
+pub fn mesh_cut(side: usize, blocks: &[usize]) -> usize {
+    assert_eq!(blocks.len(), side * side);
+    mesh(side).iter().filter(|&&[a, b]| blocks[a] != blocks[b]).count()
+}
+
+/// The sizes of the blocks that are used, in the order of their numbers.
+pub fn sizes(blocks: &[usize]) -> Vec<usize> {
+    let used: BTreeSet<_> = blocks.iter().collect();
+    used.into_iter().map(|block| blocks.iter().filter(|&other| other == block).count()).collect()
+}
+
+pub fn numbers(text: &str) -> Vec<usize> {
+    text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+}
+
+/// `stages` rows of three LUTs with a latch after each. The inputs' names mean something to Tcl and HTML.
+pub fn pipeline(stages: usize) -> String {
+    let wire = |stage: usize, bit: usize| match stage {
+        0 => ["[exit]", "$a{", "<b>é"][bit % 3].to_owned(),
+        _ => format!("s{stage}_{}", bit % 3),
+    };
+    let row = |stage| [0, 1, 2].map(|bit| wire(stage, bit)).join(" ");
+    let mut text = format!(".model pipeline\n.inputs clk {}\n.outputs {}\n", row(0), row(stages));
+    for (stage, bit) in (0..stages).flat_map(|stage| [0, 1, 2].map(|bit| (stage, bit))) {
+        let (a, b, next) = (wire(stage, bit), wire(stage, bit + 1), wire(stage + 1, bit));
+        writeln!(text, ".names {a} {b} d{next}\n01 1\n10 1\n.latch d{next} {next} re clk 0").unwrap();
+    }
+    text + ".end\n"
+}
+
+/// A sandbox with `mesh.hgr`, of 8 by 8 vertices, and `pipeline.blif`, which fills most of two XC2064.
+pub fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("mesh.hgr", mesh_hgr(8)).write("pipeline.blif", pipeline(30));
+    sandbox
+}

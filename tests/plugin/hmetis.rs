@@ -1,0 +1,69 @@
+//! The functions and the commands of hMETIS.
+
+use std::os::unix::fs::symlink;
+
+use crate::common::binary;
+use crate::designs::{mesh_cut, numbers, sandbox, sizes};
+use crate::prefix::{compile_test, valgrind};
+
+#[test]
+fn the_functions_keep_the_rules_of_hmetis() {
+    let sandbox = sandbox();
+    compile_test(&sandbox, "hmetis");
+    let outcome = valgrind(&sandbox, "hmetis", &[]).ok();
+    assert_eq!(outcome.stdout + &outcome.stderr, "");
+}
+
+#[test]
+fn each_command_writes_the_old_file_also_through_a_link() {
+    let sandbox = sandbox();
+    for line in
+        ["shmetis mesh.hgr 4 1", "hmetis mesh.hgr 4 1 20 1 1 3 1 0", "khmetis mesh.hgr 4 5 10 1 2 0 0"]
+    {
+        let printed = sandbox.netkerf(line).ok().stdout;
+        let blocks = numbers(&sandbox.read("mesh.hgr.part.4"));
+        assert_eq!(sizes(&blocks), [16; 4], "{line}");
+        let stated = printed.lines().find_map(|line| line.trim().strip_prefix("Hyperedge Cut:")).unwrap();
+        assert_eq!(numbers(stated), [mesh_cut(8, &blocks)]);
+
+        std::fs::remove_file(sandbox.path("mesh.hgr.part.4")).unwrap();
+        let words: Vec<_> = line.split(' ').collect();
+        symlink(binary(), sandbox.path(words[0])).unwrap();
+        assert_eq!(sandbox.run(&format!("./{}", words[0]), &words[1..]).ok().stdout, printed);
+        assert_eq!(numbers(&sandbox.read("mesh.hgr.part.4")), blocks);
+    }
+}
+
+#[test]
+fn a_fix_file_is_obeyed_and_any_name_is_a_hypergraph() {
+    let sandbox = sandbox();
+    sandbox
+        .write("corners.fix", format!("2\n{}0\n", "-1\n".repeat(62)))
+        .write("graph.txt", sandbox.read("mesh.hgr"));
+    sandbox.netkerf("shmetis graph.txt corners.fix 3 2").ok();
+    let blocks = numbers(&sandbox.read("graph.txt.part.3"));
+    assert_eq!((blocks[0], blocks[63]), (2, 0));
+    assert!(sizes(&blocks).iter().all(|size| (20..=22).contains(size)), "{blocks:?}");
+}
+
+#[test]
+fn an_overloaded_answer_is_written_with_a_warning() {
+    let sandbox = sandbox();
+    sandbox
+        .write("heavy.hgr", "1 3 10\n1 2 3\n1\n50\n1\n")
+        .netkerf("shmetis heavy.hgr 2 5")
+        .warns(&["least overloaded"]);
+    let blocks = numbers(&sandbox.read("heavy.hgr.part.2"));
+    assert!(blocks[0] == blocks[2] && blocks[0] != blocks[1]);
+}
+
+#[test]
+fn bad_arguments_show_the_old_usage() {
+    let sandbox = sandbox();
+    sandbox.netkerf("shmetis mesh.hgr 2").fails(2, &["HGraph [FixFile] Nparts UBfactor"]);
+    sandbox.netkerf("khmetis mesh.hgr a.fix 2 5 10 1 1 0 0").fails(2, &["wrong number"]);
+    sandbox.netkerf("hmetis mesh.hgr 2 5 ten 1 1 0 0 0").fails(2, &["Nruns cannot be `ten`"]);
+    sandbox.netkerf("shmetis mesh.hgr 0 5").fails(2, &["0 parts"]);
+    sandbox.netkerf("shmetis missing.hgr 2 5").fails(1, &["missing.hgr"]);
+    assert_eq!(sandbox.files("").len(), 2);
+}

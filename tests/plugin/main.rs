@@ -1,0 +1,16 @@
+//! netkerf inside other programs: C, C++, Tcl, callers of hMETIS, a shell, and installed copies.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod abi;
+mod c_api;
+mod commands;
+mod designs;
+mod examples;
+mod hmetis;
+mod packaging;
+mod prefix;
+mod same_bytes;
+mod tcl;
+mod terminal;

@@ -1,0 +1,104 @@
+//! One job from the command line, C and Tcl, and from eight threads at once.
+
+use netkerf::{Step, Takes};
+
+use crate::common::{Outcome, Sandbox, repository};
+use crate::designs::sandbox;
+use crate::prefix::{compile_test, tclsh};
+
+type Settings<'a> = [(&'a str, &'a str)];
+
+/// A sandbox with the designs and the C driver.
+struct Shells(Sandbox);
+
+impl Shells {
+    fn new() -> Self {
+        let sandbox = sandbox();
+        compile_test(&sandbox, "job");
+        Self(sandbox)
+    }
+
+    /// Takes a file, or the files of a folder, out of the sandbox.
+    fn take(&self, name: &str) -> Vec<(String, Vec<u8>)> {
+        let path = self.0.path(name);
+        if path.is_dir() {
+            let files = self.0.files(name).into_iter().collect();
+            std::fs::remove_dir_all(path).unwrap();
+            return files;
+        }
+        let bytes = std::fs::read(&path).unwrap();
+        std::fs::remove_file(path).unwrap();
+        vec![(String::new(), bytes)]
+    }
+
+    /// Runs the job everywhere, with `calls` at once from C. Returns the summary that they agree on.
+    fn agree(&self, command: &str, file: &str, calls: usize, settings: &Settings<'_>) -> serde_json::Value {
+        let words = |spell: fn(&str) -> String| {
+            settings.iter().flat_map(move |&(name, value)| [spell(name), value.into()])
+        };
+        let trace = || settings.iter().find(|setting| setting.0 == "trace").map(|&(_, file)| self.take(file));
+        let mut netkerf = self.0.command(crate::common::binary());
+        netkerf.args([command, file, "--threads", "1", "--json", "-o", "shell"]);
+        let summary = Outcome::of(netkerf.args(words(|name| format!("--{name}")))).ok().stdout;
+        let (output, moves) = (self.take("shell"), trace());
+
+        Outcome::of(
+            self.0.command("./job").args([command, file, &calls.to_string()]).args(words(str::to_owned)),
+        )
+        .ok();
+        assert!(trace() == moves, "C: {settings:?}");
+        for call in 0..calls {
+            assert!(self.take(&format!("c{call}")) == output, "C: {command} {settings:?}");
+            assert_eq!(self.0.read(&format!("c{call}.json")), summary);
+        }
+
+        let mut tcl = tclsh(&self.0);
+        tcl.args([&repository("tests/plugin/tcl/job.tcl"), command, file]);
+        Outcome::of(tcl.args(words(|name| format!("-{}", name.replace('-', "_"))))).ok();
+        assert!(self.take("tcl") == output && trace() == moves, "Tcl: {command} {settings:?}");
+        serde_json::from_str(&summary).unwrap()
+    }
+}
+
+fn algorithms(step: &[Step]) -> &'static [&'static str] {
+    match Step::options(step).find(|spec| spec.name() == "algorithm").map(|spec| spec.takes()) {
+        Some(Takes::Choice(names)) => names,
+        other => panic!("{step:?} has the algorithms {other:?}"),
+    }
+}
+
+#[test]
+fn the_main_jobs_agree_everywhere_and_from_eight_threads() {
+    let shells = Shells::new();
+    shells.agree("assign", "pipeline.blif", 8, &[("devices", "xc2064"), ("seed", "7")]);
+    shells.agree("partition", "pipeline.blif", 8, &[("k", "5"), ("objective", "km1"), ("seed", "7")]);
+    shells.agree("order", "pipeline.blif", 8, &[]);
+    shells.agree("cluster", "pipeline.blif", 8, &[("cluster-size", "12")]);
+}
+
+#[test]
+fn every_algorithm_agrees_everywhere() {
+    let shells = Shells::new();
+    let jobs = [
+        ("partition", Step::Partition, "mesh.hgr", ("k", "2")),
+        ("assign", Step::Assign, "pipeline.blif", ("devices", "xc2064")),
+        ("order", Step::Order, "mesh.hgr", ("seed", "1")),
+        ("cluster", Step::Cluster, "mesh.hgr", ("cluster-size", "8")),
+    ];
+    for (command, step, file, setting) in jobs {
+        for &name in algorithms(&[step]) {
+            shells.agree(command, file, 1, &[setting, ("algorithm", name)]);
+        }
+    }
+}
+
+#[test]
+fn an_algorithms_parameters_and_its_trace_reach_it_from_everywhere() {
+    let shells = Shells::new();
+    let cut = |passes| {
+        let settings =
+            [("k", "2"), ("algorithm", "fm"), ("tries", "1"), ("fm-passes", passes), ("trace", "moves")];
+        shells.agree("partition", "mesh.hgr", 1, &settings)["cut"].as_u64().unwrap()
+    };
+    assert!(cut("0") > cut("9"));
+}

@@ -1,0 +1,73 @@
+//! The Tcl package, in tclsh and in Yosys. The scripts are in `tcl/`.
+
+use netkerf::Step;
+
+use crate::abi::STEPS;
+use crate::common::{Outcome, Sandbox, repository};
+use crate::designs::{pipeline, sandbox};
+use crate::prefix::{tcl_host, tclsh};
+
+fn with_files() -> Sandbox {
+    let sandbox = sandbox();
+    sandbox
+        .write("broken.hgr", "2 3\n1 2\n2 9\n")
+        .write("changed.blif", pipeline(30).replacen("01 1", "00 1", 1));
+    sandbox
+}
+
+#[test]
+fn the_commands_work_in_tclsh() {
+    let sandbox = with_files();
+    let outcome = Outcome::of(tclsh(&sandbox).arg(repository("tests/plugin/tcl/commands.tcl"))).ok();
+    assert_eq!(outcome.stdout + &outcome.stderr, "passed\n");
+}
+
+#[test]
+fn the_commands_work_inside_yosys() {
+    let sandbox = with_files();
+    // Yosys does not initialise Tcl's own library, which `package require` needs to search with.
+    let script = format!(
+        "if {{[package unknown] eq {{}}}} {{source [file join [[interp create] eval {{info library}}] init.tcl]}}\n\
+         source {{{}}}\n",
+        repository("tests/plugin/tcl/commands.tcl")
+    );
+    sandbox.write("flow.tcl", script);
+    let outcome = Outcome::of(tcl_host(&sandbox, "yosys").args(["-q", "-c", "flow.tcl"])).ok();
+    assert_eq!(outcome.stdout, "passed\n");
+}
+
+#[test]
+fn handles_go_with_their_interpreter() {
+    let sandbox = sandbox();
+    let script = "interp create child
+        child eval {package require netkerf; netkerf::partition [netkerf::read_design mesh.hgr] -k 2}
+        interp delete child";
+    sandbox.write("child.tcl", script);
+    let mut valgrind = tcl_host(&sandbox, "valgrind");
+    valgrind.args([
+        "--leak-check=full",
+        "--show-leak-kinds=all",
+        "--errors-for-leak-kinds=none",
+        "--num-callers=40",
+    ]);
+    let log = Outcome::of(valgrind.args(["--error-exitcode=99", "tclsh8.6", "child.tcl"])).ok().stderr;
+    // Tcl keeps memory of its own to the end, so only what our types took is looked for.
+    assert!(
+        log.contains("LEAK SUMMARY") && !log.contains("netkerf::flow") && !log.contains("Handles"),
+        "{log}"
+    );
+}
+
+#[test]
+fn help_and_the_manual_name_every_option_and_command() {
+    let sandbox = Sandbox::new();
+    let script = "package require netkerf\nforeach name [info commands netkerf::*] {puts [$name -help]}";
+    let help = Outcome::of(tclsh(sandbox.write("help.tcl", script)).arg("help.tcl")).ok().stdout;
+    for spec in Step::options(STEPS) {
+        assert!(help.contains(&format!("  -{} ", spec.name().replace('-', "_"))), "{}", spec.name());
+    }
+    let manual = std::fs::read_to_string(repository("docs/tcl.md")).unwrap();
+    for name in help.lines().filter_map(|line| line.strip_prefix("netkerf::")?.split(' ').next()) {
+        assert!(manual.contains(&format!("`{name}")), "docs/tcl.md lacks {name}");
+    }
+}
