@@ -1,0 +1,29 @@
+//! The delay of the paths between registers, once a design is on several devices.
+//!
+//! Only connections take time: 1 inside a device, and whatever its crossings take between devices.
+
+mod arrivals;
+mod paths;
+mod summary;
+
+pub(crate) use arrivals::Arrivals;
+pub(crate) use paths::Paths;
+pub use summary::{PathEnds, PathStep, Timing};
+
+use crate::decimal::Decimal;
+
+/// A delay in thousandths, since a board's links need not take whole units.
+pub(crate) type Ticks = i64;
+
+const PLACES: u32 = 3;
+/// The delay of a connection inside a device.
+pub(crate) const LOCAL: Ticks = 10_i64.pow(PLACES);
+
+/// Capped, so that no path's sum overflows.
+pub(crate) fn ticks(delay: Decimal) -> Ticks {
+    delay.scaled(PLACES).min(u32::MAX.into()) as Ticks
+}
+
+pub(crate) fn units(ticks: Ticks) -> Decimal {
+    Decimal::from_scaled(ticks.max(0) as u128, PLACES)
+}
