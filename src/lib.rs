@@ -29,6 +29,8 @@ mod model;
 
 mod partition;
 
+mod timing;
+
 mod assign;
 
 mod split;
@@ -64,6 +66,7 @@ pub use partition::{Objective, Preset};
 pub use run::{Context, Level, Observer, Progress};
 pub use split::PinRow;
 pub use target::{CellRule, DeviceLibrary, DeviceType};
+pub use timing::{PathEnds, PathStep, Timing};
 
 /// This crate's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

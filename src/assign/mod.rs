@@ -5,6 +5,7 @@ mod bound;
 mod problem;
 mod rules;
 mod system;
+pub(crate) mod timed;
 mod usage;
 pub(crate) mod wcdp;
 

@@ -7,6 +7,7 @@ use super::constraints::{Placements, Subject, choose_pins, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
+use super::timing::longest_path;
 use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
 use crate::error::{Error, Result};
@@ -19,6 +20,7 @@ use crate::pinout::Settings;
 use crate::run::Run;
 use crate::split::{PinRow, Split};
 use crate::target::DeviceLibrary;
+use crate::timing::{Paths, Timing};
 
 /// A design in pieces, one for each device.
 pub(super) enum Pieces {
@@ -27,6 +29,7 @@ pub(super) enum Pieces {
         directed: Option<Box<Flat>>,
         model: Model,
         split: Split,
+        timing: Option<Timing>,
     },
     Nodes(NodeSplit),
 }
@@ -77,7 +80,10 @@ impl Job<'_> {
                 _ => self.fit_nodes(design, library, &settings, run)?,
             };
             let pinout = choose_pins(&mut pieces, library, &solution, &settings, run)?;
-            let summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
+            let mut summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
+            if let Pieces::Netlist { timing, .. } = &pieces {
+                summary.timing.clone_from(timing);
+            }
             Ok(Assignment {
                 design: design.clone(),
                 library: library.clone(),
@@ -97,13 +103,14 @@ impl Job<'_> {
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
         let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
         self.run(|run| match (pieces, design.content()) {
-            (Pieces::Netlist { directed, model, split }, Content::Netlist(flat, _)) => {
+            (Pieces::Netlist { directed, model, split, timing }, Content::Netlist(flat, _)) => {
                 let outcome = Outcome {
                     flat: directed.as_ref().unwrap_or(flat),
                     model,
                     library,
                     assignment: solution,
                     pinout,
+                    timing: timing.as_ref(),
                 };
                 output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
             }
@@ -158,7 +165,10 @@ impl Job<'_> {
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
         let solution = assign::assign(&problem, &self.device_search()?, run)?;
+        let paths = Paths::new(&flat, &model, run)?;
+        paths.warn(&flat, false, run);
         let split = Split::new(&flat, &model, &solution, dialect, run)?;
+        let timing = longest_path(&flat, &model, &paths, &solution, &split.names);
         let (layout, vertices) =
             (&solution.layout, || flat.module().cell_ids().map(|cell| model.vertex(cell)));
         let homes = vertices().map(|vertex| Some(layout.homes()[vertex].0)).collect();
@@ -167,7 +177,7 @@ impl Job<'_> {
             .flat_map(|(cell, vertex)| layout.copies(vertex).iter().map(move |&to| (cell, to)));
         let copies = copies.collect();
         let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
-        Ok((solution, Pieces::Netlist { directed, model, split }, homes, copies))
+        Ok((solution, Pieces::Netlist { directed, model, split, timing }, homes, copies))
     }
 
     pub(super) fn device_search(&self) -> Result<Search> {

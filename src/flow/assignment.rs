@@ -12,6 +12,7 @@ use crate::hypergraph::Weight;
 use crate::pinout::Pinout;
 use crate::split::PinRow;
 use crate::target::DeviceLibrary;
+use crate::timing::Timing;
 
 /// Devices, and the cells and the pins of each. [`Job::assign`](crate::Job::assign) makes one.
 ///
@@ -41,6 +42,8 @@ pub struct AssignmentSummary {
     pub copies: usize,
     /// Each device.
     pub devices: Vec<DeviceUse>,
+    /// The longest path. `None` if the design has none, or is no netlist.
+    pub timing: Option<Timing>,
 }
 
 /// One device of an assignment.
@@ -139,6 +142,7 @@ impl AssignmentSummary {
             binding,
             copies: copies.iter().len(),
             devices,
+            timing: None,
         }
     }
 }

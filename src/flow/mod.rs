@@ -19,6 +19,7 @@ mod problem;
 mod read;
 mod stats;
 mod structure;
+mod timing;
 
 pub use assignment::{Assignment, AssignmentSummary, DeviceUse};
 pub use circuit::Circuit;

@@ -9,7 +9,8 @@ use crate::partition::replication::Layout;
 
 /// The way of a net from one device to another, where `None` is the design's port: for each crossing, the
 /// device that it reaches and its delay.
-pub(crate) type Crossings<'a> = dyn Fn(NetId, Option<BlockId>, Option<BlockId>) -> Vec<(BlockId, Decimal)> + 'a;
+pub(crate) type Crossings<'a> =
+    dyn Fn(NetId, Option<BlockId>, Option<BlockId>) -> Vec<(BlockId, Decimal)> + 'a;
 
 /// A point on one of the devices that hold it: its home, or else a copy. A port is on none.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +59,8 @@ impl<'a> Arrivals<'a> {
         let mut tails: Vec<Option<Ticks>> = vec![None; self.times.len()];
         self.ends().for_each(|end| tails[end.position] = Some(0));
         let mut through = vec![None; self.paths.connection_count()];
-        for instance in ids::<PointId>(self.paths.points.len()).rev().flat_map(|point| self.instances(point)) {
+        for instance in ids::<PointId>(self.paths.points.len()).rev().flat_map(|point| self.instances(point))
+        {
             let Some(tail) = tails[instance.position] else { continue };
             for (index, &arc) in self.paths.span(instance.point).zip(self.paths.arcs(instance.point)) {
                 let (source, delay) = self.source(arc, instance);
@@ -92,11 +94,14 @@ impl<'a> Arrivals<'a> {
     }
 
     fn ends(&self) -> impl Iterator<Item = Instance> {
-        ids::<PointId>(self.paths.points.len()).skip(self.paths.first_end).flat_map(|point| self.instances(point))
+        ids::<PointId>(self.paths.points.len())
+            .skip(self.paths.first_end)
+            .flat_map(|point| self.instances(point))
     }
 
     fn instances(&self, point: PointId) -> impl Iterator<Item = Instance> + use<'a> {
-        let (layout, vertex, first) = (self.layout, self.paths.points[point].vertex, self.firsts[point] as usize);
+        let (layout, vertex, first) =
+            (self.layout, self.paths.points[point].vertex, self.firsts[point] as usize);
         let copies = vertex.map_or(&[][..], |vertex| layout.copies(vertex)).iter().copied().map(Some);
         let devices = std::iter::once(vertex.map(|vertex| layout.homes()[vertex])).chain(copies);
         devices.zip(first..).map(move |(device, position)| Instance { point, device, position })

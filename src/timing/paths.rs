@@ -88,10 +88,13 @@ impl Paths {
 
     /// Warns of loops; and if the paths are to be `shortened`, of what hides some of them.
     pub(crate) fn warn(&self, flat: &Flat, shortened: bool, run: &Run<'_>) {
-        let others = |count: usize| if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() };
+        let others =
+            |count: usize| if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() };
         if let Some(&net) = self.loops.first() {
             let (net, more) = (flat.wire_label(net), others(self.loops.len()));
-            run.warn(format!("net `{net}`{more} closes a combinational loop, so paths are timed as if it were cut there"));
+            run.warn(format!(
+                "net `{net}`{more} closes a combinational loop, so paths are timed as if it were cut there"
+            ));
         }
         if let Some(&cell) = self.unknown.first().filter(|_| shortened) {
             let (name, more) = (flat.type_name(cell), others(self.unknown.len()));
@@ -158,8 +161,10 @@ impl<'a> Design<'a> {
     fn inputs(&self, cell: CellId) -> impl Iterator<Item = WireId> {
         let pins = self.flat.module().pins(cell).iter().zip(self.flat.shape(cell).directions()).enumerate();
         let role = self.role(cell);
-        pins.filter(move |&(pin, (_, direction))| direction == Some(Direction::Input) && role != Role::Register(Some(pin)))
-            .filter_map(|(_, (&signal, _))| self.flat.net(signal).wire())
+        pins.filter(move |&(pin, (_, direction))| {
+            direction == Some(Direction::Input) && role != Role::Register(Some(pin))
+        })
+        .filter_map(|(_, (&signal, _))| self.flat.net(signal).wire())
     }
 
     fn point(&self, cell: CellId) -> Point {
@@ -215,7 +220,10 @@ impl<'a> Walk<'a> {
         let inputs: Vec<_> = ports().filter(|&wire| design.nets.ends(wire).from_outside).collect();
         let outputs: Vec<_> = ports().filter(|&wire| design.nets.ends(wire).to_outside).collect();
         for wire in inputs {
-            self.ports.insert(wire, self.paths.add(Point { place: Place::Port(wire), vertex: None }, &mut self.arcs));
+            self.ports.insert(
+                wire,
+                self.paths.add(Point { place: Place::Port(wire), vertex: None }, &mut self.arcs),
+            );
         }
         let registers = || module.cell_ids().filter(|&cell| design.role(cell) != Role::Logic);
         for cell in registers() {
@@ -254,7 +262,11 @@ impl<'a> Walk<'a> {
                     self.visits[cell] = Visit::Open;
                     stack.push((cell, true));
                     let feeders = design.inputs(cell).flat_map(|wire| design.drivers(wire));
-                    stack.extend(feeders.filter(|&&feeder| self.visits[feeder] == Visit::New).map(|&feeder| (feeder, false)));
+                    stack.extend(
+                        feeders
+                            .filter(|&&feeder| self.visits[feeder] == Visit::New)
+                            .map(|&feeder| (feeder, false)),
+                    );
                 }
             }
         }

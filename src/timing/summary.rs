@@ -77,7 +77,8 @@ impl Arrivals<'_> {
                 arrival: units(self.time(instance)),
             }
         };
-        let backwards = std::iter::successors(self.last_end(), |&at| self.latest(at).map(|(_, source, _)| source));
+        let backwards =
+            std::iter::successors(self.last_end(), |&at| self.latest(at).map(|(_, source, _)| source));
         let mut path: Vec<_> = backwards.map(step).collect();
         path.reverse();
         Some(Timing {

@@ -24,7 +24,9 @@ fn with_parts(luts: usize, pins: usize) -> Sandbox {
 /// Returns the summary, whose timing is also in the folder.
 #[track_caller]
 fn assign(sandbox: &Sandbox, arguments: &str) -> Value {
-    let summary = sandbox.netkerf(&format!("assign {arguments} --devices parts.xml --preset fast --json -o out")).json();
+    let summary = sandbox
+        .netkerf(&format!("assign {arguments} --devices parts.xml --preset fast --json -o out"))
+        .json();
     assert_eq!(sandbox.read_json("out/assignment.json")["timing"], summary["timing"]);
     summary
 }
@@ -53,18 +55,26 @@ fn the_reported_path_is_the_longest_in_the_written_files() {
         sandbox.write("a.blif", circuit(150, seed));
         let summary = assign(&sandbox, &format!("a.blif --replicate {replicate}"));
         Folder::read(&sandbox, "out", &|_, _| 10.0).check(&summary["timing"]);
-        assert_eq!(summary["timing"]["unsplit_delay"].as_f64(), Some(Folder::read(&sandbox, "out", &|_, _| 1.0).longest()));
+        assert_eq!(
+            summary["timing"]["unsplit_delay"].as_f64(),
+            Some(Folder::read(&sandbox, "out", &|_, _| 1.0).longest())
+        );
     }
 }
 
 #[test]
 fn a_design_without_registers_is_timed_between_its_ports() {
     let sandbox = with_parts(1, 8);
-    sandbox.write("a.v", "module top (input [1:0] a, output y); wire n = ~a[1]; assign y = n & a[0]; endmodule");
+    sandbox
+        .write("a.v", "module top (input [1:0] a, output y); wire n = ~a[1]; assign y = n & a[0]; endmodule");
     let timing = &assign(&sandbox, "a.v")["timing"];
-    let column = |key: &str| Value::from_iter(timing["path"].as_array().unwrap().iter().map(|step| step[key].clone()));
+    let column =
+        |key: &str| Value::from_iter(timing["path"].as_array().unwrap().iter().map(|step| step[key].clone()));
     assert_eq!((&timing["between"], &timing["crossings"]), (&json!("ports"), &json!(1)));
-    assert_eq!((column("name"), column("net")), (json!(["a[1]", "n", "y", "y"]), json!([null, "a[1]", "n", "y"])));
+    assert_eq!(
+        (column("name"), column("net")),
+        (json!(["a[1]", "n", "y", "y"]), json!([null, "a[1]", "n", "y"]))
+    );
     assert_eq!(timing["delay"].as_f64(), Some(12.0));
     sandbox.write("a.v", "module top (input a, output y); assign y = a; endmodule");
     assert_eq!(assign(&sandbox, "a.v")["timing"], Value::Null);
@@ -73,7 +83,10 @@ fn a_design_without_registers_is_timed_between_its_ports() {
 #[test]
 fn the_terminal_names_the_path_and_its_crossings() {
     let sandbox = with_parts(1, 8);
-    sandbox.write("a.blif", ".model top\n.inputs c\n.outputs q\n.latch d q re c 0\n.names q m\n0 1\n.names m d\n0 1\n.end\n");
+    sandbox.write(
+        "a.blif",
+        ".model top\n.inputs c\n.outputs q\n.latch d q re c 0\n.names q m\n0 1\n.names m d\n0 1\n.end\n",
+    );
     let text = sandbox.netkerf("assign a.blif --devices parts.xml -o out").ok().stdout;
     assert!(text.contains("longest path: delay 21 (3 unsplit), 2 crossings, from q to q"), "{text}");
     assert!(text.lines().any(|line| line.starts_with("  net m: fpga")), "{text}");
@@ -82,10 +95,14 @@ fn the_terminal_names_the_path_and_its_crossings() {
 #[test]
 fn clocks_end_no_path_and_liberty_tells_logic_from_registers() {
     let sandbox = with_parts(9, 9);
-    sandbox.write("a.v", "module top (input c, output q);
+    sandbox.write(
+        "a.v",
+        "module top (input c, output q);
         DFF f (.CK(c), .D(d), .Q(q)), g (.CK(late), .D(q), .Q(r));
-        NAND2 a (.A(q), .B(r), .Y(d)), b (.A(d), .B(d), .Y(e)), h (.A(e), .B(c), .Y(late)); endmodule");
-    let timing = &assign(&sandbox, &format!("a.v --cells {}", repository("formats/examples/gates.lib")))["timing"];
+        NAND2 a (.A(q), .B(r), .Y(d)), b (.A(d), .B(d), .Y(e)), h (.A(e), .B(c), .Y(late)); endmodule",
+    );
+    let timing =
+        &assign(&sandbox, &format!("a.v --cells {}", repository("formats/examples/gates.lib")))["timing"];
     assert_eq!((timing["delay"].as_f64(), &timing["unknown_cells"]), (Some(2.0), &json!(0)));
     assert_eq!(assign(&sandbox, "a.v")["timing"]["unknown_cells"], 5);
 }
@@ -102,6 +119,9 @@ fn a_combinational_loop_gets_a_warning() {
 fn a_very_long_path_needs_no_stack() {
     let sandbox = with_parts(100_000, 8);
     let chain: String = (0..30_000).map(|cell| format!(".names n{} n{cell}\n0 1\n", cell + 1)).collect();
-    sandbox.write("a.blif", format!(".model top\n.inputs c\n.outputs n0\n.latch n0 n30000 re c 0\n{chain}.end\n"));
+    sandbox.write(
+        "a.blif",
+        format!(".model top\n.inputs c\n.outputs n0\n.latch n0 n30000 re c 0\n{chain}.end\n"),
+    );
     assert_eq!(assign(&sandbox, "a.blif")["timing"]["delay"].as_f64(), Some(30_001.0));
 }

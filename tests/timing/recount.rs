@@ -36,12 +36,16 @@ pub struct Folder<'a> {
 /// The statements of a file's first model, each with its cover.
 fn statements(text: &str) -> Vec<Vec<String>> {
     let model = text.split("\n.end").next().unwrap().replace("\\\n", " ");
-    model.split("\n.").map(|statement| statement.replace('\n', " ; ").split_whitespace().map(String::from).collect()).collect()
+    model
+        .split("\n.")
+        .map(|statement| statement.replace('\n', " ; ").split_whitespace().map(String::from).collect())
+        .collect()
 }
 
 impl<'a> Folder<'a> {
     pub fn read(sandbox: &Sandbox, folder: &str, delay: &'a dyn Fn(&str, &str) -> f64) -> Self {
-        let mut this = Self { drivers: BTreeMap::new(), registers: BTreeMap::new(), known: BTreeMap::new(), delay };
+        let mut this =
+            Self { drivers: BTreeMap::new(), registers: BTreeMap::new(), known: BTreeMap::new(), delay };
         let board = statements(&sandbox.read(&format!("{folder}/top.blif")));
         this.add_cells("", &board);
         for instance in board.iter().filter(|words| words[0] == "subckt") {
@@ -51,7 +55,8 @@ impl<'a> Folder<'a> {
             let outputs = model.iter().find(|words| words[0] == "outputs").unwrap();
             for (port, net) in instance[2..].iter().map(|pair| pair.split_once('=').unwrap()) {
                 let (inside, outside) = ((device.clone(), port.to_owned()), (String::new(), net.to_owned()));
-                let (to, from) = if outputs[1..].contains(&inside.1) { (outside, inside) } else { (inside, outside) };
+                let (to, from) =
+                    if outputs[1..].contains(&inside.1) { (outside, inside) } else { (inside, outside) };
                 assert!(this.drivers.insert(to, Driver::Wire(from)).is_none());
             }
         }
@@ -61,7 +66,8 @@ impl<'a> Folder<'a> {
     fn add_cells(&mut self, device: &str, model: &[Vec<String>]) {
         let net = |name: &String| (device.to_owned(), name.clone());
         for words in model {
-            let (head, cover) = words.split_at(words.iter().position(|word| word == ";").unwrap_or(words.len()));
+            let (head, cover) =
+                words.split_at(words.iter().position(|word| word == ";").unwrap_or(words.len()));
             match head {
                 [kind, input, output] if kind == "names" && cover == [";", "1", "1"] => {
                     self.drivers.insert(net(output), Driver::Wire(net(input)))
@@ -86,10 +92,14 @@ impl<'a> Folder<'a> {
         let fresh = |time| Signal { time, device: net.0.clone(), has_crossed: false };
         let signal = match self.drivers.get(net)? {
             Driver::Register => Some(fresh(0.0)),
-            Driver::Logic(inputs) => inputs.clone().iter().filter_map(|input| self.at_pin(input)).reduce(f64::max).map(fresh),
+            Driver::Logic(inputs) => {
+                inputs.clone().iter().filter_map(|input| self.at_pin(input)).reduce(f64::max).map(fresh)
+            }
             Driver::Wire(source) => self.signal(&source.clone()).map(|signal| match &*net.0 {
                 here if here.is_empty() || here == signal.device => signal,
-                here => Signal { has_crossed: true, ..fresh(signal.time + (self.delay)(&signal.device, here)) },
+                here => {
+                    Signal { has_crossed: true, ..fresh(signal.time + (self.delay)(&signal.device, here)) }
+                }
             }),
         };
         self.known.insert(net.clone(), signal.clone());
@@ -127,8 +137,10 @@ impl<'a> Folder<'a> {
                 Driver::Logic(inputs) if position + 2 < path.len() => inputs.clone(),
                 _ => vec![self.registers[&to].clone()],
             };
-            let (_, route) = inputs.iter().map(|input| self.source(input)).find(|source| source.0 == from).unwrap();
-            let legs = [&from.0].into_iter().chain(&route).zip(&route).map(|(from, to)| (self.delay)(from, to));
+            let (_, route) =
+                inputs.iter().map(|input| self.source(input)).find(|source| source.0 == from).unwrap();
+            let legs =
+                [&from.0].into_iter().chain(&route).zip(&route).map(|(from, to)| (self.delay)(from, to));
             time += legs.reduce(|sum, leg| sum + leg).unwrap_or(1.0);
             crossings += route.len();
             assert_eq!((pair[1]["arrival"].as_f64(), &pair[1]["route"]), (Some(time), &Value::from(route)));

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use netkerf::{AssignmentSummary, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Verified};
+use netkerf::{
+    AssignmentSummary, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Timing, Verified,
+};
 
 use crate::table::Table;
 use crate::terminal::printable;
@@ -40,7 +42,24 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
     if *copies > 0 {
         write!(out, ", {}", counted(*copies, "copied cell"))?;
     }
-    writeln!(out)
+    writeln!(out)?;
+    summary.timing.iter().try_for_each(|timing| longest_path(timing, out))
+}
+
+/// A line for the path, and one for each net on it that crosses.
+fn longest_path(timing: &Timing, out: &mut dyn Write) -> io::Result<()> {
+    let Timing { delay, unsplit_delay, crossings, path, .. } = timing;
+    let [from, to] = [path.first(), path.last()].map(|step| printable(step.map_or("", |step| &step.name)));
+    let crossings = counted(*crossings, "crossing");
+    writeln!(out, "longest path: delay {delay} ({unsplit_delay} unsplit), {crossings}, from {from} to {to}")?;
+    for (before, step) in path.iter().zip(path.iter().skip(1)).filter(|(_, step)| !step.route.is_empty()) {
+        let devices = [before.device.as_deref().unwrap_or("its port")]
+            .into_iter()
+            .chain(step.route.iter().map(String::as_str));
+        let net = printable(step.net.as_deref().unwrap_or_default());
+        writeln!(out, "  net {net}: {}", printable(&joined(devices, " > ")))?;
+    }
+    Ok(())
 }
 
 pub fn verified(verified: &Verified, out: &mut dyn Write) -> io::Result<()> {

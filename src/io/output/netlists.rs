@@ -12,6 +12,7 @@ use crate::pinout::Pinout;
 use crate::run::Run;
 use crate::split::Split;
 use crate::target::DeviceLibrary;
+use crate::timing::Timing;
 
 /// An assignment, with what it is an assignment of.
 #[derive(Clone, Copy)]
@@ -21,6 +22,7 @@ pub(crate) struct Outcome<'a> {
     pub library: &'a DeviceLibrary,
     pub assignment: &'a Assignment,
     pub pinout: &'a Pinout,
+    pub timing: Option<&'a Timing>,
 }
 
 /// Writes `split`, which was made from `outcome`, into the folder at `path`. `inputs` are files to spare.
@@ -31,9 +33,10 @@ pub(crate) fn write_split(
     split: &Split,
     run: &Run<'_>,
 ) -> Result<()> {
-    let Outcome { flat, model, library, assignment, pinout } = outcome;
+    let Outcome { flat, model, library, assignment, pinout, timing } = outcome;
     let extension = netlists::format_of(split.dialect).extension();
     let mut summary = Summary::new(flat.name(), library, assignment, &split.names, extension);
+    summary.timing = timing.cloned();
     for shape in flat.used_shapes() {
         let type_name = &flat.netlist.names[flat.netlist.shapes[shape].type_name];
         summary.add_cell_type(type_name, library, &use_of(&flat.netlist, shape, library)?);

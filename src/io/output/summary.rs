@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::io::{Source, SourceOptions};
 use crate::target::DeviceLibrary;
+use crate::timing::Timing;
 
 const FORMAT: u32 = 1;
 
@@ -38,6 +39,9 @@ pub(crate) struct Summary {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub makefile: Option<String>,
     pub devices: Vec<DeviceSummary>,
+    /// The longest path, which `verify` does not read.
+    #[serde(skip_deserializing)]
+    pub timing: Option<Timing>,
     /// What one cell of each type takes.
     pub cell_types: BTreeMap<String, Amounts>,
     /// Every file of the run but this one.
@@ -105,6 +109,7 @@ impl Summary {
             wiring: None,
             makefile: None,
             devices: assignment.devices.iter().zip(names).map(device).collect(),
+            timing: None,
             cell_types: BTreeMap::new(),
             files: Vec::new(),
         }
