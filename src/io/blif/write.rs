@@ -69,7 +69,7 @@ impl<'a> Writer<'a> {
 
     fn body(&mut self, module: &Module) -> io::Result<()> {
         // ABC refuses a `.names` among library gates.
-        let gates = |kind| matches!(kind, Kind::Gate | Kind::Latch { .. });
+        let gates = |kind| matches!(kind, Kind::Gate | Kind::Latch { .. } | Kind::MappedLatch { .. });
         let kinds = || module.cells().map(|(cell, _)| self.netlist.shapes[cell.shape].kind);
         let mapped = kinds().all(gates) && kinds().any(|kind| kind == Kind::Gate);
         for assign in &module.assigns {

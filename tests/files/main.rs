@@ -1,0 +1,44 @@
+//! Reading and writing files: BLIF, Bookshelf, hMETIS, the source layer under them, and the limits.
+
+mod blif;
+mod blif_copies;
+mod bookshelf;
+#[path = "../common/mod.rs"]
+mod common;
+mod examples;
+mod node_devices;
+mod shelf;
+mod source;
+
+use common::{Sandbox, repository};
+use proptest::test_runner::{Config, RngSeed};
+
+/// Property tests that try the same `cases` on every run.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// The cells, ports and nets that `stats` finds in `files`.
+#[track_caller]
+fn counts(sandbox: &Sandbox, files: &str) -> [u64; 3] {
+    let stats = sandbox.netkerf(&format!("stats {files} --json")).json();
+    ["cells", "ports", "nets"].map(|figure| stats[figure].as_u64().unwrap())
+}
+
+/// A sandbox that holds `formats/examples`.
+fn with_examples() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for entry in std::fs::read_dir(repository("formats/examples")).unwrap().map(Result::unwrap) {
+        if entry.path().is_file() {
+            std::fs::copy(entry.path(), sandbox.path(entry.file_name())).unwrap();
+        }
+    }
+    sandbox
+}
+
+/// A library of one device, which holds nodes of `area` in all and has `pins`.
+fn library(area: u32, pins: u32) -> String {
+    let device =
+        format!(r#"<device name="d" cost="1" pins="{pins}"><resource name="area" count="{area}"/></device>"#);
+    format!(r#"<library name="one"><cell type="$node" resource="area"/>{device}</library>"#)
+}
