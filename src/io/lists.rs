@@ -129,6 +129,10 @@ fn read<T>(
     aliases: &[(String, Option<usize>)],
     parse: impl Fn(&str) -> Result<T>,
 ) -> Result<Vec<Option<T>>> {
+    if source.is_blank() && items.count > 0 {
+        let remedy = "check the step that wrote it; a file that is meant to list nothing needs a comment";
+        return Err(source.file_error("the file is empty", remedy));
+    }
     let lines = source.text().split('\n').map(str::trim_ascii).filter(|line| !line.is_empty());
     let parse = |word: &str| parse(word).map_err(|error| error.at(source.location_of(word)));
     let plain = lines.clone().filter(|line| !is_comment(line));
@@ -261,6 +265,7 @@ mod tests {
     #[test]
     fn errors_give_the_place_and_the_cause() {
         for (text, expected) in [
+            (" \n", "a.part: the file is empty"),
             ("0\n1\n", "a.part:2:1: the file has 2 entries, and the design needs 6"),
             ("0\n2\n", "a.part:2:1: `2` is not a block\n  fix: use a whole number from 0 to 1"),
             ("u1/Q 0", "a.part:1:1: the design has no cell `u1/Q`\n  fix: did you mean `u1/q`?"),

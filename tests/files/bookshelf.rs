@@ -204,6 +204,13 @@ fn a_solution_lists_pads_and_then_cells() {
 }
 
 #[test]
+fn an_empty_file_earns_a_warning() {
+    for file in ["chain.nets", "chain.wts", "chain.fix"] {
+        with_examples().write(file, "").netkerf("stats chain.aux").warns(&[file, "is empty"]);
+    }
+}
+
+#[test]
 fn a_broken_file_shows_the_line() {
     for (file, old, new, words) in [
         ("chain.aux", "chain.nets", "absent.nets", &["chain.aux:1:24", "does not exist"][..]),

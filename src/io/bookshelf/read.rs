@@ -102,6 +102,9 @@ impl<'a> Reader<'a> {
 
     fn read_rest(&mut self, files: &Files<'_>) -> Result<()> {
         for (part, source) in files.all() {
+            if source.is_blank() {
+                self.run.warn(format!("{}: the file is empty", source.name()));
+            }
             match part {
                 Part::Weights => self.read_weights(source)?,
                 Part::Places => self.read_places(source)?,

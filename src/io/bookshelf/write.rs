@@ -210,6 +210,8 @@ impl Bookshelf {
 
     fn write_weights(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_banner("UCLA wts", out)?;
+        // A file with nothing at all in it looks like the remains of a failure.
+        out.write_all(if self.grammar == Grammar::Fpga { b"# name weight\n" } else { b"" })?;
         // Where a node and a net share a name, the first line with it is the node's and the second the net's.
         let (mut net_names, mut node_names) = (NameMap::default(), NameMap::default());
         self.nets.iter().filter(|net| !net.weight.is_empty()).for_each(|net| net_names.insert(net.name, ()));

@@ -123,6 +123,11 @@ impl Source {
         self.text().as_bytes()
     }
 
+    /// Whether it holds nothing but white space, as a step that failed may leave a file.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.text().trim_start().is_empty()
+    }
+
     /// Hands back the memory of the mapped text before `offset`, so that a large file and what is built
     /// from it are not resident together. The text stays readable. Call it every few megabytes.
     #[cfg_attr(unix, expect(unsafe_code, reason = "memmap2 cannot know that the mapping is read-only"))]
