@@ -1,6 +1,7 @@
 //! An answer, and the recount that every answer passes.
 
-use super::{Price, Problem, System, TypeId};
+use super::bound::{self, Subject};
+use super::{Offer, Price, Problem, System, TypeId};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
@@ -115,8 +116,9 @@ fn in_order(types: &[TypeId], layout: &Layout, mut numbers: Vec<u32>) -> (Vec<Ty
     (order.iter().map(|&old| types[old]).collect(), layout.renamed(&new_of), numbers)
 }
 
-/// The limit of which the devices together have the smallest share to spare. Copies are made to save
-/// pins, so the room that they take counts as spare.
+/// The limit of which the devices together have the smallest share to spare, where the room that copies
+/// take counts as spare. But pins never bind if the logic alone costs as much, and otherwise they do bind
+/// if some device has next to none left.
 fn binding_limit(problem: &Problem<'_>, devices: &[Device]) -> Option<Limit> {
     let offers = || devices.iter().map(|device| &problem.offers[device.type_id]);
     let share = |used: Weight, offered: f64| used as f64 / offered.max(1.0);
@@ -125,6 +127,15 @@ fn binding_limit(problem: &Problem<'_>, devices: &[Device]) -> Option<Limit> {
         problem.graph.total_weights().iter().enumerate().filter(|&(_, &total)| total > 0).map(
             |(r, &total)| (Limit::Resource(r), share(total, offers().map(|o| o.capacity[r] as f64).sum())),
         );
+    let mut needs = bound::needs(problem);
+    needs.retain(|need| !matches!(need.subject, Subject::Pins | Subject::Devices));
+    let logic = bound::cheapest_cover(&problem.offers, &needs, problem.graph.vertex_count());
+    let is_full = |(device, offer): (&Device, &Offer)| device.pins > 0 && device.pins * 10 >= offer.pins * 9;
+    let pins = match logic {
+        Some(logic) if logic.bound >= offers().map(|offer| offer.price).sum() => -1.0,
+        _ if devices.iter().zip(offers()).any(is_full) => f64::MAX,
+        _ => pins,
+    };
     let fullest = std::iter::once((Limit::Pins, pins)).chain(resources).max_by(|a, b| a.1.total_cmp(&b.1));
     fullest.filter(|_| !devices.is_empty()).map(|(limit, _)| limit)
 }

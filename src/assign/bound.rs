@@ -117,22 +117,31 @@ fn large_kinds(problem: &Problem<'_>) -> Vec<(VertexId, Weight)> {
 }
 
 impl Need {
-    /// What all the available devices have of it.
-    pub(super) fn offered(&self, offers: &[Offer]) -> Weight {
-        let all = |(offer, &supply): (&Offer, &Weight)| {
-            supply.saturating_mul(Weight::try_from(offer.available).unwrap_or(Weight::MAX))
-        };
+    /// What all the available devices have of it, with at most `most` of each type.
+    pub(super) fn offered(&self, offers: &[Offer], most: usize) -> Weight {
+        let all =
+            |(offer, &supply): (&Offer, &Weight)| supply.saturating_mul(offer.available.min(most) as Weight);
         offers.iter().zip(&self.supply).map(all).fold(0, Weight::saturating_add)
     }
 }
 
-/// No devices that meet all of `needs` cost less. The available devices must be able to meet them.
-pub(super) fn lower_bound(offers: &[Offer], needs: &[Need]) -> Price {
-    let mut search = Covers::new(offers, needs);
+/// The cheapest devices that meet some needs.
+pub(super) struct Cover {
+    /// No devices that meet the needs cost less.
+    pub bound: Price,
+    /// The number of each type. They cost the bound, unless the search for them was cut short.
+    pub counts: Vec<usize>,
+}
+
+/// The cheapest cover for a design that can use `most` devices; `None` proves that it has no answer.
+pub(super) fn cheapest_cover(offers: &[Offer], needs: &[Need], most: usize) -> Option<Cover> {
+    let mut search = Covers::new(offers, needs, most);
     let amounts: Vec<Weight> = needs.iter().map(|need| need.amount).collect();
     let relaxed = search.relaxed(0, &amounts);
     search.extend(0, 0, &amounts);
-    if search.work > MOST_WORK { relaxed } else { search.best }
+    let (price, counts) = search.best;
+    (price < Price::MAX)
+        .then_some(Cover { bound: if search.work > MOST_WORK { relaxed } else { price }, counts })
 }
 
 /// Branch and bound over the number of each type.
@@ -143,12 +152,14 @@ struct Covers<'a> {
     types: Vec<usize>,
     /// For each position in `types` and each need, the best price and supply from that position on.
     rates: Vec<(Price, Weight)>,
-    best: Price,
+    most: usize,
+    counts: Vec<usize>,
+    best: (Price, Vec<usize>),
     work: usize,
 }
 
 impl<'a> Covers<'a> {
-    fn new(offers: &'a [Offer], needs: &'a [Need]) -> Self {
+    fn new(offers: &'a [Offer], needs: &'a [Need], most: usize) -> Self {
         let covers = |a: usize, b: usize| {
             offers[a].price <= offers[b].price && needs.iter().all(|need| need.supply[a] >= need.supply[b])
         };
@@ -170,7 +181,16 @@ impl<'a> Covers<'a> {
                 rates[position * needs.len() + i] = if better { own } else { later };
             }
         }
-        Self { offers, needs, types, rates, best: Price::MAX, work: 0 }
+        Self {
+            offers,
+            needs,
+            types,
+            rates,
+            most,
+            counts: vec![0; offers.len()],
+            best: (Price::MAX, Vec::new()),
+            work: 0,
+        }
     }
 
     /// The least that `left` costs with the types from `position` on, if devices could be divided.
@@ -186,21 +206,24 @@ impl<'a> Covers<'a> {
     fn extend(&mut self, position: usize, spent: Price, left: &[Weight]) {
         self.work += left.len() + 8;
         if left.iter().all(|&left| left <= 0) {
-            self.best = self.best.min(spent);
-        } else if spent.saturating_add(self.relaxed(position, left)) < self.best {
+            if spent < self.best.0 {
+                self.best = (spent, self.counts.clone());
+            }
+        } else if spent.saturating_add(self.relaxed(position, left)) < self.best.0 {
             let (t, needs) = (self.types[position], self.needs);
             let enough = |(&left, need): (&Weight, &Need)| {
                 (left.max(0) + need.supply[t] - 1).checked_div(need.supply[t]).unwrap_or(0)
             };
             let most = left.iter().zip(needs).map(enough).max().unwrap_or(0) as usize;
             let mut rest = left.to_vec();
-            for count in (0..=most.min(self.offers[t].available)).rev() {
+            for count in (0..=most.min(self.offers[t].available).min(self.most)).rev() {
                 if self.work > MOST_WORK {
                     return;
                 }
                 for ((rest, &left), need) in rest.iter_mut().zip(left).zip(needs) {
                     *rest = left.saturating_sub(need.supply[t].saturating_mul(count as Weight));
                 }
+                self.counts[t] = count;
                 self.extend(position + 1, spent + count as Price * self.offers[t].price, &rest);
             }
         }

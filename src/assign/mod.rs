@@ -3,7 +3,10 @@
 mod assignment;
 mod bound;
 mod problem;
+mod proof;
+mod refusal;
 mod rules;
+mod search;
 mod system;
 pub(crate) mod timed;
 mod usage;
@@ -20,6 +23,7 @@ use crate::named::named_enum;
 use crate::partition::Preset;
 use crate::random::Seed;
 use crate::run::Run;
+use search::Effort;
 
 named_enum! {
     /// How `assign` searches.
@@ -47,15 +51,46 @@ pub(crate) fn assign(problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> R
     if problem.graph.vertex_count() == 0 {
         return Assignment::certify(problem, Plan::default(), 0);
     }
+    let seed = Seed::new(search.seed);
+    if let Some(proof) = proof::impossible(problem) {
+        return Err(refusal::proved(problem, &proof, seed, run)?);
+    }
+    let (plan, bound) = match search.algorithm {
+        AssignAlgorithm::Auto => {
+            match search::solve(problem, Effort::new(problem, search.preset, run), seed, run)? {
+                (Some(found), bound) if found.excess == 0.0 => (found.plan, bound),
+                (miss, _) => {
+                    return Err(refusal::not_found(problem, miss.map(|miss| miss.plan).as_ref(), seed, run)?);
+                }
+            }
+        }
+        AssignAlgorithm::Wcdp => by_wcdp(problem, search, run)?,
+    };
+    run.check()?;
+    Assignment::certify(problem, plan, bound)
+}
+
+/// A legal plan, no dearer than the legal `plan`, whose pins weigh no more by the weights of the problem's
+/// nets. It copies vertices where that helps.
+pub(crate) fn lighten(problem: &Problem<'_>, plan: Plan, search: &Search, run: &Run<'_>) -> Result<Plan> {
+    if plan.types.len() < 2 {
+        return Ok(plan);
+    }
+    search::lighten(problem, &plan, Effort::new(problem, search.preset, run), Seed::new(search.seed), run)
+}
+
+/// WCDP's plan, and the lower bound.
+fn by_wcdp(problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<(Plan, Price)> {
     if !problem.rules.is_empty() {
         return Err(Error::usage("wcdp cannot keep constraints on cells", "use the algorithm auto"));
     }
-    let needs = bound::needs(problem);
-    if needs.iter().any(|need| need.offered(&problem.offers) < need.amount) {
-        return Err(Error::infeasible("the devices on offer are too small", "give larger devices"));
-    }
+    let cover = bound::cheapest_cover(&problem.offers, &bound::needs(problem), problem.graph.vertex_count());
     let plan = wcdp::solve(problem, &search.wcdp, search.preset, Seed::new(search.seed), run);
     run.check()?;
-    let plan = plan.ok_or_else(|| Error::infeasible("no fit was found", "give larger devices"))?;
-    Assignment::certify(problem, plan, bound::lower_bound(&problem.offers, &needs))
+    plan.zip(cover.map(|cover| cover.bound)).ok_or_else(|| {
+        Error::infeasible(
+            "wcdp found no fit, though it is not proved that none exists; time-multiplexed pins are not supported",
+            "use the algorithm auto, which searches further and says what would fit",
+        )
+    })
 }
