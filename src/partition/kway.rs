@@ -1,6 +1,6 @@
 //! A partition into any number of blocks that keeps each net's spread and each block's totals up to date.
 
-use super::{Objective, Problem};
+use super::{Objective, Problem, Score};
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, subtract_weights};
 
 /// What a net costs a block: `touch` if it has a pin there, less `whole` if it has all its pins there.
@@ -232,6 +232,19 @@ impl<'a> KWay<'a> {
     pub(crate) fn is_legal(&self) -> bool {
         let legal = |block| self.sizes[block] > 0 && self.problem.violation(block, self.load(block)) == 0.0;
         self.problem.bounds.blocks().all(legal)
+    }
+
+    /// The score under the problem's objective, whatever the tariff.
+    pub(crate) fn score(&self) -> Score {
+        let Problem { graph, bounds, objective, .. } = self.problem;
+        Score {
+            empty: self.sizes.iter().filter(|&&size| size == 0).count(),
+            violation: bounds.blocks().map(|block| self.problem.violation(block, self.load(block))).sum(),
+            cost: self
+                .cut_nets()
+                .map(|net| graph.net_weight(net) * objective.of_net(self.spread(net).len()))
+                .sum(),
+        }
     }
 
     /// Moves `vertex` to another block. For each of its nets, `changed` hears the vertices' blocks, the

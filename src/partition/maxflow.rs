@@ -332,7 +332,8 @@ impl Network {
                     best = best.min((self.depth_below_root(arc.head), index));
                 }
             }
-            if let (depth @ ..u32::MAX, index) = best {
+            let (depth, index) = best;
+            if depth != u32::MAX {
                 let (parent, up) = (index as u32, self.arcs[index].head);
                 self.nodes[node] =
                     State { parent, up, checked: self.clock, depth: depth + 1, ..self.nodes[node] };

@@ -3,6 +3,7 @@
 pub(crate) mod classical;
 pub(crate) mod cluster;
 mod domains;
+mod exact;
 mod feasible;
 pub(crate) mod gains;
 pub(crate) mod heap;

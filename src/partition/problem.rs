@@ -2,7 +2,7 @@
 
 use super::Domains;
 use crate::error::{Error, Result};
-use crate::hypergraph::{BlockId, Hypergraph, Weight};
+use crate::hypergraph::{BlockId, Crossing, Hypergraph, Weight};
 use crate::id::ids;
 use crate::named::named_enum;
 
@@ -20,6 +20,11 @@ named_enum! {
 }
 
 impl Objective {
+    /// What a part that is solved by itself must keep of the nets that leave it.
+    pub(crate) fn crossing(self) -> Crossing {
+        if self == Self::Cut { Crossing::Drop } else { Crossing::Split }
+    }
+
     /// What a net of weight 1 costs when it touches `blocks` blocks.
     #[inline]
     pub(crate) fn of_net(self, blocks: usize) -> Weight {

@@ -5,9 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Bounds, Domains, Objective, Problem};
 use crate::error::Result;
-use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight};
+use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId, Weight};
 use crate::random::Seed;
 use crate::run::Run;
+
+/// The slack that is kept for each later bisection, when the present one takes 1.
+const RESERVE: f64 = 0.6;
 
 /// Solves a problem of two blocks and at least two vertices, as nearly legally as it can.
 pub(crate) type Bisector<'a> = dyn Fn(&Problem<'_>, Seed, &Run<'_>) -> Result<Vec<BlockId>> + Sync + 'a;
@@ -65,8 +68,7 @@ impl Recursion<'_> {
             if half.len() == 1 {
                 return Ok(vec![BlockId::new(half.start); members.len()]);
             }
-            let crossing =
-                if self.problem.objective == Objective::Cut { Crossing::Drop } else { Crossing::Split };
+            let crossing = self.problem.objective.crossing();
             let inner = |block: BlockId| {
                 half.clone().position(|b| b == blocks.start + block.index()).map(BlockId::new)
             };
@@ -93,10 +95,7 @@ impl Recursion<'_> {
             let fill = (total as f64 - least[0] - least[1]) / range.max(1.0);
             for (side, half) in halves.iter().enumerate() {
                 let (i, share) = (side * resources + r, least[side] + fill * (most[side] - least[side]));
-                let part = 1.0
-                    / (1.0
-                        + f64::from(half.len().next_power_of_two().ilog2())
-                            * super::multilevel::knob("RBS", 1.0));
+                let part = 1.0 / (1.0 + RESERVE * f64::from(half.len().next_power_of_two().ilog2()));
                 (lower[i], upper[i]) = if half.len() == 1 && fill <= 1.0 {
                     (bounds.lower(BlockId::new(half.start))[r], bounds.upper(BlockId::new(half.start))[r])
                 } else {

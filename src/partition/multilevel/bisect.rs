@@ -4,161 +4,212 @@
 //! on the way down, each leaf gives some bisections, and on the way up the worse ones drop out.
 
 use super::coarsen::{Coarsening, Level, groups};
-use super::twoway_fm::TwoWayFm;
-use super::{flows, initial, knob};
+use super::refine::Refinement;
+use super::{Answer, initial, sized};
 use crate::error::Result;
-use crate::hypergraph::BlockId;
-use crate::partition::kway::KWay;
-use crate::partition::twoway::TwoWay;
-use crate::partition::{Problem, Score};
+use crate::hypergraph::{BlockId, VertexId};
+use crate::partition::Problem;
 use crate::random::Seed;
 use crate::run::Run;
 
-/// Work on fewer pins is not worth sharing between threads.
-const SHARED_PINS: usize = 4000;
+/// The vertices of a leaf, unless the input itself is not much larger.
+const COARSEST: usize = 100;
+/// Two bisections are compared on this many vertices of the input, and are alike if they differ on
+/// fewer than `ALIKE`.
+const PROBES: usize = u128::BITS as usize;
+const ALIKE: u32 = 6;
+/// The most winners whose cuts an overlay keeps.
+const FINALISTS: usize = 6;
 
 /// The size of a tournament.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tournament {
-    /// The levels at one depth hold about this many times the pins of the input.
+    /// Trees that share no level, and run in parallel.
+    pub runs: usize,
+    /// The levels at one depth of a tree hold about this many times the pins of the input.
     pub breadth: f64,
-    /// The most hierarchies.
+    /// The most leaves of a tree.
     pub hierarchies: usize,
-    /// The starts on each.
+    /// The starts on each leaf.
     pub tries: usize,
-    /// The bisections refined at one depth hold about this many times the pins of the input.
+    /// How many bisections reach the input. At a depth with half its pins, twice as many are left.
     pub field: f64,
-    pub flows: Option<flows::Reach>,
+    /// Further rounds of runs, on hierarchies that keep the cuts of the winners before them.
+    pub overlays: usize,
+    pub refinement: Refinement,
 }
 
-/// A level in the tree, and its parent's position at the depth above.
+impl Tournament {
+    /// One run of the same size.
+    pub(super) fn single(&self) -> Self {
+        Self { runs: 1, overlays: 0, ..*self }
+    }
+}
+
+/// A level in the tree.
 struct Branch {
     level: Level,
+    /// Its parent's position at the depth above.
     parent: usize,
+    /// The clusters that hold the probes.
+    probes: Vec<VertexId>,
 }
 
 /// A bisection of one branch's hypergraph.
 struct Entrant {
-    score: Score,
+    answer: Answer,
     branch: usize,
-    blocks: Vec<BlockId>,
 }
 
-/// The finalists, the best first.
+/// The best bisection found. No cluster spans the cut of any of `starts`, and they take part.
 pub(super) fn bisect(
     problem: &Problem<'_>,
     size: &Tournament,
+    starts: &[&[BlockId]],
     seed: Seed,
     run: &Run<'_>,
-) -> Result<Vec<(Score, Vec<BlockId>)>> {
-    let run = &if problem.graph.pin_count() < SHARED_PINS { run.sequential() } else { *run };
-    let mut tree = grow_tree(problem, size, seed.child(0), run)?;
-    let leaves = tree.last().map_or(1, Vec::len);
-    let tries = size.tries;
-    let start = |branch: usize| {
-        let problem = problem_at(&tree, branch, problem);
-        let found = initial::bisections(
-            &problem,
-            tries,
-            knob("IPAT", 20.0) as usize,
-            seed.child(1).child(branch),
-            run,
-        );
-        found.into_iter().map(|(score, blocks)| Entrant { score, branch, blocks }).collect::<Vec<_>>()
+) -> Result<Answer> {
+    let run = &sized(run, problem);
+    let mut winners: Vec<Answer> = Vec::new();
+    for round in 0..=size.overlays {
+        let starts: Vec<_> =
+            winners.iter().map(|winner| &winner.blocks[..]).chain(starts.iter().copied()).collect();
+        let play = |index: usize| {
+            let seed = seed.child(round).child(index);
+            match index {
+                0 => Some(play(problem, size, &starts, seed, run)),
+                _ => (!run.should_stop()).then(|| play(problem, size, &starts, seed, &run.muted())),
+            }
+        };
+        let runs = if round == 0 { size.runs } else { size.runs.min(2) };
+        let new: Vec<_> = run.map(0..runs, play).into_iter().flatten().collect::<Result<_>>()?;
+        winners.extend(new);
+        winners.sort_by_key(|winner| winner.score);
+        winners.truncate(FINALISTS);
+        if run.should_stop() {
+            break;
+        }
+    }
+    Ok(winners.swap_remove(0))
+}
+
+/// One run.
+fn play(
+    problem: &Problem<'_>,
+    size: &Tournament,
+    starts: &[&[BlockId]],
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Answer> {
+    let mut tree = Tree::grow(problem, size, starts, seed.child(0), run)?;
+    let leaves = tree.width();
+    let enter = |branch: usize| {
+        let (leaf, seed) = (tree.problem(branch), seed.child(1).child(branch));
+        let mut answers = initial::bisections(&leaf, size.tries, seed, run);
+        for start in starts.iter().skip(branch).step_by(leaves) {
+            answers.push(size.refinement.by_moves(&leaf, tree.restrict(branch, start), seed, run));
+        }
+        answers.into_iter().map(|answer| Entrant { answer, branch }).collect::<Vec<_>>()
     };
-    let mut field: Vec<Entrant> = run.map(0..leaves, start).into_iter().flatten().collect();
-    while let Some(branches) = tree.pop() {
+    let mut field: Vec<Entrant> = run.map(0..leaves, enter).into_iter().flatten().collect();
+    while let Some(branches) = tree.depths.pop() {
         run.check()?;
-        let pins = problem_at(&tree, 0, problem).graph.pin_count();
-        let places = (size.field
-            * (problem.graph.pin_count() as f64 / pins.max(1) as f64).powf(knob("FPOW", 1.0)))
-            as usize;
-        eliminate(&mut field, if run.should_stop() { 1 } else { places.max(1) });
-        let seed = seed.child(2 + tree.len());
+        run.progress("bisecting", 1.0 / tree.shrinkage());
+        let places = if run.should_stop() { 1 } else { (size.field * tree.shrinkage()) as usize };
+        eliminate(&mut field, &branches, places.max(1));
+        let seed = seed.child(2 + tree.depths.len());
         let advance = |(place, entrant): (usize, Entrant)| {
-            let Branch { level, parent } = &branches[entrant.branch];
-            let problem = problem_at(&tree, *parent, problem);
-            let (score, blocks) = refine(&problem, level.project(&entrant.blocks), seed.child(place), run);
-            Entrant { score, branch: *parent, blocks }
+            let Branch { level, parent, .. } = &branches[entrant.branch];
+            let blocks = level.project(&entrant.answer.blocks);
+            let answer = size.refinement.by_moves(&tree.problem(*parent), blocks, seed.child(place), run);
+            Entrant { answer, branch: *parent }
         };
         field = run.map(field.into_iter().enumerate(), advance);
     }
-    eliminate(&mut field, knob("FINAL", 2.0) as usize);
-    if let Some(reach) = &size.flows {
-        field = run.map(field, |entrant| {
-            let mut state = KWay::new(problem, entrant.blocks);
-            flows::refine(&mut state, reach, seed.child(99), run);
-            let (score, blocks) = refine(problem, state.into_blocks(), seed.child(98), run);
-            Entrant { score, blocks, ..entrant }
-        });
-        field.sort_by_key(|entrant| entrant.score);
-    }
-    Ok(field.into_iter().map(|entrant| (entrant.score, entrant.blocks)).collect())
+    let winner = field.into_iter().map(|entrant| entrant.answer).reduce(Answer::or);
+    Ok(size.refinement.by_flows(problem, winner.expect("every leaf has a start"), seed, run))
 }
 
-pub(super) fn refine(
-    problem: &Problem<'_>,
-    blocks: Vec<BlockId>,
-    seed: Seed,
-    run: &Run<'_>,
-) -> (Score, Vec<BlockId>) {
-    let patience = ((blocks.len() as f64).sqrt() * knob("PAT", 2.0)) as usize + 10;
-    let mut state = TwoWay::new(problem, blocks);
-    TwoWayFm::new(seed).refine(&mut state, patience, run);
-    (state.score(), state.into_blocks())
-}
-
-/// The problem of a branch at the tree's greatest depth.
-fn problem_at<'a>(tree: &'a [Vec<Branch>], branch: usize, root: &Problem<'a>) -> Problem<'a> {
-    tree.last().map_or(*root, |branches| branches[branch].level.problem(root))
-}
-
-/// The branches at each depth.
-fn grow_tree(
-    problem: &Problem<'_>,
-    size: &Tournament,
-    seed: Seed,
-    run: &Run<'_>,
-) -> Result<Vec<Vec<Branch>>> {
-    let how = Coarsening::to(
-        (knob("COARSEST", 100.0) as usize).min(problem.graph.vertex_count() / 6).max(20),
-        problem.graph,
-    );
-    let top_groups = groups(problem.graph, problem.domains, &[]);
-    let mut tree: Vec<Vec<Branch>> = Vec::new();
-    loop {
-        let parents = tree.last().map_or(1, Vec::len);
-        let pins = problem_at(&tree, 0, problem).graph.pin_count().max(1);
-        let affordable = (size.breadth
-            * (problem.graph.pin_count() as f64 / pins as f64).powf(knob("BPOW", 1.0)))
-            as usize;
-        let width = if run.should_stop() { 1 } else { affordable.min(size.hierarchies).max(parents) };
-        let branch = |index: usize| {
-            let parent = index % parents;
-            let Problem { graph, domains, .. } = problem_at(&tree, parent, problem);
-            let groups = tree.last().map_or(&top_groups, |branches| &branches[parent].level.groups);
-            let level = Level::below(graph, domains, groups, &how, seed.child(tree.len()).child(index), run)?;
-            Ok(level.map(|level| Branch { level, parent }))
-        };
-        let branches: Vec<_> =
-            run.map(0..width, branch).into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
-        if branches.len() * 2 <= width {
-            return Ok(tree);
-        }
-        tree.push(branches);
-    }
-}
-
-/// Keeps the best `places` entrants. Of those with one score, one is kept: the rest are most likely
-/// the same cut.
-fn eliminate(field: &mut Vec<Entrant>, places: usize) {
-    field.sort_by_key(|entrant| entrant.score);
-    field.dedup_by_key(|entrant| entrant.score);
-    let per = knob("PERB", 100.0) as usize;
-    let mut seen = vec![0; 1000];
-    field.retain(|e| {
-        seen[e.branch] += 1;
-        seen[e.branch] <= per
+/// Keeps the best `places` entrants of which no two are alike.
+fn eliminate(field: &mut Vec<Entrant>, branches: &[Branch], places: usize) {
+    field.sort_by_key(|entrant| entrant.answer.score);
+    let mut kept: Vec<u128> = Vec::new();
+    field.retain(|Entrant { answer, branch }| {
+        let sides = branches[*branch].probes.iter().map(|&probe| u128::from(answer.blocks[probe].0));
+        let sides = sides.fold(0, |sides, side| sides << 1 | side);
+        let differs = |other: &u128| (other ^ sides).count_ones().min((other ^ sides).count_zeros()) >= ALIKE;
+        let stays = kept.len() < places && kept.iter().all(differs);
+        kept.extend(stays.then_some(sides));
+        stays
     });
-    field.truncate(places);
+}
+
+struct Tree<'a> {
+    root: Problem<'a>,
+    /// The branches at each depth below the root.
+    depths: Vec<Vec<Branch>>,
+}
+
+impl<'a> Tree<'a> {
+    fn grow(
+        root: &Problem<'a>,
+        size: &Tournament,
+        starts: &[&[BlockId]],
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<Self> {
+        let vertices = root.graph.vertex_count();
+        let how = Coarsening::to((vertices / 6).clamp(20, COARSEST), root.graph);
+        let top_groups = groups(root.graph, root.domains, starts);
+        let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();
+        let mut tree = Self { root: *root, depths: Vec::new() };
+        loop {
+            let affordable = if run.should_stop() { 1 } else { (size.breadth * tree.shrinkage()) as usize };
+            let (parents, seed) = (tree.width(), seed.child(tree.depths.len()));
+            let width = affordable.min(size.hierarchies).max(parents);
+            let branch = |index: usize| {
+                let parent = index % parents;
+                let Problem { graph, domains, .. } = tree.problem(parent);
+                let above = tree.depths.last().map(|branches| &branches[parent]);
+                let (groups, probes) =
+                    above.map_or((&top_groups, &top_probes), |b| (&b.level.groups, &b.probes));
+                let level = Level::below(graph, domains, groups, &how, seed.child(index), run)?;
+                Ok(level.map(|level| {
+                    let probes = probes.iter().map(|&probe| level.cluster_of[probe]).collect();
+                    Branch { level, parent, probes }
+                }))
+            };
+            let branches: Vec<_> =
+                run.map(0..width, branch).into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
+            if branches.len() * 2 <= width {
+                return Ok(tree);
+            }
+            tree.depths.push(branches);
+        }
+    }
+
+    /// The number of branches at the greatest depth.
+    fn width(&self) -> usize {
+        self.depths.last().map_or(1, Vec::len)
+    }
+
+    /// The problem of a branch at the greatest depth.
+    fn problem(&self, branch: usize) -> Problem<'_> {
+        self.depths.last().map_or(self.root, |branches| branches[branch].level.problem(&self.root))
+    }
+
+    /// How many times the pins of a branch at the greatest depth the root has.
+    fn shrinkage(&self) -> f64 {
+        self.root.graph.pin_count().max(1) as f64 / self.problem(0).graph.pin_count().max(1) as f64
+    }
+
+    /// A bisection of the root that no cluster spans, as one of a branch at the greatest depth.
+    fn restrict(&self, mut branch: usize, blocks: &[BlockId]) -> Vec<BlockId> {
+        let mut path = Vec::new();
+        for branches in self.depths.iter().rev() {
+            path.push(&branches[branch].level);
+            branch = branches[branch].parent;
+        }
+        path.iter().rev().fold(blocks.to_vec(), |blocks, level| level.restrict(&blocks))
+    }
 }

@@ -1,18 +1,18 @@
 //! Heavy-edge clustering: which vertices to contract into the next level.
 //!
-//! Vertices choose in rounds. Within a round all choose at once against the clusters as they stood
 //! before it, and then join in a fixed order, so the result does not depend on the threads.
 
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
-use super::knob;
 use crate::error::Result;
-use crate::hypergraph::{Hypergraph, VertexId};
+use crate::hypergraph::{Hypergraph, VertexId, Weight};
 use crate::random::Seed;
 use crate::run::Run;
 
 const NONE: VertexId = VertexId(u32::MAX);
+/// A net of more pins is rated by a few of them.
+const WHOLE_NET: usize = 32;
 const ROUNDS: usize = 16;
 /// Vertices for each parallel task.
 const TASK: usize = 512;
@@ -37,7 +37,7 @@ pub(super) fn cluster(
 ) -> Result<(Vec<VertexId>, usize)> {
     let mut clusters = Clusters::new(graph, limits, seed);
     let order = visiting_order(graph.vertex_count(), seed);
-    let rounds = if order.len() < 8 * TASK { 1 } else { knob("ROUNDS", ROUNDS as f64) as usize };
+    let rounds = if order.len() < 8 * TASK { 1 } else { ROUNDS };
     if rounds == 1 {
         let mut ratings = Ratings::new(order.len());
         for &vertex in &order {
@@ -75,6 +75,8 @@ fn visiting_order(vertices: usize, seed: Seed) -> Vec<VertexId> {
 #[derive(Clone, Copy)]
 struct Cluster {
     size: f32,
+    /// The weight of its vertices' nets, summed.
+    volume: f32,
     group: u32,
 }
 
@@ -95,13 +97,8 @@ struct Clusters<'a> {
     clusters: Vec<Cluster>,
     alone: Vec<bool>,
     count: usize,
-    /// Added to each size in a rating, so that weightless vertices do not swallow everything.
-    least_size: f32,
     /// The vertices that found no cluster to join, each with its favourite.
     strays: Vec<(VertexId, VertexId)>,
-    power: f32,
-    large: usize,
-    once: bool,
 }
 
 impl<'a> Clusters<'a> {
@@ -114,6 +111,7 @@ impl<'a> Clusters<'a> {
                 .zip(&scales)
                 .map(|(&weight, scale)| weight as f32 * scale)
                 .sum(),
+            volume: graph.nets(vertex).iter().map(|&net| graph.net_weight(net)).sum::<Weight>() as f32 + 1.0,
             group: limits.groups.get(vertex.index()).copied().unwrap_or(0),
         };
         let count = graph.vertex_count();
@@ -125,11 +123,7 @@ impl<'a> Clusters<'a> {
             clusters: graph.vertex_ids().map(single).collect(),
             alone: vec![true; count],
             count,
-            least_size: knob("LEAST", 1.0) as f32 / count as f32,
             strays: Vec::new(),
-            power: knob("POWER", 1.0) as f32,
-            large: knob("LARGE", 32.0) as usize,
-            once: knob("ONCE", 0.0) > 0.0,
         }
     }
 
@@ -161,14 +155,7 @@ impl<'a> Clusters<'a> {
                 (strongest, choice.favourite) = (tie, leader);
             }
             // Positive floats order as their bits do, which leaves room for a random tie-break below.
-            let size = other.size + self.least_size;
-            let rating = if self.power == 1.0 {
-                tie / size
-            } else if self.power == 0.5 {
-                tie / size.sqrt()
-            } else {
-                tie
-            };
+            let rating = tie / other.volume;
             let key = u64::from(rating.to_bits()) << 32
                 | u64::from((leader.0 ^ luck as u32).wrapping_mul(0x9E37_79B1));
             if self.fits(own, other) && key > best {
@@ -187,20 +174,12 @@ impl<'a> Clusters<'a> {
                 continue;
             }
             let tie = self.graph.net_weight(net) as f32 / (pins.len() - 1) as f32;
-            if pins.len() > self.large {
+            if pins.len() > WHOLE_NET {
                 let start = ((luck >> 32) * (pins.len() - 3) as u64 >> 32) as usize;
                 pins = &pins[start..start + 4];
             }
             if !ratings.has_room(pins.len()) {
                 return;
-            }
-            if self.once {
-                for (i, &pin) in pins.iter().enumerate() {
-                    if pins[..i].iter().all(|&p| self.leaders[p] != self.leaders[pin]) {
-                        ratings.add(self.leaders[pin], tie);
-                    }
-                }
-                continue;
             }
             pins.iter().for_each(|&pin| ratings.add(self.leaders[pin], tie));
         }
@@ -220,6 +199,7 @@ impl<'a> Clusters<'a> {
         let fits = self.fits(self.clusters[vertex], self.clusters[leader]);
         if fits {
             self.clusters[leader].size += self.clusters[vertex].size;
+            self.clusters[leader].volume += self.clusters[vertex].volume;
             self.leaders[vertex] = leader;
             (self.alone[vertex], self.alone[leader]) = (false, false);
             self.count -= 1;

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::cluster::{Limits, cluster};
-use super::knob;
 use crate::error::Result;
 use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId};
 use crate::partition::{Domains, Problem};
@@ -26,8 +25,8 @@ impl Coarsening {
     /// Down to about `vertices` vertices of similar weight, keeping the objectives exact.
     pub(crate) fn to(vertices: usize, graph: &Hypergraph) -> Self {
         let resources = graph.total_weights().iter().filter(|&&total| total > 0).count().max(1);
-        let largest = knob("CAP", 2.0) as f32 * resources as f32 / vertices as f32;
-        Self { vertices, largest, shrink: knob("SHRINK", 2.5), keep: Keep::Cut }
+        let largest = 2.0 * resources as f32 / vertices as f32;
+        Self { vertices, largest, shrink: 2.5, keep: Keep::Cut }
     }
 }
 
@@ -116,11 +115,12 @@ pub(crate) fn coarsen(
     run: &Run<'_>,
 ) -> Result<Vec<Level>> {
     let top_groups = groups(graph, domains, partitions);
-    let mut levels: Vec<Level> = Vec::new();
+    let (mut levels, pins) = (Vec::<Level>::new(), graph.pin_count().max(1) as f64);
     loop {
         let (graph, domains, groups) = levels
             .last()
             .map_or((graph, domains, &top_groups), |level| (&level.graph, &level.domains, &level.groups));
+        run.progress("coarsening", 1.0 - graph.pin_count() as f64 / pins);
         match Level::below(graph, domains, groups, how, seed.child(levels.len()), run)? {
             Some(level) => levels.push(level),
             None => return Ok(levels),

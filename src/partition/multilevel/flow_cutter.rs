@@ -3,7 +3,6 @@
 
 use std::collections::BinaryHeap;
 
-use super::knob;
 use super::region::Region;
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights, subtract_weights};
 use crate::partition::kway::KWay;
@@ -11,14 +10,16 @@ use crate::partition::maxflow::Node;
 use crate::run::Run;
 
 /// Arcs looked at between two looks at the clock.
-const SLICE: usize = 1 << 20;
+const SLICE: usize = 1 << 18;
+/// A search gives up after looking at this many arcs for each pin of the region.
+const WORK_PER_PIN: usize = 200;
 
-/// The moves to a legal cut that costs no more than the present one, if one is found.
+/// The moves to a legal cut that costs less than the present one, if one is found.
 pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Option<Vec<(VertexId, BlockId)>> {
     let mut cutter = Cutter::new(state, region);
-    let budget = knob("FBUDGET", 200.0) as usize
-        * cutter.region.vertices.iter().map(|&v| state.graph().nets(v).len()).sum::<usize>();
-    let most_flow = cutter.region.cut - knob("STRICT", 0.0) as Weight;
+    let budget =
+        WORK_PER_PIN * cutter.region.vertices.iter().map(|&v| state.graph().nets(v).len()).sum::<usize>();
+    let most_flow = cutter.region.cut - 1;
     loop {
         let network = &mut cutter.region.network;
         while !network.augment(most_flow, budget.min(network.work() + SLICE)) {

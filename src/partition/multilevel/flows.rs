@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::flow_cutter::best_cut;
-use super::knob;
 use super::region::{Region, Scratch};
 use crate::hypergraph::{BlockId, NetId, Weight};
 use crate::partition::kway::KWay;
@@ -15,21 +14,23 @@ use crate::run::Run;
 
 /// A net over more blocks says little about which of them are neighbours.
 const WIDEST_NET: usize = 8;
+/// Only the most tightly joined pairs are refined.
+const PAIRS_PER_BLOCK: usize = 3;
 
 /// How far flow refinement looks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reach {
-    /// The largest share of a block's weight that may be in a region.
-    pub share: f64,
     /// The most pins that a region has on each side, for each cut net of the pair.
     pub pins_per_net: usize,
-    /// The most times that a pair is looked at.
+    /// The most times that a pair is looked at; 0 for no flows at all.
     pub rounds: usize,
 }
 
 /// Two blocks, and the nets that ran between them at the start of the round.
-struct Pair {
-    blocks: [BlockId; 2],
+pub(super) struct Pair {
+    pub blocks: [BlockId; 2],
+    /// What it would save to take all those nets out of one of the two.
+    pub weight: Weight,
     nets: Vec<NetId>,
 }
 
@@ -40,6 +41,7 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
     let mut improved: Option<Vec<[BlockId; 2]>> = None;
     for round in 0..reach.rounds {
         let mut pairs = neighbours(state);
+        pairs.truncate(PAIRS_PER_BLOCK * k);
         if let Some(improved) = &improved {
             pairs.retain(|pair| improved.contains(&pair.blocks));
         }
@@ -74,8 +76,8 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
     start - state.total_charge()
 }
 
-/// The pairs that are worth a look, the most tightly joined first.
-fn neighbours(state: &KWay<'_>) -> Vec<Pair> {
+/// The pairs of blocks that share a net, the most tightly joined first.
+pub(super) fn neighbours(state: &KWay<'_>) -> Vec<Pair> {
     let mut pairs: FxHashMap<[BlockId; 2], (Weight, Vec<NetId>)> = FxHashMap::default();
     for net in state.cut_nets() {
         let (spread, charge) = (state.spread(net), state.charge_of(net));
@@ -86,15 +88,14 @@ fn neighbours(state: &KWay<'_>) -> Vec<Pair> {
         for (i, a) in spread.iter().enumerate() {
             for b in &spread[..i] {
                 let pair = pairs.entry([a.block.min(b.block), a.block.max(b.block)]).or_default();
-                pair.0 += weight / (spread.len() as Weight - 1).min(knob("PW", 1.0) as Weight);
+                pair.0 += weight;
                 pair.1.push(net);
             }
         }
     }
     let mut pairs: Vec<_> = pairs.into_iter().collect();
     pairs.sort_unstable_by_key(|&(blocks, (weight, _))| (Reverse(weight), blocks));
-    pairs.truncate((knob("PAIRS", 3.0) * state.problem().bounds.k() as f64) as usize);
-    pairs.into_iter().map(|(blocks, (_, nets))| Pair { blocks, nets }).collect()
+    pairs.into_iter().map(|(blocks, (weight, nets))| Pair { blocks, weight, nets }).collect()
 }
 
 /// Puts each pair into the first batch that has neither of its blocks.

@@ -3,7 +3,6 @@
 
 use rand::seq::SliceRandom;
 
-use super::knob;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::gains::{GainCache, LARGE_NET};
 use crate::partition::kway::KWay;
@@ -90,8 +89,6 @@ pub(crate) struct KWayFm {
     /// The vertices that this round has moved for good.
     kept: Vec<VertexId>,
     random: Random,
-    release: bool,
-    alpha: f64,
 }
 
 impl KWayFm {
@@ -99,19 +96,7 @@ impl KWayFm {
         let (risen, moves, kept) = Default::default();
         let marks = vec![Marks::default(); state.graph().vertex_count()];
         let (cache, queue, random) = (GainCache::new(state), GainQueue::new(), seed.random());
-        Self {
-            cache,
-            queue,
-            marks,
-            round: 0,
-            listing: 0,
-            risen,
-            moves,
-            kept,
-            random,
-            release: knob("REL", 0.0) > 0.0,
-            alpha: knob("ALPHA", 0.25),
-        }
+        Self { cache, queue, marks, round: 0, listing: 0, risen, moves, kept, random }
     }
 
     /// Returns by how much the model's cost fell. It may be called again, with another model.
@@ -140,13 +125,8 @@ impl KWayFm {
                 gained += self.search(state, model, how.patience);
             }
             total += gained;
-            if gained == 0 || (round > 0 && (gained as f64) < total as f64 * knob("MINIMP", 0.1)) {
+            if gained == 0 || (round > 0 && gained < total / 10) {
                 break;
-            }
-            if knob("ALLSEEDS", 0.0) > 0.0 {
-                let small_cut_nets = state.cut_nets().filter(|&net| graph.net_size(net) <= LARGE_NET);
-                seeds = self.list(small_cut_nets.flat_map(|net| graph.pins(net)).copied());
-                continue;
             }
             let kept = std::mem::take(&mut self.kept);
             let nets = kept.iter().flat_map(|&vertex| graph.nets(vertex));
@@ -176,9 +156,6 @@ impl KWayFm {
         run: &Run<'_>,
     ) -> Weight {
         let mut total = 0;
-        if knob("LP", 1.0) == 0.0 {
-            return 0;
-        }
         for (index, &seed) in seeds.iter().enumerate() {
             if index % 256 == 0 && run.should_stop() {
                 break;
@@ -266,7 +243,7 @@ impl KWayFm {
                 self.queue.push(vertex, estimate);
                 continue;
             }
-            if gained + estimate <= best && walk.is_hopeless_after(estimate, patience, self.alpha) {
+            if gained + estimate <= best && walk.is_hopeless_after(estimate, patience) {
                 break;
             }
             self.marks[vertex].moved = self.round;
@@ -285,9 +262,6 @@ impl KWayFm {
         }
         for (vertex, from) in self.moves.drain(kept..).rev() {
             self.cache.relocate(state, vertex, from, |_| {});
-            if self.release {
-                self.marks[vertex].moved = 0;
-            }
         }
         self.kept.extend(self.moves.iter().map(|&(vertex, _)| vertex));
         best
@@ -305,11 +279,11 @@ struct Walk {
 impl Walk {
     /// Takes a step. The walk is hopeless once its drift downwards outweighs its spread.
     #[inline]
-    fn is_hopeless_after(&mut self, gain: Weight, patience: usize, alpha: f64) -> bool {
+    fn is_hopeless_after(&mut self, gain: Weight, patience: usize) -> bool {
         self.steps += 1;
         self.sum += gain as f64;
         self.squares += gain as f64 * gain as f64;
         let spread = self.squares - self.sum * self.sum / self.steps as f64;
-        self.steps > 10 * patience || (self.steps > patience && self.sum * self.sum > alpha * spread)
+        self.steps > 10 * patience || (self.steps > patience && self.sum * self.sum > spread / 4.0)
     }
 }

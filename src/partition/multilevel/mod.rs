@@ -1,114 +1,78 @@
 //! The multilevel engine: coarsen, split the small hypergraph, and refine on the way back.
+//!
+//! `docs/partitioning.md` describes the method. Every parallel task has a seed of its own and results
+//! are taken in a fixed order, so the threads never change an answer.
 
+mod anneal;
 mod bisect;
 mod cluster;
-mod coarsen;
+pub(crate) mod coarsen;
+mod districts;
+mod effort;
+mod evolve;
 mod flow_cutter;
 pub(crate) mod flows;
 pub(crate) mod fm;
 mod initial;
+mod refine;
 mod region;
+mod solve;
 mod twoway_fm;
 
 pub(crate) use coarsen::{Coarsening, Level, coarsen};
 
-use super::kway::KWay;
-use super::recursive::bisect_recursively;
-use super::repair::{rebalance, repair};
-use super::{Problem, Search};
+use super::{Preset, Problem, Score, Search, exact};
 use crate::error::Result;
 use crate::hypergraph::BlockId;
 use crate::random::Seed;
 use crate::run::Run;
+use effort::Effort;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    KNOBS.iter().find(|(k, _)| k == name).map_or(default, |k| k.1)
+/// Work on fewer pins is not worth sharing between threads.
+const SHARED_PINS: usize = 2000;
+
+/// A partition and its score.
+#[derive(Clone)]
+struct Answer {
+    score: Score,
+    blocks: Vec<BlockId>,
+}
+
+impl Answer {
+    fn count(problem: &Problem<'_>, blocks: Vec<BlockId>) -> Self {
+        Self { score: problem.score(&blocks), blocks }
+    }
+
+    /// The better of the two; `self` if they are as good.
+    fn or(self, other: Self) -> Self {
+        if other.score < self.score { other } else { self }
+    }
+}
+
+/// `run`, on one thread if the problem is small.
+fn sized<'r>(run: &Run<'r>, problem: &Problem<'_>) -> Run<'r> {
+    if problem.graph.pin_count() < SHARED_PINS { run.sequential() } else { *run }
 }
 
 /// The best answer found, which is legal unless that proved too hard.
 pub(crate) fn partition(problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_>) -> Result<Vec<BlockId>> {
-    let run = &if problem.graph.pin_count() < 4000 { run.sequential() } else { *run };
-    let seed = Seed::new(search.seed);
-    run.in_pool(|| {
-        let k = problem.bounds.k();
-        let reach = flows::Reach {
-            share: knob("SHARE", 0.5),
-            pins_per_net: knob("PPN", 40.0) as usize,
-            rounds: knob("FROUNDS", 2.0) as usize,
-        };
-        let size = bisect::Tournament {
-            breadth: knob("BREADTH", 1.0),
-            hierarchies: knob("HIER", 16.0) as usize,
-            tries: knob("TRIES", 4.0) as usize,
-            field: knob("FIELD", 2.0),
-            flows: (knob("FLOW2", 1.0) > 0.0).then_some(reach),
-        };
-        let bisector = |problem: &Problem<'_>, seed: Seed, run: &Run<'_>| {
-            Ok(bisect::bisect(problem, &size, seed, run)?.swap_remove(0).1)
-        };
-        let how = fm::Persistence {
-            rounds: knob("KROUNDS", 4.0) as usize,
-            seeds: knob("SEEDS", 25.0) as usize,
-            patience: knob("KPAT", 10.0) as usize,
-        };
-        let refine = |problem: &Problem<'_>, blocks: Vec<BlockId>, seed: Seed, depth: usize| {
-            let blocks = if k == 2 { bisect::refine(problem, blocks, seed, run).1 } else { blocks };
-            let mut state = KWay::new(problem, blocks);
-            rebalance(&mut state, run);
-            if k > 2 {
-                fm::KWayFm::new(&state, seed).refine(&mut state, &fm::MinCut, &how, run);
-            }
-            if (depth as f64) < knob("FLOWK", 1.0) {
-                flows::refine(&mut state, &reach, seed, run);
-            }
-            state.into_blocks()
-        };
-        let uncoarsen = |mut levels: Vec<Level>, mut blocks: Vec<BlockId>, seed: Seed| {
-            while let Some(level) = levels.pop() {
-                blocks = level.project(&refine(
-                    &level.problem(problem),
-                    blocks,
-                    seed.child(levels.len()),
-                    levels.len() + 1,
-                ));
-            }
-            refine(problem, blocks, seed, 0)
-        };
-        let mut blocks = if k == 2 {
-            bisector(problem, seed, run)?
+    if problem.bounds.k() == 1 {
+        return Ok(vec![BlockId(0); problem.graph.vertex_count()]);
+    }
+    if let Some(blocks) = exact::solve(problem, search.initial, run) {
+        return Ok(blocks);
+    }
+    let (effort, seed) = (&Effort::of(search.preset, problem), Seed::new(search.seed));
+    let run = &sized(run, problem);
+    let answer = run.in_pool(|| {
+        let starts = evolve::adopt(problem, search.initial, seed.child(0), run);
+        if search.preset == Preset::Best {
+            evolve::evolve(problem, starts, effort, seed.child(1), run)
+        } else if starts.is_empty() {
+            solve::afresh(problem, effort, seed.child(1), run)
         } else {
-            let vertices = (k * knob("PERK", 160.0) as usize)
-                .max((problem.graph.vertex_count() as f64 / knob("DIV", 1000.0)) as usize);
-            let levels = coarsen(
-                problem.graph,
-                problem.domains,
-                &[],
-                &Coarsening::to(vertices, problem.graph),
-                seed.child(0),
-                run,
-            )?;
-            let coarsest = levels.last().map_or(*problem, |level| level.problem(problem));
-            let blocks = bisect_recursively(&coarsest, &bisector, seed.child(1), run)?;
-            uncoarsen(levels, blocks, seed.child(2))
-        };
-        for cycle in 0..knob("VC", 0.0) as usize {
-            let seed = seed.child(10 + cycle);
-            let levels = coarsen(
-                problem.graph,
-                problem.domains,
-                &[&blocks],
-                &Coarsening::to(k * knob("VPERK", 20.0) as usize, problem.graph),
-                seed,
-                run,
-            )?;
-            let coarse = levels.iter().fold(blocks, |blocks, level| level.restrict(&blocks));
-            blocks = uncoarsen(levels, coarse, seed);
+            evolve::merge(problem, starts, effort, seed.child(1), run)
         }
-        Ok(repair(problem, blocks, seed, run))
-    })
+    })?;
+    Ok(answer.blocks)
 }

@@ -4,7 +4,6 @@
 use rand::seq::SliceRandom;
 
 use super::flows::Reach;
-use super::knob;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights};
 use crate::partition::kway::KWay;
 use crate::partition::maxflow::{Network, NetworkBuilder, Node};
@@ -66,7 +65,7 @@ impl Region {
             |&net: &NetId| state.spread(net).iter().filter(|s| blocks.contains(&s.block)).count() == 2;
         let mut cut_nets: Vec<_> = cut_nets.iter().copied().filter(touches_both).collect();
         cut_nets.shuffle(&mut seed.random());
-        cut_nets.sort_by_key(|&net| state.graph().net_size(net).ilog2() / knob("SORTN", 1.0) as u32);
+        cut_nets.sort_by_key(|&net| state.graph().net_size(net).ilog2());
         let mut growth = Growth { state, scratch, met: Vec::new() };
         let mut vertices = growth.grow_side(0, blocks[0], &cut_nets, reach);
         vertices.reverse();
@@ -89,11 +88,10 @@ impl Growth<'_> {
         &mut self.met[*place as usize]
     }
 
-    /// The block's part of the region, the nearest to the cut first.
+    /// The block's part of the region, at most half its weight, the nearest to the cut first.
     fn grow_side(&mut self, side: usize, block: BlockId, cut_nets: &[NetId], reach: &Reach) -> Vec<VertexId> {
         let (state, graph) = (self.state, self.state.graph());
-        let most: Vec<Weight> =
-            state.load(block).iter().map(|&load| (load as f64 * reach.share) as Weight).collect();
+        let most: Vec<Weight> = state.load(block).iter().map(|&load| load / 2).collect();
         let (mut load, mut pins_left) = (vec![0; most.len()], reach.pins_per_net * (cut_nets.len() + 10));
         let (mut vertices, mut frontier, mut next) = (Vec::new(), cut_nets.to_vec(), 0);
         cut_nets.iter().for_each(|&net| self.meet(net).followed[side] = true);

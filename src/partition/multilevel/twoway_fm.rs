@@ -7,7 +7,6 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::knob;
 use crate::hypergraph::{VertexId, Weight};
 use crate::partition::queue::GainQueue;
 use crate::partition::twoway::TwoWay;
@@ -15,6 +14,8 @@ use crate::random::{Random, Seed};
 use crate::run::Run;
 
 const MOST_PASSES: usize = 12;
+/// How far one move may lead out of balance, as a share of the total weight.
+const OVERSTEP: f64 = 0.02;
 
 /// The buffers of the search, for one hypergraph after another.
 pub(super) struct TwoWayFm {
@@ -27,23 +28,13 @@ pub(super) struct TwoWayFm {
     listed: Vec<bool>,
     moves: Vec<VertexId>,
     random: Random,
-    over: f64,
 }
 
 impl TwoWayFm {
     pub(super) fn new(seed: Seed) -> Self {
         let (locked, boundary, listed, moves) = Default::default();
         let queues = [GainQueue::new(), GainQueue::new()];
-        Self {
-            queues,
-            locked,
-            pass: 0,
-            boundary,
-            listed,
-            moves,
-            random: seed.random(),
-            over: knob("OVER", 0.03),
-        }
+        Self { queues, locked, pass: 0, boundary, listed, moves, random: seed.random() }
     }
 
     /// Lowers the violation, and then the cut. A pass ends after `patience` moves that do neither.
@@ -140,7 +131,7 @@ impl TwoWayFm {
             let allowed = |&(vertex, _): &(VertexId, Weight)| {
                 let after = state.violation_after(vertex);
                 if violation == 0.0 {
-                    after <= self.over
+                    after <= OVERSTEP
                 } else {
                     after < violation || (after == violation && state.gain(vertex) > 0)
                 }
@@ -184,7 +175,7 @@ impl TwoWayFm {
         &mut self,
         state: &mut TwoWay<'_>,
         side: usize,
-        priority: impl Fn(Weight, usize) -> Option<Weight>,
+        priority: impl Fn(Weight, usize) -> Weight,
     ) {
         let vertices = state.graph().vertex_count();
         let queue = &mut self.queues[0];
@@ -199,9 +190,7 @@ impl TwoWayFm {
                 && state.violation_after(vertex) <= state.violation()
             {
                 steps += 1;
-                state.flip(vertex, |other, _, gain| {
-                    priority(gain, steps).into_iter().for_each(|key| queue.push(other, key))
-                });
+                state.flip(vertex, |other, _, gain| queue.push(other, priority(gain, steps)));
             }
         }
     }

@@ -1,0 +1,271 @@
+//! Annealing of the boundary, which finds cuts that no short run of improving moves leads to.
+//!
+//! Limits are soft: a move may overload a block at a price, which rises until the end. The temperature
+//! follows the uphill moves that it causes, so no setting depends on the weights or on the level.
+
+use rand::RngExt;
+
+use crate::hypergraph::{BlockId, NetId, VertexId, Weight};
+use crate::partition::Problem;
+use crate::partition::gains::{GainCache, LARGE_NET};
+use crate::partition::kway::KWay;
+use crate::partition::twoway::TwoWay;
+use crate::random::Seed;
+use crate::run::Run;
+
+/// A vertex whose best move loses more than this many temperatures rests until a neighbour moves.
+const FROZEN: f32 = 6.0;
+/// At the end, overloading a block by one mean vertex costs one temperature; at first, this many times less.
+const LAXITY: f32 = 32.0;
+/// The heat of the last sweep, as a share of the first's.
+const LAST_HEAT: f32 = 0.02;
+const NOISE_BITS: u32 = 8;
+
+/// How long and how hot to anneal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Schedule {
+    /// Passes over the boundary.
+    pub sweeps: usize,
+    /// The cost that the uphill moves of the first sweep add, as a share of the partition's.
+    pub heat: f32,
+}
+
+/// A partition that knows its gains.
+trait Moves {
+    fn block(&self, vertex: VertexId) -> BlockId;
+
+    /// Tells `each` the blocks that the vertex could go to, and the gains.
+    fn options(&mut self, vertex: VertexId, each: impl FnMut(BlockId, Weight));
+
+    /// Moves the vertex, and tells `risen` those whose gains rose.
+    fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId));
+}
+
+impl Moves for TwoWay<'_> {
+    #[inline]
+    fn block(&self, vertex: VertexId) -> BlockId {
+        self.blocks()[vertex]
+    }
+
+    #[inline]
+    fn options(&mut self, vertex: VertexId, mut each: impl FnMut(BlockId, Weight)) {
+        each(BlockId::new(1 - self.side(vertex)), self.gain(vertex));
+    }
+
+    #[inline]
+    fn relocate(&mut self, vertex: VertexId, _: BlockId, mut risen: impl FnMut(VertexId)) {
+        self.flip(vertex, |other, _, _| risen(other));
+    }
+}
+
+impl Moves for (&mut KWay<'_>, GainCache) {
+    #[inline]
+    fn block(&self, vertex: VertexId) -> BlockId {
+        self.0.block(vertex)
+    }
+
+    #[inline]
+    fn options(&mut self, vertex: VertexId, mut each: impl FnMut(BlockId, Weight)) {
+        let options = self.1.options(self.0, vertex);
+        options.neighbours().for_each(|(to, join)| each(to, options.leave - join));
+    }
+
+    #[inline]
+    fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId)) {
+        self.1.relocate(self.0, vertex, to, risen);
+    }
+}
+
+/// Anneals a bisection. It may end a little out of balance, and worse than it began.
+pub(super) fn two_way(state: &mut TwoWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
+    let (problem, cost) = (*state.problem(), state.cut());
+    let boundary = Boundary::of(&problem, state.cut_nets());
+    anneal(state, &problem, boundary, cost, schedule, seed, run);
+}
+
+/// Anneals any number of blocks. It may end a little out of balance, and worse than it began.
+pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
+    let problem = *state.problem();
+    let (cost, boundary) = (state.score().cost, Boundary::of(&problem, state.cut_nets()));
+    let cache = GainCache::new(state);
+    anneal(&mut (state, cache), &problem, boundary, cost, schedule, seed, run);
+}
+
+/// The vertices that may be worth moving.
+struct Boundary {
+    vertices: Vec<VertexId>,
+    listed: Vec<bool>,
+}
+
+impl Boundary {
+    fn of(problem: &Problem<'_>, cut_nets: impl Iterator<Item = NetId>) -> Self {
+        let graph = problem.graph;
+        let mut listed = vec![false; graph.vertex_count()];
+        let small = cut_nets.filter(|&net| graph.net_size(net) <= LARGE_NET);
+        small.flat_map(|net| graph.pins(net)).for_each(|&pin| listed[pin] = true);
+        Self { vertices: graph.vertex_ids().filter(|&vertex| listed[vertex]).collect(), listed }
+    }
+}
+
+fn anneal(
+    state: &mut impl Moves,
+    problem: &Problem<'_>,
+    Boundary { mut vertices, mut listed }: Boundary,
+    cost: Weight,
+    schedule: &Schedule,
+    seed: Seed,
+    run: &Run<'_>,
+) {
+    if cost == 0 {
+        return;
+    }
+    let (mut random, noise) = (seed.random(), noise());
+    let mut pressure = Pressure::new(problem, |vertex| state.block(vertex));
+    let mut temperature = 2.0 * cost as f32 / vertices.len().max(1) as f32;
+    let mut work = 0;
+    for sweep in 0..schedule.sweeps {
+        let left = 1.0 - sweep as f32 / schedule.sweeps as f32;
+        let price = temperature / (1.0 + LAXITY * left * left * left);
+        pressure.adjust();
+        let (mut kept, mut uphill, end) = (0, 0, vertices.len());
+        for index in 0..end {
+            work += 1;
+            if work % 4096 == 0 && run.should_stop() {
+                return;
+            }
+            let (vertex, mut luck) = (vertices[index], random.random::<u64>());
+            let from = state.block(vertex);
+            let weights = problem.graph.weights(vertex);
+            let relief = -price * pressure.change(from, weights, -1.0);
+            let (mut best, mut is_frozen) = ((0.0, from, 0), true);
+            state.options(vertex, |to, gain| {
+                is_frozen &= gain as f32 + relief < -FROZEN * temperature;
+                luck = luck.rotate_right(NOISE_BITS);
+                let hope = gain as f32 + relief + temperature * noise[luck as usize % noise.len()];
+                if hope > best.0 {
+                    let merit = hope - price * pressure.change(to, weights, 1.0);
+                    if merit > best.0 && problem.domains.allows(vertex, to) {
+                        best = (merit, to, gain);
+                    }
+                }
+            });
+            listed[vertex] = !is_frozen;
+            vertices[kept] = vertex;
+            kept += usize::from(!is_frozen);
+            let (_, to, gain) = best;
+            if to != from && pressure.shift(weights, from, to) {
+                uphill -= gain.min(0);
+                state.relocate(vertex, to, |other| {
+                    if !std::mem::replace(&mut listed[other], true) {
+                        vertices.push(other);
+                    }
+                });
+            }
+        }
+        vertices.drain(kept..end);
+        let wanted = schedule.heat * cost as f32 * (left * left + LAST_HEAT);
+        temperature *= 1.0 + 0.4 * (wanted - uphill as f32) / (wanted + uphill as f32);
+    }
+}
+
+/// Quantiles of the exponential distribution. A move is made if its loss is less than the temperature
+/// times one of them, which is Metropolis's rule.
+fn noise() -> [f32; 1 << NOISE_BITS] {
+    // Sums of reciprocals stand in for logarithms, which differ from one platform to the next.
+    let mut sum = 0.0;
+    std::array::from_fn(|rank| {
+        sum += 1.0 / ((1 << NOISE_BITS) - rank) as f32;
+        sum
+    })
+}
+
+/// One resource of one block, in units of the mean vertex weight.
+#[derive(Clone, Copy)]
+struct Gauge {
+    /// Turns weight into those units.
+    scale: f64,
+    /// The load plus the bias.
+    level: f64,
+    /// Grows while the load is outside its limits, and so pushes it back in.
+    bias: f64,
+    lower: f64,
+    upper: f64,
+}
+
+impl Gauge {
+    #[inline]
+    fn excess(&self, level: f64) -> f64 {
+        let (over, under) = (level - self.upper, level - self.lower);
+        (if over > 0.0 { over } else { 0.0 }) + (if under < 0.0 { under } else { 0.0 })
+    }
+}
+
+/// The penalty on loads outside their limits: an augmented Lagrangian.
+struct Pressure {
+    gauges: Vec<Gauge>,
+    sizes: Vec<usize>,
+}
+
+impl Pressure {
+    fn new(problem: &Problem<'_>, block: impl Fn(VertexId) -> BlockId) -> Self {
+        let Problem { graph, bounds, .. } = *problem;
+        let mut gauges = Vec::new();
+        for block in bounds.blocks() {
+            for (r, &total) in graph.total_weights().iter().enumerate() {
+                let scale = graph.vertex_count() as f64 / total.max(1) as f64;
+                let [lower, upper] =
+                    [bounds.lower(block)[r], bounds.upper(block)[r]].map(|w| w as f64 * scale);
+                gauges.push(Gauge { scale, level: 0.0, bias: 0.0, lower, upper });
+            }
+        }
+        let mut pressure = Self { gauges, sizes: vec![0; bounds.k()] };
+        for vertex in graph.vertex_ids() {
+            pressure.sizes[block(vertex)] += 1;
+            pressure.add(block(vertex), graph.weights(vertex), 1.0);
+        }
+        pressure
+    }
+
+    /// By how much the block's penalty rises if it gains (`sign` 1) or loses (−1) `weights`.
+    #[inline]
+    fn change(&self, block: BlockId, weights: &[Weight], sign: f64) -> f32 {
+        let change = |gauge: &Gauge, weight: Weight| {
+            let after = gauge.excess(gauge.level + sign * gauge.scale * weight as f64);
+            let before = gauge.excess(gauge.level);
+            (after * after - before * before) as f32
+        };
+        if let &[weight] = weights {
+            return change(&self.gauges[block], weight);
+        }
+        let gauges = &self.gauges[block.index() * weights.len()..];
+        gauges.iter().zip(weights).map(|(gauge, &weight)| change(gauge, weight)).sum()
+    }
+
+    #[inline]
+    fn add(&mut self, block: BlockId, weights: &[Weight], sign: f64) {
+        for (gauge, &weight) in self.gauges[block.index() * weights.len()..].iter_mut().zip(weights) {
+            gauge.level += sign * gauge.scale * weight as f64;
+        }
+    }
+
+    /// Counts a move and returns true, unless it would empty a block.
+    #[inline]
+    fn shift(&mut self, weights: &[Weight], from: BlockId, to: BlockId) -> bool {
+        if self.sizes[from] == 1 {
+            return false;
+        }
+        self.sizes[from] -= 1;
+        self.sizes[to] += 1;
+        self.add(from, weights, -1.0);
+        self.add(to, weights, 1.0);
+        true
+    }
+
+    fn adjust(&mut self) {
+        for gauge in &mut self.gauges {
+            let step = 0.2 * (gauge.excess(gauge.level) - gauge.bias);
+            gauge.bias += step;
+            gauge.level += step;
+        }
+    }
+}
