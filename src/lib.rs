@@ -49,7 +49,8 @@ pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{
     Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
-    HmetisOptions, Job, OptionSpec, Options, OrderSummary, Partition, Stats, Step, Takes, built_in_libraries,
+    HmetisOptions, Job, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step, Takes,
+    built_in_libraries,
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;

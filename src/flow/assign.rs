@@ -7,6 +7,7 @@ use super::constraints::{Placements, Subject, choose_pins, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
+use super::parts::directed;
 use super::timing::longest_path;
 use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
@@ -14,11 +15,11 @@ use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::io::bookshelf::NodeSplit;
 use crate::io::output::{self, Folder, Outcome, Summary, Verified};
-use crate::model::Model;
+use crate::model::{Demands, Model};
 use crate::netlist::{Dialect, Flat};
 use crate::pinout::Settings;
 use crate::run::Run;
-use crate::split::{PinRow, Split};
+use crate::split::{self, PinRow, Split};
 use crate::target::DeviceLibrary;
 use crate::timing::{Paths, Timing};
 
@@ -27,7 +28,6 @@ pub(super) enum Pieces {
     Netlist {
         /// The design with more of its pins' directions known, if any were not.
         directed: Option<Box<Flat>>,
-        model: Model,
         split: Split,
         timing: Option<Timing>,
     },
@@ -73,6 +73,7 @@ impl Job<'_> {
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run(|run| {
+            let library = &self.options.parts.applied_to(library)?;
             let constraints = self.constraints(run)?;
             let settings = port_settings(&constraints, design, run)?;
             let (solution, mut pieces, homes, copies) = match design.content() {
@@ -81,7 +82,9 @@ impl Job<'_> {
             };
             let pinout = choose_pins(&mut pieces, library, &solution, &settings, run)?;
             let mut summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
-            if let Pieces::Netlist { timing, .. } = &pieces {
+            if let Pieces::Netlist { timing, split, .. } = &pieces {
+                summary.combinational_crossings.clone_from(&split.hazards.combinational);
+                summary.reset_crossings.clone_from(&split.hazards.resets);
                 summary.timing.clone_from(timing);
             }
             Ok(Assignment {
@@ -103,10 +106,9 @@ impl Job<'_> {
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
         let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
         self.run(|run| match (pieces, design.content()) {
-            (Pieces::Netlist { directed, model, split, timing }, Content::Netlist(flat, _)) => {
+            (Pieces::Netlist { directed, split, timing }, Content::Netlist(flat, _)) => {
                 let outcome = Outcome {
                     flat: directed.as_ref().unwrap_or(flat),
-                    model,
                     library,
                     assignment: solution,
                     pinout,
@@ -130,7 +132,8 @@ impl Job<'_> {
         self.run(|run| match design.content() {
             Content::Netlist(flat, _) => {
                 let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
-                output::verify(&*directed(flat, run)?, folder.as_ref(), &self.source_options(), &read, run)
+                let flat = directed(flat, &Summary::read(folder.as_ref())?.silicon, run)?;
+                output::verify(&flat, folder.as_ref(), &self.source_options(), &read, run)
             }
             _ => self.verify_nodes(design, folder.as_ref(), run),
         })
@@ -154,30 +157,30 @@ impl Job<'_> {
         settings: &Settings<'_>,
         run: &Run<'_>,
     ) -> Result<Fit> {
-        let (flat, dialect) = (directed(flat, run)?, self.device_dialect()?.unwrap_or(flat.netlist.dialect));
+        let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
+        let flat = directed(flat, &library.silicon, run)?;
         let placements =
             Placements::for_devices(|| Subject::of_netlist(&flat), settings, library, None, run)?;
         let replicate = self.options.replicate.unwrap_or_default();
-        let model = Model::with_demands(&flat, Some(library), replicate, &placements.demands(), run)?;
+        let demands = Demands { cut_clocks: self.options.parts.cut_clocks, ..placements.demands() };
+        let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;
         let rules = placements.netlist_rules(&model)?;
         drop(placements);
         let name = |vertex| model.describe(&flat, vertex);
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
-        let solution = assign::assign(&problem, &self.device_search()?, run)?;
+        let search = self.device_search()?;
+        let search = |problem: &Problem<'_>| assign::assign(problem, &search, run);
+        let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
         let paths = Paths::new(&flat, &model, run)?;
         paths.warn(&flat, false, run);
-        let split = Split::new(&flat, &model, &solution, dialect, run)?;
         let timing = longest_path(&flat, &model, &paths, &solution, &split.names);
-        let (layout, vertices) =
-            (&solution.layout, || flat.module().cell_ids().map(|cell| model.vertex(cell)));
-        let homes = vertices().map(|vertex| Some(layout.homes()[vertex].0)).collect();
-        let copies = vertices()
-            .enumerate()
-            .flat_map(|(cell, vertex)| layout.copies(vertex).iter().map(move |&to| (cell, to)));
+        let cells = || flat.module().cell_ids();
+        let homes = cells().map(|cell| split.instances(cell).next().map(|home| home.0)).collect();
+        let copies = cells().flat_map(|cell| split.instances(cell).skip(1).map(move |to| (cell.index(), to)));
         let copies = copies.collect();
         let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
-        Ok((solution, Pieces::Netlist { directed, model, split, timing }, homes, copies))
+        Ok((solution, Pieces::Netlist { directed, split, timing }, homes, copies))
     }
 
     pub(super) fn device_search(&self) -> Result<Search> {
@@ -193,14 +196,4 @@ impl Job<'_> {
         };
         self.options.format.map(|format| dialect(format).ok_or_else(|| refuse(format))).transpose()
     }
-}
-
-/// `flat` with the directions that its nets imply. Only a split needs them, so reading does not look.
-fn directed<'f>(flat: &'f Flat, run: &Run<'_>) -> Result<Cow<'f, Flat>> {
-    let mut flat = Cow::Borrowed(flat);
-    let shapes = &flat.netlist.shapes;
-    if shapes.ids().any(|shape| shapes[shape].directions().any(|direction| direction.is_none())) {
-        flat.to_mut().infer_directions(run)?;
-    }
-    Ok(flat)
 }

@@ -40,6 +40,10 @@ pub struct AssignmentSummary {
     pub binding: Option<String>,
     /// The copies that were made of cells, to save pins.
     pub copies: usize,
+    /// The nets between devices that logic drives, and not a register, by name.
+    pub combinational_crossings: Vec<String>,
+    /// The nets between real parts that look like resets, which a device may miss at start-up.
+    pub reset_crossings: Vec<String>,
     /// Each device.
     pub devices: Vec<DeviceUse>,
     /// The longest path. `None` if the design has none, or is no netlist.
@@ -141,6 +145,8 @@ impl AssignmentSummary {
             lower_bound: solution.lower_bound,
             binding,
             copies: copies.iter().len(),
+            combinational_crossings: Vec::new(),
+            reset_crossings: Vec::new(),
             devices,
             timing: None,
         }

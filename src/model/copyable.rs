@@ -1,10 +1,11 @@
 //! Which cells may be copied into further devices without changing what the design does.
 
-use super::Nets;
+use super::{Fabric, Nets, Roles};
 use crate::error::Result;
 use crate::named::named_enum;
 use crate::netlist::{Behaviour, CellId, Direction, Flat, Signal, WireId};
 use crate::run::Run;
+use crate::target::{PrimitiveKind, Silicon};
 
 named_enum! {
     /// Which cells may be copied to save pins.
@@ -48,6 +49,25 @@ pub(crate) fn copyable_cells(
         module.cell_ids().for_each(|cell| copyable[cell] |= design.is_settled_flip_flop(cell, &timing));
     }
     Ok(copyable)
+}
+
+/// Whether a folder may hold a copy of each cell, whatever was asked of replication. In a `rejoined` design
+/// each device may have its own copy of a clock's buffer, so its flip-flops are not judged by their clocks.
+pub(crate) fn valid_copies(
+    flat: &Flat,
+    silicon: &Silicon,
+    rejoined: bool,
+    run: &Run<'_>,
+) -> Result<Vec<bool>> {
+    let roles = Roles::new(&flat.netlist, silicon);
+    let fabric = Fabric::new(flat, &roles, run)?;
+    let mut valid = copyable_cells(flat, &fabric.nets, Replicate::All, run)?;
+    for cell in fabric.cells() {
+        valid[cell] |= silicon.family.is_some() && fabric.may_follow(cell);
+        valid[cell] |= rejoined && fabric.is(cell, PrimitiveKind::FlipFlop);
+    }
+    fabric.marked_stages().into_iter().for_each(|cell| valid[cell] = false);
+    run.check().map(|()| valid)
 }
 
 /// When a net may change.

@@ -1,33 +1,72 @@
 //! A flat design as a hypergraph, and the way back to its cells.
 
+mod build;
+mod clocks;
 mod copyable;
+mod fabric;
+mod followers;
+mod groups;
 mod nets;
+mod outlets;
+mod packing;
+mod primitives;
+mod synchronisers;
 mod weights;
 
+use rustc_hash::FxHashMap;
+
 pub use copyable::Replicate;
-pub(crate) use copyable::copyable_cells;
-pub(crate) use nets::{Ends, Nets};
+use copyable::copyable_cells;
+pub(crate) use copyable::valid_copies;
+pub(crate) use fabric::{Fabric, Roles};
+pub(crate) use nets::Nets;
+pub(crate) use packing::Packing;
+pub(crate) use primitives::define_primitives;
 pub(crate) use weights::use_of;
 
-use crate::disjoint_sets::DisjointSets;
 use crate::error::Result;
-use crate::hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Wiring};
-use crate::netlist::{CellId, Flat, WireId};
+use crate::hypergraph::{Hypergraph, NetId, VertexId, Weight};
+use crate::netlist::{CellId, Direction, Flat, WireId};
 use crate::run::Run;
 use crate::target::DeviceLibrary;
-use weights::Weights;
+use groups::Bond;
 
 /// The hypergraph of a [`Flat`]. Constants, and nets that nothing drives, join nothing and are left out.
+///
+/// With real parts, two more things happen. An input or global buffer is a *follower*: it goes wherever its
+/// readers go. And an *outlet*, an output bit with no net of its own, gets one; and a vertex too, unless a
+/// cell drives it.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     pub graph: Hypergraph,
     /// Whether each vertex may be copied. Empty if none may.
     pub copyable: Vec<bool>,
+    /// For a follower, that of its first reader.
     vertices: Vec<VertexId>,
-    /// The lowest cell of each vertex.
+    /// The lowest cell of each vertex. The vertices of outlets come after these.
     first_cells: Vec<CellId>,
-    /// The root wire of each net.
+    bonds: FxHashMap<VertexId, Bond>,
+    /// The vertices that each follower serves, in rising order.
+    followers: FxHashMap<CellId, Vec<VertexId>>,
+    /// The vertex that drives each outlet, by the wire of its port bit.
+    outlets: FxHashMap<WireId, VertexId>,
+    /// The root wire of each net, or the port bit of an outlet.
     wires: Vec<WireId>,
+    /// Of each net; empty without a library.
+    traits: Vec<Traits>,
+}
+
+/// What a net is to a board.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traits {
+    /// Whether it is a clock, from the board or made inside.
+    pub clock: bool,
+    /// Whether it looks like a reset. Only real parts tell.
+    pub reset: bool,
+    /// Whether it is known to come from logic, and not from a register.
+    pub combinational: bool,
+    /// For the pad side of an IO cell that is no follower: the direction of the design's port.
+    pub pad: Option<Direction>,
 }
 
 /// What the user asks of a model, beyond what the design and the library do.
@@ -39,13 +78,15 @@ pub(crate) struct Demands {
     /// Cells that rules may send to different devices, so that none is joined to another only to pack well.
     pub loose: Vec<CellId>,
     /// By root wire, in place of the model's own weights.
-    pub net_weights: Vec<(WireId, crate::hypergraph::Weight)>,
+    pub net_weights: Vec<(WireId, Weight)>,
     /// Lets a clock that is made inside the design leave its device.
     pub cut_clocks: bool,
+    /// Whether the board's wiring is given, so that only a clock can come from outside to several devices.
+    pub fixed_board: bool,
 }
 
 impl Model {
-    /// With a `library`, for `assign`: a vertex weighs its resources, and the drivers of a tristate net
+    /// With a `library`, for `assign`: a vertex weighs its resources, and cells that must share a device
     /// are one vertex. Without, for `partition`: vertex `i` is cell `i`, and weighs its area or else 1.
     pub fn new(
         flat: &Flat,
@@ -56,6 +97,7 @@ impl Model {
         Self::with_demands(flat, library, replicate, &Demands::default(), run)
     }
 
+    /// `flat` must have been through [`define_primitives`]. Without a library, `demands` play no part.
     pub fn with_demands(
         flat: &Flat,
         library: Option<&DeviceLibrary>,
@@ -63,90 +105,71 @@ impl Model {
         demands: &Demands,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let weights =
-            library.map_or_else(|| Ok(Weights::areas(flat)), |library| Weights::resources(flat, library))?;
-        let nets = Nets::new(flat, run)?;
-        nets.check_drivers(flat, library.is_some())?;
-        nets.warn_of_undriven(flat, run);
-        let (vertices, first_cells) = group(flat, library.map(|_| &nets), demands);
-        let mut builder = HypergraphBuilder::new(weights.resource_count());
-        for vertex_weights in
-            weights.summed(flat, &vertices, first_cells.len()).chunks(weights.resource_count())
-        {
-            builder.add_vertex(vertex_weights)?;
+        match library {
+            Some(library) => build::for_devices(flat, library, replicate, demands, run),
+            None => build::of_cells(flat, replicate, run),
         }
-        let mut wires = Vec::new();
-        for wire in flat.module().wires().filter(|&wire| nets.joins(wire)) {
-            if wires.len() % 65536 == 0 {
-                run.check()?;
-            }
-            let mut drivers = nets.drivers(wire).map(|cell| vertices[cell]);
-            let driver = drivers.next().filter(|&first| drivers.all(|other| other == first));
-            let wiring = Wiring { driver, port: nets.ends(wire).is_port(), ..Wiring::default() };
-            builder.add_wired_net(nets.pins(wire).iter().map(|pin| vertices[pin.cell]), 1, wiring)?;
-            wires.push(wire);
-        }
-        // A cell that shares a net with another driver is not copyable, so no group is.
-        let copyable = match replicate {
-            Replicate::None => Vec::new(),
-            _ => {
-                let mut cells = copyable_cells(flat, &nets, replicate, run)?;
-                let held = demands.together.iter().flatten().chain(&demands.uncopied);
-                held.for_each(|&cell| cells[first_cells[vertices[cell]]] = false);
-                first_cells.iter().map(|&cell| cells[cell]).collect()
-            }
-        };
-        Ok(Self { graph: builder.build(), copyable, vertices, first_cells, wires })
     }
 
+    /// The vertex whose home is the home of `cell`.
     pub fn vertex(&self, cell: CellId) -> VertexId {
         self.vertices[cell]
     }
 
-    /// The vertex's cell, or the first of its group.
-    pub fn cell(&self, vertex: VertexId) -> CellId {
-        self.first_cells[vertex]
+    /// The vertices each of whose instances needs one of `cell` beside it.
+    pub fn holders(&self, cell: CellId) -> &[VertexId] {
+        self.followers.get(&cell).map_or(std::slice::from_ref(&self.vertices[cell]), Vec::as_slice)
     }
 
-    /// The root wire of `net`.
+    pub fn is_follower(&self, cell: CellId) -> bool {
+        self.followers.contains_key(&cell)
+    }
+
+    /// The vertex that drives the output bit `wire`, if that is an outlet.
+    pub fn outlet(&self, wire: WireId) -> Option<VertexId> {
+        self.outlets.get(&wire).copied()
+    }
+
+    /// The root wire of `net`, or the port bit of an outlet.
     pub fn wire(&self, net: NetId) -> WireId {
         self.wires[net]
     }
 
+    pub fn traits(&self, net: NetId) -> Traits {
+        self.traits.get(net.index()).copied().unwrap_or_default()
+    }
+
+    /// Whether `net` is an input of the design that must reach each device directly.
+    pub fn is_board_clock(&self, net: NetId) -> bool {
+        let wiring = self.graph.wiring(net);
+        self.traits(net).clock && wiring.port && wiring.driver.is_none()
+    }
+
+    /// Whether the port on `net` must be a pin of the device that holds its cells.
+    pub fn is_pad(&self, net: NetId) -> bool {
+        self.traits(net).pad.is_some()
+    }
+
     /// How an error names `vertex`.
     pub fn describe(&self, flat: &Flat, vertex: VertexId) -> String {
-        let label = flat.cell_label(self.cell(vertex));
-        match self.vertices.iter().filter(|&&other| other == vertex).count() {
-            1 => format!("cell `{label}`"),
-            count => format!("the group of {count} tristate drivers with cell `{label}`"),
-        }
+        let Some(&first) = self.first_cells.get(vertex.index()) else {
+            let bit = self.outlets.iter().find(|&(_, &driver)| driver == vertex).map(|(&bit, _)| bit);
+            return format!("output `{}`", bit.map(|bit| flat.wire_label(bit)).unwrap_or_default());
+        };
+        let label = flat.cell_label(first);
+        let count = self.vertices.iter().filter(|&&other| other == vertex).count();
+        let reason = match self.bonds.get(&vertex) {
+            None => return format!("cell `{label}`"),
+            Some(Bond::Packing) => "which pack together".into(),
+            Some(Bond::Dedicated) => "which dedicated wires join".into(),
+            Some(Bond::Synchroniser) => "which hold a synchroniser".into(),
+            Some(Bond::Constraint) => "which a constraint keeps together".into(),
+            Some(&Bond::Tristate(net)) => format!("which drive the tristate net `{}`", flat.wire_label(net)),
+            Some(&Bond::Clock(net)) => format!(
+                "whose clock `{}` is made inside the design, and is cut only with --cut-clocks",
+                flat.wire_label(net)
+            ),
+        };
+        format!("the group of {count} cells with `{label}` ({reason})")
     }
-}
-
-/// The vertex of each cell, and the first cell of each vertex. With `nets`, cells that drive one net
-/// share a vertex.
-fn group(flat: &Flat, nets: Option<&Nets>, demands: &Demands) -> (Vec<VertexId>, Vec<CellId>) {
-    let mut sets = DisjointSets::<CellId>::new(flat.module().cell_count());
-    if let Some(nets) = nets {
-        for wire in flat.module().wires().filter(|&wire| nets.ends(wire).ties_drivers()) {
-            nets.drivers(wire).reduce(|first, other| {
-                let (first, other) = (sets.root(first), sets.root(other));
-                sets.attach(first.max(other), first.min(other));
-                first
-            });
-        }
-    }
-    for pair in demands.together.iter().flat_map(|cells| cells.windows(2)) {
-        let (first, other) = (sets.root(pair[0]), sets.root(pair[1]));
-        sets.attach(first.max(other), first.min(other));
-    }
-    let (mut vertices, mut first_cells) = (Vec::new(), Vec::new());
-    for cell in flat.module().cell_ids() {
-        let first = sets.root(cell);
-        if first == cell {
-            first_cells.push(cell);
-        }
-        vertices.push(if first == cell { VertexId::new(first_cells.len() - 1) } else { vertices[first] });
-    }
-    (vertices, first_cells)
 }

@@ -43,6 +43,8 @@ impl Ends {
 /// Indexed by root wire. Other wires have no pins.
 pub(crate) struct Nets {
     ends: Vec<Ends>,
+    /// One more than the cell, or 0 for none.
+    sole_drivers: Vec<u32>,
     starts: Vec<u32>,
     pins: Vec<Pin>,
 }
@@ -66,12 +68,16 @@ impl Nets {
         })?;
         (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
         let mut pins = vec![Pin { cell: CellId::new(0), direction: None }; starts[starts.len() - 1] as usize];
+        let mut sole_drivers = vec![0; module.wire_count()];
         for_each_pin(flat, run, |net, pin| {
+            if pin.direction == Some(Direction::Output) && ends[net].drivers == 1 && !ends[net].from_outside {
+                sole_drivers[net] = pin.cell.index() as u32 + 1;
+            }
             let next = &mut starts[net.index() + 1];
             pins[*next as usize] = pin;
             *next += 1;
         })?;
-        Ok(Self { ends, starts, pins })
+        Ok(Self { ends, sole_drivers, starts, pins })
     }
 
     pub fn ends(&self, net: WireId) -> Ends {
@@ -85,6 +91,11 @@ impl Nets {
 
     pub fn drivers(&self, net: WireId) -> impl Iterator<Item = CellId> {
         self.pins(net).iter().filter(|pin| pin.direction.is_some_and(Direction::drives)).map(|pin| pin.cell)
+    }
+
+    /// The cell whose output is all that drives `net`.
+    pub fn sole_driver(&self, net: WireId) -> Option<CellId> {
+        self.sole_drivers[net].checked_sub(1).map(|cell| CellId::new(cell as usize))
     }
 
     /// Whether `net` carries a signal between two pins, or a pin and a port.

@@ -26,6 +26,11 @@ impl Flat {
         Ok(Self { netlist, top, nets })
     }
 
+    /// Views `top`, which holds only leaf cells, as the design. The other modules stay as they are.
+    pub fn of_module(netlist: Netlist, top: ModuleId) -> Self {
+        Self { nets: join_wires(&netlist.modules[top]), netlist, top }
+    }
+
     pub fn module(&self) -> &Module {
         &self.netlist.modules[self.top]
     }

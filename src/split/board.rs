@@ -4,15 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::ports::DevicePort;
 use super::wires::Wires;
+use crate::model::Model;
 use crate::netlist::{Cell, Connection, Dialect, Kind, Module, ModuleId, Name, Netlist, Port, Shape, WireId};
 
 pub(super) fn build(
     devices: &[ModuleId],
     ports: &[Vec<DevicePort<'_>>],
+    model: &Model,
     wires: &mut Wires<'_>,
     netlist: &mut Netlist,
 ) -> Module {
-    let mut board = with_design_ports(wires, netlist);
+    let mut board = with_design_ports(model, wires, netlist);
     let mut hops = FxHashMap::default();
     for (&device, ports) in devices.iter().zip(ports) {
         let device = &netlist.modules[device];
@@ -36,7 +38,7 @@ pub(super) fn build(
 }
 
 /// A module with the design's ports, declared as they were, buses intact.
-fn with_design_ports(wires: &mut Wires<'_>, netlist: &mut Netlist) -> Module {
+fn with_design_ports(model: &Model, wires: &mut Wires<'_>, netlist: &mut Netlist) -> Module {
     let design = wires.flat.module();
     let mut board = Module::new(design.name);
     board.properties = design.properties;
@@ -59,6 +61,8 @@ fn with_design_ports(wires: &mut Wires<'_>, netlist: &mut Netlist) -> Module {
         let bits = port.bits.iter().map(|&bit| wires.wire(bit, &mut board, netlist)).collect();
         board.ports.push(Port { bits, ..*port });
     }
+    // A device drives each outlet.
+    declared.retain(|&(wire, _)| model.outlet(wire).is_none());
     declared.into_iter().for_each(|(wire, _)| wires.feed(wire, &mut board, netlist));
     board
 }

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::colours::Graph;
 use crate::error::{Error, Result};
-use crate::model::{Nets, Replicate, copyable_cells};
+use crate::model::valid_copies;
 use crate::netlist::{
     Behaviour, Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal,
-    split_bit,
+    WireId,
 };
 use crate::run::Run;
+use crate::target::{Silicon, bus_name};
 
 /// Gives the cells of `netlist` the pin directions and behaviours that `known` has for their types, so
 /// that both are judged by the same knowledge.
@@ -59,12 +60,8 @@ pub(crate) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
     }
 }
 
-fn bus_name(port: &str) -> &str {
-    split_bit(port).map_or(port, |(bus, _)| bus)
-}
-
 /// Returns the number of copies in `rejoined`, or a mismatch that names the first difference.
-pub(crate) fn compare(original: &Flat, rejoined: &Flat, run: &Run<'_>) -> Result<usize> {
+pub(crate) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: &Run<'_>) -> Result<usize> {
     compare_interfaces(original, rejoined)?;
     compare_leaves(&original.netlist, &rejoined.netlist)?;
     let mut graph = Graph::default();
@@ -80,7 +77,7 @@ pub(crate) fn compare(original: &Flat, rejoined: &Flat, run: &Run<'_>) -> Result
             _ => Ok(()),
         }
     })?;
-    check_counts(&before, &after, &colours, run)
+    check_counts(&before, &after, &colours, silicon, run)
 }
 
 fn compare_interfaces(original: &Flat, rejoined: &Flat) -> Result<()> {
@@ -123,7 +120,13 @@ fn compare_leaves(original: &Netlist, rejoined: &Netlist) -> Result<()> {
 }
 
 /// Each class must have all its cells of the original, and more only of those that may be copied.
-fn check_counts(before: &Side<'_>, after: &Side<'_>, colours: &[u32], run: &Run<'_>) -> Result<usize> {
+fn check_counts(
+    before: &Side<'_>,
+    after: &Side<'_>,
+    colours: &[u32],
+    silicon: &Silicon,
+    run: &Run<'_>,
+) -> Result<usize> {
     let mut surplus = vec![0i64; colours.len()];
     let colour = |node: u32| colours[node as usize] as usize;
     after.counted.clone().for_each(|node| surplus[colour(node)] += 1);
@@ -137,11 +140,11 @@ fn check_counts(before: &Side<'_>, after: &Side<'_>, colours: &[u32], run: &Run<
     }
     let mut allowed = vec![false; colours.len()];
     let mut fixed_surplus = vec![0i64; colours.len()];
-    for (node, copyable) in before.counted.clone().zip(before.copyable(run)?) {
+    for (node, copyable) in before.counted.clone().zip(valid_copies(before.flat, silicon, false, run)?) {
         allowed[colour(node)] |= copyable;
         fixed_surplus[colour(node)] -= i64::from(!copyable);
     }
-    for (node, copyable) in after.counted.clone().zip(after.copyable(run)?) {
+    for (node, copyable) in after.counted.clone().zip(valid_copies(after.flat, silicon, true, run)?) {
         fixed_surplus[colour(node)] += i64::from(!copyable);
     }
     let invalid = |&node: &u32| {
@@ -172,6 +175,8 @@ impl<'a> Side<'a> {
         for (net, mark) in net_marks(flat) {
             graph.mark(node(net), mark);
         }
+        let mut is_input = vec![false; module.wire_count()];
+        flat.port_nets().for_each(|(net, direction)| is_input[net] |= direction == Direction::Input);
         let first = graph.len();
         let shapes: Vec<_> =
             netlist.shapes.ids().map(|id| describe_shape(netlist, &netlist.shapes[id])).collect();
@@ -188,7 +193,10 @@ impl<'a> Side<'a> {
             for ((&pin, &label), direction) in
                 pins.iter().zip(labels).zip(netlist.shapes[cell.shape].directions())
             {
-                connect(graph, own, (node(pin), flat.net(pin).wire().is_some()), direction, label);
+                // An inout on an input of the design only listens, so there may be any number of them.
+                let listens = |net: WireId| is_input[net] && direction == Some(Direction::Inout);
+                let can_drive = flat.net(pin).wire().is_some_and(|net| !listens(net));
+                connect(graph, own, (node(pin), can_drive), direction, label);
             }
         }
         for port in &module.ports {
@@ -201,11 +209,6 @@ impl<'a> Side<'a> {
             }
         }
         Self { flat, counted: first..graph.len() }
-    }
-
-    /// For each of `counted` that is a cell.
-    fn copyable(&self, run: &Run<'_>) -> Result<Vec<bool>> {
-        copyable_cells(self.flat, &Nets::new(self.flat, run)?, Replicate::All, run)
     }
 
     fn describe(&self, node: u32) -> String {

@@ -20,6 +20,7 @@ pub(super) fn build(
     for &(crossing, &End { direction, name, feed, .. }) in ports {
         let wire = match name {
             Some(name) => *named.entry(name).or_insert_with(|| module.add_wire(name)),
+            None if direction == Direction::Input => wires.input(crossing.net, &mut module, netlist),
             None => wires.wire(crossing.net, &mut module, netlist),
         };
         if name.is_some() && direction == Direction::Output {

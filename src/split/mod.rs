@@ -2,23 +2,31 @@
 //! that they rejoin to the design.
 
 mod board;
+mod buffers;
 mod colours;
 mod compare;
 mod device;
+mod fit;
+mod hazards;
 mod ports;
 mod routed;
+mod survey;
 mod wires;
 
+pub(crate) use buffers::{added_mark, remove_added};
 pub(crate) use compare::{adopt_definitions, compare};
+pub(crate) use fit::fit;
+pub(crate) use hazards::Hazards;
+pub(crate) use survey::{Survey, survey};
 
 use crate::assign::Assignment;
 use crate::error::Result;
-use crate::hypergraph::{BlockId, VertexId};
-use crate::model::Model;
-use crate::netlist::WireId;
-use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist};
+use crate::hypergraph::{BlockId, VertexId, Weight};
+use crate::model::{Model, define_primitives, use_of};
+use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist, WireId};
 use crate::partition::replication::Layout;
 use crate::run::Run;
+use crate::target::DeviceLibrary;
 use wires::Wires;
 
 /// One port bit of a device, as a row of its pin list.
@@ -44,10 +52,6 @@ pub(crate) struct PortUse {
     pub net: WireId,
     /// Whether it is an input that reaches a clock pin in this device.
     pub clock: bool,
-    /// The bits of the design's ports that it is wired to on the board.
-    pub design_ports: Vec<String>,
-    /// The type and the pin of the design's IO cell whose pad it is.
-    pub pad: Option<(String, String)>,
 }
 
 /// Marks a peer that is a port of the design.
@@ -83,23 +87,27 @@ pub(crate) struct Split {
     pub pin_lists: Vec<Vec<PinRow>>,
     /// One for each row of `pin_lists`.
     pub port_uses: Vec<Vec<PortUse>>,
+    pub hazards: Hazards,
     /// With a vertex for each cell.
     places: Layout,
+    surveys: Vec<Survey>,
 }
 
 impl Split {
-    /// `model` is that of `flat`, and `assignment` an answer for it.
-    pub fn new(
+    /// `model` is that of `flat` and `library`, and `assignment` an answer for it.
+    fn new(
         flat: &Flat,
         model: &Model,
         assignment: &Assignment,
+        library: &DeviceLibrary,
         dialect: Dialect,
         run: &Run<'_>,
     ) -> Result<Self> {
         run.progress("splitting", 0.0);
         let mut netlist = flat.leaves();
         let names = free_device_names(flat, assignment);
-        let mut wires = Wires::new(flat, dialect);
+        let mut packages = library.devices().iter().filter_map(|part| part.package.as_ref());
+        let mut wires = Wires::new(flat, dialect, packages.any(|package| package.build.is_some()));
         let mut crossings = ports::crossings(flat, model, assignment)?;
         if let Some(mapping) = assignment.mapping() {
             crossings =
@@ -109,11 +117,8 @@ impl Split {
             let name = name.unwrap_or_else(|| wires.name_port(net, &mut netlist.names));
             netlist.names[name].to_owned()
         };
-        let pin_lists = ports::pin_lists(flat, &crossings, &names, port_name);
-        let mut members = vec![Vec::<CellId>::new(); names.len()];
-        for cell in flat.module().cell_ids() {
-            assignment.layout.instances(model.vertex(cell)).for_each(|device| members[device].push(cell));
-        }
+        let pin_lists = ports::pin_lists(flat, model, &crossings, &names, port_name);
+        let (members, places) = place_cells(flat, model, assignment);
         let ports = ports::by_device(&crossings, names.len());
         let mut devices = Vec::new();
         for (index, name) in names.iter().enumerate() {
@@ -122,38 +127,95 @@ impl Split {
             devices.push(netlist.modules.insert(device));
             run.progress("splitting", (index + 1) as f64 / names.len() as f64);
         }
-
-        let board = board::build(&devices, &ports, &mut wires, &mut netlist);
+        let board = board::build(&devices, &ports, model, &mut wires, &mut netlist);
         let board = netlist.modules.insert(board);
         warn_of_unnamed_clock(flat, &members, run);
-        netlist.lower(dialect, run)?;
-        if dialect == Dialect::Blif {
-            netlist.declare_cells(run);
+
+        let surveys = finish(&mut netlist, &devices, library, dialect, run)?;
+        let port_uses =
+            ports.iter().zip(&surveys).map(|(ports, survey)| ports::uses(ports, survey)).collect();
+        let hazards = Hazards::new(flat, model, assignment);
+        Ok(Self { netlist, dialect, board, devices, names, pin_lists, port_uses, hazards, places, surveys })
+    }
+
+    /// What each device takes of each of the library's resources, once its cells are packed.
+    fn loads(&self, flat: &Flat, library: &DeviceLibrary) -> Result<Vec<Vec<Weight>>> {
+        let mut of_shape = vec![Vec::new(); flat.netlist.shapes.len()];
+        for shape in flat.used_shapes() {
+            of_shape[shape] = use_of(&flat.netlist, shape, library)?;
         }
-        let port_use = |(port, row): (&ports::DevicePort<'_>, &PinRow)| {
-            let ports = row.peers.iter().filter_map(|peer| peer.strip_prefix(PORT_PEER));
-            PortUse {
-                net: port.0.net,
-                clock: false,
-                design_ports: ports.map(Into::into).collect(),
-                pad: None,
-            }
+        let packed = |survey: &Survey| {
+            let amounts = library
+                .resources()
+                .iter()
+                .map(|name| survey.packing.get(name.as_str()).copied().unwrap_or(0));
+            amounts.chain(library.resources().is_empty().then_some(0)).collect::<Vec<_>>()
         };
-        let uses =
-            ports.iter().zip(&pin_lists).map(|(ports, rows)| ports.iter().zip(rows).map(port_use).collect());
-        let port_uses = uses.collect();
-        let homes = flat.module().cell_ids().map(|cell| assignment.layout.homes()[model.vertex(cell)]);
-        let copies = members.iter().enumerate().flat_map(|(device, cells)| {
-            cells.iter().map(move |cell| (VertexId::new(cell.index()), BlockId::new(device)))
-        });
-        let places = Layout::with_copies(homes.collect(), copies.collect());
-        Ok(Self { netlist, dialect, board, devices, names, pin_lists, port_uses, places })
+        let mut loads: Vec<_> = self.surveys.iter().map(packed).collect();
+        for cell in flat.module().cell_ids() {
+            let weights = &of_shape[flat.module().cell(cell).shape];
+            for device in self.instances(cell) {
+                loads[device]
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(sum, &more)| *sum = sum.saturating_add(more));
+            }
+        }
+        loads.iter_mut().flatten().for_each(|sum| *sum = (*sum).max(0));
+        Ok(loads)
     }
 
     /// The home of `cell`, and then the devices with a copy, in rising order.
     pub fn instances(&self, cell: CellId) -> impl Iterator<Item = BlockId> {
         self.places.instances(VertexId::new(cell.index()))
     }
+}
+
+/// The cells of each device, and the devices of each cell.
+fn place_cells(flat: &Flat, model: &Model, assignment: &Assignment) -> (Vec<Vec<CellId>>, Layout) {
+    let layout = &assignment.layout;
+    let mut members = vec![Vec::<CellId>::new(); assignment.devices.len()];
+    let (mut homes, mut copies) = (Vec::new(), Vec::new());
+    for cell in flat.module().cell_ids() {
+        let home = layout.homes()[model.vertex(cell)];
+        homes.push(home);
+        for device in model.holders(cell).iter().flat_map(|&vertex| layout.instances(vertex)) {
+            if members[device].last() != Some(&cell) {
+                members[device].push(cell);
+                copies.extend((device != home).then(|| (VertexId::new(cell.index()), device)));
+            }
+        }
+    }
+    (members, Layout::with_copies(homes, copies))
+}
+
+/// Adds the buffers that the devices need, and lowers them to `dialect`. Returns a survey of each as it
+/// is without those buffers; an empty one if the library knows neither a family nor a package.
+fn finish(
+    netlist: &mut Netlist,
+    devices: &[ModuleId],
+    library: &DeviceLibrary,
+    dialect: Dialect,
+    run: &Run<'_>,
+) -> Result<Vec<Survey>> {
+    let silicon = &library.silicon;
+    let mut surveys = vec![Survey::default(); devices.len()];
+    if silicon.family.is_some() || library.devices().iter().any(|part| part.package.is_some()) {
+        surveys = survey(netlist, devices, silicon, run)?;
+    }
+    if silicon.input_buffer.is_some() || silicon.output_buffer.is_some() {
+        let mark = added_mark(&netlist.names);
+        devices
+            .iter()
+            .zip(&surveys)
+            .for_each(|(&device, survey)| buffers::add(netlist, device, survey, silicon, &mark));
+        define_primitives(netlist, silicon);
+    }
+    netlist.lower(dialect, run)?;
+    if dialect == Dialect::Blif {
+        netlist.declare_cells(run);
+    }
+    Ok(surveys)
 }
 
 fn free_device_names(flat: &Flat, assignment: &Assignment) -> Vec<String> {

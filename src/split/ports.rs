@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{PORT_PEER, PinRow};
+use super::survey::PortFacts;
+use super::{PORT_PEER, PinRow, PortUse, Survey};
 use crate::assign::Assignment;
 use crate::error::Result;
 use crate::hypergraph::BlockId;
@@ -44,12 +45,16 @@ pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> 
     let mut crossings = Vec::new();
     let mut positions: Vec<Option<u32>> = vec![None; flat.module().wire_count()];
     assignment.for_each_route(&model.graph, |route| {
-        let mut ends: Vec<_> = route.ends().map(|device| End::new(device, Direction::Input)).collect();
+        let net = model.wire(route.net);
+        // A pad is an inout of its cell whichever way the design uses it.
+        let known = model.outlet(net).map(|_| Direction::Output).or(model.traits(route.net).pad);
+        let mut ends: Vec<_> =
+            route.ends().map(|device| End::new(device, known.unwrap_or(Direction::Input))).collect();
         ends.sort_unstable_by_key(|end| end.device);
-        positions[model.wire(route.net)] = Some(crossings.len() as u32);
-        crossings.push(Crossing { net: model.wire(route.net), wire: None, ends });
+        positions[net] = known.is_none().then_some(crossings.len() as u32);
+        crossings.push(Crossing { net, wire: None, ends });
     });
-    for cell in flat.module().cell_ids() {
+    for cell in flat.module().cell_ids().filter(|&cell| !model.is_follower(cell)) {
         let home = assignment.layout.homes()[model.vertex(cell)];
         for (pin, (&signal, direction)) in
             flat.module().pins(cell).iter().zip(flat.shape(cell).directions()).enumerate()
@@ -84,11 +89,12 @@ pub(super) fn by_device(crossings: &[Crossing], count: usize) -> Vec<Vec<DeviceP
 /// The rows for the ports of [`by_device`], in the same order.
 pub(super) fn pin_lists(
     flat: &Flat,
+    model: &Model,
     crossings: &[Crossing],
     devices: &[String],
     mut port_name: impl FnMut(WireId, Option<Name>) -> String,
 ) -> Vec<Vec<PinRow>> {
-    let design_ports = design_ports(flat);
+    let design_ports = design_ports(flat, model);
     let mut lists = vec![Vec::new(); devices.len()];
     for Crossing { net, wire, ends } in crossings {
         let (label, outside) = (flat.wire_label(*net), design_ports.get(net).filter(|_| wire.is_none()));
@@ -112,13 +118,24 @@ pub(super) fn pin_lists(
     lists
 }
 
-/// The design's ports on each net, as peers.
-fn design_ports(flat: &Flat) -> FxHashMap<WireId, Vec<String>> {
+/// What each of one device's `ports` carries.
+pub(super) fn uses(ports: &[DevicePort<'_>], survey: &Survey) -> Vec<PortUse> {
+    let is_clock = |index| survey.ports.get(index).is_some_and(|facts: &PortFacts| facts.clock);
+    ports
+        .iter()
+        .enumerate()
+        .map(|(index, port)| PortUse { net: port.0.net, clock: is_clock(index) })
+        .collect()
+}
+
+/// The design's ports on each net and each outlet, as peers.
+fn design_ports(flat: &Flat, model: &Model) -> FxHashMap<WireId, Vec<String>> {
     let mut peers: FxHashMap<WireId, Vec<String>> = FxHashMap::default();
     let mut seen = vec![false; flat.module().wire_count()];
     for port in &flat.module().ports {
         for (offset, &bit) in port.bits.iter().enumerate() {
-            if let (false, Some(net)) = (std::mem::replace(&mut seen[bit], true), flat.net(bit).wire()) {
+            let net = model.outlet(bit).map(|_| bit).or(flat.net(bit).wire());
+            if let (false, Some(net)) = (std::mem::replace(&mut seen[bit], true), net) {
                 peers
                     .entry(net)
                     .or_default()

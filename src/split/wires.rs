@@ -7,12 +7,15 @@ use crate::netlist::{
     Assign, Constant, Dialect, Flat, GATE_INITIAL, INITIAL, Module, Name, Names, Netlist, Property,
     PropertyKind, PropertyList, Signal, WireId, spell_bits,
 };
+use crate::target::package::is_safe_name;
 
 /// Makes one module at a time. Every wire that it adds is a scalar, since a device holds parts of buses.
 pub(super) struct Wires<'a> {
     pub flat: &'a Flat,
     /// What the modules will be written as.
     pub dialect: Dialect,
+    /// Whether ports get names that a constraint file can hold.
+    plain_ports: bool,
     /// The name of each of the design's wires in every module, once it has been needed.
     names: Vec<Name>,
     /// The current module's wire for each of the design's, and those that have one.
@@ -29,7 +32,7 @@ pub(super) struct Wires<'a> {
 }
 
 impl<'a> Wires<'a> {
-    pub fn new(flat: &'a Flat, dialect: Dialect) -> Self {
+    pub fn new(flat: &'a Flat, dialect: Dialect, plain_ports: bool) -> Self {
         let module = flat.module();
         let count = module.wire_count();
         let mut aliases: FxHashMap<WireId, Vec<WireId>> = FxHashMap::default();
@@ -43,6 +46,7 @@ impl<'a> Wires<'a> {
         Self {
             flat,
             dialect,
+            plain_ports,
             names: vec![Name::EMPTY; count],
             local: vec![None; count],
             present: Vec::new(),
@@ -81,8 +85,12 @@ impl<'a> Wires<'a> {
     /// The name of a device's port on `net`. BLIF could not connect one that holds an equals sign.
     pub fn name_port(&mut self, net: WireId, names: &mut Names) -> Name {
         let name = self.name(net, names);
-        if self.dialect == Dialect::Blif && names[name].contains('=') {
-            self.names[net] = names.fresh(&names[name].replace('=', "_"));
+        let is_awkward = |c: char| match self.plain_ports {
+            true => !is_safe_name(c.encode_utf8(&mut [0; 4])),
+            false => c == '=' && self.dialect == Dialect::Blif,
+        };
+        if names[name].contains(is_awkward) {
+            self.names[net] = names.fresh(&names[name].replace(is_awkward, "_"));
         }
         self.names[net]
     }
@@ -96,13 +104,21 @@ impl<'a> Wires<'a> {
     /// The module's wire for `wire`, added with its assignment if it is new.
     pub fn wire(&mut self, wire: WireId, module: &mut Module, netlist: &mut Netlist) -> WireId {
         self.local[wire].unwrap_or_else(|| {
+            let local = self.input(wire, module, netlist);
+            self.feed(wire, module, netlist);
+            local
+        })
+    }
+
+    /// The module's wire for `wire`, added with no assignment if it is new.
+    pub fn input(&mut self, wire: WireId, module: &mut Module, netlist: &mut Netlist) -> WireId {
+        self.local[wire].unwrap_or_else(|| {
             let local = module.add_wire(self.name(wire, &mut netlist.names));
             self.adopt(wire, local);
             let properties = self.properties(wire, netlist);
             if !properties.is_empty() {
                 module.wire_properties.insert(local, properties);
             }
-            self.feed(wire, module, netlist);
             local
         })
     }

@@ -149,13 +149,6 @@ impl DeviceLibrary {
         self.resources.iter().map(|resource| device.capacity(resource)).collect()
     }
 
-    /// Whether `device`, holding `load` of each of [`Self::resources`], is used as much as it must be.
-    pub(crate) fn meets_min_use(&self, device: &DeviceType, load: &[Weight]) -> bool {
-        let reached =
-            |(resource, &load): (&String, &Weight)| device.least(resource).is_some_and(|l| load >= l);
-        device.resources.is_empty() || self.resources.iter().zip(load).any(reached)
-    }
-
     /// The decimal places that make every cost whole: `cost.scaled(places)` is exact, and at most 10^15.
     pub(crate) fn cost_places(&self) -> u32 {
         self.devices.iter().map(|device| device.cost.places()).max().unwrap_or(0)

@@ -31,6 +31,10 @@ impl Pattern {
 pub(crate) struct Patterns(Vec<Pattern>);
 
 impl Patterns {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn matches(&self, name: &str) -> bool {
         self.0.iter().any(|pattern| pattern.matches(name))
     }

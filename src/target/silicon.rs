@@ -11,10 +11,13 @@ use crate::netlist::{Direction, split_bit};
 #[serde(default)]
 pub(crate) struct Silicon {
     /// Brings the rules of real hardware: on clocks, on ports, and on packing.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub family: Option<Toolchain>,
     /// The cell, with pins `I` and `O`, that each input of a device needs if it has no IO cell.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub input_buffer: Option<String>,
     /// Likewise for each output.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub output_buffer: Option<String>,
     /// Of those that match a type, the last one counts.
     pub primitives: Vec<Primitive>,
@@ -26,17 +29,25 @@ pub(crate) struct Silicon {
 pub(crate) struct Primitive {
     pub types: Patterns,
     pub kind: PrimitiveKind,
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub outputs: Patterns,
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub inouts: Patterns,
     /// The pins that are pins of the package.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub pads: Patterns,
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub clocks: Patterns,
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub enables: Patterns,
     /// Those that set or reset.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub resets: Patterns,
     /// An input stays with its driver, and an output with its readers.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub dedicated: Patterns,
     /// The parameter without which a cell has lost its function.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub contents: Option<String>,
 }
 
@@ -71,6 +82,10 @@ impl PrimitiveKind {
 }
 
 impl Silicon {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub(crate) fn primitive(&self, cell_type: &str) -> Option<&Primitive> {
         self.primitives.iter().rfind(|primitive| primitive.types.matches(cell_type))
     }

@@ -3,6 +3,8 @@
 // Each test crate compiles this module anew and uses a part of it.
 #![allow(dead_code)]
 
+pub mod parts;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};

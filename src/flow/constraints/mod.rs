@@ -141,7 +141,9 @@ impl<'a> Placements<'a> {
 
     /// `model` is that of the subject, made with [`Self::demands`].
     pub(super) fn netlist_rules(&self, model: &Model) -> Result<Rules> {
-        self.rules(&|item| (item < self.subject.cell_count).then(|| model.vertex(CellId::new(item))))
+        // A clock's buffers go to each device that needs them, whatever a pattern matches.
+        let is_placed = |item| item < self.subject.cell_count && !model.is_follower(CellId::new(item));
+        self.rules(&|item| is_placed(item).then(|| model.vertex(CellId::new(item))))
     }
 
     /// For a `graph` with a vertex for each cell.

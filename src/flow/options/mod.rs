@@ -1,6 +1,7 @@
 //! The options of every job. `table.rs` defines each once, for the command line, C and Tcl.
 
 mod algorithms;
+mod parts;
 mod table;
 mod value;
 
@@ -18,6 +19,7 @@ use crate::partition::classical::ClassicalOptions;
 use crate::partition::cluster::ClusterOptions;
 use crate::partition::order::OrderOptions;
 use crate::partition::{Objective, Preset};
+pub use parts::PartOptions;
 use value::Value;
 pub(crate) use value::parse_flag;
 
@@ -90,6 +92,8 @@ pub struct Options {
     pub cluster: ClusterOptions,
     /// The parameters of WCDP.
     pub wcdp: WcdpOptions,
+    /// Changes to the device library.
+    pub parts: PartOptions,
     /// Which cells may be copied. By default `assign` copies logic, and `partition` nothing.
     pub replicate: Option<Replicate>,
     /// The format to write; by default that of the output's name, or for `assign` that of the design.
@@ -123,7 +127,7 @@ impl Options {
 }
 
 fn all_options() -> impl Iterator<Item = &'static OptionSpec> {
-    table::OPTIONS.iter().chain(algorithms::OPTIONS)
+    table::OPTIONS.iter().chain(parts::OPTIONS).chain(algorithms::OPTIONS)
 }
 
 /// A step of a job that takes options.
@@ -173,7 +177,7 @@ pub enum Takes {
     File,
     /// A path each time that the option is given.
     Files,
-    /// A list of numbers each time that the option is given.
+    /// A list of numbers or words each time that the option is given.
     Lists(&'static str),
     /// A number for each cell. The command line has a file in its place.
     PerCell,

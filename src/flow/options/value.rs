@@ -86,7 +86,7 @@ impl<'a> Value<'a> {
         })
     }
 
-    fn refuse(self, word: &str, wanted: &str) -> Error {
+    pub(super) fn refuse(self, word: &str, wanted: &str) -> Error {
         let given = if word.is_empty() { "empty".into() } else { format!("`{word}`") };
         Error::usage(format!("the option `{}` cannot be {given}", self.spec.name), format!("give {wanted}"))
     }

@@ -6,7 +6,7 @@ use super::{CellRow, Folder, Summary};
 use crate::assign::Assignment;
 use crate::error::Result;
 use crate::io::netlists::{self, Role};
-use crate::model::{Model, use_of};
+use crate::model::use_of;
 use crate::netlist::Flat;
 use crate::pinout::Pinout;
 use crate::run::Run;
@@ -18,7 +18,6 @@ use crate::timing::Timing;
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome<'a> {
     pub flat: &'a Flat,
-    pub model: &'a Model,
     pub library: &'a DeviceLibrary,
     pub assignment: &'a Assignment,
     pub pinout: &'a Pinout,
@@ -33,7 +32,7 @@ pub(crate) fn write_split(
     split: &Split,
     run: &Run<'_>,
 ) -> Result<()> {
-    let Outcome { flat, model, library, assignment, pinout, timing } = outcome;
+    let Outcome { flat, library, assignment, pinout, timing } = outcome;
     let extension = netlists::format_of(split.dialect).extension();
     let mut summary = Summary::new(flat.name(), library, assignment, &split.names, extension);
     summary.timing = timing.cloned();
@@ -41,6 +40,9 @@ pub(crate) fn write_split(
         let type_name = &flat.netlist.names[flat.netlist.shapes[shape].type_name];
         summary.add_cell_type(type_name, library, &use_of(&flat.netlist, shape, library)?);
     }
+    summary.silicon = library.silicon.limited_to(summary.cell_types.keys().map(String::as_str));
+    summary.combinational_crossings.clone_from(&split.hazards.combinational);
+    summary.reset_crossings.clone_from(&split.hazards.resets);
     let mut folder = Folder::open(path, inputs)?;
     for (index, device) in summary.devices.iter().enumerate() {
         run.progress("writing", index as f64 / (2 * summary.devices.len()) as f64);
@@ -60,7 +62,7 @@ pub(crate) fn write_split(
     (summary.top, summary.whole) = (Some(top), Some(whole));
     let cells = flat.module().cell_ids().take_while(|cell| cell.index() % 16384 != 0 || !run.cancelled());
     folder.add_cells(cells.flat_map(|cell| {
-        assignment.layout.instances(model.vertex(cell)).enumerate().map(move |(index, device)| CellRow {
+        split.instances(cell).enumerate().map(move |(index, device)| CellRow {
             cell: flat.cell_label(cell),
             type_name: flat.type_name(cell).into(),
             device: split.names[device].as_str().into(),

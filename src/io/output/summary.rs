@@ -12,7 +12,7 @@ use crate::assign::Assignment;
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::io::{Source, SourceOptions};
-use crate::target::DeviceLibrary;
+use crate::target::{DeviceLibrary, Silicon};
 use crate::timing::Timing;
 
 const FORMAT: u32 = 1;
@@ -44,6 +44,15 @@ pub(crate) struct Summary {
     pub timing: Option<Timing>,
     /// What one cell of each type takes.
     pub cell_types: BTreeMap<String, Amounts>,
+    /// The library's family, and what it knows of those cell types.
+    #[serde(default, skip_serializing_if = "Silicon::is_empty")]
+    pub silicon: Silicon,
+    /// The nets between devices that logic drives.
+    #[serde(default)]
+    pub combinational_crossings: Vec<String>,
+    /// Those that look like resets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reset_crossings: Vec<String>,
     /// Every file of the run but this one.
     pub files: Vec<String>,
 }
@@ -111,6 +120,9 @@ impl Summary {
             devices: assignment.devices.iter().zip(names).map(device).collect(),
             timing: None,
             cell_types: BTreeMap::new(),
+            silicon: Silicon::default(),
+            combinational_crossings: Vec::new(),
+            reset_crossings: Vec::new(),
             files: Vec::new(),
         }
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Result};
 use crate::io::output::{DeviceSummary, Summary};
-use crate::netlist::{Direction, Module, Netlist, Signal, join_wires};
+use crate::netlist::{Constant, Direction, Module, Netlist, Signal, join_wires};
 use crate::split::{PORT_PEER, PinRow};
 
 /// The device ports on one net of the board, each as its device's name and its row.
@@ -84,7 +84,7 @@ fn check_flow(netlist: &Netlist, module: &Module) -> Result<()> {
     if let Some(&wire) = inputs.difference(&outputs).find(|&&wire| is_device && driven[wire]) {
         return fault(wire, "is an input, and a cell drives it");
     }
-    for assign in module.assigns.iter().filter(|assign| assign.source.wire().is_some()) {
+    for assign in module.assigns.iter().filter(|assign| assign.source != Constant::Z.into()) {
         if driven[assign.target] || (inputs.contains(&assign.target) && !outputs.contains(&assign.target)) {
             return fault(assign.target, "has two drivers");
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::io::output::{Amounts, CELLS_FILE, CellRow, SUMMARY_FILE, Summary};
-use crate::model::{Nets, Replicate, copyable_cells};
+use crate::model::valid_copies;
 use crate::netlist::{Flat, Module, Netlist};
 use crate::run::Run;
 
@@ -38,7 +38,7 @@ pub(super) fn check(
     held: &[TypeCounts],
     run: &Run<'_>,
 ) -> Result<Vec<Amounts>> {
-    check_against_design(design, rows, run)?;
+    check_against_design(design, summary, rows, run)?;
     let positions: FxHashMap<&str, usize> =
         summary.devices.iter().map(|device| device.name.as_str()).zip(0..).collect();
     let mut listed = vec![BTreeMap::<&str, usize>::new(); held.len()];
@@ -66,9 +66,11 @@ pub(super) fn check(
 }
 
 /// Each cell must have one home, and copies only if it may.
-fn check_against_design(design: &Flat, rows: &[CellRow<'_>], run: &Run<'_>) -> Result<()> {
-    let replicate = if rows.iter().any(|row| row.is_copy) { Replicate::All } else { Replicate::None };
-    let copyable = copyable_cells(design, &Nets::new(design, run)?, replicate, run)?;
+fn check_against_design(design: &Flat, summary: &Summary, rows: &[CellRow<'_>], run: &Run<'_>) -> Result<()> {
+    let copyable = match rows.iter().any(|row| row.is_copy) {
+        true => valid_copies(design, &summary.silicon, false, run)?,
+        false => vec![false; design.module().cell_count()],
+    };
     let labels: Vec<String> = design.module().cell_ids().map(|cell| design.cell_label(cell)).collect();
     // The cells of a name that are yet without a home, and whether one of that name may be copied.
     let mut cells: FxHashMap<(&str, &str), (usize, bool)> = FxHashMap::default();

@@ -2,6 +2,7 @@
 
 mod board;
 mod cells;
+mod parts;
 
 use std::path::Path;
 
@@ -52,20 +53,23 @@ pub(crate) fn verify(
 
     run.progress("verifying", 0.2);
     prepare(&mut netlist, expected)?;
+    parts::strip_buffers(&mut netlist, design, &summary, run)?;
     let lists = summary.devices.iter().map(|device| read_pin_list(&open(&device.pin_list)?));
     let lists = lists.collect::<Result<Vec<_>>>()?;
     board::check(&netlist, &summary, &lists)?;
+    let surveys = parts::check(&mut netlist, design, &summary, &lists, run)?;
     let held = cells::count_types(&netlist, &summary);
-    let copies = compare(expected, &Flat::new(netlist, run)?, run)?;
+    let copies = compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)?;
 
     run.progress("verifying", 0.6);
     let rows = read_cells(&open_in(folder, CELLS_FILE, options)?)?;
     let used = cells::check(design, expected, &summary, &rows, &held, run)?;
-    for ((device, used), list) in summary.devices.iter().zip(&used).zip(&lists) {
-        device.check(used, list.len())?;
+    for (((device, mut used), list), survey) in summary.devices.iter().zip(used).zip(&lists).zip(&surveys) {
+        parts::add_packing(&mut used, survey, &device.used);
+        device.check(&used, list.len())?;
     }
     if let Some(whole) = &summary.whole {
-        check_whole(open(whole)?, expected, copies, read, run)?;
+        check_whole(open(whole)?, (design, expected), &summary, copies, read, run)?;
     }
     let cells = design.module().cell_count();
     Ok(Verified {
@@ -103,7 +107,8 @@ fn prepare(netlist: &mut Netlist, expected: &Flat) -> Result<()> {
 
 fn check_whole(
     source: Source,
-    expected: &Flat,
+    (design, expected): (&Flat, &Flat),
+    summary: &Summary,
     copies: usize,
     read: Reader<'_>,
     run: &Run<'_>,
@@ -112,7 +117,8 @@ fn check_whole(
     let check = || {
         let mut netlist = read(&[source])?;
         prepare(&mut netlist, expected)?;
-        match compare(expected, &Flat::new(netlist, run)?, run)? {
+        parts::strip_buffers(&mut netlist, design, summary, run)?;
+        match compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)? {
             count if count == copies => Ok(()),
             count => Err(Error::mismatch(format!("it holds {count} copies, and the devices hold {copies}"))),
         }

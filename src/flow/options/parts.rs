@@ -1,0 +1,119 @@
+//! The options that narrow a device library, and change what it says of its parts.
+
+use std::str::FromStr;
+
+use super::Step::Assign;
+use super::Takes::{Flag, Lists};
+use super::table::put;
+use super::{OptionSpec, Value};
+use crate::decimal::Decimal;
+use crate::error::{Error, Result};
+
+const PARTS: &str = "Parts";
+
+/// Changes to a device library for one `assign`. Each pair has a pattern over the names of parts, in which
+/// case plays no part and the package may be left out. Later pairs win.
+///
+/// ```
+/// let mut options = netkerf::Options::default();
+/// options.parts.only.push("iCE40HX*".into());
+/// options.set("price", "iCE40HX8K=14.50")?;
+/// assert_eq!(options.parts.prices, [("iCE40HX8K".into(), "14.5".parse()?)]);
+/// # Ok::<(), netkerf::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PartOptions {
+    /// Patterns for the parts that may be used; empty for all.
+    pub only: Vec<String>,
+    /// The price of one.
+    pub prices: Vec<(String, Decimal)>,
+    /// The share of the logic that may be filled.
+    pub max_use: Vec<(String, Decimal)>,
+    /// How many may be used.
+    pub available: Vec<(String, u32)>,
+    /// How many of the user pins to leave unused.
+    pub reserved_pins: Vec<(String, u32)>,
+    /// A package pin that no port may have.
+    pub avoid_pins: Vec<(String, String)>,
+    /// Lets a clock that is made inside the design go from one real part to another.
+    pub cut_clocks: bool,
+}
+
+pub(super) static OPTIONS: &[OptionSpec] = &[
+    OptionSpec {
+        name: "parts",
+        takes: Lists("PART"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "Use only these of the library's parts: names or patterns, between commas",
+        set: |options, value| words(value).map(|words| options.parts.only.extend(words)),
+    },
+    OptionSpec {
+        name: "price",
+        takes: Lists("PART=COST"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "Your own price for a part",
+        set: |options, value| add(&mut options.parts.prices, value, "iCE40HX8K=14.50"),
+    },
+    OptionSpec {
+        name: "max-use",
+        takes: Lists("[PART=]SHARE"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "The share of a part's logic that may be filled",
+        set: |options, value| add(&mut options.parts.max_use, value, "0.7, or iCE40HX8K=0.7"),
+    },
+    OptionSpec {
+        name: "available",
+        takes: Lists("[PART=]N"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "How many of a part may be used",
+        set: |options, value| add(&mut options.parts.available, value, "iCE40HX8K=2"),
+    },
+    OptionSpec {
+        name: "reserved-pins",
+        takes: Lists("[PART=]N"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "How many of a part's user pins to leave unused",
+        set: |options, value| add(&mut options.parts.reserved_pins, value, "20, or iCE40HX8K=20"),
+    },
+    OptionSpec {
+        name: "avoid-pins",
+        takes: Lists("[PART=]PIN"),
+        steps: &[Assign],
+        heading: PARTS,
+        help: "Package pins that no port may have",
+        set: |options, value| add(&mut options.parts.avoid_pins, value, "iCE40HX8K=B5"),
+    },
+    OptionSpec {
+        name: "cut-clocks",
+        takes: Flag,
+        steps: &[Assign],
+        heading: PARTS,
+        help: "Let a clock that is made inside the design go from one real part to another",
+        set: |options, value| put(&mut options.parts.cut_clocks, value.flag()),
+    },
+];
+
+fn words(value: Value<'_>) -> Result<Vec<String>> {
+    let text = value.text()?;
+    let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+    let words: Vec<_> = words.map(String::from).collect();
+    if words.is_empty() { Err(value.refuse("", "one value at least")) } else { Ok(words) }
+}
+
+/// Adds each `PART=VALUE` of a list, or none of them. Without a part, a value is for all.
+fn add<T: FromStr>(pairs: &mut Vec<(String, T)>, value: Value<'_>, example: &str) -> Result<()> {
+    let pair = |word: &String| {
+        let (part, text) = word.rsplit_once('=').unwrap_or(("*", word));
+        let parsed = text.parse().ok().filter(|_| !part.is_empty() && !text.is_empty());
+        parsed
+            .map(|parsed| (part.to_owned(), parsed))
+            .ok_or_else(|| value.refuse(word, &format!("a value such as {example}")))
+    };
+    words(value)?.iter().map(pair).collect::<Result<Vec<_>, Error>>().map(|more| pairs.extend(more))
+}

@@ -1,0 +1,285 @@
+//! Making a [`Model`]: of single cells for `partition`, or of groups and resources for `assign`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::groups::{Bond, Groups};
+use super::primitives::check_primitives;
+use super::weights::Weights;
+use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
+use crate::error::Result;
+use crate::hypergraph::{HypergraphBuilder, VertexId, Weight, Wiring};
+use crate::netlist::{CellId, Direction, Flat, WireId};
+use crate::run::Run;
+use crate::target::{DeviceLibrary, PrimitiveKind};
+
+pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Result<Model> {
+    let nets = Nets::new(flat, run)?;
+    nets.check_drivers(flat, false)?;
+    nets.warn_of_undriven(flat, run);
+    let first_cells: Vec<CellId> = flat.module().cell_ids().collect();
+    let vertices: Vec<_> = first_cells.iter().map(|cell| VertexId::new(cell.index())).collect();
+    let mut builder = HypergraphBuilder::new(1);
+    for weight in Weights::areas(flat).summed(flat, &vertices, vertices.len()) {
+        builder.add_vertex(&[weight])?;
+    }
+    let mut wires = Vec::new();
+    for wire in flat.module().wires().filter(|&wire| nets.joins(wire)) {
+        if wires.len() % 65536 == 0 {
+            run.check()?;
+        }
+        let driver = sole(nets.drivers(wire).map(|cell| vertices[cell]));
+        let wiring = Wiring { driver, port: nets.ends(wire).is_port(), ..Wiring::default() };
+        builder.add_wired_net(nets.pins(wire).iter().map(|pin| vertices[pin.cell]), 1, wiring)?;
+        wires.push(wire);
+    }
+    let copyable = match replicate {
+        Replicate::None => Vec::new(),
+        _ => copyable_cells(flat, &nets, replicate, run)?,
+    };
+    let (bonds, followers, outlets, traits) = Default::default();
+    Ok(Model {
+        graph: builder.build(),
+        copyable,
+        vertices,
+        first_cells,
+        bonds,
+        followers,
+        outlets,
+        wires,
+        traits,
+    })
+}
+
+pub(super) fn for_devices(
+    flat: &Flat,
+    library: &DeviceLibrary,
+    replicate: Replicate,
+    demands: &Demands,
+    run: &Run<'_>,
+) -> Result<Model> {
+    let (weights, family) = (Weights::resources(flat, library)?, library.silicon.family);
+    check_primitives(flat, &library.silicon)?;
+    let roles = Roles::new(&flat.netlist, &library.silicon);
+    let fabric = &Fabric::new(flat, &roles, run)?;
+    fabric.nets.check_drivers(flat, true)?;
+    fabric.nets.warn_of_undriven(flat, run);
+    let clocks = fabric.clock_nets();
+    let follows = match family {
+        Some(_) => choose_followers(fabric, &clocks, replicate, demands),
+        None => vec![false; flat.module().cell_count()],
+    };
+    let packing = family.map(|family| Packing::new(fabric, family)).unwrap_or_default();
+    let mut groups = Groups::new(fabric, &follows, demands);
+    if family.is_some() {
+        tie_for_real_parts(&mut groups, fabric, &packing, demands);
+        if !demands.cut_clocks {
+            groups.tie_inside_clocks(&clocks);
+        }
+    }
+    let outlets = family.map(|_| fabric.outlets(&follows)).unwrap_or_default();
+    run.check()?;
+    let vertices = Vertices::new(fabric, &follows, &mut groups, &outlets);
+
+    let mut builder = HypergraphBuilder::new(weights.resource_count());
+    for vertex in vertices.weigh(&weights, &packing, library).chunks(weights.resource_count()) {
+        builder.add_vertex(vertex)?;
+    }
+    let resets = family.map(|_| fabric.reset_nets(&clocks));
+    let (wires, traits) =
+        vertices.add_nets(&mut builder, &outlets, (&clocks, resets.as_deref()), demands, run)?;
+    let copyable = match replicate {
+        Replicate::None => Vec::new(),
+        _ => vertices.copyable(&copyable_cells(flat, &fabric.nets, replicate, run)?, &groups.uncopied),
+    };
+    run.check()?;
+    let Vertices { of_cell, first_cells, bonds, followers, outlets, .. } = vertices;
+    Ok(Model {
+        graph: builder.build(),
+        copyable,
+        vertices: of_cell,
+        first_cells,
+        bonds,
+        followers,
+        outlets,
+        wires,
+        traits,
+    })
+}
+
+/// Constants and the buffers of clocks always follow. Other buffers do where nothing speaks against it.
+fn choose_followers(
+    fabric: &Fabric<'_>,
+    clocks: &[bool],
+    replicate: Replicate,
+    demands: &Demands,
+) -> Vec<bool> {
+    let single: FxHashSet<_> =
+        demands.together.iter().flatten().chain(&demands.uncopied).chain(&demands.loose).collect();
+    fabric.followers(|cell| {
+        let is_needed =
+            fabric.is(cell, PrimitiveKind::Constant) || fabric.outputs(cell).any(|net| clocks[net]);
+        is_needed || (replicate != Replicate::None && !demands.fixed_board && !single.contains(&cell))
+    })
+}
+
+fn tie_for_real_parts(groups: &mut Groups<'_>, fabric: &Fabric<'_>, packing: &Packing, demands: &Demands) {
+    let loose: FxHashSet<_> = demands.loose.iter().collect();
+    for &pair in packing.pairs.iter().filter(|pair| !pair.iter().any(|cell| loose.contains(cell))) {
+        groups.tie_all(pair, Bond::Packing);
+    }
+    for (first, second) in fabric.unmarked_stages() {
+        groups.tie_all([first, second], Bond::Synchroniser);
+        groups.uncopied.push(first);
+    }
+}
+
+/// The vertices, as [`Model`] keeps them.
+struct Vertices<'a> {
+    fabric: &'a Fabric<'a>,
+    follows: &'a [bool],
+    count: usize,
+    of_cell: Vec<VertexId>,
+    first_cells: Vec<CellId>,
+    bonds: FxHashMap<VertexId, Bond>,
+    followers: FxHashMap<CellId, Vec<VertexId>>,
+    outlets: FxHashMap<WireId, VertexId>,
+    /// The vertices of the outlets that read each net.
+    tapping: FxHashMap<WireId, Vec<VertexId>>,
+}
+
+impl<'a> Vertices<'a> {
+    fn new(fabric: &'a Fabric<'a>, follows: &'a [bool], groups: &mut Groups<'_>, outlets: &[WireId]) -> Self {
+        let cells = fabric.flat.module().cell_ids();
+        let (mut of_cell, mut first_cells) = (vec![VertexId::new(0); follows.len()], Vec::new());
+        let mut bonds = FxHashMap::default();
+        for cell in cells.filter(|&cell| !follows[cell]) {
+            let first = groups.first(cell);
+            if first == cell {
+                of_cell[cell] = VertexId::new(first_cells.len());
+                bonds.extend(groups.bond(cell).map(|bond| (of_cell[cell], bond)));
+                first_cells.push(cell);
+            }
+            of_cell[cell] = of_cell[first];
+        }
+        let (count, (followers, none, tapping)) = (first_cells.len(), Default::default());
+        let mut this =
+            Self { fabric, follows, count, of_cell, first_cells, bonds, followers, outlets: none, tapping };
+        outlets.iter().for_each(|&bit| this.add_outlet(bit));
+        for cell in fabric.flat.module().cell_ids().filter(|&cell| follows[cell]) {
+            let mut served = Vec::new();
+            fabric.outputs(cell).for_each(|net| this.collect_pins(net, &mut served));
+            served.sort_unstable();
+            served.dedup();
+            this.of_cell[cell] = served[0];
+            this.followers.insert(cell, served);
+        }
+        this
+    }
+
+    /// An outlet is with the cell that drives it, buffers aside; that way it never cuts a net.
+    fn add_outlet(&mut self, bit: WireId) {
+        let (fabric, net) = (self.fabric, self.fabric.flat.net(bit).wire());
+        let before =
+            |&net: &WireId| fabric.inputs(fabric.driver(net).filter(|&cell| self.follows[cell])?).next();
+        let source = std::iter::successors(net, before).last();
+        let driver = source.and_then(|net| fabric.nets.drivers(net).find(|&cell| !self.follows[cell]));
+        let vertex = driver.map_or(VertexId::new(self.count), |cell| self.of_cell[cell]);
+        self.count += usize::from(driver.is_none());
+        self.outlets.insert(bit, vertex);
+        net.into_iter().for_each(|net| self.tapping.entry(net).or_default().push(vertex));
+    }
+
+    /// Adds to `pins` the vertices on `net`, and those behind its followers.
+    fn collect_pins(&self, net: WireId, pins: &mut Vec<VertexId>) {
+        self.fabric.through_followers(net, self.follows, &mut |net| {
+            let cells = self.fabric.nets.pins(net).iter().filter(|pin| !self.follows[pin.cell]);
+            pins.extend(cells.map(|pin| self.of_cell[pin.cell]));
+            pins.extend(self.tapping.get(&net).into_iter().flatten());
+        });
+    }
+
+    fn weigh(&self, weights: &Weights, packing: &Packing, library: &DeviceLibrary) -> Vec<Weight> {
+        let mut sums = weights.summed(self.fabric.flat, &self.of_cell, self.count);
+        for &(cell, resource, amount) in &packing.charges {
+            if let Some(resource) = library.resources().iter().position(|name| name == resource) {
+                let sum = &mut sums[self.of_cell[cell].index() * weights.resource_count() + resource];
+                *sum = sum.saturating_add(amount).max(0);
+            }
+        }
+        sums
+    }
+
+    /// Returns the wire and the traits of each net. Only real parts have `resets`.
+    fn add_nets(
+        &self,
+        builder: &mut HypergraphBuilder,
+        outlets: &[WireId],
+        (clocks, resets): (&[bool], Option<&[bool]>),
+        demands: &Demands,
+        run: &Run<'_>,
+    ) -> Result<(Vec<WireId>, Vec<Traits>)> {
+        let (fabric, follows) = (self.fabric, self.follows);
+        let given: FxHashMap<_, _> = demands.net_weights.iter().copied().collect();
+        let cells = fabric.cells().filter(|&cell| !follows[cell]);
+        let pads: FxHashSet<_> = cells.flat_map(|cell| fabric.nets_where(cell, |pin| pin.role.pad)).collect();
+        let (mut wires, mut all_traits, mut pins) = (Vec::new(), Vec::new(), Vec::new());
+        let is_cut = |&net: &WireId| fabric.nets.joins(net) || self.tapping.contains_key(&net);
+        for net in fabric.flat.module().wires().filter(is_cut) {
+            if wires.len() % 65536 == 0 {
+                run.check()?;
+            }
+            if fabric.driver(net).is_some_and(|cell| follows[cell]) {
+                continue;
+            }
+            let outside = fabric.port_direction(net);
+            let pad = outside.filter(|_| pads.contains(&net));
+            let drivers =
+                || fabric.nets.drivers(net).filter(|&cell| !follows[cell] && pad != Some(Direction::Input));
+            let reset = resets.is_some_and(|resets| resets[net] || fabric.is_named_as_reset(net));
+            let combinational = !clocks[net] && drivers().any(|cell| is_logic(fabric, cell));
+            let own_weight = if resets.is_some() && combinational { crossing_weight(fabric, net) } else { 1 };
+            let driver = sole(drivers().map(|cell| self.of_cell[cell]));
+            self.collect_pins(net, &mut pins);
+            let wiring = Wiring { driver, port: outside.is_some(), ..Wiring::default() };
+            builder.add_wired_net(pins.drain(..), given.get(&net).copied().unwrap_or(own_weight), wiring)?;
+            wires.push(net);
+            all_traits.push(Traits { clock: clocks[net], reset, combinational, pad });
+        }
+        for bit in outlets {
+            let vertex = self.outlets[bit];
+            builder.add_wired_net(
+                [vertex],
+                1,
+                Wiring { driver: Some(vertex), port: true, ..Wiring::default() },
+            )?;
+            wires.push(*bit);
+            all_traits.push(Traits::default());
+        }
+        Ok((wires, all_traits))
+    }
+
+    /// A group may be copied if each of its cells may.
+    fn copyable(&self, cells: &[bool], uncopied: &[CellId]) -> Vec<bool> {
+        let mut copyable: Vec<_> = (0..self.count).map(|vertex| vertex < self.first_cells.len()).collect();
+        let fixed =
+            self.fabric.flat.module().cell_ids().filter(|&cell| !cells[cell]).chain(uncopied.iter().copied());
+        fixed.filter(|&cell| !self.follows[cell]).for_each(|cell| copyable[self.of_cell[cell]] = false);
+        copyable
+    }
+}
+
+/// Whether the outputs of `cell` are known to be other than registers.
+fn is_logic(fabric: &Fabric<'_>, cell: CellId) -> bool {
+    use PrimitiveKind::{Constant, FlipFlop, Registered};
+    !matches!(fabric.kind(cell), None | Some(FlipFlop | Registered | Constant))
+}
+
+/// What cutting a net that logic drives weighs, where one that a register drives weighs 1.
+fn crossing_weight(fabric: &Fabric<'_>, net: WireId) -> Weight {
+    if fabric.readers(net).any(|cell| is_logic(fabric, cell)) { 3 } else { 2 }
+}
+
+/// The vertex that all of `vertices` are.
+fn sole(mut vertices: impl Iterator<Item = VertexId>) -> Option<VertexId> {
+    vertices.next().filter(|&first| vertices.all(|other| other == first))
+}

@@ -1,0 +1,111 @@
+//! The cells that must share a device, and so are one vertex.
+
+use super::Demands;
+use super::fabric::Fabric;
+use crate::disjoint_sets::DisjointSets;
+use crate::netlist::{CellId, Direction, WireId};
+use crate::target::PrimitiveKind;
+
+/// Why cells are together. Of several reasons, an error names the last in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Bond {
+    Packing,
+    Dedicated,
+    Synchroniser,
+    Tristate(WireId),
+    Constraint,
+    Clock(WireId),
+}
+
+pub(super) struct Groups<'a> {
+    fabric: &'a Fabric<'a>,
+    /// For each cell, whether it follows its readers. Such a cell is in no group.
+    follows: &'a [bool],
+    sets: DisjointSets<CellId>,
+    /// By root.
+    bonds: rustc_hash::FxHashMap<CellId, Bond>,
+    /// Cells whose groups may not be copied, whatever their logic allows.
+    pub uncopied: Vec<CellId>,
+}
+
+impl<'a> Groups<'a> {
+    /// The groups that any library has.
+    pub fn new(fabric: &'a Fabric<'a>, follows: &'a [bool], demands: &Demands) -> Self {
+        let sets = DisjointSets::new(follows.len());
+        let mut groups =
+            Self { fabric, follows, sets, bonds: Default::default(), uncopied: demands.uncopied.clone() };
+        for net in fabric.flat.module().wires().filter(|&net| fabric.nets.ends(net).ties_drivers()) {
+            groups.tie_all(fabric.nets.drivers(net), Bond::Tristate(net));
+        }
+        groups.tie_dedicated_nets();
+        let stages = fabric.marked_stages();
+        fabric.tie_marked_stages(&stages, |stage, next| groups.tie_all([stage, next], Bond::Synchroniser));
+        groups.uncopied.extend(stages);
+        for cells in &demands.together {
+            groups.tie_all(cells.iter().copied(), Bond::Constraint);
+            groups.uncopied.extend(cells.first());
+        }
+        groups
+    }
+
+    /// The lowest cell of the group of `cell`.
+    pub fn first(&mut self, cell: CellId) -> CellId {
+        self.sets.root(cell)
+    }
+
+    /// `first` is the lowest cell of a group.
+    pub fn bond(&self, first: CellId) -> Option<Bond> {
+        self.bonds.get(&first).copied()
+    }
+
+    pub fn tie_all(&mut self, cells: impl IntoIterator<Item = CellId>, bond: Bond) {
+        let follows = self.follows;
+        cells.into_iter().filter(|&cell| !follows[cell]).reduce(|first, other| {
+            let (a, b) = (self.sets.root(first), self.sets.root(other));
+            let (kept, lost) = (a.min(b), a.max(b));
+            let before = self.bonds.remove(&kept).max(self.bonds.remove(&lost));
+            self.bonds.insert(kept, before.map_or(bond, |before| before.max(bond)));
+            self.sets.attach(lost, kept);
+            kept
+        });
+    }
+
+    /// Keeps each clock that a cell makes with all that it clocks, and with what feeds its gates.
+    pub fn tie_inside_clocks(&mut self, clocks: &[bool]) {
+        let (fabric, follows) = (self.fabric, self.follows);
+        for net in fabric.flat.module().wires().filter(|&net| clocks[net] && !fabric.is_steady(net)) {
+            let Some(source) = fabric.nets.drivers(net).next().filter(|&cell| !follows[cell]) else {
+                continue;
+            };
+            if fabric.port_direction(net).is_some_and(Direction::reads) {
+                continue;
+            }
+            let mut cells = vec![source];
+            fabric.through_followers(net, follows, &mut |net| cells.extend(fabric.readers(net)));
+            if fabric.is_combinational(source) {
+                cells.extend(fabric.inputs(source).filter_map(|net| fabric.driver(net)));
+            }
+            self.tie_all(cells, Bond::Clock(net));
+            self.uncopied.push(source);
+        }
+    }
+
+    fn tie_dedicated_nets(&mut self) {
+        let (fabric, follows) = (self.fabric, self.follows);
+        let mut is_whole = vec![false; fabric.flat.module().wire_count()];
+        for cell in fabric.cells().filter(|&cell| !follows[cell]) {
+            for pin in fabric.terminals(cell).filter(|pin| pin.role.dedicated || pin.role.pad) {
+                let Some(net) = pin.signal.wire() else { continue };
+                let driver = fabric.driver(net).filter(|&driver| !fabric.is(driver, PrimitiveKind::Constant));
+                // An input that any cell may drive ties no other reader; a link of a chain ties them all.
+                let is_link =
+                    driver.is_some_and(|driver| fabric.flat.type_name(driver) == fabric.flat.type_name(cell));
+                if !(pin.role.pad || pin.is_output() || is_link) {
+                    self.tie_all(driver.into_iter().chain([cell]), Bond::Dedicated);
+                } else if !std::mem::replace(&mut is_whole[net], true) {
+                    self.tie_all(fabric.nets.pins(net).iter().map(|pin| pin.cell), Bond::Dedicated);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Synchronisers. Two copies of one may settle differently, and a cut within one eats its settling time.
+
+use super::fabric::Fabric;
+use crate::netlist::{CellId, Constant, PropertyKind, PropertyList, Signal, WireId, bits_of};
+use crate::target::PrimitiveKind;
+
+impl Fabric<'_> {
+    /// The cells that have the attribute `ASYNC_REG`, or drive a wire that has it, in rising order.
+    pub(super) fn marked_stages(&self) -> Vec<CellId> {
+        let (netlist, module) = (&self.flat.netlist, self.flat.module());
+        let keys: Vec<_> =
+            ["ASYNC_REG", "async_reg"].iter().filter_map(|key| netlist.names.find(key)).collect();
+        if keys.is_empty() {
+            return Vec::new();
+        }
+        let is_true = |text: &str| {
+            !text.trim_matches('"').eq_ignore_ascii_case("false")
+                && bits_of(netlist.dialect, text).is_none_or(|bits| bits.contains(&Constant::One))
+        };
+        let is_marked = |list: PropertyList| {
+            let mut values =
+                keys.iter().filter_map(|&key| netlist.properties.value(list, PropertyKind::Attribute, key));
+            values.any(|value| is_true(&netlist.names[value]))
+        };
+        let declarations = module.wire_properties.iter().filter(|&(_, &list)| is_marked(list));
+        let wires = declarations
+            .flat_map(|(&first, _)| first.index()..first.index() + module.declaration_of(first).1);
+        let drivers = wires.filter_map(|wire| self.driver(self.flat.net(WireId::new(wire)).wire()?));
+        let mut stages: Vec<_> =
+            self.cells().filter(|&cell| is_marked(module.cell(cell).properties)).chain(drivers).collect();
+        stages.sort_unstable();
+        stages.dedup();
+        stages
+    }
+
+    /// Calls `tie` with each of `stages` and what leads from it to the next. A stage that is marked alone
+    /// is taken to be the first, and stays with the flip-flops that read it.
+    pub(super) fn tie_marked_stages(&self, stages: &[CellId], mut tie: impl FnMut(CellId, CellId)) {
+        let is_stage = |cell: &CellId| stages.binary_search(cell).is_ok();
+        let mut joined = rustc_hash::FxHashSet::default();
+        for &stage in stages {
+            for reader in self.cells_after(stage) {
+                // A reset or an enable may have become a LUT between two stages.
+                let beyond = self.cells_after(reader).filter(|_| self.is(reader, PrimitiveKind::Logic));
+                for next in std::iter::once(reader).chain(beyond).filter(is_stage) {
+                    tie(stage, reader);
+                    tie(stage, next);
+                    joined.extend([stage, next]);
+                }
+            }
+        }
+        for &stage in stages.iter().filter(|stage| !joined.contains(stage)) {
+            let readers = self.cells_after(stage).filter(|&cell| self.is(cell, PrimitiveKind::FlipFlop));
+            readers.for_each(|reader| tie(stage, reader));
+        }
+    }
+
+    /// The two stages of each synchroniser that has no mark: a flip-flop that samples a port or a flip-flop
+    /// on another clock, and that only a flip-flop on its own clock reads.
+    pub(super) fn unmarked_stages(&self) -> impl Iterator<Item = (CellId, CellId)> {
+        let is_flip_flop = |&cell: &CellId| self.is(cell, PrimitiveKind::FlipFlop);
+        self.cells().filter(is_flip_flop).filter_map(move |first| {
+            let output = self.outputs(first).next().filter(|&net| self.fanout(net) == 1)?;
+            let second = self.readers(output).next().filter(is_flip_flop)?;
+            let data = self.nets_where(first, |pin| {
+                !(pin.is_output() || pin.role.clock || pin.role.enable || pin.role.reset)
+            });
+            let is_foreign = |net: WireId| match self.driver(net) {
+                Some(cell) if is_flip_flop(&cell) => self.clock(cell) != self.clock(first),
+                Some(cell) => self.nets_where(cell, |pin| pin.role.pad).next().is_some(),
+                None => self.nets.ends(net).from_outside,
+            };
+            (self.clock(second) == self.clock(first) && data.into_iter().any(is_foreign))
+                .then_some((first, second))
+        })
+    }
+
+    fn clock(&self, cell: CellId) -> Option<Signal> {
+        self.terminals(cell).find(|pin| pin.role.clock).map(|pin| pin.signal)
+    }
+
+    fn cells_after(&self, cell: CellId) -> impl Iterator<Item = CellId> {
+        self.outputs(cell).flat_map(|net| self.readers(net))
+    }
+}

@@ -1,0 +1,75 @@
+//! Searching and splitting until the devices fit as their packer will fill them.
+//!
+//! A search adds up weights, but real resources do not quite add: a cut through flip-flops with one enable
+//! leaves a part-filled tile on each side, and each device has its own clock buffers. So the devices are
+//! counted from their netlists, and if one overflows, the search runs again with that much less room.
+
+use super::Split;
+use crate::assign::{Assignment, Device, Problem};
+use crate::error::{Error, Result};
+use crate::hypergraph::Weight;
+use crate::model::{Model, Packing};
+use crate::netlist::{Dialect, Flat};
+use crate::run::Run;
+
+const MOST_ROUNDS: Weight = 8;
+
+/// `problem` is that of `model`, and `model` that of `flat`. The answer's loads are those of the netlists.
+pub(crate) fn fit<'a>(
+    flat: &Flat,
+    model: &Model,
+    mut problem: Problem<'a>,
+    dialect: Dialect,
+    mut search: impl FnMut(&Problem<'a>) -> Result<Assignment>,
+    run: &Run<'_>,
+) -> Result<(Assignment, Split)> {
+    let library = problem.library;
+    let Some(family) = library.silicon.family else {
+        let assignment = search(&problem)?;
+        return Split::new(flat, model, &assignment, library, dialect, run).map(|split| (assignment, split));
+    };
+    let (offers, (name, overhead)) = (problem.offers.clone(), Packing::overhead(family));
+    if let Some(resource) = library.resources().iter().position(|known| known == name) {
+        problem
+            .offers
+            .iter_mut()
+            .for_each(|offer| offer.capacity[resource] = (offer.capacity[resource] - overhead).max(0));
+    }
+    let (mut lower_bound, muted) = (None, run.muted());
+    for round in 0..MOST_ROUNDS {
+        let mut assignment = search(&problem)?;
+        // Only the first round has all the room that there is, and so a true bound.
+        assignment.lower_bound = *lower_bound.get_or_insert(assignment.lower_bound);
+        let split =
+            Split::new(flat, model, &assignment, library, dialect, if round == 0 { run } else { &muted })?;
+        let loads = split.loads(flat, library)?;
+        let holds = |(device, load): (&Device, &Vec<Weight>)| {
+            let offer = &offers[device.type_id];
+            offer.has_room(load) && (offer.is_used_enough(load) || !offer.is_used_enough(&device.load))
+        };
+        if assignment.devices.iter().zip(&loads).all(holds) {
+            assignment.devices.iter_mut().zip(loads).for_each(|(device, load)| device.load = load);
+            split.hazards.tell(run);
+            return Ok((assignment, split));
+        }
+        for (device, load) in assignment.devices.iter().zip(&loads).filter(|&pair| !holds(pair)) {
+            let (real, offer) = (&offers[device.type_id], &mut problem.offers[device.type_id]);
+            for (resource, (&counted, &summed)) in load.iter().zip(&device.load).enumerate() {
+                let excess = counted - real.capacity[resource];
+                if excess > 0 {
+                    // The next answer is as likely to miss, so each round gives up more.
+                    let room = (summed - excess - (counted - summed) * round / 2).max(summed / 2);
+                    offer.capacity[resource] = offer.capacity[resource].min(room);
+                }
+                if !real.is_used_enough(load) {
+                    let least = real.least[resource].saturating_add(summed - counted);
+                    offer.least[resource] = offer.least[resource].max(least);
+                }
+            }
+        }
+    }
+    Err(Error::infeasible(
+        format!("after {MOST_ROUNDS} searches, some device still does not fit once its cells are packed"),
+        "allow larger parts, or raise --max-use",
+    ))
+}

@@ -1,0 +1,62 @@
+//! The nets between devices that whoever builds the board must know of.
+
+use crate::assign::Assignment;
+use crate::model::Model;
+use crate::netlist::Flat;
+use crate::run::Run;
+
+/// Nets by name, in the design's order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hazards {
+    /// Those that logic drives, so that one clock period must cover paths in two devices and the board.
+    pub combinational: Vec<String>,
+    pub resets: Vec<String>,
+    pub clocks: Vec<String>,
+}
+
+impl Hazards {
+    pub(super) fn new(flat: &Flat, model: &Model, assignment: &Assignment) -> Self {
+        let mut hazards = Self::default();
+        assignment.for_each_route(&model.graph, |route| {
+            let traits = model.traits(route.net);
+            let lists = [
+                (traits.combinational, &mut hazards.combinational),
+                (traits.reset, &mut hazards.resets),
+                (traits.clock, &mut hazards.clocks),
+            ];
+            let crosses = route.source.is_some() && !route.receivers.is_empty();
+            for (_, list) in lists.into_iter().filter(|&(holds, _)| holds && crosses) {
+                list.push(flat.wire_label(model.wire(route.net)));
+            }
+        });
+        hazards
+    }
+
+    pub(super) fn tell(&self, run: &Run<'_>) {
+        if let Some(nets) = some_of(&self.clocks) {
+            run.warn(format!(
+                "a clock goes from one device to another ({nets}), and arrives late there: a skew above the \
+                 data delay loses a pipeline stage"
+            ));
+        }
+        if let Some(nets) = some_of(&self.resets) {
+            run.warn(format!(
+                "a reset goes from one device to another ({nets}). Devices finish configuring at different \
+                 times, so one may miss it at start-up: hold it until all are done, or supply it from the board"
+            ));
+        }
+        if let Some(nets) = some_of(&self.combinational) {
+            run.inform(format!(
+                "logic, not a register, drives {} of the nets between devices ({nets}); assignment.json lists them",
+                self.combinational.len()
+            ));
+        }
+    }
+}
+
+/// The first few of `nets`, unless there are none.
+fn some_of(nets: &[String]) -> Option<String> {
+    let (shown, rest) = nets.split_at(nets.len().min(3));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    (!shown.is_empty()).then(|| format!("`{}`{more}", shown.join("`, `")))
+}
