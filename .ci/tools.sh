@@ -7,7 +7,8 @@ unpacked=$tools/debian
 
 # Each command, with the Debian package that has it.
 declare -A package_of=(
-    [berkeley-abc]=berkeley-abc [c++]=g++ [cc]=gcc [cmake]=cmake [git]=git [iverilog]=iverilog
+    [berkeley-abc]=berkeley-abc [c++]=g++ [cc]=gcc [chromium]=chromium [cmake]=cmake [git]=git
+    [iverilog]=iverilog [script]=bsdutils
     [make]=make [nm]=binutils [pip3]=python3-pip [pkg-config]=pkg-config [python3]=python3
     [tclsh8.6]=tcl8.6 [valgrind]=valgrind [xmllint]=libxml2-utils [yosys]=yosys
 )
@@ -44,6 +45,7 @@ unpack_packages() {
     wrap c++ g++
     wrap iverilog iverilog -B "$unpacked"/usr/lib/*/ivl
     wrap vvp vvp -M "$unpacked"/usr/lib/*/ivl
+    wrap chromium ../lib/chromium/chromium
     wrap valgrind valgrind.bin
 }
 

@@ -1,10 +1,10 @@
 //! What a job runs under: its threads, its time limit, and its observer.
 
 use std::num::NonZeroUsize;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::thread;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
@@ -85,7 +85,7 @@ impl Context {
         let shared = Shared {
             context: self,
             observer,
-            owner: this_thread(),
+            owner: thread::current().id(),
             start,
             cancelled: AtomicBool::new(observer.cancelled()),
             mailbox: Mutex::new(Mailbox { progress: None, messages: Vec::new(), delivered: start }),
@@ -128,13 +128,6 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Tells live threads apart. `thread::current`, which a channel calls too, would leave a block behind on a
-/// C host's main thread, and valgrind would report it as a leak.
-fn this_thread() -> usize {
-    thread_local!(static MARK: u8 = const { 0 });
-    MARK.with(|mark| std::ptr::from_ref(mark).addr())
-}
-
 /// What workers leave for the observer, which only the job's own thread may call.
 struct Mailbox {
     progress: Option<Progress>,
@@ -145,7 +138,7 @@ struct Mailbox {
 struct Shared<'a> {
     context: &'a Context,
     observer: &'a dyn Observer,
-    owner: usize,
+    owner: ThreadId,
     start: Instant,
     cancelled: AtomicBool,
     mailbox: Mutex<Mailbox>,
@@ -153,7 +146,7 @@ struct Shared<'a> {
 
 impl Shared<'_> {
     fn on_owner(&self) -> bool {
-        this_thread() == self.owner
+        thread::current().id() == self.owner
     }
 
     fn deliver(&self) {
@@ -268,22 +261,17 @@ impl Run<'_> {
         let Some(pool) = self.pool().filter(|pool| pool.current_thread_index().is_none()) else {
             return work();
         };
-        let (outcome, done) = (Mutex::new(None), Condvar::new());
-        let outcome = pool.in_place_scope(|scope| {
-            scope.spawn(|_| {
-                let result = panic::catch_unwind(AssertUnwindSafe(work));
-                *lock(&outcome) = Some(result);
-                done.notify_one();
-            });
+        let (sender, receiver) = mpsc::channel();
+        let result = pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work())));
             loop {
-                let waited = done.wait_timeout_while(lock(&outcome), REPORT_PERIOD, |slot| slot.is_none());
-                if let Some(result) = waited.unwrap_or_else(PoisonError::into_inner).0.take() {
-                    return result;
+                match receiver.recv_timeout(REPORT_PERIOD) {
+                    Err(RecvTimeoutError::Timeout) => self.shared.deliver(),
+                    received => return received,
                 }
-                self.shared.deliver();
             }
         });
-        outcome.unwrap_or_else(|payload| panic::resume_unwind(payload))
+        result.expect("the scope passes on the panic of work that sent nothing")
     }
 
     /// Runs both, in parallel if it can.
@@ -322,7 +310,7 @@ mod tests {
 
     /// Cancels once it has heard a message, and records the threads that call it.
     #[derive(Default)]
-    struct Listener(Mutex<Vec<thread::ThreadId>>);
+    struct Listener(Mutex<Vec<ThreadId>>);
 
     impl Observer for Listener {
         fn log(&self, _: Level, _: &str) {

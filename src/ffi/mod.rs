@@ -22,6 +22,8 @@ thread_local! {
 /// Runs `work`, and turns a panic into an error: the host must live on.
 fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     silence_our_panics();
+    #[cfg(target_os = "linux")]
+    keep_main_thread();
     DEPTH.set(DEPTH.get() + 1);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     DEPTH.set(DEPTH.get() - 1);
@@ -43,6 +45,18 @@ fn silence_our_panics() {
             }
         }));
     });
+}
+
+/// Rust never frees its record of the main thread, and points only into its middle, which valgrind reports
+/// as a leak. This keeps a pointer to its start.
+#[cfg(target_os = "linux")]
+fn keep_main_thread() {
+    static MAIN: std::sync::OnceLock<std::thread::Thread> = std::sync::OnceLock::new();
+    // SAFETY: neither call takes an argument, or can fail.
+    thread_local!(static IS_MAIN: bool = unsafe { libc::syscall(libc::SYS_gettid) == libc::c_long::from(libc::getpid()) });
+    if IS_MAIN.with(bool::clone) {
+        MAIN.get_or_init(std::thread::current);
+    }
 }
 
 /// A host's hypergraph. `cell_weights` has `resources` entries for each cell, and `None` means 1.

@@ -113,6 +113,7 @@ impl Job<'_> {
                     assignment: solution,
                     pinout,
                     timing: timing.as_ref(),
+                    report: &assignment.report(run)?,
                 };
                 output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
             }

@@ -75,7 +75,8 @@ impl Job<'_> {
     ) -> Result<()> {
         let Assignment { design, library, solution, pinout, .. } = assignment;
         let (nodes, _) = as_nodes(design, run)?;
-        output::write_nodes(folder, &self.inputs(design), (&nodes, split, pinout), (library, solution), run)
+        let (inputs, report) = (self.inputs(design), assignment.report(run)?);
+        output::write_nodes(folder, &inputs, (&nodes, split, pinout), (library, solution), &report, run)
     }
 
     pub(super) fn verify_nodes(&self, design: &Design, folder: &Path, run: &Run<'_>) -> Result<Verified> {

@@ -53,6 +53,22 @@ pub(crate) fn read_fixed(
     Ok(blocks.into_iter().map(Option::flatten).collect())
 }
 
+/// The item and the block of each `name block` line. An item may be in any number of blocks.
+pub(crate) fn read_members(source: &Source, items: Items<'_>) -> Result<Vec<(usize, BlockId)>> {
+    let (directory, mut members) = (Directory::new(items, &[]), Vec::new());
+    for line in source.text().split('\n').map(str::trim_ascii).filter(|line| !line.is_empty()) {
+        let (name, word) = line.rsplit_once([' ', '\t']).unwrap_or((line, ""));
+        match directory.first.get(name.trim_ascii_end()).filter(|_| !word.is_empty()) {
+            Some(&Some(item)) => {
+                members.push((item, block(word, None).map_err(|error| error.at(source.location_of(word)))?));
+            }
+            _ if is_comment(line) => {}
+            _ => return Err(directory.unknown(name, word).at(source.location_of(name))),
+        }
+    }
+    Ok(members)
+}
+
 /// Weights for some nets, made whole by a common factor.
 pub(crate) struct NetWeights {
     /// For each net, its weight times `scale`, if the file gives one.

@@ -15,6 +15,7 @@ pub(crate) mod lists;
 pub(crate) mod netlists;
 pub(crate) mod output;
 pub(crate) mod packages;
+pub(crate) mod report;
 mod source;
 pub(crate) mod trace;
 pub(crate) mod verilog;

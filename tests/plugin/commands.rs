@@ -44,7 +44,7 @@ fn each_kind_of_failure_has_its_status_and_leaves_nothing() {
         ("assign pipeline.blif -o x", 2, &["--devices"]),
         ("convert mesh.hgr -o -", 2, &["--format"]),
         ("partition mesh.hgr -k 65 -o x", 3, &["65"]),
-        ("assign pipeline.blif --devices two_pins.xml -o x", 3, &["fix:"]),
+        ("assign pipeline.blif --devices two_pins.xml --preset fast -o x", 3, &["fix:"]),
     ];
     for (line, status, words) in cases {
         assert_eq!(sandbox.netkerf(line).fails(status, words).stdout, "", "{line}");
@@ -94,6 +94,19 @@ fn the_table_of_an_assignment_has_the_figures_of_its_json() {
     );
     assert_eq!(rows[2].join(" "), wanted);
     assert!(table.contains("2 devices: cost 2, lower bound 2 (optimal)"), "{table}");
+}
+
+#[test]
+fn disjoint_leaves_a_shared_cell_where_it_saves_a_pin() {
+    let sandbox = sandbox();
+    // Without vertex 2, device 7 would need two pins in place of one.
+    sandbox
+        .write("chain.hgr", "4 4\n1 2\n1 2\n2 3\n3 4\n")
+        .write("list", "# shared\n1 7\n2 7\n2 3\n3 3\n4 3\n");
+    assert_eq!(sandbox.netkerf("disjoint chain.hgr list").ok().stdout, "3 3\n4 3\n1 7\n2 7\n");
+    assert_eq!(sandbox.netkerf("disjoint chain.hgr list --json").json()["7"], serde_json::json!(["1", "2"]));
+    sandbox.write("list", "1 0\n5 0\n").netkerf("disjoint chain.hgr list").fails(1, &["list:2:1", "`5`"]);
+    sandbox.write("list", "1 -1\n").netkerf("disjoint chain.hgr list").fails(1, &["list:1:3"]);
 }
 
 #[test]

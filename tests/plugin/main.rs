@@ -11,6 +11,7 @@ mod examples;
 mod hmetis;
 mod packaging;
 mod prefix;
+mod report;
 mod same_bytes;
 mod tcl;
 mod terminal;

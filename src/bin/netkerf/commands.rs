@@ -1,10 +1,11 @@
 //! What each command does.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use netkerf::{Context, Design, Format, Job, Options, Partition};
+use netkerf::{Context, Design, Format, Job, Options, Partition, VertexId};
 use serde::Serialize;
 
 use crate::hmetis::Program;
@@ -37,6 +38,7 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
         "verify" => call.show(&job.verify_files(call.files(), call.path("folder"))?, report::verified),
         "order" => call.order(),
         "evaluate" => call.evaluate(),
+        "disjoint" => call.disjoint(),
         "devices" => call.devices(),
         "completions" => call.completions(),
         "stats" => call.show(&call.design()?.stats(), report::stats),
@@ -85,6 +87,16 @@ impl<'a> Call<'a> {
             Some(limit) => Err(Failure::Check(format!("the partition is outside its limits: {limit}"))),
             None => Ok(()),
         }
+    }
+
+    fn disjoint(&self) -> Result<(), Failure> {
+        let design = self.design()?;
+        let (circuit, devices) =
+            (self.job.circuit(&design)?, self.job.make_disjoint(&design, self.path("list"))?);
+        let names = |cells: &[VertexId]| cells.iter().map(|cell| circuit.cell_name(cell.index())).collect();
+        let devices: BTreeMap<u32, Vec<String>> =
+            devices.iter().map(|(&number, cells)| (number, names(cells))).collect();
+        self.show(&devices, report::members)
     }
 
     fn convert(&self) -> Result<(), Failure> {

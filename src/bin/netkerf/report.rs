@@ -1,5 +1,6 @@
 //! Results as a person reads them.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use netkerf::{
@@ -43,6 +44,14 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
         write!(out, ", {}", counted(*copies, "copied cell"))?;
     }
     writeln!(out)?;
+    for (nets, kind) in
+        [(&summary.combinational_crossings, "combinational"), (&summary.reset_crossings, "reset")]
+    {
+        if let Some(first) = nets.first() {
+            let count = counted(nets.len(), &format!("{kind} crossing"));
+            writeln!(out, "{count}{} {}", if nets.len() == 1 { ":" } else { ", such as" }, printable(first))?;
+        }
+    }
     summary.timing.iter().try_for_each(|timing| longest_path(timing, out))
 }
 
@@ -106,6 +115,13 @@ pub fn as_hmetis(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()>
 
 pub fn order(summary: &OrderSummary, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}: length {}, width {}", counted(summary.cells, "cell"), summary.length, summary.width)
+}
+
+pub fn members(devices: &BTreeMap<u32, Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
+    for (device, cells) in devices {
+        cells.iter().try_for_each(|cell| writeln!(out, "{} {device}", printable(cell)))?;
+    }
+    Ok(())
 }
 
 pub fn stats(stats: &Stats, out: &mut dyn Write) -> io::Result<()> {

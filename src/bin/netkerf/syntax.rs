@@ -86,6 +86,15 @@ const JOBS: &[JobCommand] = &[
         example: "cluster cpu.blif -o cpu.clusters",
     },
     JobCommand {
+        name: "disjoint",
+        about: "Leave each cell in one of the devices that share it, at no cost in pins",
+        steps: &[Step::Read],
+        arguments: || {
+            vec![files(), path("list", "LIST", "Lines of `cell device`; a cell may repeat").required(true)]
+        },
+        example: "disjoint cpu.blif overlapping.txt > cpu.part",
+    },
+    JobCommand {
         name: "devices",
         about: "List the built-in device libraries, or show one",
         steps: &[Step::ReadLibrary],

@@ -83,8 +83,7 @@ fn library(call: &Call<'_>) -> Result<Value> {
 }
 
 fn device(call: &Call<'_>, dict: Object) -> Result<DeviceType> {
-    // The capacities follow from the rest. They are let through so that a dict from `devices` fits.
-    let keys = ["name", "cost", "pins", "resources", "max_use", "min_use", "available", "capacities"];
+    let keys = ["name", "cost", "pins", "resources", "max_use", "min_use", "available"];
     let dict = Dict::new(call, dict)?.allowing(&keys)?;
     let decimal = |word| call.interp.text(word).parse::<Decimal>();
     let (name, cost) = (call.interp.text(dict.required("name")?), decimal(dict.required("cost")?)?);

@@ -6,6 +6,7 @@ use super::{CellRow, Folder, Summary};
 use crate::assign::Assignment;
 use crate::error::Result;
 use crate::io::netlists::{self, Role};
+use crate::io::report::{REPORT_FILE, Report};
 use crate::model::use_of;
 use crate::netlist::Flat;
 use crate::pinout::Pinout;
@@ -22,6 +23,7 @@ pub(crate) struct Outcome<'a> {
     pub assignment: &'a Assignment,
     pub pinout: &'a Pinout,
     pub timing: Option<&'a Timing>,
+    pub report: &'a Report<'a>,
 }
 
 /// Writes `split`, which was made from `outcome`, into the folder at `path`. `inputs` are files to spare.
@@ -32,7 +34,7 @@ pub(crate) fn write_split(
     split: &Split,
     run: &Run<'_>,
 ) -> Result<()> {
-    let Outcome { flat, library, assignment, pinout, timing } = outcome;
+    let Outcome { flat, library, assignment, pinout, timing, report } = outcome;
     let extension = netlists::format_of(split.dialect).extension();
     let mut summary = Summary::new(flat.name(), library, assignment, &split.names, extension);
     summary.timing = timing.cloned();
@@ -69,6 +71,7 @@ pub(crate) fn write_split(
             is_copy: index > 0,
         })
     }))?;
+    folder.add(REPORT_FILE, |out| report.write(out))?;
     run.check()?;
     folder.commit(summary)
 }

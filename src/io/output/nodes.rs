@@ -9,6 +9,7 @@ use crate::assign::Assignment;
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph};
 use crate::io::bookshelf::{self, Bookshelf, Naming, NodeSplit};
+use crate::io::report::{REPORT_FILE, Report};
 use crate::io::{Format, Source, SourceOptions, hmetis};
 use crate::pinout::Pinout;
 use crate::run::Run;
@@ -21,6 +22,7 @@ pub(crate) fn write_nodes(
     inputs: &[PathBuf],
     (design, split, pinout): (&Bookshelf, &NodeSplit, &Pinout),
     (library, assignment): (&DeviceLibrary, &Assignment),
+    report: &Report<'_>,
     run: &Run<'_>,
 ) -> Result<()> {
     let mut summary = Summary::new(&design.name, library, assignment, &split.names, extension(split.naming));
@@ -50,6 +52,7 @@ pub(crate) fn write_nodes(
             is_copy: false,
         })
     }))?;
+    folder.add(REPORT_FILE, |out| report.write(out))?;
     run.check()?;
     folder.commit(summary)
 }

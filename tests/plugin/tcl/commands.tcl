@@ -71,13 +71,11 @@ proc names_and_devices {} {
 
     set library [netkerf::create_library own -rules {{type $lut resource lut} {type $latch}} \
         -devices {{name part cost 0.3 pins 20 max_use 0.5 resources {lut 120}}}]
-    set shown [netkerf::devices $library]
-    set copy [netkerf::create_library own -rules [dict get $shown rules] -devices [dict get $shown devices]]
-    same [netkerf::devices $copy] $shown
+    same [dict get [lindex [dict get [netkerf::devices $library] devices] 0] capacities] {lut 60}
     same [expr {"xc3000" in [netkerf::devices]}] 1
 
-    set fit [netkerf::assign $design -devices $copy -preset fast]
-    netkerf::free $library $copy
+    set fit [netkerf::assign $design -devices $library -preset fast]
+    netkerf::free $library
     same [dict get [netkerf::report $fit] cost] 0.6
     same [lsort -unique [netkerf::blocks $fit]] {0 1}
     same [netkerf::pin_list $fit fpga1] [netkerf::pin_list $fit 1]

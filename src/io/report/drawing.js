@@ -1,0 +1,192 @@
+// The devices and the wires between them. On a fixed board, its FPGAs and the load of each link.
+
+const WIDTH = 860;
+const MOST_CARDS = 10;
+// Beyond these, only the busiest edges and those of the selected device have a label, or are drawn.
+const MOST_LABELS = 24;
+const MOST_EDGES = 2000;
+
+const pins = data.pins.flatMap((rows, device) =>
+  rows.map(([port, direction, net, peers, pin, standard]) => ({ device, port, direction, net, peers, pin, standard })),
+);
+
+// For each pair of devices, the nets that one of them drives and the other has.
+function wiresBetweenDevices() {
+  const pairs = new Map();
+  for (const { device, direction, net, peers } of pins) {
+    if (direction === "input") continue;
+    for (const other of peers.map((peer) => deviceIndex.get(peer)).filter((index) => index != null)) {
+      const [a, b] = [Math.min(device, other), Math.max(device, other)];
+      const key = a * devices.length + b;
+      if (!pairs.has(key)) pairs.set(key, { a, b, nets: new Set() });
+      pairs.get(key).nets.add(net);
+    }
+  }
+  return [...pairs.values()].map(({ a, b, nets }) => ({ a, b, load: nets.size, limit: null }));
+}
+
+function systemGraph() {
+  const { board } = summary;
+  const nodes = (board ? board.fpgas : devices).map(({ name, type }) => ({ name, type, index: deviceIndex.get(name) }));
+  const place = new Map(nodes.map(({ name }, index) => [name, index]));
+  const link = ({ from, to, load, wires }) => ({ a: place.get(from), b: place.get(to), load, limit: wires });
+  const edges = board ? board.links.map(link) : wiresBetweenDevices();
+  return { nodes, edges: edges.sort((one, other) => other.load - one.load) };
+}
+
+const graph = systemGraph();
+const edgeLoad = ({ load, limit }) => ({ used: load, limit });
+const edgeName = ({ a, b }) => `${graph.nodes[a].name} – ${graph.nodes[b].name}`;
+const touches = (edge, name) => graph.nodes[edge.a].name === name || graph.nodes[edge.b].name === name;
+const nodeColour = ({ index }) => (index == null ? "var(--line)" : colourOf(index));
+const nodeLoads = ({ index }) => (index == null ? [] : loadsOf(devices[index]).filter(({ limit }) => limit > 0));
+
+const bar = (x, y, width, load) => [
+  svg("rect", { class: "rail", x, y, width, height: 5, rx: 2.5 }),
+  svg("rect", { class: toneOf(load), x, y, width: width * shareOf(load), height: 5, rx: 2.5 }),
+];
+
+const fullest = (loads, count) => {
+  const kept = [...loads].sort((one, other) => shareOf(other) - shareOf(one)).slice(0, count);
+  return loads.filter((load) => kept.includes(load));
+};
+
+// The three sizes of node. Each draws one round the origin.
+const CARD = {
+  width: 150,
+  height: 96,
+  draw(node) {
+    const loads = nodeLoads(node);
+    const line = (load, place) => [
+      svg("text", { class: "small", x: -63, y: 8 + 15 * place }, shortened(load.name, 6)),
+      bar(-22, 2 + 15 * place, 54, load),
+      svg("text", { class: "small end", x: 65, y: 8 + 15 * place }, `${Math.floor(100 * shareOf(load))}%`),
+    ];
+    return [
+      svg("rect", { class: "box", x: -75, y: -48, width: 150, height: 96, rx: 9, stroke: nodeColour(node) }),
+      svg("text", { class: "name", x: -63, y: -27 }, shortened(node.name, 15)),
+      svg("text", { class: "small", x: -63, y: -12 }, shortened(node.type, 21)),
+      [...fullest(loads.slice(0, -1), 2), ...loads.slice(-1)].map(line),
+      node.index == null && svg("text", { class: "small", x: -63, y: 23 }, "not used"),
+    ];
+  },
+};
+
+const TILE = {
+  width: 56,
+  height: 30,
+  draw: (node) => [
+    svg("rect", { class: "box", x: -28, y: -15, width: 56, height: 30, rx: 6, stroke: nodeColour(node) }),
+    svg("text", { class: "label", y: 0 }, shortened(node.name, 8)),
+    fullest(nodeLoads(node), 1).map((load) => bar(-21, 5, 42, load)),
+  ],
+};
+
+const DOT = {
+  draw(node, [x, y]) {
+    const [left, room] = [x < -1e-9, 1800 / graph.nodes.length];
+    const turn = (Math.atan2(y, x) * 180) / Math.PI + (left ? 180 : 0);
+    const place = { x: left ? -13 : 13, y: 3.5, transform: `rotate(${turn.toFixed(1)})` };
+    const name = { class: `radial ${left ? "end" : ""}`, style: `font-size:${Math.min(12, room * 0.65)}px`, ...place };
+    return [svg("circle", { r: Math.min(8, room * 0.36), fill: nodeColour(node) }), svg("text", name, shortened(node.name, 10))];
+  },
+};
+
+// The largest kind of node that has room, with each node's direction from the centre and its point.
+function arrangement() {
+  const count = graph.nodes.length;
+  const arranged = (shape, unit, height, [across, down], bend) => {
+    const points = unit.map(([x, y]) => [x * across, y * down]);
+    return { shape, unit, height, points, bend };
+  };
+  const boxes = (shape, unit, height, bend) =>
+    arranged(shape, unit, height, [(count > 4 ? WIDTH / 2 : 350) - shape.width / 2 - 8, (height - shape.height) / 2 - 8], bend);
+  const flat = summary.board && flatLayout(count, graph.edges);
+  for (const shape of flat ? [CARD, TILE] : []) {
+    const plan = boxes(shape, flat, count > 8 ? 680 : 440, 0);
+    if (areApart(plan.points, shape.width + 14, shape.height + 14)) return plan;
+  }
+  const ring = ringLayout(count, graph.edges);
+  if (count <= MOST_CARDS) return boxes(CARD, ring, count <= 2 ? 200 : count <= 6 ? 440 : 600, count > 6 ? 0.3 : 0);
+  return arranged(DOT, ring, 740, [290, 290], 0.75);
+}
+
+// The edge's line, and its label. `labelled` holds the places that labels have taken.
+function drawEdge(edge, rank, { points, bend }, labelled) {
+  const [from, to] = [points[edge.a], points[edge.b]];
+  const control = [0, 1].map((axis) => ((from[axis] + to[axis]) / 2) * (1 - bend * Math.min(1, distance(from, to) / 300)));
+  const at = (t) => [0, 1].map((axis) => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * to[axis]);
+  const weight = edge.load / Math.max(1, graph.edges[0].load);
+  const tone = edge.load === 0 ? "idle" : edge.limit == null ? "plain" : toneOf(edgeLoad(edge));
+  const thickest = graph.edges.length > 60 ? 4.5 : 9;
+  const look = { "stroke-width": 1 + thickest * weight, "stroke-opacity": graph.edges.length > 60 ? 0.2 + 0.6 * Math.sqrt(weight) : 0.6 };
+  const line = svg("path", { class: `edge ${tone}`, d: `M${from} Q${control} ${to}`, ...look });
+  line.append(svg("title", {}, `${edgeName(edge)}: ${ratioOf(edgeLoad(edge))}`));
+
+  const text = ratioOf(edgeLoad(edge)).replaceAll(" ", "");
+  const width = 10 + 6.4 * text.length;
+  const isFree = (point) => labelled.every(([x, y, w, h]) => Math.abs(point[0] - x) > (width + w) / 2 || Math.abs(point[1] - y) > (17 + h) / 2);
+  const spot = rank < MOST_LABELS || !bend ? [0.5, 0.4, 0.6, 0.3, 0.7].map(at).find(isFree) : null;
+  if (!spot) return [line, null];
+  labelled.push([...spot, width, 17]);
+  const pill = svg("rect", { class: "pill", x: -width / 2, y: -8.5, width, height: 17, rx: 8.5 });
+  return [line, svg("g", { transform: `translate(${spot})` }, pill, svg("text", { class: "label", y: 4 }, text))];
+}
+
+const distance = ([x, y], [u, v]) => Math.hypot(x - u, y - v);
+
+function drawing() {
+  const plan = arrangement();
+  const { shape, unit, points, height } = plan;
+  const wires = svg("g");
+  const nodes = graph.nodes.map((node, place) => {
+    const loads = nodeLoads(node).map((load) => `\n${load.name}: ${ratioOf(load)}`);
+    const attributes = { class: "node", transform: `translate(${points[place]})`, onclick: () => selection.toggle(node.name) };
+    return svg("g", attributes, svg("title", {}, `${node.name} (${node.type})`, loads), shape.draw(node, unit[place]));
+  });
+  selection.follow((name) => {
+    const edges = graph.edges.filter((edge) => !name || touches(edge, name)).slice(0, MOST_EDGES);
+    const labelled = points.map((point) => [...point, shape.width ?? 16, shape.height ?? 16]);
+    const crowded = shape === DOT && edges.length > 2 * MOST_LABELS;
+    const drawn = edges.map((edge, rank) => drawEdge(edge, crowded ? Infinity : rank, plan, labelled));
+    wires.replaceChildren(svg("g", {}, drawn.map(([line]) => line).reverse()), svg("g", {}, drawn.map(([, label]) => label)));
+    const near = new Set(edges.flatMap(({ a, b }) => [a, b]));
+    nodes.forEach((node, place) => node.classList.toggle("faded", name !== "" && name !== graph.nodes[place].name && !near.has(place)));
+  });
+  const frame = { viewBox: `${-WIDTH / 2} ${-height / 2} ${WIDTH} ${height}`, role: "img", "aria-label": "The devices and their wires" };
+  return svg("svg", frame, wires, nodes);
+}
+
+// Beside the drawing: the selected device's connections, or the busiest of all.
+function connections() {
+  const panel = html("aside");
+  selection.follow((name) => {
+    const edges = graph.edges.filter((edge) => !name || touches(edge, name));
+    const shown = edges.slice(0, graph.nodes.length > MOST_CARDS ? 16 : 8);
+    const line = (edge) => {
+      const ends = [edge.a, edge.b].map((end) => graph.nodes[end].name).filter((end) => end !== name);
+      const share = edge.limit == null ? edge.load / Math.max(1, graph.edges[0].load) : shareOf(edgeLoad(edge));
+      const text = html("div", {}, html("span", {}, ends.map(deviceChip)), html("span", {}, ratioOf(edgeLoad(edge))));
+      return html("div", { class: "meter" }, text, track(share, edge.limit == null ? "plain" : toneOf(edgeLoad(edge))));
+    };
+    const kind = summary.board ? "links" : "connections";
+    const rest = edges.length - shown.length;
+    const parts = [
+      html("h3", {}, name ? [`The ${kind} of `, name] : `The busiest ${kind}`),
+      shown.map(line),
+      rest > 0 && html("p", { class: "muted" }, `and ${figure(rest)} more`),
+      edges.length === 0 && html("p", { class: "muted" }, "There are none."),
+      name && html("button", { class: "action", onclick: () => selection.set("") }, "Show all devices"),
+    ];
+    panel.replaceChildren(html("div", {}, parts));
+  });
+  return panel;
+}
+
+function systemSection() {
+  if (graph.nodes.length === 0) return null;
+  const [title, note] = summary.board
+    ? [`The board ${summary.board.name}`, "Each link shows the wires that carry a net, out of those that it has."]
+    : ["Devices and wires", "A line counts the nets that one of its devices drives and the other has."];
+  return section("system", title, `${note} Click a device to see only its own.`, html("div", { class: "system" }, drawing(), connections()));
+}

@@ -1,0 +1,131 @@
+//! `report.html` in Chromium. `report.js` uses the page as a reader would, and says what it shows.
+
+use std::collections::BTreeSet;
+use std::os::unix::fs::MetadataExt;
+
+use serde_json::{Value, json};
+
+use crate::common::{Outcome, Sandbox};
+use crate::designs::{mesh_hgr, pipeline, sandbox};
+
+const PROBE: &str = include_str!("report.js");
+
+/// What the report in `out` shows, before and after `words` are typed into its search box.
+fn view(sandbox: &Sandbox, words: &str) -> Value {
+    let catch = "<script>var errors = []; onerror = (message) => errors.push(message);</script>";
+    let page = sandbox.read("out/report.html").replacen("<body>", &format!("<body>{catch}"), 1);
+    sandbox.write("probed.html", format!("{page}<script>const WORDS = {};\n{PROBE}</script>", json!(words)));
+    let mut chromium = sandbox.command("chromium");
+    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
+    chromium.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--window-size=1280,900",
+    ]);
+    // Chromium will not start as root with its sandbox on.
+    chromium.args((sandbox.path("").metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
+    chromium.arg(format!("--user-data-dir={}", sandbox.path("profile").display())).arg("--dump-dom");
+    let page =
+        Outcome::of(chromium.arg(format!("file://{}", sandbox.path("probed.html").display()))).ok().stdout;
+    let seen = page.split_once("id=\"seen\">").and_then(|(_, rest)| rest.split_once("</script>"));
+    let seen: Value = serde_json::from_str(seen.unwrap_or_else(|| panic!("{page}")).0).unwrap();
+    assert_eq!((&seen["errors"], &seen["overlaps"]), (&json!([]), &json!([])));
+    assert_eq!((&seen["fetched"], &seen["too_wide"]), (&json!(0), &json!(false)));
+    let text = seen["text"].as_str().unwrap();
+    assert!(!["undefined", "NaN", "null", "[object"].iter().any(|word| text.contains(word)), "{text}");
+    seen
+}
+
+fn rows(sandbox: &Sandbox, file: &str) -> Vec<Vec<String>> {
+    let mut table = csv::Reader::from_path(sandbox.path("out").join(file)).unwrap();
+    table.records().map(|row| row.unwrap().iter().map(String::from).collect()).collect()
+}
+
+fn library(cells: usize, pins: usize) -> String {
+    format!(
+        r#"<library name="own"><cell type="*" resource="cell"/>
+        <device name="part" cost="1.5" pins="{pins}"><resource name="cell" count="{cells}"/></device></library>"#
+    )
+}
+
+#[test]
+fn two_devices_show_what_the_other_files_say() {
+    let sandbox = sandbox();
+    let named = (1..=9)
+        .fold(pipeline(30), |text, stage| text.replace(&format!("s{stage}_"), &format!("front.s{stage}_")));
+    let summary =
+        sandbox.write("named.blif", named).netkerf("assign named.blif --devices xc2064 -o out --json").json();
+    let seen = view(&sandbox, "S30 output");
+
+    for (index, device) in summary["devices"].as_array().unwrap().iter().enumerate() {
+        let shown = &seen["devices"][index];
+        assert_eq!((&shown[0], &shown[1]), (&device["name"], &device["type"]));
+        let clb = device["use"]["clb"].as_f64().unwrap();
+        assert!(shown[4].as_str().unwrap().starts_with(&format!("{clb} / 64")), "{shown}");
+        assert!((seen["bars"][index][0].as_f64().unwrap() - clb / 64.0).abs() < 0.01);
+    }
+    let pins = [rows(&sandbox, "fpga0.pins.csv"), rows(&sandbox, "fpga1.pins.csv")];
+    let wires = pins.iter().flatten().filter(|row| row[1] == "output" && row[3].contains("fpga")).count();
+    assert_eq!(seen["edges"], json!([format!("fpga0 – fpga1: {wires}")]));
+    assert_eq!(seen["pins"].as_array().unwrap().len(), pins[0].len() + pins[1].len());
+    assert_eq!(seen["pins_of_last_node"].as_array().unwrap().len(), pins[1].len());
+    assert_eq!(seen["found"].as_array().unwrap().len(), 3);
+
+    let cells = rows(&sandbox, "cells.csv");
+    let front: Vec<_> = cells.iter().filter(|row| row[0].starts_with("front.") && row[3] == "home").collect();
+    let homes: BTreeSet<_> = front.iter().map(|row| &row[2]).collect();
+    let front_row = seen["modules"].as_array().unwrap().iter().find(|row| row[0] == "front").unwrap();
+    assert_eq!(
+        (&front_row[1], &front_row[2]),
+        (&json!(front.len().to_string()), &json!(homes.len().to_string()))
+    );
+
+    assert_eq!(seen["path"].as_array().unwrap().len(), summary["timing"]["path"].as_array().unwrap().len());
+    assert!(seen["text"].as_str().unwrap().contains("Optimal"));
+}
+
+#[test]
+fn a_hundred_devices_of_a_bookshelf_design_stay_readable() {
+    let sandbox = sandbox();
+    sandbox
+        .write("large.hgr", mesh_hgr(20))
+        .write("own.xml", library(4, 16))
+        .netkerf("convert large.hgr -o large.aux")
+        .ok();
+    let summary = sandbox.netkerf("assign large.aux --devices own.xml --preset fast -o out --json").json();
+    let (seen, count) = (view(&sandbox, "fpga99"), summary["devices"].as_array().unwrap().len());
+    assert!(count >= 100);
+    assert_eq!((&seen["nodes"], seen["devices"].as_array().unwrap().len()), (&json!(count), count));
+    assert!(seen["least_font"].as_f64().unwrap() >= 10.0, "{}", seen["least_font"]);
+    // Each net has two cells, and so two pins if it is cut.
+    let load = |edge: &Value| edge.as_str().unwrap().rsplit(' ').next().unwrap().parse::<u64>().unwrap();
+    let pins = summary["devices"].as_array().unwrap().iter().map(|device| device["pins"].as_u64().unwrap());
+    assert_eq!(2 * seen["edges"].as_array().unwrap().iter().map(load).sum::<u64>(), pins.sum::<u64>());
+    assert_eq!(seen["found"].as_array().unwrap().len(), 2 * rows(&sandbox, "fpga99.pins.csv").len());
+}
+
+#[test]
+fn names_are_only_ever_text() {
+    let (sandbox, name) = (sandbox(), "</script><!--<img/src='x'>&amp;@SCRIPTS@");
+    let design =
+        pipeline(3).replace("pipeline", name).replace("[exit]", name).replace("s1_", &format!("{name}.s1_"));
+    let in_xml = name.replace('&', "&amp;").replace('<', "&lt;");
+    sandbox
+        .write("odd.blif", design)
+        .write("own.xml", library(10, 16).replace("own", &in_xml).replace("part", &in_xml));
+    sandbox.netkerf("assign odd.blif --devices own.xml -o out").ok();
+    let seen = view(&sandbox, name);
+    assert_eq!(
+        (&seen["heading"], &seen["devices"][0][1], &seen["images"]),
+        (&json!(name), &json!(name), &json!(0))
+    );
+    assert!(!seen["found"].as_array().unwrap().is_empty());
+}
+
+#[test]
+fn a_design_with_no_cells_has_a_page_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wire.blif", ".model wire\n.inputs a\n.outputs y\n.names a y\n1 1\n.end\n");
+    sandbox.netkerf("assign wire.blif --devices xc2064 -o out").ok();
+    assert!(view(&sandbox, "")["text"].as_str().unwrap().contains("0 cells on"));
+}
