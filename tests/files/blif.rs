@@ -125,6 +125,14 @@ fn a_black_box_may_declare_a_bus_by_its_bare_name() {
 }
 
 #[test]
+fn a_black_box_holds_no_logic() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.blif", format!("{HEAD}.names a b y\n11 1\n.blackbox\n"));
+    sandbox.netkerf("stats m.blif").warns(&["its logic is left out"]);
+    assert_eq!(counts(&sandbox, "m.blif"), [0, 3, 3]);
+}
+
+#[test]
 fn a_broken_file_shows_the_line_and_leaves_no_output() {
     for (body, words) in [
         (

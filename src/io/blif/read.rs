@@ -77,6 +77,7 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Netlist> {
     }
     let mut netlist = reader.netlist;
     box_empty_models(&mut netlist, run);
+    empty_black_boxes(&mut netlist, run);
     Ok(netlist)
 }
 
@@ -184,6 +185,21 @@ fn unknown_directive(source: &Source, keyword: &str) -> Error {
         _ => "remove the line, or make it a comment with `#`".into(),
     };
     source.error_at(keyword, format!("`{keyword}` is no BLIF directive"), remedy)
+}
+
+/// `.blackbox` has the last word, whatever else its model holds.
+fn empty_black_boxes(netlist: &mut Netlist, run: &Run<'_>) {
+    for id in netlist.modules.ids() {
+        let module = &mut netlist.modules[id];
+        if module.is_leaf() && module.cell_count() + module.assigns.len() > 0 {
+            *module = module.without_cells();
+            module.assigns.clear();
+            run.warn(format!(
+                "model `{}` is a `.blackbox`, so its logic is left out",
+                &netlist.names[module.name]
+            ));
+        }
+    }
 }
 
 /// A model with outputs and nothing inside is a declaration. Expanding it would lose its instances.
