@@ -13,6 +13,7 @@ use crate::io::netlists::{self, Role};
 use crate::netlist::Dialect;
 use crate::pinout::{DevicePinout, Pinout, design_ports};
 use crate::run::Run;
+use crate::spelling::listing;
 use crate::split::{PinRow, Split};
 use crate::target::package::{Kept, is_safe_name};
 
@@ -63,6 +64,10 @@ impl Folder<'_> {
     ) -> Result<()> {
         for (device, pinout) in summary.devices.iter_mut().zip(&pinout.devices) {
             device.package = pinout.as_ref().map(package_summary);
+        }
+        let stale = listing(self.old_bitstreams());
+        if !stale.is_empty() {
+            run.warn(format!("these bitstreams are of an earlier split, so build them again or delete them: {stale}"));
         }
         if !pinout.wires.is_empty() {
             self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;

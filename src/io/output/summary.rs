@@ -1,6 +1,6 @@
 //! `assignment.json`. It holds the limits and the cell rules too, so that `verify` needs no library.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -153,9 +153,10 @@ impl Summary {
             return Err(source.file_error(cause, "use the version of netkerf that wrote it"));
         }
         let of_devices = summary.devices.iter().flat_map(|device| [&device.netlist, &device.pin_list]);
-        if let Some(name) =
-            of_devices.chain(&summary.top).chain(&summary.whole).find(|name| !is_file_name(name))
-        {
+        let builds = summary.devices.iter().filter_map(|device| device.package.as_ref()?.build.as_ref());
+        let of_builds = builds.flat_map(|build| [&build.constraints, &build.json]);
+        let of_board = [&summary.top, &summary.whole, &summary.wiring].into_iter().flatten();
+        if let Some(name) = of_devices.chain(of_builds).chain(of_board).find(|name| !is_file_name(name)) {
             return Err(
                 source.file_error(format!("`{name}` is not the name of a file in the folder"), remedy)
             );
@@ -180,7 +181,9 @@ impl Summary {
             _lower_bound: f64,
         }
         let Listing { files, .. } = serde_json::from_str(open(folder).ok()?.text()).ok()?;
-        Some(files.into_iter().filter(|name| is_file_name(name)).chain([SUMMARY_FILE.to_owned()]).collect())
+        let mut seen = BTreeSet::from([SUMMARY_FILE.to_owned()]);
+        let files = files.into_iter().filter(|name| is_file_name(name) && seen.insert(name.clone()));
+        Some(files.chain([SUMMARY_FILE.to_owned()]).collect())
     }
 }
 
@@ -222,6 +225,6 @@ fn open(folder: &Path) -> Result<Source> {
     super::open_in(folder, SUMMARY_FILE, &SourceOptions { map: false })
 }
 
-fn is_file_name(name: &str) -> bool {
+pub(super) fn is_file_name(name: &str) -> bool {
     Path::new(name).file_name().is_some_and(|last| last == name)
 }

@@ -7,7 +7,7 @@ use super::pins::WiringRow;
 use crate::error::Result;
 use crate::io::Source;
 use crate::netlist::Direction;
-use crate::split::PinRow;
+use crate::split::{PORT_PEER, PinRow};
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
 const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];
@@ -61,8 +61,23 @@ pub(super) fn write_wiring(rows: &[WiringRow], out: &mut dyn Write) -> io::Resul
 pub(crate) fn read_pin_list(source: &Source) -> Result<Vec<PinRow>> {
     read_rows(source, PIN_COLUMNS, |[port, direction, net, peers, pin]| {
         let direction = Direction::from_keyword(direction).ok_or("a direction is input, output or inout")?;
-        let peers = peers.split_whitespace().map(str::to_owned).collect();
+        let peers = split_peers(peers);
         Ok(PinRow { port: port.into(), direction, net: net.into(), peers, pin: pin.into() })
+    })
+}
+
+/// The name of a port may hold spaces, and that of a device holds none.
+fn split_peers(peers: &str) -> Vec<String> {
+    let (peers, mark) = (format!(" {peers}"), format!(" {PORT_PEER}"));
+    let mut parts = peers.split(&mark);
+    let devices = parts.next().unwrap_or_default().split_whitespace().map(str::to_owned);
+    devices.chain(parts.map(|port| format!("{PORT_PEER}{port}"))).collect()
+}
+
+pub(super) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
+    read_rows(source, WIRING_COLUMNS, |fields| {
+        let [wire, net, device, port, pin, direction, standard] = fields.map(String::from);
+        Ok(WiringRow { wire, net, device, port, pin, direction, standard })
     })
 }
 
@@ -89,7 +104,7 @@ fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&
 /// Whether a spreadsheet would run `field`. One that only looks guarded counts too, so that guarding can
 /// be undone.
 fn is_formula(field: &str) -> bool {
-    field.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+    field.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r', '\n'])
 }
 
 /// The file may have further columns after `columns`. `parse` fails with what the row should be.
