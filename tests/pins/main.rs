@@ -1,0 +1,13 @@
+//! Package pins, constraints and the output folder, judged by nextpnr, tclsh, make and recounts.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod building;
+mod checking;
+mod choosing;
+mod designs;
+mod folder;
+mod placing;
+mod schema;
+mod vendor_files;
