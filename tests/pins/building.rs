@@ -5,7 +5,7 @@ use crate::common::Sandbox;
 /// Synthesises `verilog` into `design.json`, and writes a `parts.xml` that has only `part` of `family`.
 fn synthesise(verilog: &str, family: &str, part: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("design.v", verilog).write("parts.xml", format!("<library base='{family}' parts='{part}'/>"));
+    sandbox.write("design.v", verilog).write("parts.xml", format!("<library extends='{family}' parts='{part}'/>"));
     let synth = if family == "xc7" { "xilinx -flatten" } else { family };
     sandbox.yosys(&format!("read_verilog design.v; synth_{synth} -top top; write_json design.json"));
     sandbox
@@ -121,7 +121,7 @@ fn xc7_pairs_land_on_pairs_and_the_makefile_names_the_part() {
     let design = ".model top\n.inputs p n a\n.outputs y\n.subckt IBUFDS I=p IB=n O=c\n.subckt BUFG I=c O=clk\n\
         .subckt FDRE C=clk CE=a R=a D=a Q=y\n";
     let sandbox = Sandbox::new();
-    sandbox.write("design.blif", design).write("parts.xml", "<library base='xc7' parts='XC7K325T-FFG900'/>");
+    sandbox.write("design.blif", design).write("parts.xml", "<library extends='xc7' parts='XC7K325T-FFG900'/>");
     sandbox.assign_within("clock p 200MHz").ok();
     // The first multi-region clock pair of bank 12.
     assert_eq!(["p", "n"].map(|port| sandbox.pins("fpga0")[port].clone()), ["AD23", "AE24"]);

@@ -53,7 +53,9 @@ fn the_schema_describes_every_field_and_refuses_faults() {
         sandbox.assign_file(design, options).ok();
         sandbox.read_json("out/assignment.json")
     }));
-    summaries.push(serde_json::from_str(&std::fs::read_to_string(repository("formats/examples/assignment.json")).unwrap()).unwrap());
+    let page = std::fs::read_to_string(repository("formats/assignment.md")).unwrap();
+    let example = page.split("```").find_map(|block| block.strip_prefix("json")).unwrap();
+    summaries.push(serde_json::from_str(example).unwrap());
     let good = summaries.len();
     let faults = [("/format", 2.into()), ("/devices/0/netlist", "../a.blif".into()), ("/devices/1/use/room", (-1).into()), ("/cost", Value::Null)];
     for (pointer, value) in faults {

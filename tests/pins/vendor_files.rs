@@ -7,7 +7,7 @@ use crate::common::{Sandbox, repository};
 use crate::designs::{pipeline, sandbox};
 
 fn example(extension: &str) -> String {
-    std::fs::read_to_string(repository(&format!("formats/examples/pipeline.{extension}"))).unwrap()
+    std::fs::read_to_string(repository(&format!("formats/constraints/pipeline.{extension}"))).unwrap()
 }
 
 /// Splits two stages onto two of `part`. Returns the warnings, and the constraint files of the two stages.
