@@ -79,7 +79,7 @@ impl<'a> Placements<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let subject = match circuit.view {
-            View::Netlist(flat, _) => Subject::of_netlist(flat),
+            View::Netlist(flat, _) => Subject::of_netlist(flat, &Default::default()),
             View::Bookshelf(design, model) => Subject::of_nodes(design, model),
             View::Hypergraph(graph) => Subject {
                 cell_count: graph.vertex_count(),

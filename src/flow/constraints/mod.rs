@@ -141,9 +141,11 @@ impl<'a> Placements<'a> {
 
     /// `model` is that of the subject, made with [`Self::demands`].
     pub(super) fn netlist_rules(&self, model: &Model) -> Result<Rules> {
-        // A clock's buffers go to each device that needs them, whatever a pattern matches.
-        let is_placed = |item| item < self.subject.cell_count && !model.is_follower(CellId::new(item));
-        self.rules(&|item| is_placed(item).then(|| model.vertex(CellId::new(item))))
+        self.rules(&|item| match item.checked_sub(self.subject.cell_count) {
+            Some(port) => model.outlet(self.subject.ports[port].wire?),
+            // A clock's buffers go to each device that needs them, whatever a pattern matches.
+            None => Some(CellId::new(item)).filter(|&cell| !model.is_follower(cell)).map(|cell| model.vertex(cell)),
+        })
     }
 
     /// For a `graph` with a vertex for each cell.

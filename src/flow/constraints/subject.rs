@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::io::bookshelf::{Bookshelf, NodeModel};
 use crate::netlist::{CellId, Direction, Flat, WireId};
+use crate::target::{PrimitiveKind, Silicon};
 
 /// Its *items* are the cells, numbered from 0, and after them the port bits.
 pub(in crate::flow) struct Subject<'a> {
@@ -17,32 +18,45 @@ pub(in crate::flow) struct Port {
     pub is_output: bool,
     /// Whether some cell may drive it.
     pub is_driven: bool,
-    /// The cells that it stands for: the drivers of an output, and every cell on any other port.
-    pub cells: Vec<usize>,
+    /// What it stands for: the drivers of an output, and all cells and outputs on the net of any other port.
+    pub items: Vec<usize>,
     /// Its own wire, in a netlist.
     pub wire: Option<WireId>,
 }
 
 impl<'a> Subject<'a> {
-    pub(in crate::flow) fn of_netlist(flat: &'a Flat) -> Self {
+    /// An input reaches on through the cells that `silicon` knows as buffers.
+    pub(in crate::flow) fn of_netlist(flat: &'a Flat, silicon: &Silicon) -> Self {
+        let (cell_count, buffered) = (flat.module().cell_count(), buffered_nets(flat, silicon));
         let mut ports = Vec::new();
         let mut on_net: FxHashMap<WireId, Vec<usize>> = FxHashMap::default();
         for (name, direction, wire) in port_bits(flat) {
-            flat.net(wire).wire().inspect(|&net| on_net.entry(net).or_default().push(ports.len()));
             let (is_output, is_driven) = (direction == Direction::Output, direction.drives());
-            ports.push(Port { name, is_output, is_driven, cells: Vec::new(), wire: Some(wire) });
+            let mut nets = Vec::from_iter(flat.net(wire).wire());
+            while let Some(net) = nets.pop() {
+                let known = on_net.entry(net).or_default();
+                if known.last() != Some(&ports.len()) {
+                    known.push(ports.len());
+                    nets.extend(buffered.get(&net).filter(|_| !is_output).into_iter().flatten());
+                }
+            }
+            ports.push(Port { name, is_output, is_driven, items: Vec::new(), wire: Some(wire) });
+        }
+        for sharing in on_net.values() {
+            let (outputs, inputs): (Vec<usize>, Vec<usize>) = sharing.iter().partition(|&&port| ports[port].is_output);
+            inputs.iter().for_each(|&input| ports[input].items.extend(outputs.iter().map(|port| cell_count + port)));
         }
         for cell in flat.module().cell_ids() {
             for (net, direction) in flat.cell_nets(cell) {
                 for &port in on_net.get(&net).into_iter().flatten() {
                     if !ports[port].is_output || direction != Some(Direction::Input) {
-                        ports[port].cells.push(cell.index());
+                        ports[port].items.push(cell.index());
                     }
                 }
             }
         }
         let cell_name = Box::new(|cell| flat.cell_label(CellId::new(cell)));
-        Self { cell_count: flat.module().cell_count(), cell_name, ports }
+        Self { cell_count, cell_name, ports }
     }
 
     /// The cells are the vertices of `model`, and the ports are the terminals.
@@ -51,7 +65,7 @@ impl<'a> Subject<'a> {
             name: design.node_name(terminal).into(),
             is_output,
             is_driven: is_output,
-            cells: cells.into_iter().filter_map(|node| Some(model.vertex(node)?.index())).collect(),
+            items: cells.into_iter().filter_map(|node| Some(model.vertex(node)?.index())).collect(),
             wire: None,
         };
         let ports = design.terminal_ends().into_iter().map(port).collect();
@@ -69,10 +83,24 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// The items of port bit `port`: itself, and its cells.
+    /// The items of port bit `port`: itself, and what it stands for.
     pub(super) fn items_of(&self, port: usize) -> impl Iterator<Item = usize> {
-        self.ports[port].cells.iter().copied().chain([self.cell_count + port])
+        self.ports[port].items.iter().copied().chain([self.cell_count + port])
     }
+}
+
+/// For each net that buffers read, the nets that they drive.
+fn buffered_nets(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId>> {
+    let mut is_buffer = FxHashMap::default();
+    let mut buffered = FxHashMap::<_, Vec<_>>::default();
+    for cell in flat.module().cell_ids().take_while(|_| !silicon.is_empty()) {
+        let look = || silicon.primitive(flat.type_name(cell)).is_some_and(|known| known.kind == PrimitiveKind::Buffer);
+        if *is_buffer.entry(flat.module().cell(cell).shape).or_insert_with(look) {
+            let nets = |way| flat.cell_nets(cell).filter(move |pin| pin.1 == Some(way)).map(|pin| pin.0);
+            nets(Direction::Input).for_each(|net| buffered.entry(net).or_default().extend(nets(Direction::Output)));
+        }
+    }
+    buffered
 }
 
 /// The name, the direction and the wire of each port bit. A BLIF name that is both an input and an output is
