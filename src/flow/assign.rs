@@ -130,13 +130,17 @@ impl Job<'_> {
     /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists
     /// and every limit. A difference is an error of the kind [`Mismatch`](crate::ErrorKind::Mismatch).
     pub fn verify(&self, design: &Design, folder: impl AsRef<Path>) -> Result<Verified> {
-        self.run(|run| match design.content() {
-            Content::Netlist(flat, _) => {
-                let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
-                let flat = directed(flat, &Summary::read(folder.as_ref())?.silicon, run)?;
-                output::verify(&flat, folder.as_ref(), &self.source_options(), &read, run)
-            }
-            _ => self.verify_nodes(design, folder.as_ref(), run),
+        self.run(|run| {
+            let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
+            let verified = match design.content() {
+                Content::Netlist(flat, _) => {
+                    let flat = directed(flat, &Summary::read(folder.as_ref())?.silicon, run)?;
+                    output::verify(&flat, folder.as_ref(), &self.source_options(), &read, run)
+                }
+                _ => self.verify_nodes(design, folder.as_ref(), run),
+            }?;
+            output::verify_pins(folder.as_ref(), &self.source_options(), &read, run)?;
+            Ok(verified)
         })
     }
 
@@ -160,8 +164,13 @@ impl Job<'_> {
     ) -> Result<Fit> {
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
         let flat = directed(flat, &library.silicon, run)?;
-        let placements =
-            Placements::for_devices(|| Subject::of_netlist(&flat), settings, library, None, run)?;
+        let placements = Placements::for_devices(
+            || Subject::of_netlist(&flat, &library.silicon),
+            settings,
+            library,
+            None,
+            run,
+        )?;
         let replicate = self.options.replicate.unwrap_or_default();
         let demands = Demands { cut_clocks: self.options.parts.cut_clocks, ..placements.demands() };
         let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;

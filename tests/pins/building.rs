@@ -5,7 +5,9 @@ use crate::common::Sandbox;
 /// Synthesises `verilog` into `design.json`, and writes a `parts.xml` that has only `part` of `family`.
 fn synthesise(verilog: &str, family: &str, part: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("design.v", verilog).write("parts.xml", format!("<library extends='{family}' parts='{part}'/>"));
+    sandbox
+        .write("design.v", verilog)
+        .write("parts.xml", format!("<library extends='{family}' parts='{part}'/>"));
     let synth = if family == "xc7" { "xilinx -flatten" } else { family };
     sandbox.yosys(&format!("read_verilog design.v; synth_{synth} -top top; write_json design.json"));
     sandbox
@@ -14,7 +16,8 @@ fn synthesise(verilog: &str, family: &str, part: &str) -> Sandbox {
 impl Sandbox {
     #[track_caller]
     fn assign_json(&self, rules: &str, options: &str) -> crate::common::Outcome {
-        self.rules(rules).assign_file("design.json", &format!("--devices parts.xml --constraints rules.txt {options}"))
+        self.rules(rules)
+            .assign_file("design.json", &format!("--devices parts.xml --constraints rules.txt {options}"))
     }
 
     /// Builds every bitstream, and returns nextpnr's log of `fpga0`.
@@ -45,7 +48,12 @@ fn ice40_devices_build_with_their_clock_whatever_the_format_and_the_names() {
     let sandbox = synthesise(HALVES, "ice40", "iCE40HX1K-TQ144");
     sandbox.assign_json("", "").warns(&["no frequency is given for `clk`", "12 MHz"]);
     for format in ["blif", "verilog"] {
-        sandbox.assign_json("fix fpga0 a\nfix fpga1 y\nclock clk 40MHz\npull -b#1 up", &format!("--format {format}")).ok();
+        sandbox
+            .assign_json(
+                "fix fpga0 a\nfix fpga1 y\nclock clk 40MHz\npull -b#1 up",
+                &format!("--format {format}"),
+            )
+            .ok();
         assert!(sandbox.make(&[]).contains("PASS at 40.00 MHz"));
         assert!(sandbox.read("out/fpga1.log").contains("PASS at 40.00 MHz"));
         assert!(sandbox.read("out/fpga0.pcf").contains("-pullup yes"));
@@ -85,8 +93,12 @@ fn no_input_blocks_the_pll() {
     sandbox.assign_json("clock clk 12MHz\nclock fast 48MHz\nreserve 1 2 3 4", "").ok();
     let pins = sandbox.pins("fpga0");
     assert!(pins.iter().any(|(port, pin)| port.starts_with('y') && pin == "49"), "{pins:?}");
-    assert!(sandbox.read("out/fpga0.pcf").contains(" 48\n") && sandbox.make(&[]).contains("PASS at 48.00 MHz"));
-    sandbox.assign_json("pin a[5] 49", "").fails(1, &["`a[5]` on pin 49", "blocks its SB_PLL40_CORE", "rules.txt:2"]);
+    assert!(
+        sandbox.read("out/fpga0.pcf").contains(" 48\n") && sandbox.make(&[]).contains("PASS at 48.00 MHz")
+    );
+    sandbox
+        .assign_json("pin a[5] 49", "")
+        .fails(1, &["`a[5]` on pin 49", "blocks its SB_PLL40_CORE", "rules.txt:2"]);
 }
 
 #[test]
@@ -121,14 +133,19 @@ fn xc7_pairs_land_on_pairs_and_the_makefile_names_the_part() {
     let design = ".model top\n.inputs p n a\n.outputs y\n.subckt IBUFDS I=p IB=n O=c\n.subckt BUFG I=c O=clk\n\
         .subckt FDRE C=clk CE=a R=a D=a Q=y\n";
     let sandbox = Sandbox::new();
-    sandbox.write("design.blif", design).write("parts.xml", "<library extends='xc7' parts='XC7K325T-FFG900'/>");
+    sandbox
+        .write("design.blif", design)
+        .write("parts.xml", "<library extends='xc7' parts='XC7K325T-FFG900'/>");
     sandbox.assign_within("clock p 200MHz").ok();
     // The first multi-region clock pair of bank 12.
     assert_eq!(["p", "n"].map(|port| sandbox.pins("fpga0")[port].clone()), ["AD23", "AE24"]);
     sandbox.assign_within("pin n AD11\nstandard ? LVDS\nstandard a LVCMOS33\nstandard y LVCMOS33").ok();
     assert_eq!(sandbox.pins("fpga0")["p"], "AD12");
     let commands = sandbox.run("make", &["-n", "-C", "out", "CHIPDB=/chips", "XRAY_DB=/db"]).ok().stdout;
-    assert!(commands.contains("--chipdb /chips/xc7k325tffg900.bin") && commands.contains("/db/kintex7/xc7k325tffg900-2/"));
+    assert!(
+        commands.contains("--chipdb /chips/xc7k325tffg900.bin")
+            && commands.contains("/db/kintex7/xc7k325tffg900-2/")
+    );
     sandbox.run("make", &["-n", "-C", "out"]).fails(2, &["set CHIPDB"]);
     sandbox.assign_within("pin p AD11\npin n AD12").fails(1, &["the P and the N pin"]);
 }

@@ -13,7 +13,12 @@ fn verify_rejects_each_file_that_disagrees_with_the_rest() {
         ("fpga0.lpf", "\"B2\"", "\"E2\"", "on pin E2 here, and on B2"),
         ("fpga0.lpf", "LOCATE COMP \"a[0]\"", "# ", "`a[0]` is given no pin"),
         ("fpga0.lpf", "LOCATE COMP \"a[0]\"", "LOCATE COMP \"b\"", "has no port `b`"),
-        ("fpga1.lpf", "\"w1[0]\" IO_TYPE=LVCMOS33", "\"w1[0]\" IO_TYPE=LVCMOS18", "constraint file as LVCMOS18"),
+        (
+            "fpga1.lpf",
+            "\"w1[0]\" IO_TYPE=LVCMOS33",
+            "\"w1[0]\" IO_TYPE=LVCMOS18",
+            "constraint file as LVCMOS18",
+        ),
         ("wiring.csv", ",C2,", ",C1,", "`y[0]` of fpga1 otherwise"),
         ("wiring.csv", "\n4,w1[0],fpga1", "\n5,w1[0],fpga1", "otherwise"),
         ("wiring.csv", "0,a[0],,a[0],,,\n", "", "otherwise"),

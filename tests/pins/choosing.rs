@@ -30,8 +30,12 @@ fn clocks_take_clock_pins_and_buses_take_runs_of_one_bank() {
         assert_eq!(pins["clk"], "B5");
         assert!(!pins.values().any(|pin| pin == "A0" || pin == "A1"), "{pins:?}");
         for name in buses {
-            let places: Vec<_> = bus(&pins, name).iter().map(|pin| (pin.as_bytes()[0], pin.as_bytes()[1])).collect();
-            assert!(places.len() == 5 && places.windows(2).all(|pair| pair[1] == (pair[0].0, pair[0].1 + 1)), "{pins:?}");
+            let places: Vec<_> =
+                bus(&pins, name).iter().map(|pin| (pin.as_bytes()[0], pin.as_bytes()[1])).collect();
+            assert!(
+                places.len() == 5 && places.windows(2).all(|pair| pair[1] == (pair[0].0, pair[0].1 + 1)),
+                "{pins:?}"
+            );
         }
     }
     assert!(sandbox.exists("out/wiring.csv") && !sandbox.exists("out/Makefile"));
@@ -85,7 +89,9 @@ fn each_bank_has_one_voltage() {
         assert_eq!(supplies[&bank].as_f64().unwrap(), standard[6..].parse::<f64>().unwrap() / 10.0);
     }
 
-    sandbox.assign_within("standard y[0] LVCMOS18\npin y[0] B0\npin y[1] B1").fails(1, &["same bank B", "rules.txt:3", "rules.txt:4"]);
+    sandbox
+        .assign_within("standard y[0] LVCMOS18\npin y[0] B0\npin y[1] B1")
+        .fails(1, &["same bank B", "rules.txt:3", "rules.txt:4"]);
     sandbox.assign_within("pin y[0] C2").ok();
     assert!(sandbox.read("out/wiring.csv").contains("y[0],C2,output,LVCMOS18"));
     sandbox.assign_within("pin y[0] C2\nstandard y LVCMOS33").fails(1, &["bank C cannot take LVCMOS33"]);
@@ -119,7 +125,9 @@ fn a_pin_chooses_the_part_that_has_it() {
     assert_eq!(sandbox.devices()["fpga0"], "iCE40HX1K-TQ144");
     sandbox.assign_within("pin clk J3").ok();
     assert_eq!(sandbox.devices()["fpga0"], "iCE40HX8K-CT256");
-    sandbox.assign_within("pin clk J3\npin y[0] 99").fails(1, &["rules.txt:2", "rules.txt:3", "no device type"]);
+    sandbox
+        .assign_within("pin clk J3\npin y[0] 99")
+        .fails(1, &["rules.txt:2", "rules.txt:3", "no device type"]);
     sandbox.assign_within("pin clk Z99").fails(1, &["has a pin Z99"]);
 }
 
@@ -130,7 +138,10 @@ fn without_a_package_given_pins_are_taken_and_the_rest_numbered() {
     assert!(!sandbox.exists("out/wiring.csv"));
     sandbox.assign_within("pin y IOB0 P17\nreserve IOB2").ok();
     let pins = sandbox.pins("fpga0");
-    assert_eq!(["clk", "a[0]", "a[1]", "y[0]", "y[1]"].map(|port| &*pins[port]), ["IOB1", "IOB3", "IOB4", "IOB0", "P17"]);
+    assert_eq!(
+        ["clk", "a[0]", "a[1]", "y[0]", "y[1]"].map(|port| &*pins[port]),
+        ["IOB1", "IOB3", "IOB4", "IOB0", "P17"]
+    );
     sandbox.assign_within("pin clk IOB8").fails(1, &["has no pin IOB8"]);
 }
 
@@ -140,13 +151,19 @@ fn a_faulty_package_is_refused_at_its_line() {
         ("<package><bank pins='A1 a1'/></package>", "`a1` is listed twice"),
         ("<package clock='B1'><bank pins='A1'/></package>", "no IO pin `B1`"),
         ("<package><bank pins='A1 $(shell)'/></package>", "cannot be a name"),
-        ("<package family='ice40' die='hx1k; ls' footprint='x'><bank pins='A1'/></package>", "cannot be a name"),
+        (
+            "<package family='ice40' die='hx1k; ls' footprint='x'><bank pins='A1'/></package>",
+            "cannot be a name",
+        ),
         ("<package family='ice4'><bank pins='A1'/></package>", "did you mean `ice40`"),
         ("<package/>", "has no pin"),
     ];
     let sandbox = sandbox(&pipeline(1, 2), &[]);
     for (package, fault) in cases {
-        sandbox.write("parts.xml", library(&[("own", 1, 9)]).replace("</device>", &format!("\n{package}</device>")));
+        sandbox.write(
+            "parts.xml",
+            library(&[("own", 1, 9)]).replace("</device>", &format!("\n{package}</device>")),
+        );
         sandbox.assign("").fails(1, &["parts.xml:2", fault]);
     }
 }

@@ -19,7 +19,8 @@ pub fn pipeline(stages: usize, width: usize) -> String {
     let mut text = format!(".model top\n.inputs clk{}\n.outputs{}\n", bus("a"), bus("y"));
     for stage in 0..stages {
         let (from, to): (String, String) = (between(stage), between(stage + 1));
-        let bits: String = (0..width).map(|bit| format!(" d[{bit}]={from}[{bit}] q[{bit}]={to}[{bit}]")).collect();
+        let bits: String =
+            (0..width).map(|bit| format!(" d[{bit}]={from}[{bit}] q[{bit}]={to}[{bit}]")).collect();
         writeln!(text, ".subckt stage clk=clk{bits}\n.cname s{stage}").unwrap();
     }
     writeln!(text, ".end\n.model stage\n.inputs clk{}\n.outputs{}", bus("d"), bus("q")).unwrap();
@@ -34,7 +35,9 @@ pub fn pipeline(stages: usize, width: usize) -> String {
 /// A library in which gates and Bookshelf nodes take `room`. Each of `parts` is a name, its pins and its room;
 /// each costs more than the one before.
 pub fn library(parts: &[(&str, u32, u32)]) -> String {
-    let mut text = String::from("<library><cell type='$lut' resource='room'/><cell type='$node' resource='room'/><cell type='$latch'/>");
+    let mut text = String::from(
+        "<library><cell type='$lut' resource='room'/><cell type='$node' resource='room'/><cell type='$latch'/>",
+    );
     for (cost, (name, pins, room)) in (10..).zip(parts) {
         write!(text, "<device name='{name}' cost='{cost}' pins='{pins}'><resource name='room' count='{room}'/></device>").unwrap();
     }

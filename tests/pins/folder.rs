@@ -13,7 +13,8 @@ const PART: &str = "iCE40HX1K-TQ144";
 fn a_rerun_removes_the_last_runs_files_and_no_others() {
     let sandbox = sandbox(&pipeline(3, 3), &[(PART, 30, 3)]);
     sandbox.assign("").ok();
-    let mut listed: Vec<String> = serde_json::from_value(sandbox.read_json("out/assignment.json")["files"].take()).unwrap();
+    let mut listed: Vec<String> =
+        serde_json::from_value(sandbox.read_json("out/assignment.json")["files"].take()).unwrap();
     listed.push("assignment.json".into());
     listed.sort();
     assert!(sandbox.files("out").keys().eq(&listed) && listed.contains(&"fpga2.pcf".into()));
@@ -52,9 +53,19 @@ fn a_listing_cannot_reach_outside_the_folder_or_take_an_input() {
     sandbox.assign("").ok();
     sandbox.write("mine", "mine").write("out/sub/mine", "mine").write("out/design.blif", pipeline(1, 3));
     let mut summary = sandbox.read_json("out/assignment.json");
-    let more = [json!("../mine"), json!(sandbox.path("mine")), json!("sub/mine"), json!("sub"), json!("design.blif"), json!("top.blif")];
+    let more = [
+        json!("../mine"),
+        json!(sandbox.path("mine")),
+        json!("sub/mine"),
+        json!("sub"),
+        json!("design.blif"),
+        json!("top.blif"),
+    ];
     summary["files"].as_array_mut().unwrap().extend(more);
-    sandbox.write("out/assignment.json", summary.to_string()).assign_file("out/design.blif", "--devices parts.xml").ok();
+    sandbox
+        .write("out/assignment.json", summary.to_string())
+        .assign_file("out/design.blif", "--devices parts.xml")
+        .ok();
     assert!(["mine", "out/sub/mine", "out/design.blif"].iter().all(|name| sandbox.exists(name)));
 }
 
@@ -103,8 +114,14 @@ fn awkward_names_stay_text_in_every_table() {
         sandbox.write("parts.xml", library(&[(part, 30, 6)]).replace("$node", "=inv"));
         sandbox.assign_file("design.json", &format!("--devices parts.xml --format {format}")).ok();
         let tables = sandbox.files("out").into_keys().filter(|name| name.ends_with(".csv"));
-        let fields: Vec<_> = tables.flat_map(|name| sandbox.table(&format!("out/{name}"))).flat_map(|row| row.into_values()).collect();
-        assert!(!fields.iter().any(|field| field.trim_start().starts_with(['=', '+', '-', '@'])), "{fields:?}");
+        let fields: Vec<_> = tables
+            .flat_map(|name| sandbox.table(&format!("out/{name}")))
+            .flat_map(|row| row.into_values())
+            .collect();
+        assert!(
+            !fields.iter().any(|field| field.trim_start().starts_with(['=', '+', '-', '@'])),
+            "{fields:?}"
+        );
         for cell in ["'=1+1!", "''=q!", "a,\"b\"!", "two words!", "'=inv"] {
             assert!(fields.iter().any(|field| field == cell), "{cell}");
         }

@@ -56,7 +56,9 @@ fn a_cell_that_may_not_be_copied_is_not() {
     }
     for half in 0..2 {
         design += &format!(".names a b h{half}_0\n11 0\n.names h{half}_7 a y{half}\n10 1\n");
-        (1..8).for_each(|i| design += &format!(".names h{half}_{} d{} h{half}_{i}\n10 1\n01 1\n", i - 1, i % 4));
+        (1..8).for_each(|i| {
+            design += &format!(".names h{half}_{} d{} h{half}_{i}\n10 1\n01 1\n", i - 1, i % 4)
+        });
     }
     let sandbox = sandbox(&design, &[("tight", 4, 14)]);
     sandbox.assign("").ok();
@@ -68,8 +70,14 @@ fn a_cell_that_may_not_be_copied_is_not() {
 #[test]
 fn a_contradiction_names_every_constraint_in_it() {
     let cases: [(&str, &[&str]); 9] = [
-        ("fix fpga0 s0\nfix fpga1 s0/gate1", &["`fix fpga1 s0/gate1` (rules.txt:3) contradicts `fix fpga0 s0` (rules.txt:2)"]),
-        ("fix fpga0 s0\ntogether s0/reg0 s1/reg0\ntogether s1/reg0 s2\nfix fpga1 s2", &[":2)", ":3)", ":4)", ":5)"]),
+        (
+            "fix fpga0 s0\nfix fpga1 s0/gate1",
+            &["`fix fpga1 s0/gate1` (rules.txt:3) contradicts `fix fpga0 s0` (rules.txt:2)"],
+        ),
+        (
+            "fix fpga0 s0\ntogether s0/reg0 s1/reg0\ntogether s1/reg0 s2\nfix fpga1 s2",
+            &[":2)", ":3)", ":4)", ":5)"],
+        ),
         ("together s0 s1\napart s0 s1", &["`together s0 s1` (rules.txt:2)", "`apart s0 s1` (rules.txt:3)"]),
         ("apart s0 s1\nfix fpga0 s0\nfix fpga0 s1/gate2", &[":2)", ":3)", ":4)", "`s1/gate2`"]),
         ("apart s0 s*", &["contradicts itself", "`s0/"]),
@@ -105,7 +113,9 @@ fn a_faulty_line_is_refused_with_its_place_and_a_remedy() {
     for (rules, words) in cases {
         sandbox.assign_within(rules).fails(1, words).fails(1, &["rules.txt:2"]);
     }
-    for (text, fault) in [("", "empty"), ("together s0 s1\n", "netkerf-constraints 1"), ("netkerf-constraints 2\n", "version")] {
+    for (text, fault) in
+        [("", "empty"), ("together s0 s1\n", "netkerf-constraints 1"), ("netkerf-constraints 2\n", "version")]
+    {
         sandbox.write("rules.txt", text).assign("--constraints rules.txt").fails(1, &["rules.txt", fault]);
     }
 }
@@ -132,7 +142,9 @@ fn bookshelf_nodes_and_terminals_obey_too() {
     sandbox.assign_file("chain.aux", "--devices parts.xml --constraints rules.txt").ok();
     assert_eq!([sandbox.holder("filter"), sandbox.holder("limiter")], ["fpga4", "fpga4"]);
     assert_ne!(sandbox.holder("mixer"), sandbox.holder("gain"));
-    assert!(sandbox.table("out/fpga4.pins.csv").iter().any(|row| row["net"] == "level" && row["pin"] == "P3"));
+    assert!(
+        sandbox.table("out/fpga4.pins.csv").iter().any(|row| row["net"] == "level" && row["pin"] == "P3")
+    );
 }
 
 /// The blocks that hold each instance of a pipeline.
@@ -153,27 +165,46 @@ fn partition_meets_random_constraints_that_some_partition_meets() {
         let mut stage = |block: usize| 3 * random.random_range(0..4) + block;
         let (fixed, together, apart) = (stage(1), [stage(2), stage(2)], [stage(0), stage(1), stage(2)]);
         let [a, b, c] = apart;
-        sandbox.rules(&format!("fix 1 s{fixed}\ntogether s{} s{}\napart s{a} s{b} s{c}\nno-replicate s0\npin clk A1", together[0], together[1]));
+        sandbox.rules(&format!(
+            "fix 1 s{fixed}\ntogether s{} s{}\napart s{a} s{b} s{c}\nno-replicate s0\npin clk A1",
+            together[0], together[1]
+        ));
         let options = "--constraints rules.txt -k 3 --epsilon 0.1";
-        let cut = sandbox.netkerf(&format!("partition design.blif {options} --preset fast --threads 1 --json -o p")).json();
+        let cut = sandbox
+            .netkerf(&format!("partition design.blif {options} --preset fast --threads 1 --json -o p"))
+            .json();
         let blocks = blocks_of_stages(&sandbox.read("p"));
-        let of = |stages: &[usize]| stages.iter().flat_map(|s| blocks[&format!("s{s}")].clone()).collect::<BTreeSet<_>>();
+        let of = |stages: &[usize]| {
+            stages.iter().flat_map(|s| blocks[&format!("s{s}")].clone()).collect::<BTreeSet<_>>()
+        };
         assert_eq!((of(&[fixed]), of(&together).len()), ([1].into(), 1));
         assert_eq!(of(&apart).len(), apart.iter().map(|&stage| of(&[stage]).len()).sum());
-        assert_eq!(sandbox.netkerf(&format!("evaluate design.blif p {options} --json")).json()["cut"], cut["cut"]);
+        assert_eq!(
+            sandbox.netkerf(&format!("evaluate design.blif p {options} --json")).json()["cut"],
+            cut["cut"]
+        );
     }
 }
 
 #[test]
 fn evaluate_names_a_broken_constraint_and_partition_an_impossible_one() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.hgr", "3 4\n1 2\n2 3\n3 4\n").write("p", "0\n0\n1\n1\n").write("fixed", "0\n-1\n1\n-1\n");
+    sandbox
+        .write("a.hgr", "3 4\n1 2\n2 3\n3 4\n")
+        .write("p", "0\n0\n1\n1\n")
+        .write("fixed", "0\n-1\n1\n-1\n");
     for rules in ["together 2 3", "apart 1 2", "fix 0 4"] {
         let outcome = sandbox.rules(rules).netkerf("evaluate a.hgr p --constraints rules.txt");
-        assert!(outcome.status == Some(1) && (outcome.stdout + &outcome.stderr).contains(&format!("breaks `{rules}`")));
+        assert!(
+            outcome.status == Some(1)
+                && (outcome.stdout + &outcome.stderr).contains(&format!("breaks `{rules}`"))
+        );
     }
-    let partition = |rules, more| sandbox.rules(rules).netkerf(&format!("partition a.hgr -k 2 --constraints rules.txt {more}"));
-    let blocks: Vec<_> = partition("together 1 3\nfix 1 2", "-o -").ok().stdout.lines().map(String::from).collect();
+    let partition = |rules, more| {
+        sandbox.rules(rules).netkerf(&format!("partition a.hgr -k 2 --constraints rules.txt {more}"))
+    };
+    let blocks: Vec<_> =
+        partition("together 1 3\nfix 1 2", "-o -").ok().stdout.lines().map(String::from).collect();
     assert_eq!(blocks, ["0", "1", "0", "1"]);
     partition("fix 2 1", "").fails(1, &["no block `2`"]);
     partition("apart 1 2 3", "").fails(3, &["`apart 1 2 3`", "none of the 2 blocks"]);

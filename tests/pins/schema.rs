@@ -31,7 +31,8 @@ fn validate(sandbox: &Sandbox, summaries: &[Value]) -> Vec<String> {
     let mut command = sandbox.command("python3");
     command.args(["-c", VALIDATE, &repository("formats/assignment.schema.json")]);
     for (index, summary) in summaries.iter().enumerate() {
-        command.arg(sandbox.write(&format!("{index}.json"), summary.to_string()).path(format!("{index}.json")));
+        command
+            .arg(sandbox.write(&format!("{index}.json"), summary.to_string()).path(format!("{index}.json")));
     }
     crate::common::Outcome::of(&mut command).ok().stdout.lines().map(String::from).collect()
 }
@@ -39,7 +40,9 @@ fn validate(sandbox: &Sandbox, summaries: &[Value]) -> Vec<String> {
 #[test]
 fn the_schema_describes_every_field_and_refuses_faults() {
     let sandbox = sandbox(&pipeline(2, 3), &[("plain", 30, 3)]);
-    sandbox.write("a.hgr", "2 4\n1 2 3\n3 4\n").write("least.xml", library(&[("plain", 30, 4)]).replace("cost=", "min-use='0.5' cost="));
+    sandbox
+        .write("a.hgr", "2 4\n1 2 3\n3 4\n")
+        .write("least.xml", library(&[("plain", 30, 4)]).replace("cost=", "min-use='0.5' cost="));
     sandbox.write("packaged.xml", library(&[("XC7A35T-CSG324", 30, 3)]));
     sandbox.write("real.blif", ".model top\n.inputs c d\n.outputs q\n.subckt SB_DFF C=c D=d Q=q\n");
     let runs = [
@@ -57,12 +60,20 @@ fn the_schema_describes_every_field_and_refuses_faults() {
     let example = page.split("```").find_map(|block| block.strip_prefix("json")).unwrap();
     summaries.push(serde_json::from_str(example).unwrap());
     let good = summaries.len();
-    let faults = [("/format", 2.into()), ("/devices/0/netlist", "../a.blif".into()), ("/devices/1/use/room", (-1).into()), ("/cost", Value::Null)];
+    let faults = [
+        ("/format", 2.into()),
+        ("/devices/0/netlist", "../a.blif".into()),
+        ("/devices/1/use/room", (-1).into()),
+        ("/cost", Value::Null),
+    ];
     for (pointer, value) in faults {
         summaries.push(summaries[0].clone());
         *summaries.last_mut().unwrap().pointer_mut(pointer).unwrap() = value;
     }
     let verdicts = validate(&sandbox, &summaries);
     assert_eq!(verdicts[..good], vec!["valid"; good]);
-    assert!(verdicts.len() == good + 4 && verdicts[good..].iter().all(|verdict| verdict != "valid"), "{verdicts:?}");
+    assert!(
+        verdicts.len() == good + 4 && verdicts[good..].iter().all(|verdict| verdict != "valid"),
+        "{verdicts:?}"
+    );
 }

@@ -14,7 +14,8 @@ fn example(extension: &str) -> String {
 fn carried(part: &str, extension: &str) -> (Sandbox, String, [String; 2]) {
     let sandbox = sandbox(&pipeline(2, 4), &[(part, 30, 4)]);
     sandbox.write(&format!("board.{extension}"), example(extension)).rules("fix fpga0 s0\nfix fpga1 s1");
-    let warnings = sandbox.assign(&format!("--constraints board.{extension} --constraints rules.txt")).ok().stderr;
+    let warnings =
+        sandbox.assign(&format!("--constraints board.{extension} --constraints rules.txt")).ok().stderr;
     let files = [0, 1].map(|device| sandbox.read(&format!("out/fpga{device}.{extension}")));
     (sandbox, warnings, files)
 }
@@ -40,10 +41,16 @@ fn an_lpf_is_carried() {
     let (_, warnings, [first, second]) = carried("LFE5U-25F-CABGA381", "lpf");
     for file in [&first, &second] {
         assert_lines(file, &["LOCATE COMP \"clk\" SITE \"G2\";", "FREQUENCY PORT \"clk\" 25 MHZ;"]);
-        assert_lines(file, &["BLOCK ASYNCPATHS;", "SYSCONFIG CONFIG_IOVOLTAGE=3.3;", "SYSCONFIG COMPRESS_CONFIG=ON;"]);
+        assert_lines(
+            file,
+            &["BLOCK ASYNCPATHS;", "SYSCONFIG CONFIG_IOVOLTAGE=3.3;", "SYSCONFIG COMPRESS_CONFIG=ON;"],
+        );
         assert!(!file.contains("\"A6\""));
     }
-    assert_lines(&first, &["LOCATE COMP \"a[0]\" SITE \"R1\";", "IOBUF PORT \"a[0]\" IO_TYPE=LVCMOS33 PULLMODE=DOWN;"]);
+    assert_lines(
+        &first,
+        &["LOCATE COMP \"a[0]\" SITE \"R1\";", "IOBUF PORT \"a[0]\" IO_TYPE=LVCMOS33 PULLMODE=DOWN;"],
+    );
     assert_lines(&second, &["IOBUF PORT \"y[2]\" IO_TYPE=LVCMOS25 DRIVE=4;", "# Bank 7 needs 2.5 V."]);
     assert_eq!(warnings.matches("not carried").count(), 1);
     assert!(warnings.contains("`USE` (line") && warnings.contains("`wifi_en`"), "{warnings}");
@@ -65,23 +72,45 @@ source [lindex $argv 0]
 fn an_xdc_is_carried_and_tclsh_reads_the_result() {
     let (sandbox, warnings, _) = carried("XC7A35T-CSG324", "xdc");
     sandbox.write("vivado.tcl", VIVADO);
-    let [first, second] = ["out/fpga0.xdc", "out/fpga1.xdc"].map(|file| sandbox.run("tclsh8.6", &["vivado.tcl", file]).ok().stdout);
+    let [first, second] = ["out/fpga0.xdc", "out/fpga1.xdc"]
+        .map(|file| sandbox.run("tclsh8.6", &["vivado.tcl", file]).ok().stdout);
     for (device, facts) in [("fpga0", &first), ("fpga1", &second)] {
-        assert_lines(facts, &["clk PACKAGE_PIN E3", "clk -period 10", "design CFGBVS VCCO", "w1[2] IOSTANDARD LVCMOS33"]);
-        sandbox.pins(device).iter().for_each(|(port, pin)| assert_lines(facts, &[&format!("{port} PACKAGE_PIN {pin}")]));
+        assert_lines(
+            facts,
+            &["clk PACKAGE_PIN E3", "clk -period 10", "design CFGBVS VCCO", "w1[2] IOSTANDARD LVCMOS33"],
+        );
+        sandbox
+            .pins(device)
+            .iter()
+            .for_each(|(port, pin)| assert_lines(facts, &[&format!("{port} PACKAGE_PIN {pin}")]));
     }
-    assert_lines(&first, &["a[0] PACKAGE_PIN A8", "a[1] PACKAGE_PIN C11", "a[1] PULLTYPE PULLUP", "a[3] IOSTANDARD LVCMOS33"]);
-    assert_lines(&second, &["y[0] PACKAGE_PIN T8", "y[0] IOSTANDARD LVCMOS18", "y[3] IOSTANDARD LVCMOS18", "y[3] SLEW FAST"]);
+    assert_lines(
+        &first,
+        &["a[0] PACKAGE_PIN A8", "a[1] PACKAGE_PIN C11", "a[1] PULLTYPE PULLUP", "a[3] IOSTANDARD LVCMOS33"],
+    );
+    assert_lines(
+        &second,
+        &["y[0] PACKAGE_PIN T8", "y[0] IOSTANDARD LVCMOS18", "y[3] IOSTANDARD LVCMOS18", "y[3] SLEW FAST"],
+    );
     assert_eq!(warnings.matches("not carried").count(), 1);
-    assert!(warnings.contains("`set_false_path`") && warnings.contains("`set_property CLOCK_DEDICATED_ROUTE`"), "{warnings}");
+    assert!(
+        warnings.contains("`set_false_path`") && warnings.contains("`set_property CLOCK_DEDICATED_ROUTE`"),
+        "{warnings}"
+    );
 }
 
 #[test]
 fn one_family_takes_what_it_understands_of_another() {
     let sandbox = sandbox(&pipeline(1, 4), &[("LFE5U-25F-CABGA381", 30, 4)]);
     let xdc = "set_property -dict {IOSTANDARD LVCMOS18 PULLUP true IN_TERM NONE} [get_ports a*]\ncreate_clock -period 8 clk";
-    sandbox.write("timing.sdc", xdc).assign("--constraints timing.sdc").warns(&["mean nothing to the parts used: IN_TERM"]);
-    assert_lines(&sandbox.read("out/fpga0.lpf"), &["IOBUF PORT \"a[2]\" IO_TYPE=LVCMOS18 PULLMODE=UP;", "FREQUENCY PORT \"clk\" 125 MHZ;"]);
+    sandbox
+        .write("timing.sdc", xdc)
+        .assign("--constraints timing.sdc")
+        .warns(&["mean nothing to the parts used: IN_TERM"]);
+    assert_lines(
+        &sandbox.read("out/fpga0.lpf"),
+        &["IOBUF PORT \"a[2]\" IO_TYPE=LVCMOS18 PULLMODE=UP;", "FREQUENCY PORT \"clk\" 125 MHZ;"],
+    );
 }
 
 #[test]
@@ -117,7 +146,9 @@ fn faults_are_refused_at_their_line() {
     let sandbox = sandbox(&pipeline(1, 2), &[("plain", 30, 4)]);
     for (extension, line, fault) in cases {
         sandbox.write(&format!("board.{extension}"), format!("# A board\n{line}\n"));
-        sandbox.assign(&format!("--constraints board.{extension}")).fails(1, &[&format!("board.{extension}:2"), fault]);
+        sandbox
+            .assign(&format!("--constraints board.{extension}"))
+            .fails(1, &[&format!("board.{extension}:2"), fault]);
     }
 }
 

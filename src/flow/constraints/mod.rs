@@ -144,7 +144,9 @@ impl<'a> Placements<'a> {
         self.rules(&|item| match item.checked_sub(self.subject.cell_count) {
             Some(port) => model.outlet(self.subject.ports[port].wire?),
             // A clock's buffers go to each device that needs them, whatever a pattern matches.
-            None => Some(CellId::new(item)).filter(|&cell| !model.is_follower(cell)).map(|cell| model.vertex(cell)),
+            None => Some(CellId::new(item))
+                .filter(|&cell| !model.is_follower(cell))
+                .map(|cell| model.vertex(cell)),
         })
     }
 

@@ -43,8 +43,11 @@ impl<'a> Subject<'a> {
             ports.push(Port { name, is_output, is_driven, items: Vec::new(), wire: Some(wire) });
         }
         for sharing in on_net.values() {
-            let (outputs, inputs): (Vec<usize>, Vec<usize>) = sharing.iter().partition(|&&port| ports[port].is_output);
-            inputs.iter().for_each(|&input| ports[input].items.extend(outputs.iter().map(|port| cell_count + port)));
+            let (outputs, inputs): (Vec<usize>, Vec<usize>) =
+                sharing.iter().partition(|&&port| ports[port].is_output);
+            inputs
+                .iter()
+                .for_each(|&input| ports[input].items.extend(outputs.iter().map(|port| cell_count + port)));
         }
         for cell in flat.module().cell_ids() {
             for (net, direction) in flat.cell_nets(cell) {
@@ -94,10 +97,13 @@ fn buffered_nets(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId
     let mut is_buffer = FxHashMap::default();
     let mut buffered = FxHashMap::<_, Vec<_>>::default();
     for cell in flat.module().cell_ids().take_while(|_| !silicon.is_empty()) {
-        let look = || silicon.primitive(flat.type_name(cell)).is_some_and(|known| known.kind == PrimitiveKind::Buffer);
+        let look = || {
+            silicon.primitive(flat.type_name(cell)).is_some_and(|known| known.kind == PrimitiveKind::Buffer)
+        };
         if *is_buffer.entry(flat.module().cell(cell).shape).or_insert_with(look) {
             let nets = |way| flat.cell_nets(cell).filter(move |pin| pin.1 == Some(way)).map(|pin| pin.0);
-            nets(Direction::Input).for_each(|net| buffered.entry(net).or_default().extend(nets(Direction::Output)));
+            nets(Direction::Input)
+                .for_each(|net| buffered.entry(net).or_default().extend(nets(Direction::Output)));
         }
     }
     buffered

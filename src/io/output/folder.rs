@@ -111,7 +111,12 @@ impl<'a> Folder<'a> {
 }
 
 /// Takes away the files at `old`, and lets `put` make those named `new`. If any step fails, it undoes them all.
-fn replace(folder: &Path, mut old: impl Iterator<Item = PathBuf>, new: &[String], put: impl FnOnce() -> Result<()>) -> Result<()> {
+fn replace(
+    folder: &Path,
+    mut old: impl Iterator<Item = PathBuf>,
+    new: &[String],
+    put: impl FnOnce() -> Result<()>,
+) -> Result<()> {
     let aside = tempfile::Builder::new().prefix(".netkerf-").tempdir_in(folder);
     let aside = aside.map_err(|cause| Error::io("write", folder, &cause))?;
     let mut moved = Vec::new();
@@ -123,7 +128,9 @@ fn replace(folder: &Path, mut old: impl Iterator<Item = PathBuf>, new: &[String]
     });
     let undo_new = |_: &Error| new.iter().for_each(|name| drop(fs::remove_file(folder.join(name))));
     let outcome = cleared.and_then(|()| put().inspect_err(undo_new));
-    if outcome.is_err() && moved.iter().rev().filter(|(spare, path)| fs::rename(spare, path).is_err()).count() > 0 {
+    if outcome.is_err()
+        && moved.iter().rev().filter(|(spare, path)| fs::rename(spare, path).is_err()).count() > 0
+    {
         // What could not be put back is at least not deleted.
         drop(aside.keep());
     }

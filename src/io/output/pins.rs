@@ -67,7 +67,9 @@ impl Folder<'_> {
         }
         let stale = listing(self.old_bitstreams());
         if !stale.is_empty() {
-            run.warn(format!("these bitstreams are of an earlier split, so build them again or delete them: {stale}"));
+            run.warn(format!(
+                "these bitstreams are of an earlier split, so build them again or delete them: {stale}"
+            ));
         }
         if !pinout.wires.is_empty() {
             self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;

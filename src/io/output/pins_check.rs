@@ -18,7 +18,12 @@ use crate::target::constraints::{Constraints, Setting};
 type Standards<'a> = BTreeMap<(&'a str, String), String>;
 
 /// For a `folder` whose netlists and pin lists are known to agree. A difference is a `Mismatch`.
-pub(crate) fn verify_pins(folder: &Path, options: &SourceOptions, read: Reader<'_>, run: &Run<'_>) -> Result<()> {
+pub(crate) fn verify_pins(
+    folder: &Path,
+    options: &SourceOptions,
+    read: Reader<'_>,
+    run: &Run<'_>,
+) -> Result<()> {
     let summary = Summary::read(folder)?;
     if summary.wiring.is_none() && summary.devices.iter().all(|device| device.package.is_none()) {
         return Ok(());
@@ -32,7 +37,9 @@ pub(crate) fn verify_pins(folder: &Path, options: &SourceOptions, read: Reader<'
             let pins: BTreeSet<_> = package.pins.split(' ').collect();
             if let Some(PinRow { port, pin, .. }) = rows.iter().find(|row| !pins.contains(&*row.pin)) {
                 let (file, package) = (&device.pin_list, &package.name);
-                return Err(Error::mismatch(format!("{file} puts `{port}` on `{pin}`, which is no free pin of {package}")));
+                return Err(Error::mismatch(format!(
+                    "{file} puts `{port}` on `{pin}`, which is no free pin of {package}"
+                )));
             }
             if let Some(BuildSummary { constraints, json, .. }) = &package.build {
                 check_constraints(&open(constraints)?, device, &rows, &mut standards, run)?;
@@ -73,13 +80,21 @@ fn check_constraints<'a>(
         }
     }
     match unplaced.keys().next() {
-        Some(port) => Err(Error::mismatch(format!("`{port}` is given no pin")).at(Location::file(source.name()))),
+        Some(port) => {
+            Err(Error::mismatch(format!("`{port}` is given no pin")).at(Location::file(source.name())))
+        }
         None => Ok(()),
     }
 }
 
 /// The bitstream is built from the JSON, so it must be the netlist that was checked.
-fn check_json(json: Source, netlist: Source, device: &DeviceSummary, read: Reader<'_>, run: &Run<'_>) -> Result<()> {
+fn check_json(
+    json: Source,
+    netlist: Source,
+    device: &DeviceSummary,
+    read: Reader<'_>,
+    run: &Run<'_>,
+) -> Result<()> {
     let location = Location::file(json.name());
     let check = || {
         let mut netlist = read(&[netlist])?;
@@ -96,14 +111,20 @@ fn check_json(json: Source, netlist: Source, device: &DeviceSummary, read: Reade
     check().map_err(|error| error.at(location))
 }
 
-fn check_wiring(rows: &[WiringRow], summary: &Summary, lists: &[Vec<PinRow>], standards: &Standards<'_>) -> Result<(), String> {
+fn check_wiring(
+    rows: &[WiringRow],
+    summary: &Summary,
+    lists: &[Vec<PinRow>],
+    standards: &Standards<'_>,
+) -> Result<(), String> {
     let devices = summary.devices.iter().zip(lists);
     let ports = devices.flat_map(|(device, rows)| rows.iter().map(|row| ((&*device.name, &*row.port), row)));
     let mut unwired: BTreeMap<_, _> = ports.collect();
     let mut wires = BTreeMap::<_, Vec<_>>::new();
     rows.iter().for_each(|row| wires.entry(&row.wire).or_default().push(row));
     for (wire, members) in wires {
-        let (outside, inside): (Vec<&WiringRow>, Vec<_>) = members.iter().partition(|row| row.device.is_empty());
+        let (outside, inside): (Vec<&WiringRow>, Vec<_>) =
+            members.iter().partition(|row| row.device.is_empty());
         let mut devices: Vec<_> = inside.iter().map(|row| row.device.as_str()).collect();
         devices.sort_unstable();
         let mut named = inside.iter().map(|row| &row.standard).filter(|standard| !standard.is_empty());
@@ -111,7 +132,9 @@ fn check_wiring(rows: &[WiringRow], summary: &Summary, lists: &[Vec<PinRow>], st
             return Err(format!("gives wire {wire} no device, or two IO standards"));
         }
         for WiringRow { net, device, port, pin, direction, standard, .. } in inside {
-            let row = unwired.remove(&(&**device, &**port)).ok_or_else(|| format!("has a stray row: `{port}` of {device}"))?;
+            let row = unwired
+                .remove(&(&**device, &**port))
+                .ok_or_else(|| format!("has a stray row: `{port}` of {device}"))?;
             let peers = ends(device, row).into_iter().filter(|end| !end.starts_with(PORT_PEER));
             if (net, pin, &**direction) != (&row.net, &row.pin, row.direction.keyword())
                 || !peers.eq(devices.iter().copied())
@@ -119,8 +142,12 @@ fn check_wiring(rows: &[WiringRow], summary: &Summary, lists: &[Vec<PinRow>], st
             {
                 return Err(format!("wires `{port}` of {device} otherwise than its pin list"));
             }
-            if let Some(stated) = standards.get(&(&**device, port.clone())).filter(|&stated| stated != standard) {
-                return Err(format!("has `{port}` of {device} as {standard}, and its constraint file as {stated}"));
+            if let Some(stated) =
+                standards.get(&(&**device, port.clone())).filter(|&stated| stated != standard)
+            {
+                return Err(format!(
+                    "has `{port}` of {device} as {standard}, and its constraint file as {stated}"
+                ));
             }
         }
     }

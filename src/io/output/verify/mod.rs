@@ -81,7 +81,7 @@ pub(crate) fn verify(
 }
 
 /// The design as it reads once it is written in another format, which is what the devices must add up to.
-fn convert(design: &Flat, dialect: Dialect, read: Reader<'_>, run: &Run<'_>) -> Result<Flat> {
+pub(super) fn convert(design: &Flat, dialect: Dialect, read: Reader<'_>, run: &Run<'_>) -> Result<Flat> {
     let name = format!("design.{}", netlists::format_of(dialect).extension());
     let mut text = Vec::new();
     netlists::convert(design.netlist.clone(), dialect, &mut text, &run.muted()).map_err(|cause| {
