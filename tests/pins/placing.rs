@@ -178,7 +178,7 @@ fn partition_meets_random_constraints_that_some_partition_meets() {
             stages.iter().flat_map(|s| blocks[&format!("s{s}")].clone()).collect::<BTreeSet<_>>()
         };
         assert_eq!((of(&[fixed]), of(&together).len()), ([1].into(), 1));
-        assert_eq!(of(&apart).len(), apart.iter().map(|&stage| of(&[stage]).len()).sum());
+        assert_eq!(of(&apart).len(), apart.iter().map(|&stage| of(&[stage]).len()).sum::<usize>());
         assert_eq!(
             sandbox.netkerf(&format!("evaluate design.blif p {options} --json")).json()["cut"],
             cut["cut"]

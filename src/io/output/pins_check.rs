@@ -12,6 +12,7 @@ use crate::netlist::{Dialect, Flat};
 use crate::pinout::{design_ports, ends};
 use crate::run::Run;
 use crate::split::{PORT_PEER, PinRow, adopt_definitions, compare};
+use crate::target::Silicon;
 use crate::target::constraints::{Constraints, Setting};
 
 /// The IO standard of each port of each device, where a constraint file states one.
@@ -103,7 +104,7 @@ fn check_json(
         let mut found = read(&[json])?;
         adopt_definitions(&mut found, &expected.netlist);
         let found = Flat::new(found, run)?;
-        match compare(&expected, &found, &run.muted())? {
+        match compare(&expected, &found, &Silicon::default(), &run.muted())? {
             0 => Ok(()),
             more => Err(Error::mismatch(format!("it has {more} more cells than {}", device.netlist))),
         }
