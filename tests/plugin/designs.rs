@@ -48,6 +48,13 @@ pub fn pipeline(stages: usize) -> String {
     text + ".end\n"
 }
 
+/// Has ABC prove the folder `out` equal to `pipeline.blif`.
+#[track_caller]
+pub fn assert_rejoins(sandbox: &Sandbox) {
+    sandbox.netkerf("convert out/whole.blif --flatten -o rejoined.blif").ok();
+    sandbox.assert_equivalent("dsec", "pipeline.blif", "rejoined.blif");
+}
+
 /// A sandbox with `mesh.hgr`, of 8 by 8 vertices, and `pipeline.blif`, which fills most of two XC2064.
 pub fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::common::{Outcome, Sandbox, repository};
-use crate::designs::{mesh, mesh_cut, numbers, sandbox, sizes};
+use crate::designs::{assert_rejoins, mesh, mesh_cut, numbers, sandbox, sizes};
 use crate::prefix::{WARNINGS, compile, installed, tclsh, valgrind};
 
 fn links_shared(sandbox: &Sandbox, program: &str) -> bool {
@@ -26,7 +26,7 @@ fn build_and_run_the_c_examples(shared: bool) {
         printed.contains("fpga1 is an XC2064") && printed.ends_with("cost 2, lower bound 2\n"),
         "{printed}"
     );
-    sandbox.assert_equivalent("dsec", "pipeline.blif", "out/whole.blif");
+    assert_rejoins(&sandbox);
     sandbox.run("./assign", &["missing.blif", "xc2064", "out"]).fails(1, &["missing.blif"]);
 
     let printed = valgrind(&sandbox, "hmetis", &[]).ok().stdout;
@@ -95,7 +95,7 @@ fn the_tcl_flow_does_the_main_job() {
     let arguments = [&repository("c_examples/flow.tcl"), "pipeline.blif", "xc2064", "out"];
     let printed = Outcome::of(tclsh(&sandbox).args(arguments)).ok().stdout;
     assert!(printed.starts_with("180 cells\n") && printed.contains("input   [exit]\n"), "{printed}");
-    sandbox.assert_equivalent("dsec", "pipeline.blif", "out/whole.blif");
+    assert_rejoins(&sandbox);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::common::{Outcome, Sandbox, repository};
-use crate::designs::sandbox;
+use crate::designs::{assert_rejoins, sandbox};
 use crate::prefix::{fresh_folder, make};
 
 fn files_under(sandbox: &Sandbox, folder: &str) -> Vec<String> {
@@ -107,6 +107,6 @@ fn the_packaged_crate_and_a_git_url_each_install_a_binary_that_does_the_main_job
     std::fs::remove_dir_all(folder).unwrap();
     for program in ["from_crate/bin/netkerf", "from_git/bin/netkerf"] {
         sandbox.run(program, &["assign", "pipeline.blif", "--devices", "xc2064", "-o", "out"]).ok();
-        sandbox.assert_equivalent("dsec", "pipeline.blif", "out/whole.blif");
+        assert_rejoins(&sandbox);
     }
 }

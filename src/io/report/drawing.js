@@ -31,11 +31,12 @@ function systemGraph() {
   const place = new Map(nodes.map(({ name }, index) => [name, index]));
   const link = ({ from, to, load, wires }) => ({ a: place.get(from), b: place.get(to), load, limit: wires });
   const edges = board ? board.links.map(link) : wiresBetweenDevices();
-  return { nodes, edges: edges.sort((one, other) => other.load - one.load) };
+  const busier = (one, other) => shareOf(edgeLoad(other)) - shareOf(edgeLoad(one)) || other.load - one.load;
+  return { nodes, edges: edges.sort(busier), heaviest: edges.reduce((most, { load }) => Math.max(most, load), 1) };
 }
 
-const graph = systemGraph();
 const edgeLoad = ({ load, limit }) => ({ used: load, limit });
+const graph = systemGraph();
 const edgeName = ({ a, b }) => `${graph.nodes[a].name} – ${graph.nodes[b].name}`;
 const touches = (edge, name) => graph.nodes[edge.a].name === name || graph.nodes[edge.b].name === name;
 const nodeColour = ({ index }) => (index == null ? "var(--line)" : colourOf(index));
@@ -51,7 +52,7 @@ const fullest = (loads, count) => {
   return loads.filter((load) => kept.includes(load));
 };
 
-// The three sizes of node. Each draws one round the origin.
+// The four sizes of node. Each draws one round the origin.
 const CARD = {
   width: 150,
   height: 96,
@@ -59,7 +60,7 @@ const CARD = {
     const loads = nodeLoads(node);
     const line = (load, place) => [
       svg("text", { class: "small", x: -63, y: 8 + 15 * place }, shortened(load.name, 6)),
-      bar(-22, 2 + 15 * place, 54, load),
+      bar(-22, 2 + 15 * place, 50, load),
       svg("text", { class: "small end", x: 65, y: 8 + 15 * place }, `${Math.floor(100 * shareOf(load))}%`),
     ];
     return [
@@ -68,6 +69,20 @@ const CARD = {
       svg("text", { class: "small", x: -63, y: -12 }, shortened(node.type, 21)),
       [...fullest(loads.slice(0, -1), 2), ...loads.slice(-1)].map(line),
       node.index == null && svg("text", { class: "small", x: -63, y: 23 }, "not used"),
+    ];
+  },
+};
+
+const SMALL_CARD = {
+  width: 88,
+  height: 56,
+  draw(node) {
+    const loads = nodeLoads(node);
+    return [
+      svg("rect", { class: "box", x: -44, y: -28, width: 88, height: 56, rx: 8, stroke: nodeColour(node) }),
+      svg("text", { class: "label strong", y: -12 }, shortened(node.name, 11)),
+      svg("text", { class: "label small", y: 1 }, shortened(node.type, 12)),
+      [...fullest(loads.slice(0, -1), 1), ...loads.slice(-1)].map((load, place) => bar(-34, 7 + 8 * place, 68, load)),
     ];
   },
 };
@@ -102,12 +117,14 @@ function arrangement() {
   const boxes = (shape, unit, height, bend) =>
     arranged(shape, unit, height, [(count > 4 ? WIDTH / 2 : 350) - shape.width / 2 - 8, (height - shape.height) / 2 - 8], bend);
   const flat = summary.board && flatLayout(count, graph.edges);
-  for (const shape of flat ? [CARD, TILE] : []) {
+  for (const shape of flat ? [CARD, SMALL_CARD, TILE] : []) {
     const plan = boxes(shape, flat, count > 8 ? 680 : 440, 0);
     if (areApart(plan.points, shape.width + 14, shape.height + 14)) return plan;
   }
   const ring = ringLayout(count, graph.edges);
   if (count <= MOST_CARDS) return boxes(CARD, ring, count <= 2 ? 200 : count <= 6 ? 440 : 600, count > 6 ? 0.3 : 0);
+  const small = boxes(SMALL_CARD, ring, count > 16 ? 740 : 620, 0.6);
+  if (areApart(small.points, SMALL_CARD.width + 6, SMALL_CARD.height + 6)) return small;
   return arranged(DOT, ring, 740, [290, 290], 0.75);
 }
 
@@ -116,7 +133,7 @@ function drawEdge(edge, rank, { points, bend }, labelled) {
   const [from, to] = [points[edge.a], points[edge.b]];
   const control = [0, 1].map((axis) => ((from[axis] + to[axis]) / 2) * (1 - bend * Math.min(1, distance(from, to) / 300)));
   const at = (t) => [0, 1].map((axis) => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * control[axis] + t ** 2 * to[axis]);
-  const weight = edge.load / Math.max(1, graph.edges[0].load);
+  const weight = edge.load / graph.heaviest;
   const tone = edge.load === 0 ? "idle" : edge.limit == null ? "plain" : toneOf(edgeLoad(edge));
   const thickest = graph.edges.length > 60 ? 4.5 : 9;
   const look = { "stroke-width": 1 + thickest * weight, "stroke-opacity": graph.edges.length > 60 ? 0.2 + 0.6 * Math.sqrt(weight) : 0.6 };
@@ -165,7 +182,7 @@ function connections() {
     const shown = edges.slice(0, graph.nodes.length > MOST_CARDS ? 16 : 8);
     const line = (edge) => {
       const ends = [edge.a, edge.b].map((end) => graph.nodes[end].name).filter((end) => end !== name);
-      const share = edge.limit == null ? edge.load / Math.max(1, graph.edges[0].load) : shareOf(edgeLoad(edge));
+      const share = edge.limit == null ? edge.load / graph.heaviest : shareOf(edgeLoad(edge));
       const text = html("div", {}, html("span", {}, ends.map(deviceChip)), html("span", {}, ratioOf(edgeLoad(edge))));
       return html("div", { class: "meter" }, text, track(share, edge.limit == null ? "plain" : toneOf(edgeLoad(edge))));
     };
@@ -188,5 +205,5 @@ function systemSection() {
   const [title, note] = summary.board
     ? [`The board ${summary.board.name}`, "Each link shows the wires that carry a net, out of those that it has."]
     : ["Devices and wires", "A line counts the nets that one of its devices drives and the other has."];
-  return section("system", title, `${note} Click a device to see only its own.`, html("div", { class: "system" }, drawing(), connections()));
+  return section("system", title, `${note} The bars are the fullest resources, then pins. Click a device to see only its own.`, html("div", { class: "system" }, drawing(), connections()));
 }

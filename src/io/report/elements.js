@@ -24,11 +24,11 @@ const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "
 const shortened = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 
 const PALETTE = ["#3b7dd8", "#e8833a", "#2fa37c", "#9468d0", "#d6567d", "#2aa5bd", "#b0951f", "#6b7fa3"];
-const colourOf = (index) => PALETTE[index] ?? `hsl(${Math.round(index * 137.5) % 360} 48% ${44 + 6 * (index % 3)}%)`;
+const colourOf = (index) => PALETTE[index] ?? `hsl(${Math.round(index * 137.5) % 360} 44% ${40 + 5 * (index % 3)}%)`;
 
 // A device's name behind its colour. It selects the device.
 function deviceChip(name) {
-  if (!deviceIndex.has(name)) return html("span", { class: "muted" }, name);
+  if (!deviceIndex.has(name)) return html("span", { class: "chip muted" }, name);
   const dot = html("i", { style: `background:${colourOf(deviceIndex.get(name))}` });
   return html("button", { class: "chip", onclick: () => selection.toggle(name) }, dot, name);
 }

@@ -74,7 +74,8 @@ function squared(points, edges) {
   return points.map(([x, y]) => [x * Math.cos(turn) - y * Math.sin(turn), x * Math.sin(turn) + y * Math.cos(turn)]);
 }
 
-// The points stretched to fill the square, with their longer side level. Null if they lie in a line.
+// The points stretched to fill the square, with their longer side level and the first at the top left.
+// Null if they lie in a line.
 function fitted(points) {
   const axes = [0, 1].map((axis) => {
     const values = points.map((point) => point[axis]);
@@ -82,7 +83,8 @@ function fitted(points) {
   });
   axes.sort((one, other) => other.span - one.span);
   if (axes[1].span < 0.5) return null;
-  return points.map((point) => axes.map(({ axis, low, span }) => (2 * (point[axis] - low)) / span - 1));
+  const stretched = points.map((point) => axes.map(({ axis, low, span }) => (2 * (point[axis] - low)) / span - 1));
+  return stretched.map((point) => point.map((value, axis) => (stretched[0][axis] > 0 ? -value : value)));
 }
 
 // Whether boxes of this size at these points keep a gap between them.
