@@ -626,7 +626,8 @@ netkerf_status_t netkerf_assignment_pin_count(const netkerf_assignment_t *assign
                                               netkerf_error_t **error);
 
 // Stores one field of a row of the device's pin list. `field` is a column of its `.pins.csv`: "port",
-// "direction", "net", "peers" (with spaces between them) or "pin". `assignment` owns the string.
+// "direction", "net", "peers" (with spaces between them) or "pin". It may also be "standard", for the IO
+// standard of a real part's pin, or "". `assignment` owns the string.
 netkerf_status_t netkerf_assignment_pin(const netkerf_assignment_t *assignment,
                                         int32_t device,
                                         int32_t row,
@@ -634,7 +635,9 @@ netkerf_status_t netkerf_assignment_pin(const netkerf_assignment_t *assignment,
                                         const char **result,
                                         netkerf_error_t **error);
 
-// Stores what `netkerf assign --json` prints. `assignment` owns the summary.
+// Stores what `netkerf assign --json` prints, which also has the longest path ("/timing"), the nets that
+// need care ("/combinational_crossings", "/reset_crossings") and the load on a board ("/board") or on
+// cards ("/cards"). `assignment` owns the summary.
 netkerf_status_t netkerf_assignment_summary(const netkerf_assignment_t *assignment,
                                             const netkerf_summary_t **result,
                                             netkerf_error_t **error);

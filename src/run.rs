@@ -116,11 +116,15 @@ impl Default for Context {
 impl Drop for Context {
     /// Waits for the threads to end, since a host may unload the library next.
     fn drop(&mut self) {
-        drop(self.pool.take());
+        if self.pool.take().is_none() {
+            return;
+        }
         for worker in lock(&self.workers).drain(..) {
             // A task's panic has already reached the job that spawned it.
             let _ = worker.join();
         }
+        // rayon's queues leave a record of each thread for the next one to unlink. Valgrind calls it a leak.
+        crossbeam_epoch::pin().flush();
     }
 }
 

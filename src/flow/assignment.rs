@@ -100,6 +100,11 @@ impl Assignment {
     pub fn pin_list(&self, device: usize) -> &[PinRow] {
         &self.pieces.pin_lists()[device]
     }
+
+    /// The IO standard of a row of the device's pin list, if its type names its pins.
+    pub fn io_standard(&self, device: usize, row: usize) -> Option<&str> {
+        Some(&self.pinout.devices.get(device)?.as_ref()?.ports.get(row)?.standard)
+    }
 }
 
 impl std::fmt::Debug for Assignment {

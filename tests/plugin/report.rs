@@ -14,7 +14,13 @@ const PROBE: &str = include_str!("report.js");
 fn view(sandbox: &Sandbox, words: &str) -> Value {
     let catch = "<script>var errors = []; onerror = (message) => errors.push(message);</script>";
     let page = sandbox.read("out/report.html").replacen("<body>", &format!("<body>{catch}"), 1);
-    sandbox.write("probed.html", format!("{page}<script>const WORDS = {};\n{PROBE}</script>", json!(words).to_string().replace('<', "\\u003c")));
+    sandbox.write(
+        "probed.html",
+        format!(
+            "{page}<script>const WORDS = {};\n{PROBE}</script>",
+            json!(words).to_string().replace('<', "\\u003c")
+        ),
+    );
     let mut chromium = sandbox.command("chromium");
     chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
     chromium.args([

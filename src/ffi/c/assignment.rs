@@ -29,7 +29,7 @@ pub struct AssignmentHandle {
 struct DeviceTexts {
     name: CString,
     type_name: CString,
-    pins: OnceLock<Vec<[(&'static str, CString); 5]>>,
+    pins: OnceLock<Vec<[(&'static str, CString); 6]>>,
 }
 
 impl Handle for AssignmentHandle {
@@ -60,7 +60,7 @@ impl AssignmentHandle {
     }
 }
 
-fn pin_fields(row: &PinRow) -> [(&'static str, CString); 5] {
+fn pin_fields(row: &PinRow, standard: Option<&str>) -> [(&'static str, CString); 6] {
     let (direction, peers) = (row.direction.keyword(), row.peers.join(" "));
     let fields = [
         ("port", &*row.port),
@@ -68,6 +68,7 @@ fn pin_fields(row: &PinRow) -> [(&'static str, CString); 5] {
         ("net", &row.net),
         ("peers", &peers),
         ("pin", &row.pin),
+        ("standard", standard.unwrap_or_default()),
     ];
     fields.map(|(column, text)| (column, to_c(text)))
 }
@@ -273,7 +274,8 @@ pub unsafe extern "C" fn netkerf_assignment_pin_count(
 }
 
 /// Stores one field of a row of the device's pin list. `field` is a column of its `.pins.csv`: "port",
-/// "direction", "net", "peers" (with spaces between them) or "pin". `assignment` owns the string.
+/// "direction", "net", "peers" (with spaces between them) or "pin". It may also be "standard", for the IO
+/// standard of a real part's pin, or "". `assignment` owns the string.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_assignment_pin(
     assignment: *const AssignmentHandle,
@@ -286,15 +288,17 @@ pub unsafe extern "C" fn netkerf_assignment_pin(
     get(assignment, result, error, |handle| {
         let device = handle.index(device)?;
         let rows = handle.texts[device].pins.get_or_init(|| {
-            let rows = handle.assignment.pin_list(device).iter();
-            rows.map(pin_fields).collect()
+            let rows = handle.assignment.pin_list(device).iter().enumerate();
+            rows.map(|(index, row)| pin_fields(row, handle.assignment.io_standard(device, index))).collect()
         });
         let row = &rows[position("row", row.into(), rows.len())?];
         Ok(named(row, "field", text(field, "field")?)?.as_ptr())
     })
 }
 
-/// Stores what `netkerf assign --json` prints. `assignment` owns the summary.
+/// Stores what `netkerf assign --json` prints, which also has the longest path ("/timing"), the nets that
+/// need care ("/combinational_crossings", "/reset_crossings") and the load on a board ("/board") or on
+/// cards ("/cards"). `assignment` owns the summary.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_assignment_summary(
     assignment: *const AssignmentHandle,

@@ -132,9 +132,12 @@ fn pin_list(call: &Call<'_>) -> Result<Value> {
             names.iter().position(|&name| name == wanted).ok_or_else(|| unknown("device", &wanted, &names))?
         }
     };
-    let rows = assignment.pin_list(device).iter().map(|row| {
-        let direction = row.direction.keyword();
-        json!({ "port": row.port, "direction": direction, "net": row.net, "peers": row.peers, "pin": row.pin })
+    let rows = assignment.pin_list(device).iter().enumerate().map(|(index, row)| {
+        let (direction, standard) = (row.direction.keyword(), assignment.io_standard(device, index));
+        json!({
+            "port": row.port, "direction": direction, "net": row.net, "peers": row.peers, "pin": row.pin,
+            "standard": standard,
+        })
     });
     Ok(rows.collect())
 }

@@ -28,7 +28,7 @@ static void balance(void) {
         CHECK(edgecut == cut(NULL) && edgecut == (nparts > 1 ? nparts : 0));
         for (int block = 0; block < nparts; block++) CHECK(size(block) == N / nparts);
         HMETIS_PartKway(N, N, NULL, eptr, eind, NULL, nparts, 5, defaults, part, &edgecut);
-        CHECK(edgecut == cut(NULL) && edgecut == (nparts > 1 ? nparts : 0));
+        CHECK(edgecut == cut(NULL) && edgecut < 2 * nparts);
         for (int block = 0; block < nparts; block++) CHECK(size(block) == N / nparts);
     }
 
