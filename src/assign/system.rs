@@ -1,6 +1,6 @@
 //! How the devices of an assignment are joined, and the way that each net takes between them.
 
-use super::Assignment;
+use super::{Assignment, BoardUse, Cards};
 use crate::decimal::Decimal;
 use crate::hypergraph::{BlockId, NetId};
 use crate::target::{Board, CARD_DELAY, CHIP_DELAY, Fpga, FpgaId};
@@ -11,8 +11,8 @@ pub(crate) enum System {
     /// A board yet to be made, on which every net goes straight to each of its ends.
     #[default]
     Free,
-    /// Likewise, with each device on the card of this number.
-    Cards(Vec<u32>),
+    /// Likewise, with the devices on cards.
+    Cards(Box<Cards>),
     Board(Box<Mapping>),
 }
 
@@ -24,6 +24,7 @@ pub(crate) struct Mapping {
     pub fpgas: Vec<FpgaId>,
     /// One for each net that leaves a device, in the order of the nets.
     pub trees: Vec<Tree>,
+    pub usage: BoardUse,
 }
 
 /// The wires that one net takes. Each end of a hop, and each landing, is a port of that device.
@@ -103,7 +104,7 @@ impl Assignment {
     pub(crate) fn legs(&self, net: NetId, from: Option<BlockId>, to: Option<BlockId>) -> Vec<Leg> {
         let cards = match &self.system {
             System::Free => &[][..],
-            System::Cards(cards) => cards,
+            System::Cards(cards) => &cards.of_device,
             System::Board(mapping) => return mapping.legs(net, to),
         };
         let leg = |(from, to): (BlockId, BlockId)| {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// A fixed board, and how much of its wiring an assignment takes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BoardUse {
     /// The board's name.
@@ -58,6 +58,9 @@ pub struct LinkUse {
     pub pins: Vec<[String; 2]>,
 }
 
+/// A delay is never NaN.
+impl Eq for LinkUse {}
+
 /// Wires from one FPGA to the outside.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -95,7 +98,7 @@ pub struct CardUse {
     /// The devices on it.
     pub devices: Vec<String>,
     /// The most devices that it may hold.
-    pub device_limit: Option<u32>,
+    pub device_limit: u32,
     /// The nets that touch it and also another card or a port of the design.
     pub pins: i64,
     /// The most that its connector carries.

@@ -93,15 +93,30 @@ impl Board {
         of_links.chain(of_connectors).chain(of_clocks.map(|pin| &pin.1)).map(String::as_str)
     }
 
-    /// The wires of the links at `fpga`.
-    pub(crate) fn link_wires(&self, fpga: FpgaId) -> u64 {
-        let links = self.links.iter().filter(|link| link.ends.contains(&fpga));
-        links.filter_map(|link| link.wires).map(u64::from).sum()
+    /// The pins of `fpga` that links, connectors and clocks take.
+    pub(crate) fn wires_at(&self, fpga: FpgaId) -> u64 {
+        let links = self.links.iter().filter(|link| link.ends.contains(&fpga)).filter_map(|link| link.wires);
+        let connectors = self.connectors.iter().filter(|connector| connector.fpga == fpga);
+        links.chain(connectors.map(|connector| connector.wires)).map(u64::from).sum::<u64>() + self.clocks.len() as u64
+    }
+
+    /// Whether links have any number of wires, so that an FPGA's pins limit the nets that start or end on
+    /// it, and one that passes through is free. That is the EDA Elite contest's rule.
+    pub(crate) fn counts_signals(&self) -> bool {
+        self.links.iter().any(|link| link.wires.is_none())
     }
 
     /// A link as messages name it.
     pub(crate) fn link_name(&self, link: usize) -> String {
         let [a, b] = self.links[link].ends.map(|end| &self.fpgas[end].name);
         format!("the link between `{a}` and `{b}`")
+    }
+}
+
+impl Connector {
+    /// Whether its `ports` name the port bit `name`: as it stands, by its bus, or by a pattern.
+    pub(crate) fn takes(&self, name: &str) -> bool {
+        let bus = name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map(|(bus, _)| bus);
+        self.ports.iter().any(|ports| ports.as_str() == name || ports.matches(name) || bus.is_some_and(|bus| ports.matches(bus)))
     }
 }

@@ -1,0 +1,134 @@
+//! Where the design's ports may meet the board, and the wires that they take there.
+
+use super::{Reach, Terminal};
+use crate::assign::{Landing, Problem};
+use crate::error::{Error, Result};
+use crate::hypergraph::{BlockId, Weight};
+use crate::id::ids;
+use crate::run::Run;
+use crate::target::{Board, Connector, FpgaId};
+
+/// What the board says of one terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Berth {
+    /// It reaches each FPGA directly, as the board's clock at this position or as one that it does not list.
+    Direct(Option<usize>),
+    /// It takes this connector, and perhaps this pin of it.
+    Bound(usize, Option<usize>),
+    /// It takes any wire that is kept for no other.
+    Open,
+}
+
+pub(super) struct Berths<'a> {
+    board: &'a Board,
+    /// One for each terminal.
+    pub berths: Vec<Berth>,
+    /// For each FPGA, its wires for open terminals.
+    pub open: Vec<Weight>,
+    /// For each FPGA, whether it has pins for the clocks that the board does not list.
+    pub has_clocks: Vec<bool>,
+    /// For each connector, the wires that it has yet to give out, the next one last.
+    free: Vec<Vec<usize>>,
+}
+
+impl<'a> Berths<'a> {
+    pub(super) fn new(problem: &Problem<'_>, board: &'a Board, terminals: &[Terminal], run: &Run<'_>) -> Result<Self> {
+        let berths = terminals.iter().map(|terminal| berth(board, terminal)).collect::<Result<Vec<_>>>()?;
+        let count = |wanted: Berth| berths.iter().filter(|&&berth| berth == wanted).count();
+        let unbound = |connector: &Connector| {
+            let wires = 0..connector.pins.len().max(terminals.len().min(connector.wires as usize));
+            wires.rev().filter(|&wire| connector.pins.get(wire).is_none_or(|pin| pin.port.is_none())).collect()
+        };
+        let mut free: Vec<Vec<usize>> = board.connectors.iter().map(unbound).collect();
+        for (index, (connector, free)) in board.connectors.iter().zip(&mut free).enumerate() {
+            free.retain(|&wire| wire < connector.wires as usize);
+            let needed = count(Berth::Bound(index, None));
+            if needed > free.len() {
+                let (name, has) = (&connector.name, free.len());
+                let cause = format!("connector `{name}` needs {needed} wires for its ports, and has {has}");
+                return Err(Error::infeasible(cause, "give it more wires, or narrow its `ports`"));
+            }
+        }
+        let unlisted = count(Berth::Direct(None)) as Weight;
+        let (mut open, mut has_clocks) = (Vec::new(), Vec::new());
+        for (id, fpga) in ids::<FpgaId>(board.fpgas.len()).zip(&board.fpgas) {
+            let spare = problem.offers[fpga.device].pins - board.wires_at(id) as Weight;
+            let own = board.connectors.iter().zip(&free).filter(|(c, _)| c.fpga == id && c.ports.is_empty());
+            has_clocks.push(spare >= unlisted);
+            open.push(match board.connectors.is_empty() {
+                true => (spare - if spare >= unlisted { unlisted } else { 0 }).max(0),
+                false => own.map(|(_, free)| free.len() as Weight).sum(),
+            });
+        }
+        let (needed, has) = (count(Berth::Open) as Weight, open.iter().sum::<Weight>());
+        if needed > has {
+            let what = if board.connectors.is_empty() { "pins that no link takes" } else { "free connector wires" };
+            let cause = format!("{needed} of the design's ports need a wire, and the board has {has} {what}");
+            return Err(Error::infeasible(cause, "add a <connector>, or give it more wires"));
+        }
+        warn_of_strangers(board, terminals, run);
+        Ok(Self { board, berths, open, has_clocks, free })
+    }
+
+    /// Gives the terminal at `index` a wire on `fpga`, which is `device`. `None` if there is none left.
+    pub(super) fn land(&mut self, index: usize, fpga: FpgaId, device: BlockId) -> Option<Landing> {
+        let connectors = &self.board.connectors;
+        let (connector, wire) = match self.berths[index] {
+            Berth::Direct(clock) => {
+                let pins = clock.into_iter().flat_map(|clock| &self.board.clocks[clock].pins);
+                let pin = pins.filter(|pin| pin.0 == fpga).map(|pin| pin.1.clone()).next();
+                return Some(Landing { device, connector: None, pin });
+            }
+            Berth::Open if connectors.is_empty() => return Some(Landing { device, connector: None, pin: None }),
+            Berth::Open => {
+                let is_open = |&at: &usize| connectors[at].fpga == fpga && connectors[at].ports.is_empty();
+                (0..connectors.len()).filter(is_open).find_map(|at| Some((at, self.free[at].pop()?)))?
+            }
+            Berth::Bound(connector, wire) => (connector, wire.or_else(|| self.free[connector].pop())?),
+        };
+        let pin = connectors[connector].pins.get(wire).map(|pin| pin.name.clone());
+        (connectors[connector].fpga == fpga).then_some(Landing { device, connector: Some(connector), pin })
+    }
+}
+
+fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
+    let names = &terminal.names;
+    let mut pins = board.connectors.iter().enumerate().flat_map(|(index, connector)| {
+        let named = connector.pins.iter().enumerate().filter(|(_, pin)| pin.port.as_ref().is_some_and(|p| names.contains(p)));
+        named.map(move |(wire, _)| (index, wire))
+    });
+    let (pin, clock) = (pins.next(), board.clocks.iter().position(|clock| names.contains(&clock.port)));
+    let refuse = |fault: &str, remedy: &str| Err(Error::input(format!("port `{}` {fault}", names.join("`, `")), remedy));
+    match (terminal.reach, clock, pin) {
+        (Reach::Output | Reach::Driver | Reach::Pad, Some(_), _) => {
+            refuse("is a <clock> of the board, and is no plain input", "put it on a <connector>")
+        }
+        (Reach::Clock, _, Some(_)) | (_, Some(_), Some(_)) => refuse(
+            "is a clock, which must reach each FPGA directly, and is on a pin of a connector",
+            "give its pins in a <clock>",
+        ),
+        (Reach::Clock, ..) | (_, Some(_), _) => Ok(Berth::Direct(clock)),
+        (.., Some(_)) if pins.next().is_some() => {
+            refuse("is one net, and is on two pins of the board", "name only one of its ports in a <pin>")
+        }
+        (.., Some((connector, wire))) => Ok(Berth::Bound(connector, Some(wire))),
+        _ => {
+            let taker = board.connectors.iter().position(|connector| names.iter().any(|name| connector.takes(name)));
+            Ok(taker.map_or(Berth::Open, |connector| Berth::Bound(connector, None)))
+        }
+    }
+}
+
+/// A board serves many designs, so a port that this one lacks is no error.
+fn warn_of_strangers(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
+    let names: rustc_hash::FxHashSet<&String> = terminals.iter().flat_map(|terminal| &terminal.names).collect();
+    let pins = board.connectors.iter().flat_map(|connector| &connector.pins).filter_map(|pin| pin.port.as_ref());
+    let mut strangers = pins.chain(board.clocks.iter().map(|clock| &clock.port)).filter(|port| !names.contains(port));
+    if let Some(first) = strangers.next() {
+        let more = match strangers.count() {
+            0 => String::new(),
+            count => format!(" and {count} more"),
+        };
+        run.warn(format!("the board has a place for the port `{first}`{more}, which the design does not use"));
+    }
+}

@@ -1,0 +1,136 @@
+//! The whole search: several starts, and then rounds of cycles that improve the best.
+//!
+//! Its effort is counted in nets looked at, never in time, so that a result repeats.
+
+use super::cycle::{Cycle, Found, Searcher};
+use super::prices::Prices;
+use super::start::by_min_cut;
+use super::state::{Place, State};
+use super::tally::{self, Tally};
+use super::task::Task;
+use crate::error::Result;
+use crate::hypergraph::{BlockId, NetId, VertexId};
+use crate::partition::Preset;
+use crate::partition::replication::Layout;
+use crate::random::Seed;
+use crate::route::Routing;
+use crate::run::Run;
+
+/// The default work for each pin. Past [`LARGE_DESIGN`] pins, the work grows only with their square root.
+const WORK_PER_PIN: f64 = 3600.0;
+const LARGE_DESIGN: f64 = 200_000.0;
+/// A smaller design gets the work of one with this many pins, as more starts.
+const SMALL_DESIGN: f64 = 2000.0;
+/// The rounds after the starts. Each has a deep and a shallow cycle, and as many follow while none is legal.
+const ROUNDS: usize = 3;
+/// The share of the work that goes to the starts.
+const STARTS_SHARE: f64 = 0.4;
+/// How full the FPGAs of a start by min-cut are, in turn. Less leaves more room for copies.
+const FILLS: [f64; 3] = [0.8, 0.95, 0.6];
+
+/// The best answer that was found, which need not be legal.
+pub(super) struct Answer {
+    /// Over the task's vertices and the board's FPGAs.
+    pub layout: Layout,
+    /// The nets that have targets, in order, and a tree for each.
+    pub nets: Vec<NetId>,
+    pub routing: Routing,
+}
+
+/// With a `start`, it only improves that. The task has vertices.
+pub(super) fn search(task: &Task, start: Option<&Layout>, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Answer> {
+    run.in_pool(|| match task.fpga_count() {
+        ..=64 => Searcher::<1>::new(task).search(start, preset, seed, run),
+        _ => Searcher::<{ super::MOST_FPGAS / 64 }>::new(task).search(start, preset, seed, run),
+    })
+}
+
+impl<'a, const W: usize> Searcher<'a, W> {
+    fn search(&self, start: Option<&Layout>, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Answer> {
+        let pins = (self.task.graph.pin_count() + self.task.graph.vertex_count()) as f64;
+        let (times, length) = match preset {
+            Preset::Fast => (1, 0.125),
+            Preset::Default => (1, 1.0),
+            Preset::Quality => (2, 2.0),
+            Preset::Best => (4, 2.0),
+        };
+        let work = length * WORK_PER_PIN * pins.min((pins * LARGE_DESIGN).sqrt()).max(SMALL_DESIGN / 16.0);
+        run.progress("mapping", 0.0);
+        let mut best = match start {
+            Some(layout) => self.adopt(layout, run),
+            None => {
+                let count = 4 * times * (SMALL_DESIGN / pins).clamp(1.0, 16.0) as usize;
+                self.best_start(count, (STARTS_SHARE * work / 4.0) as u64, preset, seed.child(0), run)?
+            }
+        };
+        let work = ((1.0 - STARTS_SHARE) * work / (2 * ROUNDS) as f64) as u64;
+        let rounds = ROUNDS * times;
+        for round in 0.. {
+            let is_legal = best.score.violation == 0.0;
+            let goes_on = preset == Preset::Best && run.time_spent().is_some();
+            let is_done = round >= if is_legal { rounds } else { 2 * rounds } && !goes_on;
+            if is_done || (is_legal && best.score.cost == 0.0) || run.should_stop() {
+                break;
+            }
+            let done = STARTS_SHARE + (1.0 - STARTS_SHARE) * round as f64 / rounds as f64;
+            run.progress("mapping", run.time_spent().filter(|_| goes_on).unwrap_or(done));
+            let cycles = run.map([false, true], |shallow| {
+                let seed = seed.child(1 + round).child(shallow.into());
+                self.cycle(Cycle { start: Some(&best.places), prices: &best.prices, shallow, work, seed }, &run.sequential())
+            });
+            best = lowest(cycles.into_iter().chain([Ok(best)]))?;
+        }
+        run.inform(format!("the mapping weighs {}", best.score.cost));
+        let answer = self.answer(best.places, run);
+        run.check().map(|()| answer)
+    }
+
+    /// Every other start is a min-cut partition, which is the better where wires are plentiful. The others
+    /// are random, and see the board from the first.
+    fn best_start(&self, count: usize, work: u64, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Found<'a, W>> {
+        let prices = Prices::new(self.task);
+        let start = |index: usize| {
+            let (seed, run) = (seed.child(index), &run.sequential());
+            let homes = match index % 2 {
+                0 => by_min_cut(self.task, FILLS[index / 2 % FILLS.len()], preset.min(Preset::Default), seed.child(0), run)?,
+                _ => None,
+            };
+            let places: Option<Vec<_>> = homes.map(|homes| homes.into_iter().map(Place::at).collect());
+            let cycle = Cycle { start: places.as_deref(), prices: &prices, shallow: false, work, seed: seed.child(1) };
+            self.cycle(cycle, run)
+        };
+        let found = run.map(0..count, |index| {
+            let found = (index == 0 || !run.should_stop()).then(|| start(index));
+            run.progress("mapping", STARTS_SHARE * (index + 1) as f64 / count as f64);
+            found
+        });
+        lowest(found.into_iter().flatten())
+    }
+
+    fn adopt(&self, layout: &Layout, run: &Run<'_>) -> Found<'a, W> {
+        let place = |vertex: VertexId| Place {
+            set: layout.instances(vertex).map(BlockId::index).collect(),
+            home: layout.homes()[vertex].index(),
+        };
+        let state = State::new(&self.finest, self.task.fpga_count(), self.task.graph.vertex_ids().map(place).collect());
+        let prices = Prices::new(self.task);
+        let mut tally = Tally::new(self.task, &state, &prices, run);
+        tally.settle(self.task, &state, run);
+        Found { score: tally.score(self.task), places: state.places, prices }
+    }
+
+    fn answer(&self, places: Vec<Place<W>>, run: &Run<'_>) -> Answer {
+        let homes = places.iter().map(|place| BlockId::new(place.home)).collect();
+        let instances = self.task.graph.vertex_ids().zip(&places);
+        let copies = instances.flat_map(|(vertex, place)| place.set.iter().map(move |to| (vertex, BlockId::new(to))));
+        let layout = Layout::with_copies(homes, copies.collect());
+        let (nets, routing) = tally::route(self.task, &State::new(&self.finest, self.task.fpga_count(), places), run);
+        Answer { layout, nets, routing }
+    }
+}
+
+/// The first of the best.
+fn lowest<'a, const W: usize>(found: impl Iterator<Item = Result<Found<'a, W>>>) -> Result<Found<'a, W>> {
+    let found = found.collect::<Result<Vec<_>>>()?;
+    Ok(found.into_iter().min_by(|a, b| a.score.compare(&b.score)).expect("one start always runs"))
+}

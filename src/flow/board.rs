@@ -1,0 +1,122 @@
+//! What an assignment goes onto: a given board, cards, or neither.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Job, SystemOptions};
+use crate::assign::board::{self, Reach, Terminal};
+use crate::assign::{self, Assignment, Card, Problem, Search};
+use crate::error::{Error, Result};
+use crate::io;
+use crate::model::Model;
+use crate::netlist::{Direction, Flat};
+use crate::run::Run;
+use crate::target::{Board, DeviceLibrary};
+
+/// Where the devices go.
+pub(super) enum Site {
+    Free,
+    Cards(Card),
+    /// With the design's ports, once they are known.
+    Board(Board, Vec<Terminal>),
+}
+
+impl Job<'_> {
+    pub(super) fn site(&self, library: &DeviceLibrary) -> Result<Site> {
+        let SystemOptions { board, max_hops, card_devices, card_pins, .. } = &self.options.system;
+        match (board, *card_devices, card_pins) {
+            (Some(path), None, None) => {
+                let board = io::board::read(&self.open(path)?, library)?;
+                Ok(Site::Board(Board { most_hops: max_hops.or(board.most_hops), ..board }, Vec::new()))
+            }
+            (Some(_), ..) => Err(Error::usage("both a board and cards are given", "give a board's cards as <group>s")),
+            _ if max_hops.is_some() => Err(Error::usage("a limit on hops needs a board", "give --board")),
+            (None, None | Some(0), Some(_)) | (None, Some(0), _) => {
+                Err(Error::usage("the number of devices on a card is not given", "give --card-devices"))
+            }
+            (None, Some(devices), &pins) => Ok(Site::Cards(Card { devices, pins })),
+            (None, None, None) => Ok(Site::Free),
+        }
+    }
+}
+
+impl Site {
+    pub(super) fn board(&self) -> Option<&Board> {
+        if let Self::Board(board, _) = self { Some(board) } else { None }
+    }
+
+    /// Tells a board of the design's ports. `model` is that of `flat`.
+    pub(super) fn learn_ports(&mut self, flat: &Flat, model: &Model) -> Result<()> {
+        if let Self::Board(board, known) = self {
+            check_names(board, flat)?;
+            *known = terminals(flat, model);
+        }
+        Ok(())
+    }
+
+    /// Refuses a board, for a design that has no netlist to pass a net through.
+    pub(super) fn without_board(self) -> Result<Self> {
+        match self {
+            Self::Board(..) => Err(Error::usage(
+                "only a netlist or an EDA Elite case can be mapped onto a board",
+                "give BLIF, Verilog or JSON, or leave out --board",
+            )),
+            site => Ok(site),
+        }
+    }
+
+    pub(super) fn assign(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
+        match self {
+            Self::Free => assign::assign(problem, search, run),
+            Self::Cards(card) => card.assign(problem, search, |problem| assign::assign(problem, search, run), run),
+            Self::Board(board, terminals) => board::map(problem, board, terminals, search, None, run),
+        }
+    }
+}
+
+/// A device's module takes its FPGA's name, which must be no other module's.
+fn check_names(board: &Board, flat: &Flat) -> Result<()> {
+    let netlist = &flat.netlist;
+    let types = netlist.shapes.ids().map(|shape| netlist.shapes[shape].type_name);
+    let modules = netlist.modules.iter().filter(|module| module.is_leaf()).map(|module| module.name);
+    let mut taken = types.chain(modules).map(|name| &netlist.names[name]).chain([flat.name()]);
+    match taken.find(|&name| board.find(name).is_some()) {
+        Some(name) => Err(Error::input(
+            format!("`{name}` is the name both of an FPGA of the board and of a module of the design"),
+            "rename the FPGA",
+        )),
+        None => Ok(()),
+    }
+}
+
+fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
+    let (graph, module) = (&model.graph, flat.module());
+    let mut ports: FxHashMap<_, (Vec<String>, bool)> = FxHashMap::default();
+    for port in &module.ports {
+        for (offset, &bit) in port.bits.iter().enumerate() {
+            if let Some(net) = model.outlet(bit).map(|_| bit).or(flat.net(bit).wire()) {
+                let ((names, listens), name) = (ports.entry(net).or_default(), port.bit_name(&flat.netlist.names, offset));
+                // An input names its net, before the outputs that repeat it.
+                if !names.contains(&name) {
+                    names.insert(if port.direction.reads() { 0 } else { names.len() }, name);
+                }
+                *listens |= port.direction.reads();
+            }
+        }
+    }
+    let pins = module.cell_ids().filter(|&cell| !model.is_follower(cell)).flat_map(|cell| flat.cell_nets(cell));
+    let driven = pins.filter(|(net, direction)| direction.is_some_and(Direction::drives) && ports.contains_key(net));
+    let driven: FxHashSet<_> = driven.map(|(net, _)| net).collect();
+    let terminal = |net| {
+        let (names, listens) = ports.remove(&model.wire(net)).unwrap_or_default();
+        let reach = match graph.wiring(net).driver {
+            _ if model.is_pad(net) => Reach::Pad,
+            None if driven.contains(&model.wire(net)) => Reach::Pad,
+            None if model.is_board_clock(net) => Reach::Clock,
+            None => Reach::Input,
+            Some(_) if listens => Reach::Driver,
+            Some(_) => Reach::Output,
+        };
+        Terminal { net, names, reach }
+    };
+    graph.net_ids().filter(|&net| graph.wiring(net).port).map(terminal).collect()
+}

@@ -1,0 +1,93 @@
+//! Mapping a case of the EDA Elite contest, which brings its own board.
+
+use std::path::Path;
+
+use super::assign::Pieces;
+use super::{Assignment, AssignmentSummary, Design, Job, Options};
+use crate::assign::{self, Problem, board};
+use crate::error::{Error, Result};
+use crate::hypergraph::{BlockId, Hypergraph, VertexId};
+use crate::io::elite::Case;
+use crate::model::Replicate;
+use crate::netlist::Direction;
+use crate::pinout::Pinout;
+use crate::run::Run;
+use crate::split::{PinRow, device_names};
+use crate::target::{Board, DeviceLibrary};
+
+impl Design {
+    /// The devices that come with the design, to give to [`Job::assign`]. Only an EDA Elite case has any: for
+    /// other designs, the error says that a library is needed.
+    pub fn own_library(&self) -> Result<&DeviceLibrary> {
+        let refuse = || Error::usage("no device library is given", "give --devices, such as `--devices xc3000`");
+        self.case().map(|(_, case)| &case.library).ok_or_else(refuse)
+    }
+}
+
+impl Job<'_> {
+    pub(super) fn assign_case(
+        &self,
+        design: &Design,
+        (graph, case): (&Hypergraph, &Case),
+        library: &DeviceLibrary,
+        run: &Run<'_>,
+    ) -> Result<Assignment> {
+        let Options { system, constraints, format, replicate, .. } = self.options;
+        let strangers = [
+            ("devices", *library != case.library),
+            ("board", system.board.is_some()),
+            ("card-devices", system.card_devices.or(system.card_pins).is_some()),
+            ("constraints", !constraints.is_empty()),
+            ("format", format.is_some()),
+        ];
+        if let Some((option, _)) = strangers.iter().find(|stranger| stranger.1) {
+            let cause = "an EDA Elite case has its own board, rules and output";
+            return Err(Error::usage(cause, format!("leave out --{option}")));
+        }
+        let board = Board { most_hops: system.max_hops.or(case.board.most_hops), ..case.board.clone() };
+        let copyable = vec![*replicate != Some(Replicate::None); graph.vertex_count()];
+        let name = |vertex: VertexId| format!("node `{}`", case.nodes[vertex]);
+        let problem = Problem { copyable: &copyable, name: &name, ..Problem::new(graph, library) };
+        let solution = board::map(&problem, &board, &[], &self.device_search()?, None, run)?;
+        let homes: Vec<_> = solution.layout.homes().iter().map(|home| Some(home.0)).collect();
+        let copies = solution.layout.all_copies().map(|(vertex, device)| (vertex.index(), device)).collect();
+        let names = device_names(&solution, |_| false);
+        Ok(Assignment {
+            design: design.clone(),
+            library: library.clone(),
+            summary: AssignmentSummary::new(&solution, library, &names, &homes, &copies),
+            pieces: Pieces::Case { pin_lists: pin_lists(graph, case, &solution, &names), names },
+            pinout: Pinout::default(),
+            solution,
+            homes,
+            copies,
+        })
+    }
+
+    pub(super) fn write_case(&self, assignment: &Assignment, folder: &Path, run: &Run<'_>) -> Result<()> {
+        let Assignment { design, solution, pieces, .. } = assignment;
+        let (_, case) = design.case().ok_or_else(|| Error::internal("an assignment is not of its design"))?;
+        let devices = (pieces.names(), pieces.pin_lists());
+        crate::io::output::write_case(folder, &self.inputs(design), case, solution, devices, run)
+    }
+}
+
+/// A row for each net that starts or ends on a device. A net is numbered from 1 as in its file.
+fn pin_lists(graph: &Hypergraph, case: &Case, solution: &assign::Assignment, names: &[String]) -> Vec<Vec<PinRow>> {
+    let mut lists = vec![Vec::new(); names.len()];
+    solution.for_each_route(graph, |route| {
+        let source = graph.wiring(route.net).driver.map(|driver| &case.nodes[driver]);
+        for device in route.ends() {
+            let (rows, is_source): (&mut Vec<PinRow>, _) = (&mut lists[device], route.source == Some(device));
+            let peers: &[BlockId] = if is_source { route.receivers } else { route.source.as_slice() };
+            rows.push(PinRow {
+                port: format!("n{}", route.net.index() + 1),
+                direction: if is_source { Direction::Output } else { Direction::Input },
+                net: source.cloned().unwrap_or_default(),
+                peers: peers.iter().map(|&peer| names[peer].clone()).collect(),
+                pin: format!("IOB{}", rows.len()),
+            });
+        }
+    });
+    lists
+}

@@ -1,0 +1,120 @@
+//! Nets onto a board's links, by negotiated congestion: after McMurchie and Ebeling, "PathFinder", FPGA 1995.
+//! Unlike theirs, a link holds many nets, and a way may have a limit on its hops.
+
+mod network;
+#[cfg(test)]
+mod tests;
+mod ways;
+
+pub(crate) use network::{Distance, Network};
+
+use smallvec::SmallVec;
+
+use crate::hypergraph::Weight;
+use crate::run::Run;
+use ways::Ways;
+
+/// What a wire costs besides its length, as a share of that. It makes a net's branches share links.
+const WIRE_COST: f64 = 1e-3;
+/// The first round's price of a wire that a link does not have, and its growth with each round.
+const FIRST_PRESSURE: f64 = 1.5;
+const PRESSURE_GROWTH: f64 = 1.4;
+/// What a link's toll gains with each round that it ends overfull, as a share of that price.
+const TOLL_SHARE: f64 = 0.3;
+
+/// A net to route.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Demand {
+    pub source: usize,
+    /// The other FPGAs that need it. One that is out of reach is left out of its tree.
+    pub targets: SmallVec<[u16; 4]>,
+    /// What a unit of length costs it, for each wire. About 1 for an ordinary net.
+    pub weight: f64,
+    pub wires: u32,
+}
+
+/// A net on a link, in one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub link: usize,
+}
+
+/// Each step comes after the one that feeds it.
+pub(crate) type Steps = SmallVec<[Step; 2]>;
+
+/// A tree for each demand.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Routing {
+    pub trees: Vec<Steps>,
+    /// The wires that they take of each link.
+    pub loads: Vec<Weight>,
+    /// The wires that they take and the links do not have, in all.
+    pub excess: Weight,
+}
+
+impl Network {
+    /// Routes `demands` within each link's wires and the hop limit, or else as nearly as `rounds` of
+    /// negotiation get. `tolls` are what a wire of each link costs to begin with.
+    pub(crate) fn route(&self, demands: &[Demand], tolls: &[f64], rounds: usize, run: &Run<'_>) -> Routing {
+        let (mut ways, mut tolls) = (Ways::new(self), tolls.to_vec());
+        let trees = vec![Steps::new(); demands.len()];
+        let mut now = Routing { trees, loads: vec![0; self.channels.len()], excess: 0 };
+        let mut best = Routing { excess: Weight::MAX, ..now.clone() };
+        // Heavy nets choose first, and are the last to give way.
+        let mut order: Vec<usize> = (0..demands.len()).collect();
+        order.sort_by(|&a, &b| demands[b].weight.total_cmp(&demands[a].weight));
+        let mut pressure = FIRST_PRESSURE;
+        for round in 0..rounds {
+            for (position, &net) in order.iter().enumerate() {
+                if position % 1024 == 0 && run.cancelled() {
+                    return best;
+                }
+                // Now and then all nets choose again, since one on full links may be in another's way.
+                if round % 4 == 0 || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0) {
+                    self.reroute(&demands[net], &mut now.trees[net], &mut now.loads, &tolls, pressure, &mut ways);
+                }
+            }
+            now.excess = (0..tolls.len()).map(|link| self.excess(link, &now.loads)).sum();
+            if now.excess == 0 {
+                return now;
+            }
+            if now.excess < best.excess {
+                best.clone_from(&now);
+            }
+            if round == 0 {
+                order.reverse();
+            }
+            let overfull = tolls.iter_mut().enumerate().filter(|&(link, _)| self.excess(link, &now.loads) > 0);
+            overfull.for_each(|(_, toll)| *toll += TOLL_SHARE * pressure);
+            pressure *= PRESSURE_GROWTH;
+        }
+        best
+    }
+
+    /// The wires that `loads` take of `link`, and it does not have.
+    pub(crate) fn excess(&self, link: usize, loads: &[Weight]) -> Weight {
+        (loads[link] - self.channels[link].wires).max(0)
+    }
+
+    fn reroute(
+        &self,
+        demand: &Demand,
+        tree: &mut Steps,
+        loads: &mut [Weight],
+        tolls: &[f64],
+        pressure: f64,
+        ways: &mut Ways<'_>,
+    ) {
+        let (wires, weight) = (Weight::from(demand.wires), demand.weight.max(WIRE_COST));
+        tree.drain(..).for_each(|step| loads[step.link] -= wires);
+        let cost = |link: usize| {
+            let channel = &self.channels[link];
+            let lacking = (loads[link] + wires - channel.wires).clamp(0, wires) as f64 / wires.max(1) as f64;
+            weight * channel.length * (1.0 + WIRE_COST) + tolls[link] + pressure * lacking
+        };
+        ways.grow(demand, weight, cost, tree);
+        tree.iter().for_each(|step| loads[step.link] += wires);
+    }
+}

@@ -1,0 +1,115 @@
+//! A board as a graph, and the distances in it.
+
+use super::ways::Ways;
+use crate::hypergraph::Weight;
+use crate::target::Board;
+
+/// The most times that one link is as long as another.
+const LONGEST_LINK: f64 = 1000.0;
+
+/// A link as the numbers that routing needs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Channel {
+    pub ends: [usize; 2],
+    /// At least 1.
+    pub length: f64,
+    /// `Weight::MAX` for any number.
+    pub wires: Weight,
+}
+
+/// FPGAs, numbered from 0, and the links between them.
+#[derive(Clone, Debug)]
+pub(crate) struct Network {
+    pub channels: Vec<Channel>,
+    /// The most links between a net's source and a target.
+    pub most_hops: usize,
+    /// For each FPGA, its neighbours with the link to each. A link of no wires is none.
+    pub(super) adjacent: Vec<Vec<(usize, usize)>>,
+    /// The fewest links between each pair, whatever the limit; `usize::MAX` where there is no way.
+    hops: Vec<usize>,
+}
+
+/// What the cheapest way between two FPGAs adds up to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Distance {
+    pub length: f64,
+    pub toll: f64,
+}
+
+impl Network {
+    /// A link is as long as its delay, in units of the shortest.
+    pub(crate) fn of(board: &Board) -> Self {
+        let delays = board.links.iter().map(|link| link.delay.to_f64());
+        let unit = delays.clone().filter(|&delay| delay > 0.0).fold(f64::MAX, f64::min);
+        let channels = board.links.iter().zip(delays).map(|(link, delay)| Channel {
+            ends: link.ends.map(|end| end.index()),
+            length: (delay / unit).clamp(1.0, LONGEST_LINK),
+            wires: link.wires.map_or(Weight::MAX, Weight::from),
+        });
+        Self::new(board.fpgas.len(), channels.collect(), board.most_hops)
+    }
+
+    pub(super) fn new(fpgas: usize, channels: Vec<Channel>, most_hops: Option<u32>) -> Self {
+        let mut adjacent = vec![Vec::new(); fpgas];
+        for (link, &Channel { ends: [a, b], .. }) in channels.iter().enumerate().filter(|(_, c)| c.wires > 0) {
+            adjacent[a].push((b, link));
+            adjacent[b].push((a, link));
+        }
+        let hops = (0..fpgas).flat_map(|source| breadth_first(&adjacent, source)).collect();
+        let most_hops = most_hops.map_or(fpgas, |most| fpgas.min(most as usize));
+        Self { channels, most_hops, adjacent, hops }
+    }
+
+    pub(crate) fn fpga_count(&self) -> usize {
+        self.adjacent.len()
+    }
+
+    /// The fewest links between two FPGAs, if there is a way at all.
+    pub(crate) fn hops(&self, from: usize, to: usize) -> Option<usize> {
+        Some(self.hops[from * self.fpga_count() + to]).filter(|&hops| hops != usize::MAX)
+    }
+
+    /// Whether there is a way within the hop limit.
+    pub(crate) fn reaches(&self, from: usize, to: usize) -> bool {
+        self.hops[from * self.fpga_count() + to] <= self.most_hops
+    }
+
+    /// Whether any link has a limit on its wires.
+    pub(crate) fn is_limited(&self) -> bool {
+        self.channels.iter().any(|channel| channel.wires < Weight::MAX)
+    }
+
+    /// For each pair, row by row, the way within the hop limit that has the least length and `tolls`
+    /// together. A pair out of reach gets a length that grows with its hops.
+    pub(crate) fn distances(&self, tolls: &[f64]) -> Vec<Distance> {
+        let (count, mut ways) = (self.fpga_count(), Ways::new(self));
+        let longest = self.channels.iter().map(|channel| channel.length).fold(1.0, f64::max);
+        let mut distances = Vec::with_capacity(count * count);
+        for from in 0..count {
+            ways.explore_from(from, |link| self.channels[link].length + tolls[link]);
+            distances.extend((0..count).map(|to| match self.reaches(from, to) {
+                true => ways.back_from(to).fold(Distance::default(), |sum, step| Distance {
+                    length: sum.length + self.channels[step.link].length,
+                    toll: sum.toll + tolls[step.link],
+                }),
+                false => Distance { length: longest * self.hops(from, to).unwrap_or(count) as f64, toll: 0.0 },
+            }));
+        }
+        distances
+    }
+}
+
+fn breadth_first(adjacent: &[Vec<(usize, usize)>], source: usize) -> Vec<usize> {
+    let mut hops = vec![usize::MAX; adjacent.len()];
+    hops[source] = 0;
+    let mut queue = std::collections::VecDeque::from([source]);
+    while let Some(here) = queue.pop_front() {
+        for &(there, _) in &adjacent[here] {
+            if hops[there] == usize::MAX {
+                hops[there] = hops[here] + 1;
+                queue.push_back(there);
+            }
+        }
+    }
+    hops
+}
