@@ -530,6 +530,7 @@ netkerf_status_t netkerf_library_summary(const netkerf_library_t *library,
 
 // Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
 // on logic and pins. When nothing fits it returns NETKERF_INFEASIBLE, and the error says what would.
+// `library` is null for an EDA Elite case, which has its own.
 //
 // The caller owns `*assignment`.
 netkerf_status_t netkerf_assign(const netkerf_context_t *context,

@@ -29,6 +29,8 @@ mod model;
 
 mod partition;
 
+mod route;
+
 mod timing;
 
 mod assign;
@@ -49,8 +51,8 @@ pub use decimal::Decimal;
 pub use error::{Error, ErrorKind, Location, Result};
 pub use flow::{
     Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
-    HmetisOptions, Job, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step, Takes,
-    built_in_libraries,
+    HmetisOptions, Job, LevelCost, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step,
+    SystemOptions, Takes, built_in_libraries,
 };
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use io::Format;

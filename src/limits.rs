@@ -77,6 +77,14 @@ pub(crate) const UNLISTED_VERTICES: Limit = Limit {
 pub(crate) const RESOURCES: Limit =
     Limit { name: "resource", most: 256, unit: "resources", remedy: "leave out those that never run short" };
 
+/// FPGAs of a fixed board.
+pub(crate) const BOARD_FPGAS: Limit = Limit {
+    name: "board size",
+    most: 256,
+    unit: "FPGAs",
+    remedy: "cut the design with --levels, and map each part",
+};
+
 impl Limit {
     /// The limit for an input of `bytes`, each of which earns 16 more.
     pub(crate) fn for_input(self, bytes: usize) -> Self {

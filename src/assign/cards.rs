@@ -45,13 +45,22 @@ impl Card {
         let first = choose(problem)?;
         let bound = first.lower_bound;
         let packed = |chosen: Assignment| {
-            self.pack(problem.graph, Assignment { lower_bound: bound.min(chosen.cost), ..chosen }, search, run)
+            self.pack(
+                problem.graph,
+                Assignment { lower_bound: bound.min(chosen.cost), ..chosen },
+                search,
+                run,
+            )
         };
-        let is_refusal = |outcome: &Result<_>| matches!(outcome, Err(error) if error.kind() == ErrorKind::Infeasible);
+        let is_refusal =
+            |outcome: &Result<_>| matches!(outcome, Err(error) if error.kind() == ErrorKind::Infeasible);
         let mut outcome = packed(first);
         for fill in FILLS {
             if is_refusal(&outcome) {
-                outcome = self.parted(problem, fill, search, run).and_then(|parted| choose(&parted)).and_then(packed);
+                outcome = self
+                    .parted(problem, fill, search, run)
+                    .and_then(|parted| choose(&parted))
+                    .and_then(packed);
             }
         }
         let Some(pins) = self.pins.filter(|_| is_refusal(&outcome)) else { return outcome };
@@ -59,14 +68,23 @@ impl Card {
         narrow.offers.iter_mut().for_each(|offer| offer.pins = offer.pins.min(pins.into()));
         outcome = choose(&narrow).and_then(packed);
         if is_refusal(&outcome) {
-            let cause = format!("no packing onto cards of {} devices and {pins} connector pins was found", self.devices);
+            let cause = format!(
+                "no packing onto cards of {} devices and {pins} connector pins was found",
+                self.devices
+            );
             return Err(Error::infeasible(cause, "give a card more pins, or more devices"));
         }
         outcome
     }
 
     /// Puts the devices of `assignment`, an answer for `graph`, onto the fewest cards.
-    pub(crate) fn pack(self, graph: &Hypergraph, assignment: Assignment, search: &Search, run: &Run<'_>) -> Result<Assignment> {
+    pub(crate) fn pack(
+        self,
+        graph: &Hypergraph,
+        assignment: Assignment,
+        search: &Search,
+        run: &Run<'_>,
+    ) -> Result<Assignment> {
         let mut builder = HypergraphBuilder::with_vertices(assignment.devices.len())?;
         let mut added = Ok(());
         assignment.for_each_route(graph, |route| {
@@ -84,12 +102,23 @@ impl Card {
         };
         let of_device = packed.layout.homes().iter().map(|&card| number(card)).collect();
         let pins = order.iter().map(|&card| packed.devices[card].pins).collect();
-        Ok(Assignment { system: System::Cards(Box::new(Cards { card: self, of_device, pins })), ..assignment })
+        Ok(Assignment {
+            system: System::Cards(Box::new(Cards { card: self, of_device, pins })),
+            ..assignment
+        })
     }
 
     /// The same problem, with the cells of different cards kept apart.
-    fn parted<'a>(self, problem: &Problem<'a>, fill: f64, search: &Search, run: &Run<'_>) -> Result<Problem<'a>> {
-        let room = |most: Weight| (fill * f64::from(self.devices) * most as f64).max(most as f64).min(1e14) as Weight;
+    fn parted<'a>(
+        self,
+        problem: &Problem<'a>,
+        fill: f64,
+        search: &Search,
+        run: &Run<'_>,
+    ) -> Result<Problem<'a>> {
+        let room = |most: Weight| {
+            (fill * f64::from(self.devices) * most as f64).max(most as f64).min(1e14) as Weight
+        };
         let capacities: Vec<Weight> = problem.largest_capacities().into_iter().map(room).collect();
         let cards = self.fill(problem.graph, &capacities, search, run)?;
         let mut sets = vec![Vec::new(); cards.devices.len()];
@@ -100,12 +129,20 @@ impl Card {
     }
 
     /// Fits `graph` into the fewest cards that hold `capacities`.
-    fn fill(self, graph: &Hypergraph, capacities: &[Weight], search: &Search, run: &Run<'_>) -> Result<Assignment> {
+    fn fill(
+        self,
+        graph: &Hypergraph,
+        capacities: &[Weight],
+        search: &Search,
+        run: &Run<'_>,
+    ) -> Result<Assignment> {
         let mut card = DeviceType::new("card", Decimal::ONE, self.pins.unwrap_or(u32::MAX));
-        card.resources = capacities.iter().enumerate().map(|(index, &most)| (index.to_string(), most as u64)).collect();
+        card.resources =
+            capacities.iter().enumerate().map(|(index, &most)| (index.to_string(), most as u64)).collect();
         let mut library = DeviceLibrary::new("cards");
         library.add_device(card)?;
-        let search = Search { seed: search.seed, preset: search.preset.min(Preset::Default), ..Search::default() };
+        let search =
+            Search { seed: search.seed, preset: search.preset.min(Preset::Default), ..Search::default() };
         super::assign(&Problem::new(graph, &library), &search, &run.muted())
     }
 }

@@ -1,7 +1,9 @@
 //! Choosing devices and filling them, on a hypergraph.
 
 mod assignment;
+pub(crate) mod board;
 mod bound;
+mod cards;
 mod problem;
 mod proof;
 mod refusal;
@@ -13,6 +15,7 @@ mod usage;
 pub(crate) mod wcdp;
 
 pub(crate) use assignment::{Assignment, Device, Limit, Plan};
+pub(crate) use cards::{Card, Cards};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};
 pub(crate) use rules::{Limited, Rules};
 pub(crate) use system::{Hop, Landing, Leg, Mapping, System, Tree};

@@ -8,7 +8,11 @@ use crate::partition::classical::{Classical, Trace};
 
 impl Options {
     pub(super) fn partitioner(&self) -> Result<Algorithm> {
+        let levels = self.levels()?;
         match self.algorithm.as_deref().filter(|&name| name != "multilevel") {
+            Some(name) if levels.is_some() => {
+                Err(Error::usage(format!("{name} knows no levels"), "leave out --algorithm or --levels"))
+            }
             Some(name) => {
                 let trace = self.trace.as_ref().map(|_| Trace::default());
                 Ok(Algorithm::Classical(Box::new(Classical {
@@ -21,7 +25,7 @@ impl Options {
                 "the multilevel engine keeps no trace",
                 "name an algorithm, such as fm, or ask for no trace",
             )),
-            None => Ok(Algorithm::Multilevel),
+            None => Ok(levels.map_or(Algorithm::Multilevel, Algorithm::Levels)),
         }
     }
 }

@@ -12,9 +12,9 @@ use super::timing::longest_path;
 use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
 use crate::error::{Error, Result};
-use crate::io::Source;
 use crate::io::bookshelf::NodeSplit;
 use crate::io::output::{self, Folder, Outcome, Summary, Verified};
+use crate::io::{Format, Source};
 use crate::model::{Demands, Model};
 use crate::netlist::{Dialect, Flat};
 use crate::pinout::Settings;
@@ -32,6 +32,11 @@ pub(super) enum Pieces {
         timing: Option<Timing>,
     },
     Nodes(NodeSplit),
+    /// Of an EDA Elite case.
+    Case {
+        names: Vec<String>,
+        pin_lists: Vec<Vec<PinRow>>,
+    },
 }
 
 impl Pieces {
@@ -39,6 +44,7 @@ impl Pieces {
         match self {
             Self::Netlist { split, .. } => &split.names,
             Self::Nodes(split) => &split.names,
+            Self::Case { names, .. } => names,
         }
     }
 
@@ -46,6 +52,7 @@ impl Pieces {
         match self {
             Self::Netlist { split, .. } => &split.pin_lists,
             Self::Nodes(split) => &split.pin_lists,
+            Self::Case { pin_lists, .. } => pin_lists,
         }
     }
 }
@@ -56,6 +63,8 @@ pub(super) type Fit = (assign::Assignment, Pieces, Vec<Option<u32>>, Copies);
 impl Job<'_> {
     /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
     /// on logic and pins. When nothing fits, the error says what would.
+    ///
+    /// With a board in [`Options::system`](crate::Options::system), it maps the design onto that instead.
     ///
     /// ```
     /// let options = netkerf::Options::default();
@@ -73,6 +82,9 @@ impl Job<'_> {
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run(|run| {
+            if let Some(case) = design.case() {
+                return self.assign_case(design, case, library, run);
+            }
             let library = &self.options.parts.applied_to(library)?;
             let constraints = self.constraints(run)?;
             let settings = port_settings(&constraints, design, run)?;
@@ -117,6 +129,7 @@ impl Job<'_> {
                 };
                 output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
             }
+            (Pieces::Case { .. }, _) => self.write_case(assignment, folder.as_ref(), run),
             (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
             _ => Err(Error::internal("an assignment's pieces are not those of its design")),
         })
@@ -137,7 +150,12 @@ impl Job<'_> {
                     let flat = directed(flat, &Summary::read(folder.as_ref())?.silicon, run)?;
                     output::verify(&flat, folder.as_ref(), &self.source_options(), &read, run)
                 }
-                _ => self.verify_nodes(design, folder.as_ref(), run),
+                _ => match design.case() {
+                    Some((graph, case)) => {
+                        output::verify_case(graph, case, folder.as_ref(), &self.source_options())
+                    }
+                    None => self.verify_nodes(design, folder.as_ref(), run),
+                },
             }?;
             output::verify_pins(folder.as_ref(), &self.source_options(), &read, run)?;
             Ok(verified)
@@ -150,6 +168,10 @@ impl Job<'_> {
         files: impl IntoIterator<Item = impl AsRef<Path>>,
         folder: impl AsRef<Path>,
     ) -> Result<Verified> {
+        let files: Vec<_> = files.into_iter().collect();
+        if files.iter().any(|file| Format::of_path(file.as_ref()) == Some(Format::Elite)) {
+            return self.verify(&self.read_design(files)?, folder);
+        }
         let summary = Summary::read(folder.as_ref())?;
         let top = self.options.top.as_deref().unwrap_or(&summary.design);
         self.verify(&self.run(|run| self.read(files, Some(top), run)?.flatten(run))?, folder)
@@ -162,25 +184,31 @@ impl Job<'_> {
         settings: &Settings<'_>,
         run: &Run<'_>,
     ) -> Result<Fit> {
+        let mut site = self.site(library)?;
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
         let flat = directed(flat, &library.silicon, run)?;
         let placements = Placements::for_devices(
             || Subject::of_netlist(&flat, &library.silicon),
             settings,
             library,
-            None,
+            site.board(),
             run,
         )?;
         let replicate = self.options.replicate.unwrap_or_default();
-        let demands = Demands { cut_clocks: self.options.parts.cut_clocks, ..placements.demands() };
+        let demands = Demands {
+            fixed_board: site.board().is_some(),
+            cut_clocks: self.options.parts.cut_clocks,
+            ..placements.demands()
+        };
         let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;
         let rules = placements.netlist_rules(&model)?;
         drop(placements);
+        site.learn_ports(&flat, &model)?;
         let name = |vertex| model.describe(&flat, vertex);
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
         let search = self.device_search()?;
-        let search = |problem: &Problem<'_>| assign::assign(problem, &search, run);
+        let search = |problem: &Problem<'_>| site.assign(problem, &search, run);
         let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
         let paths = Paths::new(&flat, &model, run)?;
         paths.warn(&flat, false, run);

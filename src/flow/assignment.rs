@@ -6,7 +6,7 @@ use super::Design;
 use super::assign::Pieces;
 use super::copies::Copies;
 use super::library::as_map;
-use crate::assign::{self, Limit};
+use crate::assign::{self, BoardUse, CardUse, Limit};
 use crate::decimal::Decimal;
 use crate::hypergraph::Weight;
 use crate::pinout::Pinout;
@@ -46,6 +46,12 @@ pub struct AssignmentSummary {
     pub reset_crossings: Vec<String>,
     /// Each device.
     pub devices: Vec<DeviceUse>,
+    /// The load on the board, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub board: Option<BoardUse>,
+    /// The cards that the devices are packed onto, if that was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<CardUse>,
     /// The longest path. `None` if the design has none, or is no netlist.
     pub timing: Option<Timing>,
 }
@@ -153,6 +159,8 @@ impl AssignmentSummary {
             combinational_crossings: Vec::new(),
             reset_crossings: Vec::new(),
             devices,
+            board: solution.mapping().map(|mapping| mapping.usage.clone()),
+            cards: solution.cards(names),
             timing: None,
         }
     }

@@ -28,7 +28,9 @@ impl Job<'_> {
                 let board = io::board::read(&self.open(path)?, library)?;
                 Ok(Site::Board(Board { most_hops: max_hops.or(board.most_hops), ..board }, Vec::new()))
             }
-            (Some(_), ..) => Err(Error::usage("both a board and cards are given", "give a board's cards as <group>s")),
+            (Some(_), ..) => {
+                Err(Error::usage("both a board and cards are given", "give a board's cards as <group>s"))
+            }
             _ if max_hops.is_some() => Err(Error::usage("a limit on hops needs a board", "give --board")),
             (None, None | Some(0), Some(_)) | (None, Some(0), _) => {
                 Err(Error::usage("the number of devices on a card is not given", "give --card-devices"))
@@ -67,7 +69,9 @@ impl Site {
     pub(super) fn assign(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
         match self {
             Self::Free => assign::assign(problem, search, run),
-            Self::Cards(card) => card.assign(problem, search, |problem| assign::assign(problem, search, run), run),
+            Self::Cards(card) => {
+                card.assign(problem, search, |problem| assign::assign(problem, search, run), run)
+            }
             Self::Board(board, terminals) => board::map(problem, board, terminals, search, None, run),
         }
     }
@@ -94,7 +98,8 @@ fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
     for port in &module.ports {
         for (offset, &bit) in port.bits.iter().enumerate() {
             if let Some(net) = model.outlet(bit).map(|_| bit).or(flat.net(bit).wire()) {
-                let ((names, listens), name) = (ports.entry(net).or_default(), port.bit_name(&flat.netlist.names, offset));
+                let ((names, listens), name) =
+                    (ports.entry(net).or_default(), port.bit_name(&flat.netlist.names, offset));
                 // An input names its net, before the outputs that repeat it.
                 if !names.contains(&name) {
                     names.insert(if port.direction.reads() { 0 } else { names.len() }, name);
@@ -103,8 +108,10 @@ fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
             }
         }
     }
-    let pins = module.cell_ids().filter(|&cell| !model.is_follower(cell)).flat_map(|cell| flat.cell_nets(cell));
-    let driven = pins.filter(|(net, direction)| direction.is_some_and(Direction::drives) && ports.contains_key(net));
+    let pins =
+        module.cell_ids().filter(|&cell| !model.is_follower(cell)).flat_map(|cell| flat.cell_nets(cell));
+    let driven =
+        pins.filter(|(net, direction)| direction.is_some_and(Direction::drives) && ports.contains_key(net));
     let driven: FxHashSet<_> = driven.map(|(net, _)| net).collect();
     let terminal = |net| {
         let (names, listens) = ports.remove(&model.wire(net)).unwrap_or_default();

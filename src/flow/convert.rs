@@ -44,12 +44,14 @@ impl Job<'_> {
 
     fn output_format(&self, output: &Path) -> Result<Format> {
         let format = self.options.format.or_else(|| Format::of_path(output));
-        format.filter(|format| !matches!(format, Format::Liberty | Format::Genlib)).ok_or_else(|| {
-            Error::usage(
-                format!("the name `{}` tells no format that netkerf writes", output.display()),
-                "end it in .blif, .v, .json, .aux or .hgr, or give --format",
-            )
-        })
+        format
+            .filter(|format| !matches!(format, Format::Liberty | Format::Genlib | Format::Elite))
+            .ok_or_else(|| {
+                Error::usage(
+                    format!("the name `{}` tells no format that netkerf writes", output.display()),
+                    "end it in .blif, .v, .json, .aux or .hgr, or give --format",
+                )
+            })
     }
 }
 

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::hypergraph::Hypergraph;
 use crate::io::Format;
 use crate::io::bookshelf::{Bookshelf, NodeModel};
+use crate::io::elite::Case;
 use crate::model::{Model, Replicate};
 use crate::netlist::Flat;
 use crate::run::Run;
@@ -29,6 +30,8 @@ struct Parts {
     /// The files that it came from, which no output may replace.
     inputs: Vec<PathBuf>,
     directories: Directories,
+    /// What an EDA Elite case has besides its hypergraph.
+    case: Option<Case>,
 }
 
 /// The hypergraph that `partition` cuts is made when it is first needed, since other jobs need none.
@@ -47,7 +50,24 @@ pub(super) struct Directories {
 
 impl Design {
     pub(super) fn new(name: String, format: Format, content: Content, inputs: Vec<PathBuf>) -> Self {
-        Self(Arc::new(Parts { name, format, content, inputs, directories: Directories::default() }))
+        Self(Arc::new(Parts {
+            name,
+            format,
+            content,
+            inputs,
+            directories: Directories::default(),
+            case: None,
+        }))
+    }
+
+    pub(super) fn of_case(name: String, graph: Hypergraph, case: Case, inputs: Vec<PathBuf>) -> Self {
+        let (content, directories) = (Content::Hypergraph(Box::new(graph)), Directories::default());
+        Self(Arc::new(Parts { name, format: Format::Elite, content, inputs, directories, case: Some(case) }))
+    }
+
+    pub(super) fn case(&self) -> Option<(&Hypergraph, &Case)> {
+        let Content::Hypergraph(graph) = self.content() else { return None };
+        Some((graph, self.0.case.as_ref()?))
     }
 
     /// The name of the top module, or else of the file.

@@ -19,7 +19,8 @@ impl Design {
     /// The devices that come with the design, to give to [`Job::assign`]. Only an EDA Elite case has any: for
     /// other designs, the error says that a library is needed.
     pub fn own_library(&self) -> Result<&DeviceLibrary> {
-        let refuse = || Error::usage("no device library is given", "give --devices, such as `--devices xc3000`");
+        let refuse =
+            || Error::usage("no device library is given", "give --devices, such as `--devices xc3000`");
         self.case().map(|(_, case)| &case.library).ok_or_else(refuse)
     }
 }
@@ -73,7 +74,12 @@ impl Job<'_> {
 }
 
 /// A row for each net that starts or ends on a device. A net is numbered from 1 as in its file.
-fn pin_lists(graph: &Hypergraph, case: &Case, solution: &assign::Assignment, names: &[String]) -> Vec<Vec<PinRow>> {
+fn pin_lists(
+    graph: &Hypergraph,
+    case: &Case,
+    solution: &assign::Assignment,
+    names: &[String],
+) -> Vec<Vec<PinRow>> {
     let mut lists = vec![Vec::new(); names.len()];
     solution.for_each_route(graph, |route| {
         let source = graph.wiring(route.net).driver.map(|driver| &case.nodes[driver]);

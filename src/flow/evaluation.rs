@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::LevelCost;
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::id::ids;
 use crate::partition::{Metrics, Objective};
@@ -18,6 +19,9 @@ pub struct Evaluation {
     pub km1: Weight,
     /// Each cut net's weight times the blocks that it touches.
     pub soed: Weight,
+    /// Its cost as nested blocks, if the options give levels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub levels: Option<LevelCost>,
     /// The least epsilon that allows the heaviest block, in the resource that is worst off.
     pub imbalance: f64,
     /// Whether it keeps every limit that it was given.
@@ -60,6 +64,7 @@ impl Evaluation {
             cut,
             km1,
             soed,
+            levels: None,
             imbalance,
             legal: broken_limit.is_none(),
             broken_limit,

@@ -80,6 +80,7 @@ impl<'a> Job<'a> {
             .inputs()
             .iter()
             .chain(&self.options.constraints)
+            .chain(&self.options.system.board)
             .chain(fixed)
             .chain(initial)
             .chain(net_weights)

@@ -10,7 +10,7 @@ use super::convert::as_bookshelf;
 use super::copies::Copies;
 use super::design::Content;
 use super::{Assignment, Design, Job};
-use crate::assign::{self, Problem};
+use crate::assign::Problem;
 use crate::error::{Error, Result};
 use crate::hypergraph::{Keep, VertexId, Weight};
 use crate::io::bookshelf::{Bookshelf, Naming, NodeSplit};
@@ -44,7 +44,7 @@ impl Job<'_> {
         let grouped = placements.grouped(&model.graph, Keep::Drivers, run)?;
         let (name, rules) = (|vertex| grouped.describe(vertex, &name), grouped.rules.clone());
         let problem = Problem { name: &name, rules, ..Problem::new(&grouped.graph, library) };
-        let solution = assign::assign(&problem, &self.device_search()?, run)?;
+        let solution = self.site(library)?.without_board()?.assign(&problem, &self.device_search()?, run)?;
 
         run.progress("splitting", 0.0);
         let names = device_names(&solution, |_| false);

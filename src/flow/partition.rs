@@ -6,7 +6,7 @@ use std::path::Path;
 use super::circuit::View;
 use super::copies::Copies;
 use super::problem::{DEFAULT_EPSILON, block_ids, check_length, unlimited};
-use super::{Circuit, Design, Evaluation, Job};
+use super::{Circuit, Design, Evaluation, Job, LevelCost};
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph};
 use crate::io::bookshelf::Bookshelf;
@@ -38,6 +38,10 @@ impl Partition {
             copies: Copies::default(),
             evaluation: Evaluation::new(graph, metrics, broken_limit),
         }
+    }
+
+    fn with_levels(self, levels: Option<LevelCost>) -> Self {
+        Self { evaluation: Evaluation { levels, ..self.evaluation }, ..self }
     }
 
     /// The cells and the nets that it cuts.
@@ -113,7 +117,9 @@ impl Job<'_> {
             let solution = self.partition_within_constraints(circuit, &problem, &search, run)?;
             self.write_trace(algorithm, circuit)?;
             let broken_limit = problem.broken_limit(&solution.metrics);
-            Ok(Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit))
+            let levels = options.level_cost(graph, &solution.blocks)?;
+            Ok(Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit)
+                .with_levels(levels))
         })
     }
 
@@ -167,6 +173,7 @@ impl Job<'_> {
             .map(|vertex| format!("{} may not be in block {}", circuit.describe(vertex), blocks[vertex]))
             .or(self.broken_constraint(circuit, &blocks, k, run)?)
             .or_else(|| problem.broken_limit(&metrics).filter(|_| limited));
-        Ok(Partition::new(circuit, graph, blocks, &metrics, broken_limit))
+        let levels = self.options.level_cost(graph, &blocks)?;
+        Ok(Partition::new(circuit, graph, blocks, &metrics, broken_limit).with_levels(levels))
     }
 }

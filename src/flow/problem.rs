@@ -30,7 +30,8 @@ impl Job<'_> {
 
     /// The number of blocks, if the options or the design give one.
     pub(super) fn block_count(&self, circuit: Circuit<'_>) -> Result<Option<usize>> {
-        match (self.options.k, self.options.capacities.len()) {
+        let k = self.options.levels()?.map(|levels| levels.block_count()).or(self.options.k);
+        match (k, self.options.capacities.len()) {
             (k, 0) => Ok(k.or_else(|| circuit.own_bounds().map(|bounds| bounds.k()))),
             (Some(k), capacities) if k != capacities => Err(Error::usage(
                 format!("k is {k}, and the number of capacities is {capacities}"),

@@ -24,6 +24,7 @@ pub(super) enum Body {
     Hypergraph(Box<Hypergraph>),
     Netlist(Box<Netlist>),
     Bookshelf(Box<Bookshelf>),
+    Case(Box<(Hypergraph, io::elite::Case)>),
 }
 
 impl Job<'_> {
@@ -63,6 +64,11 @@ impl Job<'_> {
                 Body::Bookshelf(Box::new(design))
             }
             Format::Hmetis => Body::Hypergraph(Box::new(io::hmetis::read(only(&sources, format)?, run)?)),
+            Format::Elite => {
+                let (graph, case) = io::elite::read(only(&sources, format)?, run)?;
+                inputs.extend_from_slice(&case.files);
+                Body::Case(Box::new((graph, case)))
+            }
             Format::Liberty | Format::Genlib => {
                 let cause = format!("a {format} file defines cells, and is no design");
                 return Err(sources[0].file_error(cause, "give it with --cells, beside the design"));
@@ -101,6 +107,7 @@ pub(super) fn netlist(
 impl Written {
     pub(super) fn flatten(self, run: &Run<'_>) -> Result<Design> {
         let (name, content) = match self.body {
+            Body::Case(case) => return Ok(Design::of_case(self.stem, case.0, case.1, self.inputs)),
             Body::Hypergraph(graph) => (self.stem, Content::Hypergraph(graph)),
             Body::Bookshelf(design) => (design.name.clone(), Content::Bookshelf(design, OnceLock::new())),
             Body::Netlist(netlist) => {

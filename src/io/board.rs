@@ -24,7 +24,14 @@ pub(crate) fn read(source: &Source, library: &DeviceLibrary) -> Result<Board> {
     root.allow(&["name", "max-hops"], &["fpga", "group", "link", "connector", "clock"])?;
     let name = root.optional("name").map_or_else(|| source.stem(), Into::into);
     let board = Board { name, most_hops: root.whole("max-hops")?, ..Board::default() };
-    let mut reader = Reader { library, board, places: Vec::new(), pins: FxHashSet::default(), ports: FxHashSet::default(), linked: FxHashMap::default() };
+    let mut reader = Reader {
+        library,
+        board,
+        places: Vec::new(),
+        pins: FxHashSet::default(),
+        ports: FxHashSet::default(),
+        linked: FxHashMap::default(),
+    };
     let mut wiring = Vec::new();
     reader.add_members(&root, None, &mut wiring)?;
     if reader.board.fpgas.is_empty() {
@@ -55,7 +62,12 @@ struct Reader<'a, 's> {
 
 impl<'a, 's> Reader<'a, 's> {
     /// Adds the FPGAs in `parent`, and lists the rest in `wiring`, since that may name an FPGA further down.
-    fn add_members(&mut self, parent: &'a Element<'s>, group: Option<&str>, wiring: &mut Vec<&'a Element<'s>>) -> Result<()> {
+    fn add_members(
+        &mut self,
+        parent: &'a Element<'s>,
+        group: Option<&str>,
+        wiring: &mut Vec<&'a Element<'s>>,
+    ) -> Result<()> {
         let mut groups = FxHashSet::default();
         for element in parent.children() {
             match element.name() {
@@ -64,7 +76,9 @@ impl<'a, 's> Reader<'a, 's> {
                     element.allow(&["name"], &["fpga", "group", "link", "connector"])?;
                     let name = name_of(element)?;
                     if !groups.insert(name) {
-                        return Err(element.error(format!("there are two groups named `{name}`"), "rename one"));
+                        return Err(
+                            element.error(format!("there are two groups named `{name}`"), "rename one")
+                        );
                     }
                     let path = group.map_or(name.into(), |outer| format!("{outer}/{name}"));
                     self.add_members(element, Some(&path), wiring)?;
@@ -85,7 +99,8 @@ impl<'a, 's> Reader<'a, 's> {
             return Err(element.error(format!("there are two FPGAs named `{name}`"), "rename one"));
         }
         if RESERVED.iter().any(|reserved| reserved.eq_ignore_ascii_case(name)) {
-            return Err(element.error(format!("`{name}` is the name of another file of the output"), "rename the FPGA"));
+            return Err(element
+                .error(format!("`{name}` is the name of another file of the output"), "rename the FPGA"));
         }
         let types: Vec<&str> = self.library.devices().iter().map(|device| device.name.as_str()).collect();
         let device = types.iter().position(|&known| known == type_name).ok_or_else(|| {
@@ -113,9 +128,11 @@ impl<'a, 's> Reader<'a, 's> {
             pins.push([self.pin(wire, "from", a)?, self.pin(wire, "to", b)?]);
         }
         let same_card = self.board.fpgas[a].group == self.board.fpgas[b].group;
-        let delay = element.decimal("delay")?.unwrap_or(if same_card { CHIP_DELAY } else { CARD_DELAY }.into());
+        let delay =
+            element.decimal("delay")?.unwrap_or(if same_card { CHIP_DELAY } else { CARD_DELAY }.into());
         if delay > LONGEST_DELAY.into() {
-            return Err(element.error(format!("the delay {delay} is above 10^6"), "count it in the delays of one cell"));
+            return Err(element
+                .error(format!("the delay {delay} is above 10^6"), "count it in the delays of one cell"));
         }
         self.board.links.push(Link { ends, wires: Some(wires(element, "wire")?), pins, delay });
         Ok(())
@@ -135,7 +152,13 @@ impl<'a, 's> Reader<'a, 's> {
         }
         let ports = element.optional("ports").unwrap_or("").split_whitespace().map(Pattern::new);
         let ports = ports.collect::<Result<_>>().map_err(|error| error.at(element.location()))?;
-        self.board.connectors.push(Connector { name: name.into(), fpga, wires: wires(element, "pin")?, pins, ports });
+        self.board.connectors.push(Connector {
+            name: name.into(),
+            fpga,
+            wires: wires(element, "pin")?,
+            pins,
+            ports,
+        });
         Ok(())
     }
 
@@ -166,7 +189,10 @@ impl<'a, 's> Reader<'a, 's> {
     fn pin(&mut self, element: &Element<'_>, attribute: &str, fpga: FpgaId) -> Result<String> {
         let (pin, Fpga { name, device, .. }) = (element.required(attribute)?, &self.board.fpgas[fpga]);
         let is_made_up = pin.strip_prefix("IOB").is_some_and(|number| number.parse::<u64>().is_ok());
-        if pin.is_empty() || is_made_up || !pin.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        if pin.is_empty()
+            || is_made_up
+            || !pin.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        {
             let remedy = "give the package's name for it, such as 44 or B12";
             return Err(element.error(format!("{} cannot be the name of a pin", quoted(pin)), remedy));
         }
@@ -176,7 +202,8 @@ impl<'a, 's> Reader<'a, 's> {
             return Err(element.error(cause, "check it against the package's pin list"));
         }
         if !self.pins.insert((fpga, pin.to_ascii_uppercase())) {
-            return Err(element.error(format!("pin `{pin}` of `{name}` is wired twice"), "give each wire its own pins"));
+            return Err(element
+                .error(format!("pin `{pin}` of `{name}` is wired twice"), "give each wire its own pins"));
         }
         Ok(pin.into())
     }
@@ -192,7 +219,10 @@ impl<'a, 's> Reader<'a, 's> {
         for (id, fpga) in ids::<FpgaId>(self.board.fpgas.len()).zip(&self.board.fpgas) {
             let (wired, pins) = (self.board.wires_at(id), self.library.devices()[fpga.device].pins);
             if wired > pins.into() {
-                let cause = format!("`{}` has {pins} pins, and its links, connectors and clocks take {wired}", fpga.name);
+                let cause = format!(
+                    "`{}` has {pins} pins, and its links, connectors and clocks take {wired}",
+                    fpga.name
+                );
                 return Err(self.places[id].error(cause, "correct its type, or their wires"));
             }
         }

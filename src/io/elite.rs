@@ -41,7 +41,11 @@ pub(crate) fn read(info: &Source, run: &Run<'_>) -> Result<(Hypergraph, Case)> {
     let beside = |extension: &str| {
         let name = format!("{}.{extension}", info.stem());
         let packed = format!("{name}.gz");
-        info.open_beside(if !info.beside(&name).exists() && info.beside(&packed).exists() { packed } else { name })
+        info.open_beside(if !info.beside(&name).exists() && info.beside(&packed).exists() {
+            packed
+        } else {
+            name
+        })
     };
     let (library, mut board) = read_fpgas(info)?;
     let (are, net, topo) = (beside("are")?, beside("net")?, beside("topo")?);
@@ -50,7 +54,8 @@ pub(crate) fn read(info: &Source, run: &Run<'_>) -> Result<(Hypergraph, Case)> {
     let (mut nodes, mut vertices) = (Vec::new(), FxHashMap::default());
     for line in polled(&are, run) {
         let (name, needs) = row::<8>(&are, line, "a node and its eight needs")?;
-        let vertex = builder.add_vertex(&needs.map(Weight::from)).map_err(|error| error.at(are.location_of(line)))?;
+        let vertex =
+            builder.add_vertex(&needs.map(Weight::from)).map_err(|error| error.at(are.location_of(line)))?;
         if name.ends_with(COPY) || vertices.insert(name, vertex).is_some() {
             let cause = format!("the node {} is listed twice, or ends in the mark of a copy", quoted(name));
             return Err(are.error_at(name, cause, "rename it"));
@@ -61,7 +66,11 @@ pub(crate) fn read(info: &Source, run: &Run<'_>) -> Result<(Hypergraph, Case)> {
     for line in polled(&net, run) {
         let mut fields = words(line);
         let (Some(source), Some(weight)) = (fields.next(), fields.next()) else {
-            return Err(net.error_at(line, "this net has no weight", "give its source, its weight and its sinks"));
+            return Err(net.error_at(
+                line,
+                "this net has no weight",
+                "give its source, its weight and its sinks",
+            ));
         };
         let (wires, pins) = (number(&net, weight)?, [source].into_iter().chain(fields));
         let pins = pins.map(|name| find(&net, name, &vertices, "node")).collect::<Result<Vec<VertexId>>>()?;
@@ -77,9 +86,11 @@ fn read_fpgas(info: &Source) -> Result<(DeviceLibrary, Board)> {
     let mut library = DeviceLibrary::new(info.stem());
     let mut board = Board { name: info.stem(), ..Board::default() };
     for line in lines(info.text()) {
-        let (name, [signals, capacities @ ..]) = row::<9>(info, line, "an FPGA, its most signals and eight capacities")?;
+        let (name, [signals, capacities @ ..]) =
+            row::<9>(info, line, "an FPGA, its most signals and eight capacities")?;
         let mut device = DeviceType::new(name, Decimal::ONE, signals);
-        device.resources = RESOURCES.iter().zip(capacities).map(|(&name, count)| (name.into(), count.into())).collect();
+        device.resources =
+            RESOURCES.iter().zip(capacities).map(|(&name, count)| (name.into(), count.into())).collect();
         let count = BOARD_FPGAS.check(board.fpgas.len() as u64 + 1, || "this FPGA".into());
         count.and_then(|()| library.add_device(device)).map_err(|error| error.at(info.location_of(name)))?;
         board.fpgas.push(Fpga { name: name.into(), device: board.fpgas.len(), group: None });
@@ -91,7 +102,8 @@ fn read_fpgas(info: &Source) -> Result<(DeviceLibrary, Board)> {
 }
 
 fn read_links(topo: &Source, board: &mut Board) -> Result<()> {
-    let (mut lines, remedy) = (lines(topo.text()), "give the most hops on a line of its own, and then two FPGAs on each");
+    let (mut lines, remedy) =
+        (lines(topo.text()), "give the most hops on a line of its own, and then two FPGAs on each");
     let first = lines.next().ok_or_else(|| topo.file_error("the file is empty", remedy))?;
     board.most_hops = Some(number(topo, first).map_err(|error| error.with_remedy(remedy))?);
     let (fpgas, mut linked) = (directory(board.fpgas.iter().map(|fpga| &fpga.name)), FxHashSet::default());
@@ -109,7 +121,12 @@ fn read_links(topo: &Source, board: &mut Board) -> Result<()> {
 
 impl Case {
     /// Writes a line for each FPGA of the board. `fpgas` are those of the layout's blocks.
-    pub(crate) fn write_answer(&self, layout: &Layout, fpgas: &[FpgaId], out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write_answer(
+        &self,
+        layout: &Layout,
+        fpgas: &[FpgaId],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let mut lines: Vec<String> = self.board.fpgas.iter().map(|fpga| format!("{}:", fpga.name)).collect();
         for (vertex, name) in self.nodes.iter().enumerate() {
             for (index, block) in layout.instances(VertexId::new(vertex)).enumerate() {
@@ -123,7 +140,8 @@ impl Case {
 
     /// Reads anyone's answer, as a layout whose blocks are the board's FPGAs.
     pub(crate) fn read_answer(&self, source: &Source) -> Result<Layout> {
-        let (fpgas, nodes) = (directory(self.board.fpgas.iter().map(|fpga| &fpga.name)), directory(self.nodes.iter()));
+        let (fpgas, nodes) =
+            (directory(self.board.fpgas.iter().map(|fpga| &fpga.name)), directory(self.nodes.iter()));
         let (mut homes, mut copies) = (vec![None; self.nodes.len()], Vec::new());
         for line in lines(source.text()) {
             let mut fields = words(line);
@@ -140,7 +158,9 @@ impl Case {
             }
         }
         let home = |(home, name): (Option<BlockId>, &String)| {
-            home.ok_or_else(|| Error::mismatch(format!("{} does not place the node {}", source.name(), quoted(name))))
+            home.ok_or_else(|| {
+                Error::mismatch(format!("{} does not place the node {}", source.name(), quoted(name)))
+            })
         };
         Ok(Layout::with_copies(homes.into_iter().zip(&self.nodes).map(home).collect::<Result<_>>()?, copies))
     }
@@ -161,7 +181,8 @@ fn find<I: Copy>(source: &Source, name: &str, known: &FxHashMap<&str, I>, kind: 
         let mut names: Vec<&str> = known.keys().copied().collect();
         names.sort_unstable();
         let list = if kind == "node" { ".are" } else { ".info" };
-        let remedy = nearest(name, names).map_or(format!("list it in the {list} file"), |near| format!("did you mean `{near}`?"));
+        let remedy = nearest(name, names)
+            .map_or(format!("list it in the {list} file"), |near| format!("did you mean `{near}`?"));
         source.error_at(name, format!("there is no {kind} {}", quoted(name)), remedy)
     })
 }
@@ -172,12 +193,22 @@ fn row<'s, const N: usize>(source: &Source, line: &'s str, what: &str) -> Result
     let name = fields.next().unwrap_or(line);
     let numbers = fields.map(|word| number(source, word)).collect::<Result<Vec<u32>>>()?;
     let refuse = |found: Vec<u32>| {
-        source.error_at(line, format!("this line has {} numbers, not {N}", found.len()), format!("give {what}"))
+        source.error_at(
+            line,
+            format!("this line has {} numbers, not {N}", found.len()),
+            format!("give {what}"),
+        )
     };
     Ok((name, numbers.try_into().map_err(refuse)?))
 }
 
 fn number(source: &Source, word: &str) -> Result<u32> {
-    let refuse = |_| source.error_at(word, format!("{} is no count", quoted(word)), "give a whole number from 0 to 2^32 - 1");
+    let refuse = |_| {
+        source.error_at(
+            word,
+            format!("{} is no count", quoted(word)),
+            "give a whole number from 0 to 2^32 - 1",
+        )
+    };
     word.parse().map_err(refuse)
 }

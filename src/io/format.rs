@@ -24,10 +24,12 @@ pub enum Format {
     Liberty,
     /// The gate libraries of SIS and ABC.
     Genlib,
+    /// A case of the EDA Elite Challenge 2024, which is a design and a board.
+    Elite,
 }
 
 /// The first extension of each format is the one that it is written with.
-const EXTENSIONS: [(Format, &[&str]); 7] = [
+const EXTENSIONS: [(Format, &[&str]); 8] = [
     (Format::Blif, &["blif", "eblif"]),
     (Format::Verilog, &["v", "sv", "vg", "vh", "vm", "vo", "vqm", "gv"]),
     (Format::Json, &["json"]),
@@ -35,6 +37,7 @@ const EXTENSIONS: [(Format, &[&str]); 7] = [
     (Format::Hmetis, &["hgr"]),
     (Format::Liberty, &["lib", "liberty"]),
     (Format::Genlib, &["genlib"]),
+    (Format::Elite, &["info"]),
 ];
 
 impl Format {
@@ -98,6 +101,7 @@ impl fmt::Display for Format {
             Self::Hmetis => "hMETIS",
             Self::Liberty => "Liberty",
             Self::Genlib => "genlib",
+            Self::Elite => "EDA Elite",
         })
     }
 }

@@ -2,10 +2,12 @@
 
 pub(crate) mod atomic;
 pub(crate) mod blif;
+pub(crate) mod board;
 pub(crate) mod bookshelf;
 pub(crate) mod cells;
 pub(crate) mod constraints;
 pub(crate) mod devices;
+pub(crate) mod elite;
 mod format;
 mod genlib;
 pub(crate) mod hmetis;

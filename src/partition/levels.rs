@@ -8,7 +8,9 @@ use smallvec::SmallVec;
 
 use super::{Algorithm, Bounds, Objective, Problem, Search};
 use crate::error::{Error, ErrorKind, Result};
-use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight, add_weights, subtract_weights};
+use crate::hypergraph::{
+    BlockId, Crossing, Hypergraph, Keep, VertexId, Weight, add_weights, subtract_weights,
+};
 use crate::random::Seed;
 use crate::run::Run;
 
@@ -33,13 +35,19 @@ impl Levels {
         let costs = if costs.is_empty() { &DEFAULT_COSTS[..counts.len().min(3)] } else { costs };
         if costs.len() != counts.len() || counts.len() > MOST_LEVELS {
             let cause = format!("there are {} levels, and {} costs", counts.len(), costs.len());
-            return Err(Error::usage(cause, format!("give up to {MOST_LEVELS} levels, and --level-costs with one for each")));
+            return Err(Error::usage(
+                cause,
+                format!("give up to {MOST_LEVELS} levels, and --level-costs with one for each"),
+            ));
         }
         let mut sizes = vec![1];
         for &count in counts {
             let size = sizes[sizes.len() - 1] * count as usize;
             if !(1..=i32::MAX as usize).contains(&size) {
-                return Err(Error::usage("the levels make no blocks, or over 2^31", "give counts of 1 or more"));
+                return Err(Error::usage(
+                    "the levels make no blocks, or over 2^31",
+                    "give counts of 1 or more",
+                ));
             }
             sizes.push(size);
         }
@@ -65,18 +73,27 @@ impl Levels {
 
     /// What `crossings` cost together.
     pub(crate) fn cost(&self, crossings: &[Weight]) -> Weight {
-        let costs = crossings.iter().zip(&self.costs).map(|(&weight, &cost)| weight.saturating_mul(cost.into()));
+        let costs =
+            crossings.iter().zip(&self.costs).map(|(&weight, &cost)| weight.saturating_mul(cost.into()));
         costs.fold(0, Weight::saturating_add)
     }
 
     /// The highest level at which two blocks are in different units.
     fn parting(&self, a: BlockId, b: BlockId) -> Option<usize> {
-        (0..self.costs.len()).rev().find(|&level| a.index() / self.sizes[level] != b.index() / self.sizes[level])
+        (0..self.costs.len())
+            .rev()
+            .find(|&level| a.index() / self.sizes[level] != b.index() / self.sizes[level])
     }
 
     /// The best of a split from the top down and the search's starting partitions, each refined.
-    pub(super) fn partition(&self, problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_>) -> Result<Vec<BlockId>> {
-        let flat = Search { algorithm: &Algorithm::Multilevel, initial: &[], allow_imbalance: true, ..*search };
+    pub(super) fn partition(
+        &self,
+        problem: &Problem<'_>,
+        search: &Search<'_>,
+        run: &Run<'_>,
+    ) -> Result<Vec<BlockId>> {
+        let flat =
+            Search { algorithm: &Algorithm::Multilevel, initial: &[], allow_imbalance: true, ..*search };
         let problem = &Problem { objective: Objective::Km1, ..*problem };
         let mut candidates = vec![self.split(problem, self.costs.len() - 1, &flat, &run.muted())?];
         candidates.extend_from_slice(search.initial);
@@ -96,17 +113,29 @@ impl Levels {
     }
 
     /// Splits one unit of the level above `level`, whose blocks `problem` numbers from 0.
-    fn split(&self, problem: &Problem<'_>, level: usize, search: &Search<'_>, run: &Run<'_>) -> Result<Vec<BlockId>> {
+    fn split(
+        &self,
+        problem: &Problem<'_>,
+        level: usize,
+        search: &Search<'_>,
+        run: &Run<'_>,
+    ) -> Result<Vec<BlockId>> {
         let (graph, size) = (problem.graph, self.sizes[level]);
         let count = problem.bounds.k() / size;
-        let domains = problem.domains.project(graph.vertex_ids(), count, |b| Some(BlockId::new(b.index() / size)));
+        let domains =
+            problem.domains.project(graph.vertex_ids(), count, |b| Some(BlockId::new(b.index() / size)));
         let bounds = unit_bounds(problem, size);
-        let units = match super::partition(&Problem { bounds: &bounds, domains: &domains, ..*problem }, search, run) {
+        let units = match super::partition(
+            &Problem { bounds: &bounds, domains: &domains, ..*problem },
+            search,
+            run,
+        ) {
             Ok(solution) => solution.blocks,
             // Too few vertices came down to this unit. The repair at the end fills its empty blocks.
-            Err(error) if matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::Usage) => {
-                graph.vertex_ids().map(|vertex| domains.blocks(vertex).map_or(BlockId(0), |open| open[0])).collect()
-            }
+            Err(error) if matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::Usage) => graph
+                .vertex_ids()
+                .map(|vertex| domains.blocks(vertex).map_or(BlockId(0), |open| open[0]))
+                .collect(),
             Err(error) => return Err(error),
         };
         if size == 1 {
@@ -114,18 +143,26 @@ impl Levels {
         }
         let mut members = vec![Vec::new(); count];
         graph.vertex_ids().for_each(|vertex| members[units[vertex]].push(vertex));
-        let inner = run.map(members.iter().enumerate().filter(|unit| !unit.1.is_empty()), |(unit, vertices)| {
-            let own = unit * size..(unit + 1) * size;
-            let limits = |of: fn(&Bounds, BlockId) -> &[Weight]| {
-                own.clone().flat_map(|block| of(problem.bounds, BlockId::new(block))).copied().collect()
-            };
-            let bounds = Bounds::new(graph.resource_count(), limits(Bounds::lower), limits(Bounds::upper));
-            let rename = |block: BlockId| own.contains(&block.index()).then(|| BlockId::new(block.index() % size));
-            let domains = problem.domains.project(vertices.iter().copied(), size, rename);
-            let part = graph.extract(vertices, Keep::Cut, Crossing::Split);
-            let search = Search { seed: Seed::new(search.seed).hash(unit), ..*search };
-            self.split(&Problem { graph: &part, bounds: &bounds, domains: &domains, ..*problem }, level - 1, &search, run)
-        });
+        let inner =
+            run.map(members.iter().enumerate().filter(|unit| !unit.1.is_empty()), |(unit, vertices)| {
+                let own = unit * size..(unit + 1) * size;
+                let limits = |of: fn(&Bounds, BlockId) -> &[Weight]| {
+                    own.clone().flat_map(|block| of(problem.bounds, BlockId::new(block))).copied().collect()
+                };
+                let bounds =
+                    Bounds::new(graph.resource_count(), limits(Bounds::lower), limits(Bounds::upper));
+                let rename =
+                    |block: BlockId| own.contains(&block.index()).then(|| BlockId::new(block.index() % size));
+                let domains = problem.domains.project(vertices.iter().copied(), size, rename);
+                let part = graph.extract(vertices, Keep::Cut, Crossing::Split);
+                let search = Search { seed: Seed::new(search.seed).hash(unit), ..*search };
+                self.split(
+                    &Problem { graph: &part, bounds: &bounds, domains: &domains, ..*problem },
+                    level - 1,
+                    &search,
+                    run,
+                )
+            });
         let mut blocks = units;
         for (vertices, inner) in members.iter().filter(|vertices| !vertices.is_empty()).zip(inner) {
             for (&vertex, block) in vertices.iter().zip(inner?) {
@@ -161,7 +198,14 @@ impl Levels {
         }
     }
 
-    fn gain(&self, graph: &Hypergraph, spread: &Spread, vertex: VertexId, from: BlockId, to: BlockId) -> i128 {
+    fn gain(
+        &self,
+        graph: &Hypergraph,
+        spread: &Spread,
+        vertex: VertexId,
+        from: BlockId,
+        to: BlockId,
+    ) -> i128 {
         let gain = |net| {
             let others = spread.nets[net as usize].iter().filter(|&&(block, pins)| block != from || pins > 1);
             // A pin costs the crossing to the nearest other pin of its net.
@@ -245,8 +289,10 @@ impl Spread {
         if self.sizes[from] == 1 || !keeps(from, bounds.lower(from), -1) {
             return SmallVec::new();
         }
-        let nets = problem.graph.nets(vertex).iter().map(|&net| &self.nets[net]).filter(|blocks| blocks.len() <= 8);
-        let mut blocks: SmallVec<_> = nets.flatten().map(|&(block, _)| block).filter(|&block| block != from).collect();
+        let nets =
+            problem.graph.nets(vertex).iter().map(|&net| &self.nets[net]).filter(|blocks| blocks.len() <= 8);
+        let mut blocks: SmallVec<_> =
+            nets.flatten().map(|&(block, _)| block).filter(|&block| block != from).collect();
         blocks.sort_unstable();
         blocks.dedup();
         blocks.retain(|&mut to| problem.domains.allows(vertex, to) && keeps(to, bounds.upper(to), 1));

@@ -8,6 +8,7 @@ mod feasible;
 pub(crate) mod gains;
 pub(crate) mod heap;
 pub(crate) mod kway;
+mod levels;
 pub(crate) mod maxflow;
 mod metrics;
 pub(crate) mod multilevel;
@@ -21,6 +22,7 @@ pub(crate) mod replication;
 pub(crate) mod twoway;
 
 pub(crate) use domains::Domains;
+pub(crate) use levels::Levels;
 pub(crate) use metrics::{Metrics, Score};
 pub use problem::Objective;
 pub(crate) use problem::{Bounds, Problem, check_block_count};
@@ -52,6 +54,8 @@ pub(crate) enum Algorithm {
     #[default]
     Multilevel,
     Classical(Box<classical::Classical>),
+    /// The multilevel engine, on nested blocks.
+    Levels(Levels),
 }
 
 /// How to search.
@@ -101,6 +105,7 @@ pub(crate) fn partition(problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_
     let search = &Search { initial: &initial, ..*search };
     let blocks = match search.algorithm {
         Algorithm::Multilevel => multilevel::partition(problem, search, run)?,
+        Algorithm::Levels(levels) => levels.partition(problem, search, run)?,
         Algorithm::Classical(classical) => classical.partition(problem, search, run)?,
     };
     run.check()?;

@@ -72,8 +72,16 @@ impl Network {
                     return best;
                 }
                 // Now and then all nets choose again, since one on full links may be in another's way.
-                if round % 4 == 0 || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0) {
-                    self.reroute(&demands[net], &mut now.trees[net], &mut now.loads, &tolls, pressure, &mut ways);
+                if round % 4 == 0 || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0)
+                {
+                    self.reroute(
+                        &demands[net],
+                        &mut now.trees[net],
+                        &mut now.loads,
+                        &tolls,
+                        pressure,
+                        &mut ways,
+                    );
                 }
             }
             now.excess = (0..tolls.len()).map(|link| self.excess(link, &now.loads)).sum();
@@ -86,7 +94,8 @@ impl Network {
             if round == 0 {
                 order.reverse();
             }
-            let overfull = tolls.iter_mut().enumerate().filter(|&(link, _)| self.excess(link, &now.loads) > 0);
+            let overfull =
+                tolls.iter_mut().enumerate().filter(|&(link, _)| self.excess(link, &now.loads) > 0);
             overfull.for_each(|(_, toll)| *toll += TOLL_SHARE * pressure);
             pressure *= PRESSURE_GROWTH;
         }

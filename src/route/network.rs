@@ -51,7 +51,8 @@ impl Network {
 
     pub(super) fn new(fpgas: usize, channels: Vec<Channel>, most_hops: Option<u32>) -> Self {
         let mut adjacent = vec![Vec::new(); fpgas];
-        for (link, &Channel { ends: [a, b], .. }) in channels.iter().enumerate().filter(|(_, c)| c.wires > 0) {
+        for (link, &Channel { ends: [a, b], .. }) in channels.iter().enumerate().filter(|(_, c)| c.wires > 0)
+        {
             adjacent[a].push((b, link));
             adjacent[b].push((a, link));
         }
@@ -92,7 +93,9 @@ impl Network {
                     length: sum.length + self.channels[step.link].length,
                     toll: sum.toll + tolls[step.link],
                 }),
-                false => Distance { length: longest * self.hops(from, to).unwrap_or(count) as f64, toll: 0.0 },
+                false => {
+                    Distance { length: longest * self.hops(from, to).unwrap_or(count) as f64, toll: 0.0 }
+                }
             }));
         }
         distances

@@ -49,7 +49,8 @@ fn routings_are_trees_within_the_limit_and_nearly_always_fit_where_one_can() {
         let mut random = Seed::new(case).random();
         let (fpgas, most_hops) = (random.random_range(3..9), random.random_range(1..5));
         let mut links: Vec<_> = (1..fpgas).map(|a| (a, random.random_range(0..a), 0)).collect();
-        let further = (0..fpgas).flat_map(|a| (0..a).map(move |b| (a, b, 0))).filter(|link| !links.contains(link));
+        let further =
+            (0..fpgas).flat_map(|a| (0..a).map(move |b| (a, b, 0))).filter(|link| !links.contains(link));
         links.extend(further.filter(|_| random.random_bool(0.3)).collect::<Vec<_>>());
         let mut demands = Vec::new();
         while demands.len() < 30 {
@@ -72,11 +73,17 @@ fn routings_are_trees_within_the_limit_and_nearly_always_fit_where_one_can() {
             depths[demand.source] = Some(0);
             for step in tree {
                 let (a, b, _) = links[step.link];
-                assert!([(a, b), (b, a)].contains(&(step.from, step.to)) && depths[step.to].is_none(), "{case}");
+                assert!(
+                    [(a, b), (b, a)].contains(&(step.from, step.to)) && depths[step.to].is_none(),
+                    "{case}"
+                );
                 depths[step.to] = Some(depths[step.from].expect("a step starts on the tree") + 1);
                 loads[step.link] += 1;
             }
-            assert!(demand.targets.iter().all(|&to| depths[usize::from(to)].is_some_and(|d| d <= most_hops)), "{case}");
+            assert!(
+                demand.targets.iter().all(|&to| depths[usize::from(to)].is_some_and(|d| d <= most_hops)),
+                "{case}"
+            );
         }
         let excess: Weight = loads.iter().zip(&links).map(|(load, link)| (load - link.2).max(0)).sum();
         assert_eq!((routing.loads, routing.excess), (loads, excess), "{case}");

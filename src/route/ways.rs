@@ -33,14 +33,27 @@ pub(super) struct Ways<'a> {
 impl<'a> Ways<'a> {
     pub(super) fn new(network: &'a Network) -> Self {
         let count = network.fpga_count();
-        Self { network, tree: Vec::new(), labels: Vec::new(), best: vec![None; count], on_tree: vec![false; count] }
+        Self {
+            network,
+            tree: Vec::new(),
+            labels: Vec::new(),
+            best: vec![None; count],
+            on_tree: vec![false; count],
+        }
     }
 
     /// Fills `steps` with a tree for `demand`, joining its nearest target first. A target pays `weight` for
     /// each unit of length that it shares with others, and `cost` for each link that it adds.
-    pub(super) fn grow(&mut self, demand: &Demand, weight: f64, cost: impl Fn(usize) -> f64, steps: &mut Steps) {
+    pub(super) fn grow(
+        &mut self,
+        demand: &Demand,
+        weight: f64,
+        cost: impl Fn(usize) -> f64,
+        steps: &mut Steps,
+    ) {
         let (network, source) = (self.network, demand.source);
-        let targets = || demand.targets.iter().map(|&to| usize::from(to)).filter(|&to| network.reaches(source, to));
+        let targets =
+            || demand.targets.iter().map(|&to| usize::from(to)).filter(|&to| network.reaches(source, to));
         if let [to] = demand.targets[..]
             && let Some(&(to, link)) = network.adjacent[source].iter().find(|next| next.0 == usize::from(to))
             && network.most_hops > 0
@@ -56,7 +69,8 @@ impl<'a> Ways<'a> {
             while targets().any(|to| !self.on_tree[to]) {
                 self.explore(&cost, is_open);
                 let ways = targets().filter(|&to| !self.on_tree[to]).filter_map(|to| self.best[to]);
-                let Some(label) = ways.min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost)) else {
+                let Some(label) = ways.min_by(|&a, &b| self.labels[a].cost.total_cmp(&self.labels[b].cost))
+                else {
                     break;
                 };
                 self.join(self.labels[label].fpga, weight, steps);

@@ -97,7 +97,8 @@ impl Board {
     pub(crate) fn wires_at(&self, fpga: FpgaId) -> u64 {
         let links = self.links.iter().filter(|link| link.ends.contains(&fpga)).filter_map(|link| link.wires);
         let connectors = self.connectors.iter().filter(|connector| connector.fpga == fpga);
-        links.chain(connectors.map(|connector| connector.wires)).map(u64::from).sum::<u64>() + self.clocks.len() as u64
+        links.chain(connectors.map(|connector| connector.wires)).map(u64::from).sum::<u64>()
+            + self.clocks.len() as u64
     }
 
     /// Whether links have any number of wires, so that an FPGA's pins limit the nets that start or end on
@@ -117,6 +118,8 @@ impl Connector {
     /// Whether its `ports` name the port bit `name`: as it stands, by its bus, or by a pattern.
     pub(crate) fn takes(&self, name: &str) -> bool {
         let bus = name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map(|(bus, _)| bus);
-        self.ports.iter().any(|ports| ports.as_str() == name || ports.matches(name) || bus.is_some_and(|bus| ports.matches(bus)))
+        self.ports.iter().any(|ports| {
+            ports.as_str() == name || ports.matches(name) || bus.is_some_and(|bus| ports.matches(bus))
+        })
     }
 }

@@ -30,7 +30,8 @@ pub fn ring_of_stages(stages: usize) -> String {
     let mut text = format!(".model stages\n.inputs clk mode{}\n.outputs{}\n", bus("in"), bus("out"));
     let mut dice = Dice(stages as u64);
     for stage in 0..stages {
-        let mut nets: Vec<String> = (0..4).map(|bit| format!("q{}_{bit}", (stage + stages - 1) % stages)).collect();
+        let mut nets: Vec<String> =
+            (0..4).map(|bit| format!("q{}_{bit}", (stage + stages - 1) % stages)).collect();
         nets.extend(["mode".into(), format!("q{}_0", (stage + stages / 2) % stages)]);
         nets.extend((0..4).filter(|_| stage == 0).map(|bit| format!("in[{bit}]")));
         for lut in 0..30 {
@@ -43,7 +44,8 @@ pub fn ring_of_stages(stages: usize) -> String {
             writeln!(text, ".names {inputs} n{stage}_{lut}\n{cover}").unwrap();
             nets.push(format!("n{stage}_{lut}"));
         }
-        (0..4).for_each(|bit| writeln!(text, ".latch n{stage}_{} q{stage}_{bit} re clk 0", 26 + bit).unwrap());
+        (0..4)
+            .for_each(|bit| writeln!(text, ".latch n{stage}_{} q{stage}_{bit} re clk 0", 26 + bit).unwrap());
     }
     (0..4).for_each(|bit| writeln!(text, ".names q{}_{bit} out[{bit}]\n1 1", stages - 1).unwrap());
     text + ".end\n"
@@ -70,5 +72,7 @@ pub fn sandbox(design: &str, board: &str) -> Sandbox {
 /// Maps the sandbox's design into `out`.
 #[track_caller]
 pub fn map(sandbox: &Sandbox, options: &str) -> Outcome {
-    sandbox.netkerf(&format!("assign design.blif --devices library.xml --board board.xml -o out --preset fast {options}"))
+    sandbox.netkerf(&format!(
+        "assign design.blif --devices library.xml --board board.xml -o out --preset fast {options}"
+    ))
 }

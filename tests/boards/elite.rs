@@ -19,10 +19,14 @@ type Place = (usize, u128);
 
 impl Case {
     fn write(&self, sandbox: &Sandbox) {
-        let info = (0..self.fpgas).map(|fpga| format!("F{fpga} {} 0 {} 0 0 0 0 0 0\n", self.signals, self.room));
+        let info =
+            (0..self.fpgas).map(|fpga| format!("F{fpga} {} 0 {} 0 0 0 0 0 0\n", self.signals, self.room));
         let are = (0..self.nodes).map(|node| format!("g{node} 0 1 0 0 0 0 0 0\n"));
         let net = self.nets.iter().map(|(source, weight, sinks)| {
-            format!("g{source} {weight}{}\n", sinks.iter().map(|sink| format!(" g{sink}")).collect::<String>())
+            format!(
+                "g{source} {weight}{}\n",
+                sinks.iter().map(|sink| format!(" g{sink}")).collect::<String>()
+            )
         });
         let topo = (1..self.fpgas).map(|fpga| format!("\nF{} F{fpga}", fpga - 1));
         sandbox.write("design.info", info.collect::<String>()).write("design.are", are.collect::<String>());
@@ -47,7 +51,9 @@ impl Case {
 
     /// The total hop length; `None` if a rule is broken.
     fn score(&self, places: &[Place]) -> Option<usize> {
-        if (0..self.fpgas).any(|fpga| places.iter().filter(|place| place.1 >> fpga & 1 == 1).count() > self.room) {
+        if (0..self.fpgas)
+            .any(|fpga| places.iter().filter(|place| place.1 >> fpga & 1 == 1).count() > self.room)
+        {
             return None;
         }
         let (mut total, mut signals) = (0, vec![0; self.fpgas]);
@@ -84,9 +90,17 @@ impl Case {
 fn small_cases_get_their_optimum_or_are_refused_if_they_have_none() {
     let (sandbox, mut dice, mut refused) = (Sandbox::new(), Dice(1), 0);
     for index in 0..12 {
-        let net = |_| (dice.below(5), 1 + dice.below(4), (0..=dice.below(2)).map(|_| dice.below(5)).collect());
+        let net =
+            |_| (dice.below(5), 1 + dice.below(4), (0..=dice.below(2)).map(|_| dice.below(5)).collect());
         let nets = (0..7).map(net).collect();
-        let case = Case { fpgas: 3, nodes: 5, room: 2 + index % 2, signals: 4 + index, most_hops: 1 + index / 2 % 2, nets };
+        let case = Case {
+            fpgas: 3,
+            nodes: 5,
+            room: 2 + index % 2,
+            signals: 4 + index,
+            most_hops: 1 + index / 2 % 2,
+            nets,
+        };
         case.write(&sandbox);
         let outcome = sandbox.netkerf("assign design.info -o out --json");
         let Some(optimum) = case.optimum(&mut Vec::new(), (3 * case.room - 5) as u32) else {
@@ -105,7 +119,8 @@ fn small_cases_get_their_optimum_or_are_refused_if_they_have_none() {
 #[test]
 fn a_long_row_finds_its_order_on_seventy_fpgas() {
     let nets = (1..24).map(|node| (node - 1, if node % 2 == 1 { 9 } else { 1 }, vec![node])).collect();
-    let (case, sandbox) = (Case { fpgas: 70, nodes: 24, room: 2, signals: 99, most_hops: 3, nets }, Sandbox::new());
+    let (case, sandbox) =
+        (Case { fpgas: 70, nodes: 24, room: 2, signals: 99, most_hops: 3, nets }, Sandbox::new());
     case.write(&sandbox);
     sandbox.netkerf("assign design.info -o out --preset fast").ok();
     assert_eq!(case.score(&case.read_answer(&sandbox.read("out/design.fpga.out"))), Some(11));
@@ -124,7 +139,10 @@ fn the_example_copies_its_enable() {
     let sandbox = example();
     assert_eq!(sandbox.netkerf("assign design.info -o out --json").json()["board"]["hops"], 3);
     assert_eq!(sandbox.read("out/design.fpga.out").matches("enable*").count(), 2);
-    assert_eq!(sandbox.netkerf("assign design.info -o out --json --replicate none").json()["board"]["hops"], 5);
+    assert_eq!(
+        sandbox.netkerf("assign design.info -o out --json --replicate none").json()["board"]["hops"],
+        5
+    );
     assert_eq!(sandbox.netkerf("stats design.info --json").json()["cells"], 7);
     sandbox.netkerf("assign design.info -o out --devices xc3000").fails(2, &["leave out --devices"]);
 }
@@ -132,14 +150,18 @@ fn the_example_copies_its_enable() {
 #[test]
 fn verify_judges_an_answer_from_anywhere() {
     let sandbox = example();
-    let verify = |answer: &str| sandbox.write("theirs/design.fpga.out", answer).netkerf("verify design.info theirs --json");
+    let verify = |answer: &str| {
+        sandbox.write("theirs/design.fpga.out", answer).netkerf("verify design.info theirs --json")
+    };
     assert_eq!(verify("FPGA1: r1 r2 enable\nFPGA2: r3 r4\nFPGA3: r5 r6\n").json()["hops"], 6);
     verify("FPGA1: r1 r2 r3 enable\nFPGA2: r4\nFPGA3: r5 r6\n").fails(1, &["FPGA1 uses 3 ff of 2"]);
     verify("FPGA1: r1 r3 enable\nFPGA2: r2 r4\nFPGA3: r5 r6\n").fails(1, &["external signals of 8"]);
-    verify("FPGA1: r1 r2 enable*\nFPGA2: r3 r4\nFPGA3: r5 r6\n").fails(1, &["does not place the node `enable`"]);
+    verify("FPGA1: r1 r2 enable*\nFPGA2: r3 r4\nFPGA3: r5 r6\n")
+        .fails(1, &["does not place the node `enable`"]);
     verify("FPGA1: r1 r2 enable\nFPGA2: r3 r4 enable\nFPGA3: r5 r6\n").fails(1, &["placed twice"]);
     sandbox.write("design.topo", "1\nFPGA1 FPGA2\nFPGA2 FPGA3\n");
-    verify("FPGA1: r1 r2 enable\nFPGA2: r3 r4\nFPGA3: r5 r6\n").fails(1, &["net 1 must go from FPGA1 to FPGA3"]);
+    verify("FPGA1: r1 r2 enable\nFPGA2: r3 r4\nFPGA3: r5 r6\n")
+        .fails(1, &["net 1 must go from FPGA1 to FPGA3"]);
 }
 
 #[test]

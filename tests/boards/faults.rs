@@ -26,9 +26,11 @@ fn a_malformed_board_is_refused_at_its_line() {
     ];
     let sandbox = sandbox(&ring_of_stages(1), "");
     for (more, words) in cases {
-        map(sandbox.write("board.xml", board(2, &[], 0, &more)), "").fails(1, &["board.xml:4", words, "fix:"]);
+        map(sandbox.write("board.xml", board(2, &[], 0, &more)), "")
+            .fails(1, &["board.xml:4", words, "fix:"]);
     }
-    map(sandbox.write("board.xml", board(2, &chain(2), 81, "")), "").fails(1, &["board.xml:2", "80 pins", "take 81"]);
+    map(sandbox.write("board.xml", board(2, &chain(2), 81, "")), "")
+        .fails(1, &["board.xml:2", "80 pins", "take 81"]);
     map(sandbox.write("board.xml", board(257, &[], 0, "")), "").fails(1, &["board.xml:258", "256 FPGAs"]);
     map(sandbox.write("board.xml", "<board/>"), "").fails(1, &["has no FPGA"]);
     assert!(!sandbox.exists("out"));
@@ -39,11 +41,26 @@ fn a_board_that_cannot_hold_the_design_says_what_it_lacks() {
     let narrow = "<link from='f0' to='f1' wires='30'/><link from='f1' to='f2' wires='2'/>";
     let cases: [(String, &str, i32, &[&str]); 9] = [
         (board(2, &chain(2), 30, ""), "", 3, &["needs 90 lut, and the board has 80"]),
-        (board(3, &[], 0, narrow), "", 3, &["the link between `f1` and `f2` needs", "wires and has 2,", "too few"]),
+        (
+            board(3, &[], 0, narrow),
+            "",
+            3,
+            &["the link between `f1` and `f2` needs", "wires and has 2,", "too few"],
+        ),
         (board(3, &chain(2), 30, ""), "", 3, &["`f2`", "no links join them"]),
         (board(3, &chain(3), 30, ""), "--max-hops 0", 3, &["hops of 0"]),
-        (board(3, &chain(3), 30, "<connector name='J' fpga='f0' wires='3'/>"), "", 3, &["9 of the design's ports", "has 3"]),
-        (board(3, &chain(3), 30, "<connector name='J' fpga='f0' wires='3' ports='in'/>"), "", 3, &["`J` needs 4"]),
+        (
+            board(3, &chain(3), 30, "<connector name='J' fpga='f0' wires='3'/>"),
+            "",
+            3,
+            &["9 of the design's ports", "has 3"],
+        ),
+        (
+            board(3, &chain(3), 30, "<connector name='J' fpga='f0' wires='3' ports='in'/>"),
+            "",
+            3,
+            &["`J` needs 4"],
+        ),
         (board(3, &chain(3), 30, "<clock port='out[0]'/>"), "", 1, &["no plain input"]),
         (board(3, &chain(3), 30, "<fpga name='stages' type='hub'/>"), "", 1, &["a module of the design"]),
         (board(3, &chain(3), 30, ""), "--algorithm wcdp", 2, &["given board"]),
@@ -57,8 +74,10 @@ fn a_board_that_cannot_hold_the_design_says_what_it_lacks() {
 
 #[test]
 fn the_shortfall_of_a_link_is_exact() {
-    let design = ".model m\n.inputs a b c\n.outputs x y z\n.names a x\n0 1\n.names b y\n0 1\n.names c z\n0 1\n";
-    let ends = "<connector name='I' fpga='f0' wires='3' ports='[a-c]'/><connector name='O' fpga='f1' wires='3'/>";
+    let design =
+        ".model m\n.inputs a b c\n.outputs x y z\n.names a x\n0 1\n.names b y\n0 1\n.names c z\n0 1\n";
+    let ends =
+        "<connector name='I' fpga='f0' wires='3' ports='[a-c]'/><connector name='O' fpga='f1' wires='3'/>";
     let sandbox = sandbox(design, &board(2, &chain(2), 1, ends));
     map(&sandbox, "").fails(3, &["the link between `f0` and `f1` needs 3 wires and has 1, 2 too few"]);
     map(sandbox.write("board.xml", board(2, &chain(2), 3, ends)), "").ok();
@@ -69,7 +88,11 @@ fn options_that_do_not_go_together_are_refused() {
     let sandbox = sandbox(&ring_of_stages(1), &board(2, &chain(2), 9, ""));
     map(&sandbox, "--card-devices 2").fails(2, &["<group>"]);
     sandbox.netkerf("assign design.blif --devices library.xml -o out --max-hops 2").fails(2, &["--board"]);
-    sandbox.netkerf("assign design.blif --devices library.xml -o out --card-pins 2").fails(2, &["--card-devices"]);
+    sandbox
+        .netkerf("assign design.blif --devices library.xml -o out --card-pins 2")
+        .fails(2, &["--card-devices"]);
     sandbox.write("a.hgr", "1 2\n1 2\n").write("nodes.xml", crate::designs::LIBRARY.replace("$lut", "$node"));
-    sandbox.netkerf("assign a.hgr --devices nodes.xml --board board.xml -o out").fails(2, &["only a netlist"]);
+    sandbox
+        .netkerf("assign a.hgr --devices nodes.xml --board board.xml -o out")
+        .fails(2, &["only a netlist"]);
 }

@@ -15,7 +15,9 @@ fn nested() -> (Sandbox, Vec<Vec<usize>>) {
             nets.extend((0..count).map(|_| (0..3).map(|_| start + dice.below(size)).collect::<Vec<_>>()));
         }
     }
-    let line = |net: &Vec<usize>| BTreeSet::from_iter(net).iter().map(|&pin| format!("{} ", pin + 1)).collect::<String>() + "\n";
+    let line = |net: &Vec<usize>| {
+        BTreeSet::from_iter(net).iter().map(|&pin| format!("{} ", pin + 1)).collect::<String>() + "\n"
+    };
     let sandbox = Sandbox::new();
     sandbox.write("a.hgr", format!("{} 120\n{}", nets.len(), nets.iter().map(line).collect::<String>()));
     (sandbox, nets)
@@ -40,11 +42,17 @@ fn blocks(sandbox: &Sandbox) -> Vec<usize> {
 #[test]
 fn the_cost_is_that_of_a_recount_and_no_more_than_the_planted_one() {
     let (sandbox, nets) = nested();
-    let stated = sandbox.netkerf("partition a.hgr --levels 2,3,2 --epsilon 0.1 --preset fast -o a.part --json").json();
+    let stated =
+        sandbox.netkerf("partition a.hgr --levels 2,3,2 --epsilon 0.1 --preset fast -o a.part --json").json();
     let found = crossings(&nets, &blocks(&sandbox));
-    assert_eq!((&stated["k"], &stated["levels"]), (&json!(12), &json!({"cost": cost(found), "crossings": found})));
+    assert_eq!(
+        (&stated["k"], &stated["levels"]),
+        (&json!(12), &json!({"cost": cost(found), "crossings": found}))
+    );
     assert!(cost(found) <= cost(crossings(&nets, &(0..120).map(|vertex| vertex / 10).collect::<Vec<_>>())));
-    assert!((0..12).all(|block| (1..=11).contains(&blocks(&sandbox).iter().filter(|&&b| b == block).count())));
+    assert!(
+        (0..12).all(|block| (1..=11).contains(&blocks(&sandbox).iter().filter(|&&b| b == block).count()))
+    );
     let other = sandbox.netkerf("evaluate a.hgr a.part --levels 2,3,2 --level-costs 1,1,1 --json").json();
     assert_eq!(other["levels"]["cost"], other["km1"]);
 }

@@ -30,7 +30,8 @@ pub struct Recount {
 impl Recount {
     pub fn of(sandbox: &Sandbox) -> Self {
         let top = statements(&sandbox.read("out/top.blif"));
-        let (mut wires, mut outputs, mut passed_on) = (BTreeMap::<_, Vec<End>>::new(), BTreeSet::new(), BTreeMap::new());
+        let (mut wires, mut outputs, mut passed_on) =
+            (BTreeMap::<_, Vec<End>>::new(), BTreeSet::new(), BTreeMap::new());
         for instance in top.iter().filter(|words| words[0] == ".subckt") {
             let end = |port: &str| (instance[1].clone(), port.to_owned());
             for (port, wire) in instance[2..].iter().map(|connection| connection.split_once('=').unwrap()) {
@@ -45,7 +46,8 @@ impl Recount {
         }
         let mut outer = BTreeMap::new();
         for port in listed(&top, ".inputs").into_iter().chain(listed(&top, ".outputs")) {
-            let source = top.iter().find(|words| words[0] == ".names" && words.len() == 3 && words[2] == port);
+            let source =
+                top.iter().find(|words| words[0] == ".names" && words.len() == 3 && words[2] == port);
             outer.extend(wires.remove(source.map_or(&port, |words| &words[1])).map(|ends| (port, ends)));
         }
         let directed = |mut ends: Vec<End>| {
@@ -66,7 +68,9 @@ impl Recount {
 
     /// The most links that any signal crosses in a row.
     pub fn longest(&self) -> usize {
-        let before = |wire: &&[End; 2]| self.inner.iter().find(|other| Some(&other[1]) == self.passed_on.get(&wire[0]));
+        let before = |wire: &&[End; 2]| {
+            self.inner.iter().find(|other| Some(&other[1]) == self.passed_on.get(&wire[0]))
+        };
         self.inner.iter().map(|wire| std::iter::successors(Some(wire), before).count()).max().unwrap_or(0)
     }
 }

@@ -4,7 +4,8 @@ use crate::common::{Sandbox, repository};
 use crate::designs::{board, chain, map, ring_of_stages, sandbox};
 use crate::recount::{Recount, prove};
 
-const CONNECTORS: &str = "<connector name='J1' fpga='f0' wires='6'/><connector name='J2' fpga='f2' wires='4' ports='out'/>";
+const CONNECTORS: &str =
+    "<connector name='J1' fpga='f0' wires='6'/><connector name='J2' fpga='f2' wires='4' ports='out'/>";
 const MESH: [(usize, usize); 7] = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)];
 
 /// Maps a stage for each FPGA, and counts each link's wires from the written netlists.
@@ -14,7 +15,9 @@ fn check(fpgas: usize, links: &[(usize, usize)], wires: usize, options: &str) ->
     let recount = Recount::of(&sandbox);
     let mut loads = recount.loads();
     for (&(a, b), stated) in links.iter().zip(stated["links"].as_array().unwrap()) {
-        let load = loads.remove(&[&*format!("f{}", a.min(b)).leak(), &*format!("f{}", a.max(b)).leak()]).unwrap_or(0);
+        let load = loads
+            .remove(&[&*format!("f{}", a.min(b)).leak(), &*format!("f{}", a.max(b)).leak()])
+            .unwrap_or(0);
         assert!(load <= wires as u64 && stated["load"] == load, "{load} on {stated}");
     }
     assert!(loads.is_empty(), "no link joins {loads:?}");
@@ -50,7 +53,8 @@ fn a_mesh_within_a_hop_limit() {
 
 #[test]
 fn an_fpga_with_no_logic_only_passes_nets_on() {
-    let star = "<fpga name='hub' type='hub'/><fpga name='idle' type='hub'/><link from='hub' to='f0' wires='20'/>
+    let star =
+        "<fpga name='hub' type='hub'/><fpga name='idle' type='hub'/><link from='hub' to='f0' wires='20'/>
         <link from='hub' to='f1' wires='20'/><link from='hub' to='f2' wires='20'/>";
     let sandbox = sandbox(&ring_of_stages(3), &board(3, &[], 0, star));
     let summary = map(&sandbox, "--json").json();
@@ -84,7 +88,11 @@ fn constraints_name_the_fpgas_of_the_board() {
     map(&sandbox, "--constraints rules").ok();
     let cells = sandbox.read("out/cells.csv");
     let devices = |cell: &str| -> Vec<&str> {
-        cells.lines().filter(|row| row.starts_with(&format!("{cell},"))).map(|row| row.split(',').nth(2).unwrap()).collect()
+        cells
+            .lines()
+            .filter(|row| row.starts_with(&format!("{cell},")))
+            .map(|row| row.split(',').nth(2).unwrap())
+            .collect()
     };
     assert_eq!([devices("n0_12"), devices("n1_5")], [["f3"], ["f0"]]);
     assert!(devices("n0_3").len() == 1 && devices("n0_3") != devices("n0_4"));

@@ -62,7 +62,10 @@ fn verify_finds_each_broken_rule_of_the_board() {
     for (pointer, value, words) in changes {
         let mut changed = summary.clone();
         *changed["board"].pointer_mut(pointer).unwrap() = value;
-        sandbox.write("out/assignment.json", changed.to_string()).netkerf("verify design.blif out").fails(1, &[words]);
+        sandbox
+            .write("out/assignment.json", changed.to_string())
+            .netkerf("verify design.blif out")
+            .fails(1, &[words]);
     }
     sandbox.write("out/assignment.json", summary.to_string());
     let list = sandbox.read("out/f0.pins.csv");
@@ -79,7 +82,8 @@ fn verify_finds_each_broken_rule_of_the_board() {
 
 #[test]
 fn a_listed_reset_takes_no_wire_of_a_link() {
-    let sandbox = sandbox(&ring_of_stages(3), &board(3, &chain(3), 16, "<clock port='mode'/><clock port='other'/>"));
+    let sandbox =
+        sandbox(&ring_of_stages(3), &board(3, &chain(3), 16, "<clock port='mode'/><clock port='other'/>"));
     map(&sandbox, "").warns(&["`other`, which the design does not use"]);
     assert_eq!(Recount::of(&sandbox).outer["mode"].len(), 3);
     prove(&sandbox);
@@ -91,7 +95,8 @@ fn the_driver_of_an_inout_stays_at_its_connector() {
         TBUF t(.I(a), .E(en), .O(pad)); IBUF b(.I(pad), .O(y)); endmodule
         (* blackbox *) module TBUF(input I, input E, output O); endmodule
         (* blackbox *) module IBUF(input I, output O); endmodule";
-    let connectors = "<connector name='J' fpga='f0' wires='3'/><connector name='K' fpga='f2' wires='1' ports='pad'/>";
+    let connectors =
+        "<connector name='J' fpga='f0' wires='3'/><connector name='K' fpga='f2' wires='1' ports='pad'/>";
     let sandbox = sandbox("", &board(3, &chain(3), 3, connectors));
     sandbox.write("m.v", design).netkerf("assign m.v --devices library.xml --board board.xml -o out").ok();
     assert!(sandbox.read("out/cells.csv").contains("t,TBUF,f2,home"));
@@ -108,13 +113,21 @@ fn real_parts_get_the_pins_of_the_board_and_place_and_route() {
     let (sandbox, board) = (Sandbox::new(), repository("formats/boards/pins.xml"));
     sandbox.run("xmllint", &["--noout", "--schema", &repository("formats/board.xsd"), &board]).ok();
     sandbox.write("lights.v", design).yosys("read_verilog lights.v; synth_ice40 -json lights.json");
-    sandbox.netkerf_args(&["assign", "lights.json", "--devices", "ice40", "--board", &board, "-o", "out"]).ok();
+    sandbox
+        .netkerf_args(&["assign", "lights.json", "--devices", "ice40", "--board", &board, "-o", "out"])
+        .ok();
     sandbox.netkerf("verify lights.json out").ok();
     let pins = |fpga: &str| -> Vec<String> {
         let file = sandbox.read(&format!("out/{fpga}.pcf"));
-        file.lines().filter(|line| line.starts_with("set_io")).map(|line| line.rsplit(' ').next().unwrap().into()).collect()
+        file.lines()
+            .filter(|line| line.starts_with("set_io"))
+            .map(|line| line.rsplit(' ').next().unwrap().into())
+            .collect()
     };
-    assert!(pins("left").contains(&"44".into()) && ["95", "96", "97", "98"].iter().all(|&pin| pins("right").contains(&pin.into())));
+    assert!(
+        pins("left").contains(&"44".into())
+            && ["95", "96", "97", "98"].iter().all(|&pin| pins("right").contains(&pin.into()))
+    );
     assert!(pins("middle").len() >= 2);
     sandbox.run("make", &["-C", "out", "middle.bin"]).ok();
 }

@@ -48,7 +48,16 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
     pub(super) fn new(task: &'a Task, state: &'b mut State<'a, W>, seed: Seed) -> Self {
         let allowances = (0..4096).map(|i| -((i as f32 + 0.5) / 4096.0).ln()).collect();
         let is_active = vec![false; state.places.len()];
-        Self { task, state, random: seed.random(), active: Vec::new(), is_active, allowances, overfull: Set::EMPTY, work: 0 }
+        Self {
+            task,
+            state,
+            random: seed.random(),
+            active: Vec::new(),
+            is_active,
+            allowances,
+            overfull: Set::EMPTY,
+            work: 0,
+        }
     }
 
     /// Returns the score of the state that it leaves.
@@ -59,7 +68,8 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
         let mut tally = Tally::new(task, self.state, prices, run);
         for step in 0..if last { STEPS + SPARE_STEPS } else { STEPS } {
             let firmness = if last { (step + FIRM_STEPS + 1).saturating_sub(STEPS) } else { 0 };
-            let (is_late, is_legal) = (run.should_stop(), best.as_ref().is_some_and(|best| best.0.violation == 0.0));
+            let (is_late, is_legal) =
+                (run.should_stop(), best.as_ref().is_some_and(|best| best.0.violation == 0.0));
             // The firm steps go on when time is up, until they have made the state legal.
             if run.cancelled() || (is_late && firmness == 0) || (is_legal && (is_late || step >= STEPS)) {
                 continue;
@@ -67,13 +77,15 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
             // Tolls must not cool the search by making all costs larger.
             let inflation = if tally.cost > 0.0 { (tally.priced / tally.cost) as f32 } else { 1.0 };
             let quench = if last && (STEPS - 2..STEPS).contains(&step) { 0.3 } else { 1.0 };
-            let heat = quench * inflation * hot * (cold / hot).powf((step as f32 / (STEPS - 1) as f32).min(1.0));
+            let heat =
+                quench * inflation * hot * (cold / hot).powf((step as f32 / (STEPS - 1) as f32).min(1.0));
             self.gather(tally.far > 0 && firmness > 0);
             let end = self.work + if is_late { 0 } else { work / STEPS as u64 };
             for sweep in 1.. {
                 prices.adjust_room(self.state, &sizes, heat, firmness);
                 self.sweep(heat, prices, run);
-                if self.active.is_empty() || (self.work >= end && sweep >= firmness.min(4)) || run.cancelled() {
+                if self.active.is_empty() || (self.work >= end && sweep >= firmness.min(4)) || run.cancelled()
+                {
                     break;
                 }
             }
@@ -82,7 +94,8 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                 self.prune(prices);
             }
             tally = Tally::new(task, self.state, prices, run);
-            let is_better = |tally: &Tally| best.as_ref().is_none_or(|best| tally.score(task).compare(&best.0).is_lt());
+            let is_better =
+                |tally: &Tally| best.as_ref().is_none_or(|best| tally.score(task).compare(&best.0).is_lt());
             if is_candidate {
                 if is_better(&tally) || step + 1 == STEPS {
                     tally.settle(task, self.state, run);
@@ -108,7 +121,9 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                 Place { set, home: if fpga == old.home { set.first() } else { old.home } }
             });
             let slack = 1e-4 * self.task.wire_weight as f32;
-            if let Some(new) = fewer.into_iter().find(|&new| self.state.costs_less(vertex, new, slack, prices)) {
+            if let Some(new) =
+                fewer.into_iter().find(|&new| self.state.costs_less(vertex, new, slack, prices))
+            {
                 self.state.put(vertex, new, |_| {});
                 let layer = self.state.layer;
                 pending.extend(layer.inputs(vertex).iter().filter_map(|&net| layer.graph.wiring(net).driver));
@@ -128,8 +143,9 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
     /// Lists the vertices that have a neighbour elsewhere, or are on an overfull FPGA; or else `all`.
     fn gather(&mut self, all: bool) {
         let (state, graph) = (&*self.state, self.state.layer.graph);
-        self.overfull =
-            (0..self.task.fpga_count()).filter(|&fpga| self.task.overload(fpga, state.load(fpga)) > 0.0).collect();
+        self.overfull = (0..self.task.fpga_count())
+            .filter(|&fpga| self.task.overload(fpga, state.load(fpga)) > 0.0)
+            .collect();
         let all = all || graph.vertex_count() < 8 * self.task.fpga_count();
         for (index, (flag, place)) in self.is_active.iter_mut().zip(&state.places).enumerate() {
             // A few are enough to start a move, which then spreads to their neighbours.
@@ -160,7 +176,8 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                 self.work += 2 * graph.nets(vertex).len() as u64;
                 self.state.put(vertex, new, |net: NetId| {
                     let fresh = graph.pins(net).iter().take(LARGE_NET);
-                    self.active.extend(fresh.filter(|&&pin| !std::mem::replace(&mut self.is_active[pin], true)));
+                    self.active
+                        .extend(fresh.filter(|&&pin| !std::mem::replace(&mut self.is_active[pin], true)));
                 });
             }
         }
@@ -180,7 +197,9 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                 let to = among(self.state.nets[choose(layer.outputs(vertex))?].read & open)?;
                 Some(Place { set: old.set | Set::of(to), ..old })
             }
-            64..112 if !copies.is_empty() => Some(Place { set: old.set & !Set::of(copies.pick(which)), ..old }),
+            64..112 if !copies.is_empty() => {
+                Some(Place { set: old.set & !Set::of(copies.pick(which)), ..old })
+            }
             112..136 if !copies.is_empty() => Some(Place { home: copies.pick(which), ..old }),
             136..152 if !copies.is_empty() => Some(Place { set: copies, home: copies.pick(which) }),
             _ => {

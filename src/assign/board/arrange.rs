@@ -38,7 +38,10 @@ pub(super) fn arrange<const W: usize>(
         }
         let others = (0..k).filter(|&c| c != a && c != b);
         let rise: f32 = others
-            .map(|c| pair(a, c, at[b], at[c]) - pair(a, c, at[a], at[c]) + pair(b, c, at[a], at[c]) - pair(b, c, at[b], at[c]))
+            .map(|c| {
+                pair(a, c, at[b], at[c]) - pair(a, c, at[a], at[c]) + pair(b, c, at[a], at[c])
+                    - pair(b, c, at[b], at[c])
+            })
             .sum();
         let heat = hot * 0.05f32.powf(trial as f32 / trials as f32);
         if rise < -heat * random.random::<f32>().ln() {

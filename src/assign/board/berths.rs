@@ -32,12 +32,20 @@ pub(super) struct Berths<'a> {
 }
 
 impl<'a> Berths<'a> {
-    pub(super) fn new(problem: &Problem<'_>, board: &'a Board, terminals: &[Terminal], run: &Run<'_>) -> Result<Self> {
+    pub(super) fn new(
+        problem: &Problem<'_>,
+        board: &'a Board,
+        terminals: &[Terminal],
+        run: &Run<'_>,
+    ) -> Result<Self> {
         let berths = terminals.iter().map(|terminal| berth(board, terminal)).collect::<Result<Vec<_>>>()?;
         let count = |wanted: Berth| berths.iter().filter(|&&berth| berth == wanted).count();
         let unbound = |connector: &Connector| {
             let wires = 0..connector.pins.len().max(terminals.len().min(connector.wires as usize));
-            wires.rev().filter(|&wire| connector.pins.get(wire).is_none_or(|pin| pin.port.is_none())).collect()
+            wires
+                .rev()
+                .filter(|&wire| connector.pins.get(wire).is_none_or(|pin| pin.port.is_none()))
+                .collect()
         };
         let mut free: Vec<Vec<usize>> = board.connectors.iter().map(unbound).collect();
         for (index, (connector, free)) in board.connectors.iter().zip(&mut free).enumerate() {
@@ -62,7 +70,8 @@ impl<'a> Berths<'a> {
         }
         let (needed, has) = (count(Berth::Open) as Weight, open.iter().sum::<Weight>());
         if needed > has {
-            let what = if board.connectors.is_empty() { "pins that no link takes" } else { "free connector wires" };
+            let what =
+                if board.connectors.is_empty() { "pins that no link takes" } else { "free connector wires" };
             let cause = format!("{needed} of the design's ports need a wire, and the board has {has} {what}");
             return Err(Error::infeasible(cause, "add a <connector>, or give it more wires"));
         }
@@ -79,7 +88,9 @@ impl<'a> Berths<'a> {
                 let pin = pins.filter(|pin| pin.0 == fpga).map(|pin| pin.1.clone()).next();
                 return Some(Landing { device, connector: None, pin });
             }
-            Berth::Open if connectors.is_empty() => return Some(Landing { device, connector: None, pin: None }),
+            Berth::Open if connectors.is_empty() => {
+                return Some(Landing { device, connector: None, pin: None });
+            }
             Berth::Open => {
                 let is_open = |&at: &usize| connectors[at].fpga == fpga && connectors[at].ports.is_empty();
                 (0..connectors.len()).filter(is_open).find_map(|at| Some((at, self.free[at].pop()?)))?
@@ -94,11 +105,17 @@ impl<'a> Berths<'a> {
 fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
     let names = &terminal.names;
     let mut pins = board.connectors.iter().enumerate().flat_map(|(index, connector)| {
-        let named = connector.pins.iter().enumerate().filter(|(_, pin)| pin.port.as_ref().is_some_and(|p| names.contains(p)));
+        let named = connector
+            .pins
+            .iter()
+            .enumerate()
+            .filter(|(_, pin)| pin.port.as_ref().is_some_and(|p| names.contains(p)));
         named.map(move |(wire, _)| (index, wire))
     });
     let (pin, clock) = (pins.next(), board.clocks.iter().position(|clock| names.contains(&clock.port)));
-    let refuse = |fault: &str, remedy: &str| Err(Error::input(format!("port `{}` {fault}", names.join("`, `")), remedy));
+    let refuse = |fault: &str, remedy: &str| {
+        Err(Error::input(format!("port `{}` {fault}", names.join("`, `")), remedy))
+    };
     match (terminal.reach, clock, pin) {
         (Reach::Output | Reach::Driver | Reach::Pad, Some(_), _) => {
             refuse("is a <clock> of the board, and is no plain input", "put it on a <connector>")
@@ -113,7 +130,8 @@ fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
         }
         (.., Some((connector, wire))) => Ok(Berth::Bound(connector, Some(wire))),
         _ => {
-            let taker = board.connectors.iter().position(|connector| names.iter().any(|name| connector.takes(name)));
+            let taker =
+                board.connectors.iter().position(|connector| names.iter().any(|name| connector.takes(name)));
             Ok(taker.map_or(Berth::Open, |connector| Berth::Bound(connector, None)))
         }
     }
@@ -121,14 +139,19 @@ fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
 
 /// A board serves many designs, so a port that this one lacks is no error.
 fn warn_of_strangers(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
-    let names: rustc_hash::FxHashSet<&String> = terminals.iter().flat_map(|terminal| &terminal.names).collect();
-    let pins = board.connectors.iter().flat_map(|connector| &connector.pins).filter_map(|pin| pin.port.as_ref());
-    let mut strangers = pins.chain(board.clocks.iter().map(|clock| &clock.port)).filter(|port| !names.contains(port));
+    let names: rustc_hash::FxHashSet<&String> =
+        terminals.iter().flat_map(|terminal| &terminal.names).collect();
+    let pins =
+        board.connectors.iter().flat_map(|connector| &connector.pins).filter_map(|pin| pin.port.as_ref());
+    let mut strangers =
+        pins.chain(board.clocks.iter().map(|clock| &clock.port)).filter(|port| !names.contains(port));
     if let Some(first) = strangers.next() {
         let more = match strangers.count() {
             0 => String::new(),
             count => format!(" and {count} more"),
         };
-        run.warn(format!("the board has a place for the port `{first}`{more}, which the design does not use"));
+        run.warn(format!(
+            "the board has a place for the port `{first}`{more}, which the design does not use"
+        ));
     }
 }

@@ -62,7 +62,8 @@ impl<'a, const W: usize> Searcher<'a, W> {
             Some(fpgas) => fpgas.iter().map(|fpga| fpga.index()).collect(),
             None => all,
         };
-        let finest = Layer::new(&task.graph, task.graph.vertex_ids().map(allowed).collect(), task.copyable.clone());
+        let finest =
+            Layer::new(&task.graph, task.graph.vertex_ids().map(allowed).collect(), task.copyable.clone());
         Self { task, hubs: hubs(&finest, COARSEST * task.fpga_count()), finest }
     }
 
@@ -74,11 +75,16 @@ impl<'a, const W: usize> Searcher<'a, W> {
         for level in &levels {
             let finer = coarse.last().unwrap_or(&self.finest);
             let mut copyable = vec![true; level.graph.vertex_count()];
-            level.cluster_of.iter().zip(&finer.copyable).for_each(|(&cluster, &may)| copyable[cluster] &= may);
+            level
+                .cluster_of
+                .iter()
+                .zip(&finer.copyable)
+                .for_each(|(&cluster, &may)| copyable[cluster] &= may);
             coarse.push(Layer::new(&level.graph, restrict(level, &finer.allowed), copyable));
             places = places.map(|places| restrict(level, &places));
         }
-        let mut places = places.unwrap_or_else(|| scatter(coarse.last().unwrap_or(&self.finest), seed.child(1)));
+        let mut places =
+            places.unwrap_or_else(|| scatter(coarse.last().unwrap_or(&self.finest), seed.child(1)));
         let (mut prices, work) = (cycle.prices.clone(), cycle.work / (levels.len() + 1) as u64);
         let mut depth = levels.len();
         loop {
@@ -88,7 +94,11 @@ impl<'a, const W: usize> Searcher<'a, W> {
             if !is_random {
                 let new_of = arrange(task, &state, &prices, work / 8, seed.child(0), run);
                 prices.permute(&new_of);
-                state = State::new(layer, task.fpga_count(), state.places.iter().map(|p| p.renamed(&new_of)).collect());
+                state = State::new(
+                    layer,
+                    task.fpga_count(),
+                    state.places.iter().map(|p| p.renamed(&new_of)).collect(),
+                );
             }
             let [hot, cold] = [if is_random { MOLTEN } else { HOT }, if depth == 0 { FROZEN } else { COLD }]
                 .map(|share| (share * roughness(layer.graph)) as f32);
@@ -108,14 +118,18 @@ impl<'a, const W: usize> Searcher<'a, W> {
     fn coarsen(&self, cycle: &Cycle<'_, 'a, W>, run: &Run<'_>) -> Result<Vec<Level>> {
         let (graph, mut numbers) = (&self.task.graph, FxHashMap::default());
         let class = |vertex| {
-            let (hub, sets) = (self.hubs.binary_search(&vertex).ok(), &graph.weights(vertex)[self.task.real()..]);
+            let (hub, sets) =
+                (self.hubs.binary_search(&vertex).ok(), &graph.weights(vertex)[self.task.real()..]);
             let key = (hub, self.finest.allowed[vertex], sets, cycle.start.map(|places| places[vertex]));
             let next = BlockId::new(numbers.len());
             *numbers.entry(key).or_insert(next)
         };
         let classes: Vec<BlockId> = graph.vertex_ids().map(class).collect();
         let fewest = COARSEST * self.task.fpga_count() + self.hubs.len();
-        let mut how = Coarsening::to(if cycle.shallow { fewest.max(graph.vertex_count() * 2 / 5) } else { fewest }, graph);
+        let mut how = Coarsening::to(
+            if cycle.shallow { fewest.max(graph.vertex_count() * 2 / 5) } else { fewest },
+            graph,
+        );
         how.keep = Keep::Drivers;
         how.largest *= self.task.real() as f32 / graph.resource_count() as f32;
         coarsen(graph, &Domains::default(), &[&classes], &how, cycle.seed.child(0), run)
@@ -128,11 +142,13 @@ fn hubs<const W: usize>(layer: &Layer<'_, W>, most: usize) -> Vec<VertexId> {
     let weight = |&net: &NetId| graph.net_weight(net) as f64;
     let merit = |vertex| {
         let wide = layer.outputs(vertex).iter().filter(|&&net| graph.net_size(net) > WIDE_NET);
-        let saved: f64 = wide.map(|net| weight(net) * (graph.net_size(*net) as f64 / WIDE_NET as f64).sqrt()).sum();
+        let saved: f64 =
+            wide.map(|net| weight(net) * (graph.net_size(*net) as f64 / WIDE_NET as f64).sqrt()).sum();
         saved - layer.inputs(vertex).iter().map(weight).sum::<f64>()
     };
     let copyable = graph.vertex_ids().filter(|&vertex| layer.copyable[vertex]);
-    let mut merits: Vec<_> = copyable.map(|vertex| (merit(vertex), vertex)).filter(|hub| hub.0 > 0.0).collect();
+    let mut merits: Vec<_> =
+        copyable.map(|vertex| (merit(vertex), vertex)).filter(|hub| hub.0 > 0.0).collect();
     merits.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut hubs: Vec<_> = merits.into_iter().take(most).map(|hub| hub.1).collect();
     hubs.sort_unstable();
@@ -147,7 +163,12 @@ fn restrict<T: Copy>(level: &Level, values: &[T]) -> Vec<T> {
 }
 
 fn scatter<const W: usize>(layer: &Layer<'_, W>, seed: Seed) -> Vec<Place<W>> {
-    layer.allowed.iter().enumerate().map(|(vertex, set)| Place::at(set.pick(seed.hash(vertex) as u16))).collect()
+    layer
+        .allowed
+        .iter()
+        .enumerate()
+        .map(|(vertex, set)| Place::at(set.pick(seed.hash(vertex) as u16)))
+        .collect()
 }
 
 /// The net weight for each vertex, which is about what a move costs.

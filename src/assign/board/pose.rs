@@ -47,7 +47,8 @@ impl Setting<'_> {
             width += sets.len();
             width - sets.len()..width
         };
-        let apart: Vec<Range<usize>> = problem.rules.apart.iter().filter(|sets| !sets.is_empty()).map(run_of).collect();
+        let apart: Vec<Range<usize>> =
+            problem.rules.apart.iter().filter(|sets| !sets.is_empty()).map(run_of).collect();
         let (images, count) = self.images(berths);
         let mut builder = HypergraphBuilder::new(width);
         for weights in self.weights(&images, count, &resources, width, berths).chunks(width) {
@@ -122,9 +123,13 @@ impl Setting<'_> {
         berths: &Berths<'_>,
     ) -> Vec<Weight> {
         let (graph, mut weights) = (self.problem.graph, vec![0; count * width]);
-        let mut add = |slot, column: usize, weight| weights[image(images, slot).index() * width + column] += weight;
+        let mut add =
+            |slot, column: usize, weight| weights[image(images, slot).index() * width + column] += weight;
         for vertex in graph.vertex_ids() {
-            resources.iter().enumerate().for_each(|(column, &r)| add(vertex, column, graph.weights(vertex)[r]));
+            resources
+                .iter()
+                .enumerate()
+                .for_each(|(column, &r)| add(vertex, column, graph.weights(vertex)[r]));
         }
         let open = berths.berths.iter().enumerate().filter(|&(_, &berth)| berth == Berth::Open);
         open.for_each(|(index, _)| add(self.slot(index), resources.len(), 1));
@@ -150,7 +155,8 @@ impl Setting<'_> {
             };
             let pins = graph.pins(net).iter().map(|&pin| image(images, pin));
             let Wiring { driver, wires, .. } = graph.wiring(net);
-            let Some(source) = driver.map(|driver| image(images, driver)).or(port).or(pins.clone().next()) else {
+            let Some(source) = driver.map(|driver| image(images, driver)).or(port).or(pins.clone().next())
+            else {
                 continue;
             };
             copyable[source] &= driver.is_some() && port.is_none();
@@ -163,7 +169,12 @@ impl Setting<'_> {
     }
 
     /// The FPGAs that the rules, the connectors and the clocks leave to each vertex.
-    fn domains(&self, images: &[Option<VertexId>], berths: &Berths<'_>, copyable: &mut [bool]) -> Result<Domains> {
+    fn domains(
+        &self,
+        images: &[Option<VertexId>],
+        berths: &Berths<'_>,
+        copyable: &mut [bool],
+    ) -> Result<Domains> {
         let Self { problem, board, terminals } = *self;
         let those = |test: &dyn Fn(usize) -> bool| -> Vec<BlockId> {
             ids::<BlockId>(board.fpgas.len()).filter(|fpga| test(fpga.index())).collect()
@@ -185,7 +196,9 @@ impl Setting<'_> {
         }
         for rule in &rules.limited {
             let fpgas = those(&|fpga| rule.types.iter().any(|id| id.index() == board.fpgas[fpga].device));
-            rule.vertices.iter().try_for_each(|&vertex| restrict(vertex, &fpgas, "needs another type of device"))?;
+            rule.vertices
+                .iter()
+                .try_for_each(|&vertex| restrict(vertex, &fpgas, "needs another type of device"))?;
         }
         let (with_wires, with_clocks) = (those(&|f| berths.open[f] > 0), those(&|f| berths.has_clocks[f]));
         for (index, (terminal, &berth)) in terminals.iter().zip(&berths.berths).enumerate() {
@@ -196,14 +209,27 @@ impl Setting<'_> {
                 }
                 Berth::Open => restrict(self.slot(index), &with_wires, "must be at a connector")?,
                 Berth::Direct(None) => {
-                    let why = format!("needs a pin that no link takes for the clock `{}`", terminal.names.join("`, `"));
-                    problem.graph.pins(terminal.net).iter().try_for_each(|&pin| restrict(pin, &with_clocks, &why))?;
+                    let why = format!(
+                        "needs a pin that no link takes for the clock `{}`",
+                        terminal.names.join("`, `")
+                    );
+                    problem
+                        .graph
+                        .pins(terminal.net)
+                        .iter()
+                        .try_for_each(|&pin| restrict(pin, &with_clocks, &why))?;
                 }
                 Berth::Direct(Some(_)) => {}
             }
         }
-        let named = rules.limited.iter().flat_map(|rule| &rule.vertices).chain(rules.apart.iter().flatten().flatten());
-        named.chain(rules.fixed.iter().map(|rule| &rule.0)).for_each(|&vertex| copyable[image(images, vertex)] = false);
+        let named = rules
+            .limited
+            .iter()
+            .flat_map(|rule| &rule.vertices)
+            .chain(rules.apart.iter().flatten().flatten());
+        named
+            .chain(rules.fixed.iter().map(|rule| &rule.0))
+            .for_each(|&vertex| copyable[image(images, vertex)] = false);
         Ok(domains)
     }
 

@@ -58,7 +58,12 @@ impl<'a> Prices<'a> {
             fpgas,
             resources: task.graph.resource_count(),
             unit: task.wire_weight,
-            room: task.capacities.iter().flatten().map(|&capacity| Room { capacity, price: 0.0, stiffness: 0.0 }).collect(),
+            room: task
+                .capacities
+                .iter()
+                .flatten()
+                .map(|&capacity| Room { capacity, price: 0.0, stiffness: 0.0 })
+                .collect(),
             distances: task.network.distances(&tolls),
             tolls,
             signals: vec![0.0; fpgas],
@@ -102,12 +107,15 @@ impl<'a> Prices<'a> {
         let room = &self.room[fpga * self.resources..][..self.resources];
         let mut rise = 0.0;
         for ((room, &load), &weight) in room.iter().zip(load).zip(weights) {
-            let (before, after) = ((load - room.capacity).max(0), (load + sign * weight - room.capacity).max(0));
+            let (before, after) =
+                ((load - room.capacity).max(0), (load + sign * weight - room.capacity).max(0));
             if before != after {
                 rise += (after - before) as f32 * (room.price + room.stiffness * (after + before) as f32);
             }
         }
-        for sets in self.task.apart.iter().filter(|&sets| weights[sets.clone()].iter().any(|&weight| weight > 0)) {
+        for sets in
+            self.task.apart.iter().filter(|&sets| weights[sets.clone()].iter().any(|&weight| weight > 0))
+        {
             let after = strays(sets.clone().map(|set| load[set] + sign * weights[set]));
             rise += room[sets.start].price * (after - strays(load[sets.clone()].iter().copied())) as f32;
         }
@@ -116,7 +124,13 @@ impl<'a> Prices<'a> {
 
     /// Moves the prices of room. `sizes` has the weight of a typical vertex in each resource. With a
     /// `firmness` above 0, none falls, and the least of them is higher.
-    pub(super) fn adjust_room<const W: usize>(&mut self, state: &State<'_, W>, sizes: &[f32], heat: f32, firmness: usize) {
+    pub(super) fn adjust_room<const W: usize>(
+        &mut self,
+        state: &State<'_, W>,
+        sizes: &[f32],
+        heat: f32,
+        firmness: usize,
+    ) {
         let (rise, fall) = if firmness == 0 { (1.05, 0.95) } else { (1.15, 1.0) };
         let floor = LEAST_ROOM * FIRMING.powi(firmness as i32);
         for (fpga, rooms) in self.room.chunks_mut(self.resources).enumerate() {
@@ -143,7 +157,9 @@ impl<'a> Prices<'a> {
             }
             self.distances = network.distances(&self.tolls);
         }
-        for ((price, &used), &most) in self.signals.iter_mut().zip(&tally.signals).zip(&self.task.signal_limits) {
+        for ((price, &used), &most) in
+            self.signals.iter_mut().zip(&tally.signals).zip(&self.task.signal_limits)
+        {
             *price = moved(*price, used, most);
         }
         self.far = match tally.far {

@@ -13,15 +13,24 @@ impl Setting<'_> {
         for (column, &need) in task.graph.total_weights().iter().enumerate().take(task.real()) {
             let has: Weight = task.capacities.iter().map(|room| room[column]).sum();
             if need > has {
-                let cause = format!("the design needs {need} {}, and the board has {has}", self.resource(posed, column));
-                return Err(Error::infeasible(cause, "use a larger board, or leave out --board to have devices chosen"));
+                let cause = format!(
+                    "the design needs {need} {}, and the board has {has}",
+                    self.resource(posed, column)
+                );
+                return Err(Error::infeasible(
+                    cause,
+                    "use a larger board, or leave out --board to have devices chosen",
+                ));
             }
         }
         let fits = |vertex: VertexId| {
-            let holds = |fpga| task.graph.weights(vertex).iter().zip(&task.capacities[fpga]).all(|(a, b)| a <= b);
+            let holds =
+                |fpga| task.graph.weights(vertex).iter().zip(&task.capacities[fpga]).all(|(a, b)| a <= b);
             ids(task.fpga_count()).any(|fpga| task.domains.allows(vertex, fpga) && holds(fpga))
         };
-        match ids::<VertexId>(posed.images.len()).find(|&slot| posed.images[slot].is_some_and(|vertex| !fits(vertex))) {
+        match ids::<VertexId>(posed.images.len())
+            .find(|&slot| posed.images[slot].is_some_and(|vertex| !fits(vertex)))
+        {
             Some(slot) => Err(Error::infeasible(
                 format!("no FPGA that is open to {} has room for it", self.describe(slot)),
                 "use a board with a larger FPGA, or loosen the constraints",
@@ -43,24 +52,37 @@ impl Setting<'_> {
             match (0..usage.load.len()).find(|&column| task.excess(fpga, &usage.load, column) > 0) {
                 Some(column) if column < task.real() => {
                     let (need, has) = (usage.load[column], task.capacities[fpga][column]);
-                    let cause = format!("`{}` needs {need} {} and has {has}", name(fpga), self.resource(posed, column));
+                    let cause = format!(
+                        "`{}` needs {need} {} and has {has}",
+                        name(fpga),
+                        self.resource(posed, column)
+                    );
                     return refuse(cause, "use a larger board");
                 }
                 Some(_) => {
-                    return refuse(format!("`{}` holds cells that must be apart", name(fpga)), "loosen the constraints");
+                    return refuse(
+                        format!("`{}` holds cells that must be apart", name(fpga)),
+                        "loosen the constraints",
+                    );
                 }
                 None => {}
             }
         }
         let mut far = None;
         answer.layout.for_each_route(&task.graph, task.fpga_count(), |route| {
-            let pairs = route.source.into_iter().flat_map(|from| route.receivers.iter().map(move |to| (from.index(), to.index())));
+            let pairs = route
+                .source
+                .into_iter()
+                .flat_map(|from| route.receivers.iter().map(move |to| (from.index(), to.index())));
             far = far.or(pairs.into_iter().find(|&(from, to)| !network.reaches(from, to)));
         });
         if let Some((from, to)) = far {
             let way = format!("a net must go from `{}` to `{}`", name(from), name(to));
             return match network.hops(from, to) {
-                Some(hops) => refuse(format!("{way}, which takes {hops} hops of {}", network.most_hops), "allow more hops"),
+                Some(hops) => refuse(
+                    format!("{way}, which takes {hops} hops of {}", network.most_hops),
+                    "allow more hops",
+                ),
                 None => refuse(format!("{way}, and no links join them"), "add a link"),
             };
         }
@@ -68,21 +90,30 @@ impl Setting<'_> {
         let overfull: Vec<usize> = (0..loads.len()).filter(|&link| network.excess(link, loads) > 0).collect();
         if let Some(&link) = overfull.iter().rev().max_by_key(|&&link| network.excess(link, loads)) {
             let (need, has) = (loads[link], network.channels[link].wires);
-            let mut cause = format!("{} needs {need} wires and has {has}, {} too few", self.board.link_name(link), need - has);
+            let mut cause = format!(
+                "{} needs {need} wires and has {has}, {} too few",
+                self.board.link_name(link),
+                need - has
+            );
             if overfull.len() > 1 {
                 cause += &format!(" ({} links lack {} in all)", overfull.len(), answer.routing.excess);
             }
             return refuse(cause, "give the link more wires, or let more be copied with --replicate all");
         }
-        match usage.iter().zip(&task.signal_limits).enumerate().find(|&(_, (usage, &most))| usage.pins > most) {
-            Some((fpga, (usage, most))) => {
-                refuse(format!("`{}` needs {} external signals and has {most}", name(fpga), usage.pins), "allow it more")
-            }
+        match usage.iter().zip(&task.signal_limits).enumerate().find(|&(_, (usage, &most))| usage.pins > most)
+        {
+            Some((fpga, (usage, most))) => refuse(
+                format!("`{}` needs {} external signals and has {most}", name(fpga), usage.pins),
+                "allow it more",
+            ),
             None => Ok(()),
         }
     }
 
     fn resource(&self, posed: &Posed, column: usize) -> &str {
-        posed.resources.get(column).map_or("wires for ports", |&resource| self.problem.resource_name(resource))
+        posed
+            .resources
+            .get(column)
+            .map_or("wires for ports", |&resource| self.problem.resource_name(resource))
     }
 }

@@ -12,16 +12,30 @@ use crate::target::FpgaId;
 
 impl Setting<'_> {
     /// The layout over the problem's vertices, and the wires that each of its nets takes.
-    pub(super) fn wire_up(&self, posed: &Posed, answer: &Answer, mut berths: Berths<'_>) -> Result<(Layout, Mapping)> {
+    pub(super) fn wire_up(
+        &self,
+        posed: &Posed,
+        answer: &Answer,
+        mut berths: Berths<'_>,
+    ) -> Result<(Layout, Mapping)> {
         let (graph, count) = (self.problem.graph, self.board.fpgas.len());
         let mut is_used = vec![false; count];
-        posed.task.graph.vertex_ids().flat_map(|v| answer.layout.instances(v)).for_each(|fpga| is_used[fpga] = true);
+        posed
+            .task
+            .graph
+            .vertex_ids()
+            .flat_map(|v| answer.layout.instances(v))
+            .for_each(|fpga| is_used[fpga] = true);
         answer.routing.trees.iter().flatten().for_each(|step| is_used[step.to] = true);
         let fpgas: Vec<FpgaId> = ids(count).filter(|&fpga| is_used[fpga]).collect();
         let device = |fpga: usize| BlockId::new(fpgas.partition_point(|used| used.index() < fpga));
         let home = |slot: VertexId| device(answer.layout.homes()[image(&posed.images, slot)].index());
         let copies = graph.vertex_ids().flat_map(|vertex| {
-            answer.layout.copies(image(&posed.images, vertex)).iter().map(move |fpga| (vertex, device(fpga.index())))
+            answer
+                .layout
+                .copies(image(&posed.images, vertex))
+                .iter()
+                .map(move |fpga| (vertex, device(fpga.index())))
         });
         let layout = Layout::with_copies(graph.vertex_ids().map(home).collect(), copies.collect());
 
@@ -32,7 +46,12 @@ impl Setting<'_> {
             let steps = routed.next_if(|&(net, _)| net == route.net).into_iter().flat_map(|(_, steps)| steps);
             let hops = steps.map(|step| {
                 taken[step.link] += 1;
-                Hop { from: device(step.from), to: device(step.to), link: step.link, wire: taken[step.link] - 1 }
+                Hop {
+                    from: device(step.from),
+                    to: device(step.to),
+                    link: step.link,
+                    wire: taken[step.link] - 1,
+                }
             });
             let mut tree = Tree { net: route.net, hops: hops.collect(), landings: Vec::new() };
             if let Some((index, _)) = terminals.next_if(|(_, terminal)| terminal.net == route.net) {
@@ -40,7 +59,8 @@ impl Setting<'_> {
                     Berth::Direct(_) => route.receivers.to_vec(),
                     _ => vec![home(self.slot(index))],
                 };
-                tree.landings = devices.iter().filter_map(|&device| berths.land(index, fpgas[device], device)).collect();
+                tree.landings =
+                    devices.iter().filter_map(|&device| berths.land(index, fpgas[device], device)).collect();
                 all_landed &= tree.landings.len() == devices.len();
             }
             trees.push(tree);
@@ -60,19 +80,28 @@ impl Setting<'_> {
         let numbers: Vec<u32> = mapping.fpgas.iter().map(|fpga| fpga.0).collect();
         let copied = layout.all_copies().map(|(vertex, _)| vertex).find(|&vertex| !problem.may_copy(vertex));
         if let Some(vertex) = copied.or_else(|| problem.misplaced(&layout, &types, &numbers)) {
-            return Err(Error::internal(format!("the search broke a constraint on {}", (problem.name)(vertex))));
+            return Err(Error::internal(format!(
+                "the search broke a constraint on {}",
+                (problem.name)(vertex)
+            )));
         }
         let (mut ports, mut loads, mut all_reached) = (vec![0; count], vec![0; board.links.len()], true);
         layout.for_each_route(graph, count, |route| {
             let tree = mapping.tree(route.net);
-            all_reached &= tree.is_some_and(|tree| serves(&mapping, tree, route, graph.wiring(route.net).port));
+            all_reached &=
+                tree.is_some_and(|tree| serves(&mapping, tree, route, graph.wiring(route.net).port));
         });
         for tree in &mapping.trees {
             let ends = tree.hops.iter().flat_map(|hop| [hop.from, hop.to]);
-            ends.chain(tree.landings.iter().map(|landing| landing.device)).for_each(|device| ports[device] += 1);
+            ends.chain(tree.landings.iter().map(|landing| landing.device))
+                .for_each(|device| ports[device] += 1);
             tree.hops.iter().for_each(|hop| loads[hop.link] += Weight::from(graph.wiring(tree.net).wires));
         }
-        let within = board.links.iter().zip(loads).all(|(link, load)| link.wires.is_none_or(|wires| load <= wires.into()));
+        let within = board
+            .links
+            .iter()
+            .zip(loads)
+            .all(|(link, load)| link.wires.is_none_or(|wires| load <= wires.into()));
         let mut devices = Vec::new();
         for (index, usage) in layout.usage(graph, count).into_iter().enumerate() {
             let pins = if board.counts_signals() { usage.pins } else { ports[index] };
@@ -126,5 +155,6 @@ fn serves(mapping: &Mapping, tree: &Tree, route: Route<'_>, is_port: bool) -> bo
             _ => return false,
         }
     }
-    is_port != tree.landings.is_empty() && route.ends().chain(landings).all(|to| reached.iter().any(|end| end.0 == to))
+    is_port != tree.landings.is_empty()
+        && route.ends().chain(landings).all(|to| reached.iter().any(|end| end.0 == to))
 }

@@ -38,7 +38,13 @@ pub(super) struct Answer {
 }
 
 /// With a `start`, it only improves that. The task has vertices.
-pub(super) fn search(task: &Task, start: Option<&Layout>, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Answer> {
+pub(super) fn search(
+    task: &Task,
+    start: Option<&Layout>,
+    preset: Preset,
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Answer> {
     run.in_pool(|| match task.fpga_count() {
         ..=64 => Searcher::<1>::new(task).search(start, preset, seed, run),
         _ => Searcher::<{ super::MOST_FPGAS / 64 }>::new(task).search(start, preset, seed, run),
@@ -76,7 +82,10 @@ impl<'a, const W: usize> Searcher<'a, W> {
             run.progress("mapping", run.time_spent().filter(|_| goes_on).unwrap_or(done));
             let cycles = run.map([false, true], |shallow| {
                 let seed = seed.child(1 + round).child(shallow.into());
-                self.cycle(Cycle { start: Some(&best.places), prices: &best.prices, shallow, work, seed }, &run.sequential())
+                self.cycle(
+                    Cycle { start: Some(&best.places), prices: &best.prices, shallow, work, seed },
+                    &run.sequential(),
+                )
             });
             best = lowest(cycles.into_iter().chain([Ok(best)]))?;
         }
@@ -87,16 +96,35 @@ impl<'a, const W: usize> Searcher<'a, W> {
 
     /// Every other start is a min-cut partition, which is the better where wires are plentiful. The others
     /// are random, and see the board from the first.
-    fn best_start(&self, count: usize, work: u64, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Found<'a, W>> {
+    fn best_start(
+        &self,
+        count: usize,
+        work: u64,
+        preset: Preset,
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<Found<'a, W>> {
         let prices = Prices::new(self.task);
         let start = |index: usize| {
             let (seed, run) = (seed.child(index), &run.sequential());
             let homes = match index % 2 {
-                0 => by_min_cut(self.task, FILLS[index / 2 % FILLS.len()], preset.min(Preset::Default), seed.child(0), run)?,
+                0 => by_min_cut(
+                    self.task,
+                    FILLS[index / 2 % FILLS.len()],
+                    preset.min(Preset::Default),
+                    seed.child(0),
+                    run,
+                )?,
                 _ => None,
             };
             let places: Option<Vec<_>> = homes.map(|homes| homes.into_iter().map(Place::at).collect());
-            let cycle = Cycle { start: places.as_deref(), prices: &prices, shallow: false, work, seed: seed.child(1) };
+            let cycle = Cycle {
+                start: places.as_deref(),
+                prices: &prices,
+                shallow: false,
+                work,
+                seed: seed.child(1),
+            };
             self.cycle(cycle, run)
         };
         let found = run.map(0..count, |index| {
@@ -112,7 +140,11 @@ impl<'a, const W: usize> Searcher<'a, W> {
             set: layout.instances(vertex).map(BlockId::index).collect(),
             home: layout.homes()[vertex].index(),
         };
-        let state = State::new(&self.finest, self.task.fpga_count(), self.task.graph.vertex_ids().map(place).collect());
+        let state = State::new(
+            &self.finest,
+            self.task.fpga_count(),
+            self.task.graph.vertex_ids().map(place).collect(),
+        );
         let prices = Prices::new(self.task);
         let mut tally = Tally::new(self.task, &state, &prices, run);
         tally.settle(self.task, &state, run);
@@ -122,9 +154,11 @@ impl<'a, const W: usize> Searcher<'a, W> {
     fn answer(&self, places: Vec<Place<W>>, run: &Run<'_>) -> Answer {
         let homes = places.iter().map(|place| BlockId::new(place.home)).collect();
         let instances = self.task.graph.vertex_ids().zip(&places);
-        let copies = instances.flat_map(|(vertex, place)| place.set.iter().map(move |to| (vertex, BlockId::new(to))));
+        let copies =
+            instances.flat_map(|(vertex, place)| place.set.iter().map(move |to| (vertex, BlockId::new(to))));
         let layout = Layout::with_copies(homes, copies.collect());
-        let (nets, routing) = tally::route(self.task, &State::new(&self.finest, self.task.fpga_count(), places), run);
+        let (nets, routing) =
+            tally::route(self.task, &State::new(&self.finest, self.task.fpga_count(), places), run);
         Answer { layout, nets, routing }
     }
 }

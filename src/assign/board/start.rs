@@ -9,7 +9,13 @@ use crate::run::Run;
 
 /// A home for each vertex, on as few neighbouring FPGAs as the design fills to the share `fill`. `None` if
 /// the engine has no answer.
-pub(super) fn by_min_cut(task: &Task, fill: f64, preset: Preset, seed: Seed, run: &Run<'_>) -> Result<Option<Vec<usize>>> {
+pub(super) fn by_min_cut(
+    task: &Task,
+    fill: f64,
+    preset: Preset,
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Option<Vec<usize>>> {
     let (graph, fpgas) = (&task.graph, neighbourhood(task, fill, seed));
     if fpgas.len() == 1 || fpgas.len() > graph.vertex_count() {
         return Ok((fpgas.len() == 1).then(|| vec![fpgas[0]; graph.vertex_count()]));
@@ -36,7 +42,8 @@ fn neighbourhood(task: &Task, fill: f64, seed: Seed) -> Vec<usize> {
         room.iter().zip(task.graph.total_weights()).all(|(&room, &need)| room as f64 * fill >= need as f64)
     };
     while !left.is_empty() && (chosen.is_empty() || !unserved.is_empty() || !fits(&room)) {
-        let hops = |from: usize, to: &[usize]| to.iter().map(|&to| network.hops(from, to).unwrap_or(count)).sum();
+        let hops =
+            |from: usize, to: &[usize]| to.iter().map(|&to| network.hops(from, to).unwrap_or(count)).sum();
         let rank = |fpga: usize| -> (bool, usize, usize, u64) {
             let is_wanted = unserved.first().is_none_or(|fpgas| fpgas.contains(&BlockId::new(fpga)));
             (!is_wanted, hops(fpga, &chosen), hops(fpga, &left), seed.hash(fpga))

@@ -146,7 +146,8 @@ impl<'a, const W: usize> State<'a, W> {
     #[inline]
     pub(super) fn costs_less(&self, vertex: VertexId, new: Place<W>, most: f32, prices: &Prices<'_>) -> bool {
         let old = self.places[vertex];
-        let (gone, added, weights) = (old.set & !new.set, new.set & !old.set, self.layer.graph.weights(vertex));
+        let (gone, added, weights) =
+            (old.set & !new.set, new.set & !old.set, self.layer.graph.weights(vertex));
         let mut rise = 0.0;
         for fpga in gone.iter() {
             rise += prices.of_room(fpga, self.load(fpga), weights, -1);
@@ -156,7 +157,8 @@ impl<'a, const W: usize> State<'a, W> {
         }
         for &net in self.layer.outputs(vertex) {
             let net = &self.nets[net];
-            rise += prices.of_net(net, new.home, net.read & !new.set) - prices.of_net(net, old.home, net.targets());
+            rise += prices.of_net(net, new.home, net.read & !new.set)
+                - prices.of_net(net, old.home, net.targets());
         }
         if gone == added {
             return rise < most;

@@ -9,7 +9,13 @@ use crate::target::FpgaId;
 
 impl Setting<'_> {
     /// `fpgas` are those of the layout's devices, and `berths` those of the terminals.
-    pub(super) fn usage(&self, layout: &Layout, fpgas: &[FpgaId], trees: &[Tree], berths: &[Berth]) -> BoardUse {
+    pub(super) fn usage(
+        &self,
+        layout: &Layout,
+        fpgas: &[FpgaId],
+        trees: &[Tree],
+        berths: &[Berth],
+    ) -> BoardUse {
         let (graph, mut usage) = (self.problem.graph, self.idle(berths));
         let (mut trees, mut depths) = (trees.iter(), vec![0; fpgas.len()]);
         layout.for_each_route(graph, fpgas.len(), |route| {
@@ -26,7 +32,9 @@ impl Setting<'_> {
                 }
             }
             let terminal = self.terminals.binary_search_by_key(&route.net, |terminal| terminal.net);
-            if let (Ok(index), Some(connector)) = (terminal, tree.landings.first().and_then(|at| at.connector)) {
+            if let (Ok(index), Some(connector)) =
+                (terminal, tree.landings.first().and_then(|at| at.connector))
+            {
                 let names = &self.terminals[index].names;
                 let pins = self.board.connectors[connector].pins.iter().filter_map(|pin| pin.port.as_ref());
                 let name = pins.into_iter().find(|port| names.contains(port)).or(names.first());

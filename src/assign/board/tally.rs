@@ -46,7 +46,12 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new<const W: usize>(task: &Task, state: &State<'_, W>, prices: &Prices<'_>, run: &Run<'_>) -> Self {
+    pub(super) fn new<const W: usize>(
+        task: &Task,
+        state: &State<'_, W>,
+        prices: &Prices<'_>,
+        run: &Run<'_>,
+    ) -> Self {
         let (fpgas, graph) = (task.fpga_count(), state.layer.graph);
         let overload = (0..fpgas).map(|fpga| task.overload(fpga, state.load(fpga))).sum();
         let (signals, loads) = (vec![0; fpgas], Vec::new());
@@ -90,7 +95,8 @@ impl Tally {
             lengths[net.source as usize] = 0.0;
             for step in tree {
                 lengths[step.to] = lengths[step.from] + task.network.channels[step.link].length;
-                self.cost += if net.targets().has(step.to) { f64::from(net.weight) * lengths[step.to] } else { 0.0 };
+                self.cost +=
+                    if net.targets().has(step.to) { f64::from(net.weight) * lengths[step.to] } else { 0.0 };
             }
         }
         (self.loads, self.congestion) = (routing.loads, routing.excess);
@@ -98,7 +104,11 @@ impl Tally {
 }
 
 /// The nets that have targets, and their trees. It depends on nothing but the places.
-pub(super) fn route<const W: usize>(task: &Task, state: &State<'_, W>, run: &Run<'_>) -> (Vec<NetId>, Routing) {
+pub(super) fn route<const W: usize>(
+    task: &Task,
+    state: &State<'_, W>,
+    run: &Run<'_>,
+) -> (Vec<NetId>, Routing) {
     let (nets, demands) = demands(task, state);
     (nets, task.network.route(&demands, &vec![0.0; task.network.channels.len()], FULL_ROUNDS, run))
 }

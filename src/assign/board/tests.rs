@@ -24,7 +24,8 @@ fn task(fpgas: usize, random: &mut Random) -> Task {
         let wiring = Wiring { driver: Some(pins[0]), wires: random.random_range(0..3), port: false };
         builder.add_wired_net(pins, random.random_range(0..5), wiring).unwrap();
     }
-    let link = |to| Link { ends: [to - 1, to].map(FpgaId::new), wires: None, pins: Vec::new(), delay: Decimal::ONE };
+    let link =
+        |to| Link { ends: [to - 1, to].map(FpgaId::new), wires: None, pins: Vec::new(), delay: Decimal::ONE };
     let board = Board {
         fpgas: vec![Fpga { name: String::new(), device: 0, group: None }; fpgas],
         links: (1..fpgas).map(link).collect(),

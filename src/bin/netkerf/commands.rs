@@ -53,9 +53,11 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
 
 impl<'a> Call<'a> {
     fn assign(&self) -> Result<(), Failure> {
-        let (library, design) = (self.job.read_library(self.path("devices"))?, self.design()?);
+        let library = self.matches.get_one::<PathBuf>("devices").map(|name| self.job.read_library(name));
+        let (library, design) = (library.transpose()?, self.design()?);
+        let library = library.as_ref().map_or_else(|| design.own_library(), Ok)?;
         self.job.check_output_folder(&design, self.path("output"))?;
-        let assignment = self.job.assign(&design, &library)?;
+        let assignment = self.job.assign(&design, library)?;
         self.write(
             || self.job.write_assignment(&assignment, self.path("output")),
             || self.show(assignment.summary(), report::assignment),

@@ -6,6 +6,7 @@ mod manual;
 mod report;
 mod signals;
 mod syntax;
+mod system;
 mod table;
 mod terminal;
 

@@ -7,6 +7,7 @@ use netkerf::{
     AssignmentSummary, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Timing, Verified,
 };
 
+use crate::system;
 use crate::table::Table;
 use crate::terminal::printable;
 
@@ -38,7 +39,15 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
         percent if percent.is_finite() => format!("{percent:.1}% above it"),
         _ => "above it".into(),
     };
-    write!(out, "{}: cost {cost}, lower bound {lower_bound} ({gap})", counted(devices.len(), "device"))?;
+    system::cards(&summary.cards, out)?;
+    match &summary.board {
+        Some(board) => system::board(board, devices.len(), out)?,
+        None => write!(
+            out,
+            "{}: cost {cost}, lower bound {lower_bound} ({gap})",
+            counted(devices.len(), "device")
+        )?,
+    }
     binding.iter().try_for_each(|limit| write!(out, ", limited by {}", printable(limit)))?;
     if *copies > 0 {
         write!(out, ", {}", counted(*copies, "copied cell"))?;
@@ -75,6 +84,9 @@ pub fn verified(verified: &Verified, out: &mut dyn Write) -> io::Result<()> {
     let &Verified { devices, cells, copies, pins, .. } = verified;
     let counts = [(devices, "device"), (cells, "cell"), (copies, "copied cell"), (pins, "pin")];
     let counts = joined(counts.map(|(count, noun)| counted(count, noun)), ", ");
+    if let Some(hops) = verified.hops {
+        return writeln!(out, "the answer keeps every limit, with a total hop length of {hops}: {counts}");
+    }
     writeln!(out, "the folder rejoins to the design and keeps every limit: {counts}")
 }
 
@@ -100,7 +112,8 @@ pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()
     }
     table.write(out)?;
     let blocks = counted(*k, "block");
-    writeln!(out, "{blocks}: cut {cut}, km1 {km1}, soed {soed}, imbalance {:.2}%", 100.0 * imbalance)
+    writeln!(out, "{blocks}: cut {cut}, km1 {km1}, soed {soed}, imbalance {:.2}%", 100.0 * imbalance)?;
+    evaluation.levels.iter().try_for_each(|levels| system::levels(levels, out))
 }
 
 /// The lines of hMETIS's summary that scripts look for.
@@ -166,10 +179,10 @@ pub fn library(library: &DeviceLibrary, out: &mut dyn Write) -> io::Result<()> {
     table.write(out)
 }
 
-fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+pub fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

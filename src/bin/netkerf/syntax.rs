@@ -27,9 +27,13 @@ const JOBS: &[JobCommand] = &[
         about: "Fit a design into the cheapest set of FPGAs, and write a netlist and a pin list for each",
         steps: &[Step::Assign, Step::WriteAssignment, Step::ReadLibrary, Step::Read],
         arguments: || {
-            let devices = path("devices", "LIBRARY", "A device library: an XML file, or a built-in name");
+            let devices = path(
+                "devices",
+                "LIBRARY",
+                "A device library: an XML file, or a built-in name; an EDA Elite case has its own",
+            );
             let output = output("DIR", "The folder to write").value_hint(ValueHint::DirPath);
-            vec![files(), devices.long("devices").required(true), output.required(true)]
+            vec![files(), devices.long("devices"), output.required(true)]
         },
         example: "assign cpu.blif --devices xc3000 -o out",
     },

@@ -18,7 +18,8 @@ pub fn board(board: &BoardUse, devices: usize, out: &mut dyn Write) -> io::Resul
         let fullness = |load: u64, wires: Option<u32>| load as f64 / f64::from(wires.unwrap_or(1).max(1));
         links.sort_by(|a, b| fullness(b.load, b.wires).total_cmp(&fullness(a.load, a.wires)));
     }
-    let mut table = Table::new(&[if links.len() > MOST_LINK_ROWS { "fullest links" } else { "link" }], ["wires"]);
+    let mut table =
+        Table::new(&[if links.len() > MOST_LINK_ROWS { "fullest links" } else { "link" }], ["wires"]);
     for link in links.iter().take(MOST_LINK_ROWS) {
         table.row([format!("{} - {}", link.from, link.to), share(link.load, link.wires)]);
     }
@@ -30,7 +31,12 @@ pub fn board(board: &BoardUse, devices: usize, out: &mut dyn Write) -> io::Resul
         table.write(out)?;
     }
     let (name, fpgas) = (printable(&board.name), counted(board.fpgas.len(), "FPGA"));
-    write!(out, "{name}: {devices} of {fpgas}, {}, the longest way {}", counted(board.hops as usize, "hop"), board.longest)
+    write!(
+        out,
+        "{name}: {devices} of {fpgas}, {}, the longest way {}",
+        counted(board.hops as usize, "hop"),
+        board.longest
+    )
 }
 
 pub fn cards(cards: &[CardUse], out: &mut dyn Write) -> io::Result<()> {
@@ -42,7 +48,12 @@ pub fn cards(cards: &[CardUse], out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn levels(levels: &LevelCost, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "levels: cost {}, crossings {} from the innermost out", levels.cost, joined(&levels.crossings, ","))
+    writeln!(
+        out,
+        "levels: cost {}, crossings {} from the innermost out",
+        levels.cost,
+        joined(&levels.crossings, ",")
+    )
 }
 
 fn share(used: u64, most: Option<u32>) -> String {

@@ -82,6 +82,7 @@ fn named<'a, K: AsRef<str>, T>(pairs: &'a [(K, T)], kind: &str, name: &str) -> R
 
 /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
 /// on logic and pins. When nothing fits it returns NETKERF_INFEASIBLE, and the error says what would.
+/// `library` is null for an EDA Elite case, which has its own.
 ///
 /// The caller owns `*assignment`.
 #[unsafe(no_mangle)]
@@ -94,7 +95,11 @@ pub unsafe extern "C" fn netkerf_assign(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     create(assignment, error, || {
-        let (design, library) = (&borrow(design)?.design, &borrow(library)?.library);
+        let design = &borrow(design)?.design;
+        let library = match design.own_library() {
+            Ok(own) if library.is_null() => own,
+            _ => &borrow(library)?.library,
+        };
         with_job(context, options, |job| job.assign(design, library)).map(AssignmentHandle::new)
     })
 }

@@ -12,8 +12,11 @@ use crate::flow::{Assignment, CellOrder, Design, Partition, Step, built_in_libra
 use crate::hypergraph::VertexId;
 use crate::target::DeviceLibrary;
 
-const DEVICES: Extra =
-    Extra("-devices", "LIBRARY", "An XML file, a built-in name or a library handle (needed)");
+const DEVICES: Extra = Extra(
+    "-devices",
+    "LIBRARY",
+    "An XML file, a built-in name or a library handle (needed, but for an EDA Elite case)",
+);
 const OUTPUT: Extra = Extra("-output", "FILE", "The file to write (needed)");
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -102,7 +105,11 @@ pub(super) const COMMANDS: &[Command] = &[
         &["DESIGN"],
         "Fit a design into the cheapest devices, and return a handle",
         |call| {
-            let (design, library) = (call.held::<Design>(0)?, library(call, &call.required("-devices")?)?);
+            let design = call.held::<Design>(0)?;
+            let library = match design.own_library() {
+                Ok(own) if call.extra("-devices").is_none() => Rc::new(own.clone()),
+                _ => library(call, &call.required("-devices")?)?,
+            };
             Ok(call.hold(call.job(|job| job.assign(&design, &library))?))
         },
     )

@@ -77,6 +77,7 @@ pub(super) fn choose_pins(
     let lists = match pieces {
         Pieces::Netlist { split, .. } => &mut split.pin_lists,
         Pieces::Nodes(split) => &mut split.pin_lists,
+        Pieces::Case { pin_lists, .. } => pin_lists,
     };
     lists.iter_mut().flatten().zip(pins.into_iter().flatten()).for_each(|(row, pin)| row.pin = pin);
     Ok(pinout)

@@ -1,6 +1,7 @@
 //! The options of every job. `table.rs` defines each once, for the command line, C and Tcl.
 
 mod algorithms;
+mod boards;
 mod parts;
 mod table;
 mod value;
@@ -19,6 +20,7 @@ use crate::partition::classical::ClassicalOptions;
 use crate::partition::cluster::ClusterOptions;
 use crate::partition::order::OrderOptions;
 use crate::partition::{Objective, Preset};
+pub use boards::SystemOptions;
 pub use parts::PartOptions;
 use value::Value;
 pub(crate) use value::parse_flag;
@@ -94,6 +96,8 @@ pub struct Options {
     pub wcdp: WcdpOptions,
     /// Changes to the device library.
     pub parts: PartOptions,
+    /// The board, the cards or the levels.
+    pub system: SystemOptions,
     /// Which cells may be copied. By default `assign` copies logic, and `partition` nothing.
     pub replicate: Option<Replicate>,
     /// The format to write; by default that of the output's name, or for `assign` that of the design.
@@ -127,7 +131,7 @@ impl Options {
 }
 
 fn all_options() -> impl Iterator<Item = &'static OptionSpec> {
-    table::OPTIONS.iter().chain(parts::OPTIONS).chain(algorithms::OPTIONS)
+    table::OPTIONS.iter().chain(parts::OPTIONS).chain(boards::OPTIONS).chain(algorithms::OPTIONS)
 }
 
 /// A step of a job that takes options.

@@ -27,7 +27,8 @@ pub(crate) fn write_case(
     folder.add(ANSWER_FILE, |out| case.write_answer(&assignment.layout, fpgas, out))?;
     for ((device, rows), fpga) in summary.devices.iter_mut().zip(pin_lists).zip(fpgas) {
         // An FPGA's name may be any word, and so no file's.
-        (device.netlist, device.pin_list) = (ANSWER_FILE.into(), format!("fpga{}.pins.csv", fpga.index() + 1));
+        (device.netlist, device.pin_list) =
+            (ANSWER_FILE.into(), format!("fpga{}.pins.csv", fpga.index() + 1));
         folder.add_pin_list(&device.pin_list, rows)?;
     }
     folder.add_cells(case.nodes.iter().enumerate().flat_map(|(vertex, name)| {
@@ -43,12 +44,22 @@ pub(crate) fn write_case(
 }
 
 /// Counts the answer in `folder`, which needs no other file there. A broken rule is a `Mismatch`.
-pub(crate) fn verify_case(graph: &Hypergraph, case: &Case, folder: &Path, options: &SourceOptions) -> Result<Verified> {
+pub(crate) fn verify_case(
+    graph: &Hypergraph,
+    case: &Case,
+    folder: &Path,
+    options: &SourceOptions,
+) -> Result<Verified> {
     let layout = case.read_answer(&open_in(folder, ANSWER_FILE, options)?)?;
     let (fpgas, network) = (case.library.devices(), Network::of(&case.board));
     let usage = layout.usage(graph, fpgas.len());
     for (fpga, usage) in fpgas.iter().zip(&usage) {
-        let limits = case.library.resources().iter().zip(&usage.load).map(|(name, &used)| (&**name, used, fpga.capacity(name)));
+        let limits = case
+            .library
+            .resources()
+            .iter()
+            .zip(&usage.load)
+            .map(|(name, &used)| (&**name, used, fpga.capacity(name)));
         let mut limits = limits.chain([("external signals", usage.pins, fpga.pins.into())]);
         if let Some((what, used, most)) = limits.find(|&(_, used, most)| used > most) {
             return Err(Error::mismatch(format!("{} uses {used} {what} of {most}", fpga.name)));
@@ -64,7 +75,9 @@ pub(crate) fn verify_case(graph: &Hypergraph, case: &Case, folder: &Path, option
         }
     });
     if let Some((net, from, to)) = far {
-        return Err(Error::mismatch(format!("net {net} must go from {from} to {to}, which is past the limit on hops")));
+        return Err(Error::mismatch(format!(
+            "net {net} must go from {from} to {to}, which is past the limit on hops"
+        )));
     }
     Ok(Verified {
         devices: usage.iter().filter(|usage| usage.instances > 0).count(),

@@ -1,5 +1,6 @@
 //! The folder that `assign` writes, and checking one. `docs/output.md` describes its files.
 
+mod elite;
 mod folder;
 mod makefile;
 mod netlists;
@@ -14,6 +15,7 @@ use std::path::Path;
 
 use super::{Source, SourceOptions};
 use crate::error::{Error, Result};
+pub(crate) use elite::{verify_case, write_case};
 pub(crate) use folder::Folder;
 pub(crate) use netlists::{Outcome, write_split};
 pub(crate) use nodes::{verify_nodes, write_nodes};

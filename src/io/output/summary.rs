@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SUMMARY_FILE;
 use super::pins::PackageSummary;
-use crate::assign::Assignment;
+use crate::assign::{Assignment, BoardUse, CardUse};
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::io::{Source, SourceOptions};
@@ -39,6 +39,10 @@ pub(crate) struct Summary {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub makefile: Option<String>,
     pub devices: Vec<DeviceSummary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub board: Option<BoardUse>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<CardUse>,
     /// The longest path, which `verify` does not read.
     #[serde(skip_deserializing)]
     pub timing: Option<Timing>,
@@ -90,7 +94,8 @@ impl Summary {
             let part = &library.devices()[device.type_id];
             let least = |resource: &String| Some((resource.clone(), part.least(resource)?));
             let mut least: Amounts = library.resources().iter().filter_map(least).collect();
-            if least.values().any(|&amount| amount == 0) {
+            // The FPGAs of a board are given, however little of them is used.
+            if assignment.mapping().is_some() || least.values().any(|&amount| amount == 0) {
                 least.clear();
             }
             DeviceSummary {
@@ -119,6 +124,8 @@ impl Summary {
             makefile: None,
             devices: assignment.devices.iter().zip(names).map(device).collect(),
             timing: None,
+            board: assignment.mapping().map(|mapping| mapping.usage.clone()),
+            cards: assignment.cards(names),
             cell_types: BTreeMap::new(),
             silicon: Silicon::default(),
             combinational_crossings: Vec::new(),

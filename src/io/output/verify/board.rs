@@ -8,7 +8,7 @@ use crate::netlist::{Constant, Direction, Module, Netlist, Signal, join_wires};
 use crate::split::{PORT_PEER, PinRow};
 
 /// The device ports on one net of the board, each as its device's name and its row.
-type Ends<'a> = Vec<(&'a str, &'a PinRow)>;
+type Ends<'a> = Vec<super::links::End<'a>>;
 
 /// `lists` has each device's pin list.
 pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>]) -> Result<()> {
@@ -46,7 +46,8 @@ pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>])
     let bits: BTreeSet<_> = board.ports.iter().flat_map(|port| &port.bits).collect();
     let mut design_ports: BTreeMap<Signal, usize> = BTreeMap::new();
     bits.into_iter().for_each(|&bit| *design_ports.entry(net(bit.into())).or_default() += 1);
-    nets.iter().try_for_each(|(net, ends)| check_peers(ends, design_ports.get(net).copied().unwrap_or(0)))
+    nets.iter().try_for_each(|(net, ends)| check_peers(ends, design_ports.get(net).copied().unwrap_or(0)))?;
+    super::links::check(summary, &nets.values().map(Vec::as_slice).collect::<Vec<_>>())
 }
 
 fn device_module<'a>(netlist: &'a Netlist, device: &DeviceSummary) -> Result<&'a Module> {

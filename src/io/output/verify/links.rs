@@ -14,11 +14,18 @@ pub(super) type End<'a> = (&'a str, &'a PinRow);
 /// `wires` has the ends of each wire of the top netlist, whose peers have been checked.
 pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
     if let Some(board) = &summary.board {
-        let is_there = |name: &String, part: &String| board.fpgas.iter().any(|f| (&f.name, &f.type_name) == (name, part));
-        if let Some(device) = summary.devices.iter().find(|device| !is_there(&device.name, &device.type_name)) {
-            return Err(Error::mismatch(format!("the board has no {} named {}", device.type_name, device.name)));
+        let is_there = |name: &String, part: &String| {
+            board.fpgas.iter().any(|f| (&f.name, &f.type_name) == (name, part))
+        };
+        if let Some(device) = summary.devices.iter().find(|device| !is_there(&device.name, &device.type_name))
+        {
+            return Err(Error::mismatch(format!(
+                "the board has no {} named {}",
+                device.type_name, device.name
+            )));
         }
-        let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) = wires.iter().partition(|ends| ports(ends).next().is_some());
+        let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) =
+            wires.iter().partition(|ends| ports(ends).next().is_some());
         check_links(board, &inner)?;
         check_hops(board, &inner)?;
         check_ports(board, &outer)?;
@@ -41,13 +48,18 @@ fn ports<'a>(ends: &[End<'a>]) -> impl Iterator<Item = &'a str> + use<'a> {
 }
 
 fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
-    let links: BTreeMap<_, _> = board.links.iter().enumerate().map(|(index, l)| ([&*l.from, &*l.to], index)).collect();
+    let links: BTreeMap<_, _> =
+        board.links.iter().enumerate().map(|(index, l)| ([&*l.from, &*l.to], index)).collect();
     let pairs = board.links.iter().map(|link| link.pins.iter().map(|pair| pair.clone().map(upper)).collect());
     let (pairs, mut loads): (Vec<BTreeSet<_>>, _) = (pairs.collect(), vec![0; board.links.len()]);
     for &ends in wires {
         let fault = |what: String| Err(Error::mismatch(format!("net `{}` {what}", ends[0].1.net)));
-        let &[a, b] = ends else { return fault(format!("joins {} ports with one wire of a link", ends.len())) };
-        let Some((link, from, to)) = [(a, b), (b, a)].into_iter().find_map(|(a, b)| Some((*links.get(&[a.0, b.0])?, a, b))) else {
+        let &[a, b] = ends else {
+            return fault(format!("joins {} ports with one wire of a link", ends.len()));
+        };
+        let Some((link, from, to)) =
+            [(a, b), (b, a)].into_iter().find_map(|(a, b)| Some((*links.get(&[a.0, b.0])?, a, b)))
+        else {
             return fault(format!("joins {} and {}, and the board has no link between them", a.0, b.0));
         };
         if !pairs[link].is_empty() && !pairs[link].contains(&[&from.1.pin, &to.1.pin].map(upper)) {
@@ -62,7 +74,10 @@ fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
             return Err(Error::mismatch(format!("{name} carries {load} nets on {wires} wires")));
         }
         if load != link.load {
-            return Err(Error::mismatch(format!("{name} carries {load} nets, and {SUMMARY_FILE} states {}", link.load)));
+            return Err(Error::mismatch(format!(
+                "{name} carries {load} nets, and {SUMMARY_FILE} states {}",
+                link.load
+            )));
         }
     }
     Ok(())
@@ -72,41 +87,67 @@ fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
 fn check_hops(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
     let mut feeders = BTreeMap::new();
     for ends in wires {
-        let [from, to] = if ends[0].1.direction == Direction::Input { [ends[1], ends[0]] } else { [ends[0], ends[1]] };
+        let [from, to] =
+            if ends[0].1.direction == Direction::Input { [ends[1], ends[0]] } else { [ends[0], ends[1]] };
         if (from.1.direction, to.1.direction) != (Direction::Output, Direction::Input) {
-            return Err(Error::mismatch(format!("net `{}` is on a wire that is not from an output to an input", to.1.net)));
+            return Err(Error::mismatch(format!(
+                "net `{}` is on a wire that is not from an output to an input",
+                to.1.net
+            )));
         }
         feeders.insert((to.1.net.as_str(), to.0), from.0);
     }
-    let Some(most) = board.hop_limit.map(|most| (most as usize).min(board.fpgas.len())) else { return Ok(()) };
+    let Some(most) = board.hop_limit.map(|most| (most as usize).min(board.fpgas.len())) else {
+        return Ok(());
+    };
     let is_far = |&&(net, device): &&(&str, &str)| {
-        std::iter::successors(Some(device), |&device| feeders.get(&(net, device)).copied()).nth(most + 1).is_some()
+        std::iter::successors(Some(device), |&device| feeders.get(&(net, device)).copied())
+            .nth(most + 1)
+            .is_some()
     };
     match feeders.keys().find(is_far) {
-        Some((net, device)) => Err(Error::mismatch(format!("net `{net}` takes more than {most} hops to {device}"))),
+        Some((net, device)) => {
+            Err(Error::mismatch(format!("net `{net}` takes more than {most} hops to {device}")))
+        }
         None => Ok(()),
     }
 }
 
 fn check_ports(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
-    let carried = board.connectors.iter().flat_map(|connector| connector.ports.iter().map(move |port| (&**port, connector)));
+    let carried = board
+        .connectors
+        .iter()
+        .flat_map(|connector| connector.ports.iter().map(move |port| (&**port, connector)));
     let carried: BTreeMap<&str, _> = carried.collect();
     for &ends in wires {
         let fault = |what: String| Err(Error::mismatch(format!("net `{}` {what}", ends[0].1.net)));
         let (device, row) = ends[0];
         if let Some(clock) = board.clocks.iter().find(|clock| ports(ends).any(|port| port == clock.port)) {
             for (device, row) in ends {
-                if let Some([_, pin]) = clock.pins.iter().find(|[on, pin]| on == device && upper(pin) != upper(&row.pin)) {
-                    return fault(format!("is on pin {} of {device}, and the board brings it to pin {pin}", row.pin));
+                if let Some([_, pin]) =
+                    clock.pins.iter().find(|[on, pin]| on == device && upper(pin) != upper(&row.pin))
+                {
+                    return fault(format!(
+                        "is on pin {} of {device}, and the board brings it to pin {pin}",
+                        row.pin
+                    ));
                 }
             }
         } else if ends.len() > 1 {
             return fault("is no clock, and comes from outside to more than one device".into());
         } else if !board.connectors.is_empty() {
-            match ports(ends).find_map(|port| carried.get(port)).filter(|connector| connector.fpga == device) {
-                None => return fault(format!("leaves the board at {device}, and no connector there carries it")),
-                Some(own) if !own.pins.is_empty() && !own.pins.iter().any(|pin| upper(pin) == upper(&row.pin)) => {
-                    return fault(format!("is on pin {} of {device}, which is not on connector {}", row.pin, own.name));
+            match ports(ends).find_map(|port| carried.get(port)).filter(|connector| connector.fpga == device)
+            {
+                None => {
+                    return fault(format!("leaves the board at {device}, and no connector there carries it"));
+                }
+                Some(own)
+                    if !own.pins.is_empty() && !own.pins.iter().any(|pin| upper(pin) == upper(&row.pin)) =>
+                {
+                    return fault(format!(
+                        "is on pin {} of {device}, which is not on connector {}",
+                        row.pin, own.name
+                    ));
                 }
                 Some(_) => {}
             }
@@ -123,7 +164,9 @@ fn check_ports(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
 
 fn check_card(card: &CardUse, wires: &[&[End<'_>]]) -> Result<()> {
     let is_here = |end: &End<'_>| card.devices.iter().any(|device| device == end.0);
-    let leaves = |ends: &[End<'_>]| ends.iter().any(is_here) && (!ends.iter().all(is_here) || ports(ends).next().is_some());
+    let leaves = |ends: &[End<'_>]| {
+        ends.iter().any(is_here) && (!ends.iter().all(is_here) || ports(ends).next().is_some())
+    };
     let (pins, name) = (wires.iter().filter(|ends| leaves(ends)).count() as i64, &card.name);
     let fault = match card.pin_limit {
         Some(most) if pins > most.into() => format!("{name} uses {pins} pins of {most}"),

@@ -2,6 +2,7 @@
 
 mod board;
 mod cells;
+mod links;
 mod parts;
 
 use std::path::Path;
@@ -25,6 +26,9 @@ pub struct Verified {
     pub copies: usize,
     /// The pins of all devices together.
     pub pins: usize,
+    /// For an EDA Elite case, the total hop length, which is the contest's score.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hops: Option<i64>,
 }
 
 /// Reads files of one format as one netlist, with the pin directions that they declare.
@@ -77,6 +81,7 @@ pub(crate) fn verify(
         cells,
         copies: rows.len() - cells,
         pins: lists.iter().map(Vec::len).sum(),
+        hops: None,
     })
 }
 
