@@ -50,7 +50,7 @@ fn ice40_devices_build_with_their_clock_whatever_the_format_and_the_names() {
     for format in ["blif", "verilog"] {
         sandbox
             .assign_json(
-                "fix fpga0 a\nfix fpga1 y\nclock clk 40MHz\npull -b#1 up",
+                "fix fpga0 a -b#1\nfix fpga1 y\nclock clk 40MHz\npull -b#1 up",
                 &format!("--format {format}"),
             )
             .ok();

@@ -17,6 +17,10 @@ fn with_own_package(design: &str, room: u32) -> Sandbox {
     sandbox
 }
 
+fn one_stage_each(stages: usize) -> String {
+    (0..stages).map(|stage| format!("fix fpga{stage} s{stage}\n")).collect()
+}
+
 fn bus(pins: &BTreeMap<String, String>, name: &str) -> Vec<String> {
     (0..).map_while(|bit| pins.get(&format!("{name}[{bit}]")).cloned()).collect()
 }
@@ -24,7 +28,7 @@ fn bus(pins: &BTreeMap<String, String>, name: &str) -> Vec<String> {
 #[test]
 fn clocks_take_clock_pins_and_buses_take_runs_of_one_bank() {
     let sandbox = with_own_package(&pipeline(2, 5), 5);
-    sandbox.assign("--replicate none").ok();
+    sandbox.assign_within(&one_stage_each(2)).ok();
     for (stage, buses) in [("s0", ["a", "w1"]), ("s1", ["w1", "y"])] {
         let pins = sandbox.pins(&sandbox.holder(stage));
         assert_eq!(pins["clk"], "B5");
@@ -44,7 +48,7 @@ fn clocks_take_clock_pins_and_buses_take_runs_of_one_bank() {
 #[test]
 fn the_wiring_list_joins_the_pins_of_each_net() {
     let sandbox = with_own_package(&pipeline(3, 4), 4);
-    sandbox.assign("--replicate none").ok();
+    sandbox.assign_within(&one_stage_each(3)).ok();
     let mut wires = BTreeMap::<String, BTreeSet<_>>::new();
     for row in sandbox.table("out/wiring.csv") {
         let end = ["net", "device", "port", "pin"].map(|column| row[column].clone());
@@ -92,21 +96,21 @@ fn each_bank_has_one_voltage() {
     sandbox
         .assign_within("standard y[0] LVCMOS18\npin y[0] B0\npin y[1] B1")
         .fails(1, &["same bank B", "rules.txt:3", "rules.txt:4"]);
-    sandbox.assign_within("pin y[0] C2").ok();
+    sandbox.assign_within("pin y[0] C2\nstandard y[0] LVCMOS18").ok();
     assert!(sandbox.read("out/wiring.csv").contains("y[0],C2,output,LVCMOS18"));
-    sandbox.assign_within("pin y[0] C2\nstandard y LVCMOS33").fails(1, &["bank C cannot take LVCMOS33"]);
+    sandbox.assign_within("pin y[0] C2").fails(1, &["bank C cannot take LVCMOS33"]);
 }
 
 #[test]
 fn wires_between_devices_fall_to_a_voltage_that_every_bank_takes() {
     // 25 ports, and 22 pins that take 3.3 V.
     let sandbox = with_own_package(&pipeline(2, 12), 12);
-    sandbox.assign("--replicate none").warns(&["the wires between devices are LVCMOS18"]);
+    sandbox.assign_within(&one_stage_each(2)).warns(&["the wires between devices are LVCMOS18"]);
     for row in sandbox.table("out/wiring.csv").into_iter().filter(|row| !row["device"].is_empty()) {
         assert_eq!(row["standard"], if row["net"].starts_with('w') { "LVCMOS18" } else { "LVCMOS33" });
     }
-    sandbox.assign_within("default-standard LVCMOS33").fails(3, &["has no pin left"]);
-    sandbox.assign_within("default-standard LVCMOS25").ok();
+    sandbox.assign_within(&(one_stage_each(2) + "default-standard LVCMOS33")).fails(3, &["has no pin left"]);
+    sandbox.assign_within(&(one_stage_each(2) + "default-standard LVCMOS25")).ok();
 }
 
 #[test]
