@@ -47,7 +47,10 @@ impl<'a> Device<'a> {
         let mut chooser = Chooser::new(self.name(), package, &requests);
         let closed = self.wired_pins().chain(self.reserved().map(|(pin, _)| pin));
         closed.filter_map(|pin| package.find(pin)).for_each(|pin| chooser.close(pin));
-        chooser.choose(&pads.cells)?;
+        let outcome = chooser.choose(&pads.cells);
+        let type_id = self.all.assignment.devices[self.index].type_id;
+        remarks.shortage = chooser.served.map(|served| (type_id, served as u32));
+        outcome?;
         remarks.warnings.append(&mut chooser.warnings);
         let pinout = self.describe(package, &requests, &chooser, remarks);
         let pins = pinout.ports.iter().map(|port| port.pin.clone()).collect();

@@ -8,7 +8,7 @@ mod settings;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::assign::Assignment;
+use crate::assign::{Assignment, TypeId};
 use crate::decimal::Decimal;
 use crate::error::{Error, ErrorKind, Result};
 use crate::run::Run;
@@ -79,29 +79,35 @@ pub(crate) struct Devices<'a> {
     pub split: Option<&'a Split>,
 }
 
+/// The type of a device that ran out of pins, and how many of its ports it could serve.
+pub(crate) type Shortage = (TypeId, u32);
+
 /// What a choice has to tell the user, gathered so that each kind is said once.
 #[derive(Default)]
 struct Remarks {
     warnings: Vec<String>,
     unconstrained_clocks: Vec<String>,
     lost_settings: Vec<String>,
+    shortage: Option<Shortage>,
 }
 
 impl Pinout {
-    /// Also returns the pin of each row of each pin list.
+    /// Also returns the pin of each row of each pin list. A failure for lack of pins sets `shortage`.
     pub(crate) fn new(
         devices: Devices<'_>,
         settings: &Settings<'_>,
+        shortage: &mut Option<Shortage>,
         run: &Run<'_>,
     ) -> Result<(Self, Vec<Vec<String>>)> {
-        let attempt = |defaults: Defaults<'_>| {
+        let mut attempt = |defaults: Defaults<'_>| {
             let mut remarks = Remarks::default();
             let choose = |index| {
                 run.check()?;
                 Device { all: devices, index, settings }.choose(defaults, &mut remarks)
             };
-            let chosen = (0..devices.names.len()).map(choose).collect::<Result<(Vec<_>, Vec<_>)>>()?;
-            Ok::<_, Error>((chosen, remarks))
+            let chosen = (0..devices.names.len()).map(choose).collect::<Result<(Vec<_>, Vec<_>)>>();
+            *shortage = shortage.or(remarks.shortage);
+            chosen.map(|chosen| (chosen, remarks))
         };
         let ((pinouts, pins), remarks) = match &settings.constraints.default_standard {
             Some((standard, _)) => attempt(Defaults { outside: standard, between: standard })?,

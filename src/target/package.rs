@@ -1,6 +1,6 @@
 //! The IO pins of a part, and what is special about each.
 
-use super::Pattern;
+use super::{DeviceLibrary, Pattern};
 use crate::decimal::Decimal;
 use crate::error::{Error, Result};
 use crate::id::id_type;
@@ -125,6 +125,15 @@ impl Package {
         let pin = self.pin(name)?;
         self.pins[pin].kept = Some(Kept::Reserved);
         Ok(())
+    }
+}
+
+impl DeviceLibrary {
+    /// Leaves the design at most `pins` of the part at `position`.
+    pub(crate) fn limit_pins(&mut self, position: usize, pins: u32) {
+        let part = &mut self.devices[position];
+        part.reserved_pins += part.pins.saturating_sub(pins);
+        part.pins = part.pins.min(pins);
     }
 }
 

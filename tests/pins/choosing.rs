@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::common::Sandbox;
 use crate::designs::{library, pipeline, sandbox};
 
-/// One part with three banks of 8 pins, which are named by their bank and their place in it.
+/// One part with four banks of 8 pins, which are named by their bank and their place in it.
 fn with_own_package(design: &str, room: u32) -> Sandbox {
     let package = "<package clock='B5 C0' config='A0 A1'>
         <bank name='A' pins='A0 A1 A2/A3 A4/A5 A6/A7'/>
@@ -111,6 +111,26 @@ fn wires_between_devices_fall_to_a_voltage_that_every_bank_takes() {
     }
     sandbox.assign_within(&(one_stage_each(2) + "default-standard LVCMOS33")).fails(3, &["has no pin left"]);
     sandbox.assign_within(&(one_stage_each(2) + "default-standard LVCMOS25")).ok();
+}
+
+#[test]
+fn a_device_that_is_short_of_pins_is_split_further() {
+    // Twelve inverters take 24 pins: the part has 30, and 23 once seven are closed to them.
+    let names = |letter| (0..12).map(|bit| format!(" {letter}{bit}")).collect::<String>();
+    let gates: String = (0..12).map(|bit| format!(".names a{bit} y{bit}\n0 1\n")).collect();
+    let sandbox =
+        with_own_package(&format!(".model top\n.inputs{}\n.outputs{}\n{gates}", names('a'), names('y')), 12);
+    for (rules, devices) in
+        [("", 1), ("reserve B0 B1 B2 B3 B4 B5 B6", 2), ("standard y0 LVCMOS18\npin y0 B0", 2)]
+    {
+        sandbox.assign_within(&format!("default-standard LVCMOS25\n{rules}")).ok();
+        let summary = sandbox.read_json("out/assignment.json");
+        assert_eq!(
+            (sandbox.devices().len(), summary["lower_bound"].as_f64()),
+            (devices, Some(10.0)),
+            "{rules}"
+        );
+    }
 }
 
 #[test]

@@ -46,9 +46,7 @@ def banks(pins: Iterable[Pin]) -> list[Element]:
 def document(credit: str, attributes: Attributes, children: list[Element]) -> str:
     def tag(name: str, values: Attributes, indent: str, end: str) -> str:
         text = " ".join(f'{key}="{value}"' for key, value in values.items() if value)
-        return textwrap.fill(
-            f"<{name} {text}{end}", 110, initial_indent=indent, subsequent_indent=indent + "    "
-        )
+        return textwrap.fill(f"<{name} {text}{end}", 110, initial_indent=indent, subsequent_indent=indent + "    ")
 
     lines = [f"<!-- {credit} -->", tag("package", attributes, "", ">")]
     lines += [tag(name, values, "  ", "/>") for name, values in children]

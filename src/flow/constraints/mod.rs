@@ -2,26 +2,27 @@
 
 mod blocks;
 mod checker;
+mod pins;
 mod placed;
 mod subject;
 
 use std::borrow::Cow;
 
-use super::assign::Pieces;
 use super::design::Content;
 use super::{Design, Job};
-use crate::assign::{self, Rules};
+use crate::assign::Rules;
 use crate::error::Result;
 use crate::hypergraph::{Hypergraph, Keep, VertexId};
 use crate::id::ids;
 use crate::io;
 use crate::model::{Demands, Model};
 use crate::netlist::{CellId, Direction};
-use crate::pinout::{Devices, Pinout, Settings, design_ports};
+use crate::pinout::Settings;
 use crate::run::Run;
-use crate::spelling::{listing, suggest};
+use crate::spelling::suggest;
 use crate::target::constraints::{Constraints, Origin};
 use crate::target::{Board, DeviceLibrary};
+pub(super) use pins::fit_with_pins;
 use placed::Kind;
 pub(super) use placed::Placements;
 pub(super) use subject::Subject;
@@ -58,44 +59,6 @@ pub(super) fn port_settings<'c>(
             Settings::new(constraints, &ports, Vec::new, run)
         }
         _ => Settings::new(constraints, &[], Vec::new, run),
-    }
-}
-
-/// Gives each row of the pin lists in `pieces` its pin.
-pub(super) fn choose_pins(
-    pieces: &mut Pieces,
-    library: &DeviceLibrary,
-    assignment: &assign::Assignment,
-    settings: &Settings<'_>,
-    run: &Run<'_>,
-) -> Result<Pinout> {
-    let split = if let Pieces::Netlist { split, .. } = &*pieces { Some(split) } else { None };
-    let devices =
-        Devices { library, assignment, names: pieces.names(), pin_lists: pieces.pin_lists(), split };
-    let (pinout, pins) = Pinout::new(devices, settings, run)?;
-    warn_of_unused_pins(devices, settings, run);
-    let lists = match pieces {
-        Pieces::Netlist { split, .. } => &mut split.pin_lists,
-        Pieces::Nodes(split) => &mut split.pin_lists,
-        Pieces::Case { pin_lists, .. } => pin_lists,
-    };
-    lists.iter_mut().flatten().zip(pins.into_iter().flatten()).for_each(|(row, pin)| row.pin = pin);
-    Ok(pinout)
-}
-
-fn warn_of_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_>) {
-    let lists = devices.names.iter().zip(devices.pin_lists);
-    let present = lists.flat_map(|(name, rows)| {
-        rows.iter().flat_map(design_ports).flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
-    });
-    let present: rustc_hash::FxHashSet<_> = present.collect();
-    let unused = settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device)));
-    let unused = listing(unused.map(|(port, pin)| match pin.device {
-        Some(device) => format!("`{port}` on {device}"),
-        None => format!("`{port}`"),
-    }));
-    if !unused.is_empty() {
-        run.warn(format!("nothing uses these ports, so their pins are left out: {unused}"));
     }
 }
 

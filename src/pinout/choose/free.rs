@@ -118,15 +118,16 @@ impl Chooser<'_> {
         open.windows(width).min_by_key(cost).map_or(0, |run| run[0].index())
     }
 
-    fn out_of_pins(&self, i: usize) -> Error {
+    fn out_of_pins(&mut self, i: usize) -> Error {
         let Request { label, standard, .. } = self.requests[i];
         let (device, part) = (self.device, &self.package.name);
         let (left, all) = (self.waiting().len(), self.requests.len());
+        self.served = Some(all - left);
         Error::infeasible(
             format!(
                 "{device} ({part}) has no pin left for `{label}` as {standard}: {left} of its {all} ports have none"
             ),
-            "raise `reserved-pins` for this device type, or use fewer IO voltages: each takes whole banks",
+            "reserve fewer pins, or use fewer IO voltages: each takes whole banks",
         )
     }
 }

@@ -57,6 +57,8 @@ pub(super) struct Chooser<'a> {
     /// For each bank.
     pub supplies: Vec<Option<Decimal>>,
     pub warnings: Vec<String>,
+    /// If the pins ran out, how many ports had one by then.
+    pub served: Option<usize>,
     /// The request on each pin.
     owners: Vec<Option<usize>>,
     /// Pins that are given only to a port that must have them.
@@ -76,6 +78,7 @@ impl<'a> Chooser<'a> {
             pins: vec![None; requests.len()],
             supplies: vec![None; package.banks.len()],
             warnings: Vec::new(),
+            served: None,
             owners: vec![None; package.pins.len()],
             closed: package.pins.iter().map(|pin| pin.kept.is_some()).collect(),
             outputs_only: vec![false; package.pins.len()],
