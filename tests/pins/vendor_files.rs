@@ -123,10 +123,29 @@ fn the_example_of_our_own_format_holds() {
 }
 
 #[test]
+fn a_file_reads_the_same_from_windows_or_a_web_page_and_without_its_extension() {
+    for (part, extension) in
+        [("iCE40HX8K-CT256", "pcf"), ("LFE5U-25F-CABGA381", "lpf"), ("XC7A35T-CSG324", "xdc")]
+    {
+        let (sandbox, _, [expected, _]) = carried(part, extension);
+        sandbox.write(
+            "board.txt",
+            format!("\u{feff}{}", example(extension).replace('\n', "\r\n").replace(' ', "\u{a0}")),
+        );
+        sandbox.write("empty.pcf", "# set_io clk J3\n");
+        sandbox
+            .assign("--constraints board.txt --constraints rules.txt --constraints empty.pcf")
+            .warns(&["empty.pcf holds no constraint"]);
+        assert_eq!(sandbox.read(&format!("out/fpga0.{extension}")), expected);
+    }
+}
+
+#[test]
 fn faults_are_refused_at_their_line() {
     let nested = format!("set_property A B {}", "[a ".repeat(5000));
     let doubling = format!("set a 12345678; {}", "set a $a$a; ".repeat(60));
     let cases = [
+        ("pcf", "set_io \x1b[31mclk J3", "control character"),
         ("pcf", "set_io clk", "lacks a port or a pin"),
         ("pcf", "set_io -pullup maybe clk J3", "`yes` or `no`"),
         ("pcf", "set_frequency clk -5", "a clock cannot be"),

@@ -24,6 +24,20 @@ const MOST_RULES: usize = 1 << 20;
 
 /// Adds the constraints of `source`, and warns once of the lines that it has no use for.
 pub(crate) fn read(source: &Source, constraints: &mut Constraints, run: &Run<'_>) -> Result<()> {
+    if let Some(offset) = source.text().find(|c: char| c.is_control() && !c.is_whitespace() && c.is_ascii()) {
+        let cause = "the file holds a control character, such as a terminal's colour code";
+        return Err(source.error(offset, cause, "remove it"));
+    }
+    // Text that is copied from a web page or a manual has spaces of other kinds.
+    let is_odd_space = |c: char| c.is_whitespace() && !c.is_ascii();
+    if source.text().contains(is_odd_space) {
+        return read(
+            &Source::from_text(source.path(), source.text().replace(is_odd_space, " ")),
+            constraints,
+            run,
+        );
+    }
+    let before = constraints.len();
     let line_ends = memchr::memchr_iter(b'\n', source.bytes()).collect();
     let mut reader = Reader { source, line_ends, constraints, skipped: Vec::new() };
     match toolchain_of(source) {
@@ -37,6 +51,8 @@ pub(crate) fn read(source: &Source, constraints: &mut Constraints, run: &Run<'_>
         let kinds = reader.skipped.iter().filter(|(what, _)| seen.insert(what));
         let kinds = listing(kinds.map(|(what, line)| format!("{} (line {line})", quoted(what))));
         run.warn(format!("{}: these are not carried to the devices: {kinds}", source.name()));
+    } else if reader.constraints.len() == before && toolchain_of(source).is_some() {
+        run.warn(format!("{} holds no constraint", source.name()));
     }
     Ok(())
 }

@@ -104,6 +104,12 @@ pub(crate) struct Reservation {
     pub origin: Origin,
 }
 
+impl Constraints {
+    pub(crate) fn len(&self) -> usize {
+        self.placements.len() + self.ports.len() + self.reserved.len() + self.preamble.len()
+    }
+}
+
 impl Setting {
     pub(crate) fn standard(&self) -> Option<&str> {
         if let Self::Standard(name) = self { Some(name) } else { None }
