@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::constraints::{Placements, Subject, choose_pins, port_settings};
+use super::constraints::{Placements, Subject, fit_with_pins, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
@@ -88,11 +88,11 @@ impl Job<'_> {
             let library = &self.options.parts.applied_to(library)?;
             let constraints = self.constraints(run)?;
             let settings = port_settings(&constraints, design, run)?;
-            let (solution, mut pieces, homes, copies) = match design.content() {
-                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run)?,
-                _ => self.fit_nodes(design, library, &settings, run)?,
+            let search = |library: &DeviceLibrary| match design.content() {
+                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run),
+                _ => self.fit_nodes(design, library, &settings, run),
             };
-            let pinout = choose_pins(&mut pieces, library, &solution, &settings, run)?;
+            let ((solution, pieces, homes, copies), pinout) = fit_with_pins(library, &settings, search, run)?;
             let mut summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
             if let Pieces::Netlist { timing, split, .. } = &pieces {
                 summary.combinational_crossings.clone_from(&split.hazards.combinational);
