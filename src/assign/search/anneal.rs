@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rand::Rng;
 
-use super::prices::{Goal, Prices};
+use super::prices::Prices;
 use super::state::{Change, Place, Set, State, is_several, members};
 use crate::hypergraph::{VertexId, Weight};
 use crate::random::Random;
@@ -17,6 +17,9 @@ use crate::run::Run;
 const STEPS: usize = 64;
 /// Over the last so many steps on the finest level, no price falls.
 const CLOSING_STEPS: usize = 16;
+/// Of 64 draws, those that may take any vertex anywhere, and those with them that try a copy.
+const FREE_DRAWS: u64 = 2;
+const COPY_DRAWS: u64 = 16;
 /// The work of drawing a change, in nets read.
 const DRAW_WORK: u64 = 4;
 /// The run is asked whether to stop after so much work.
@@ -42,7 +45,7 @@ pub(super) struct Anneal<'a> {
 }
 
 impl Anneal<'_> {
-    /// Returns the work done. A search for [`Goal::Fit`] ends in the first legal state. Otherwise,
+    /// Returns the work done. A search for any fit ends in the first legal state. Otherwise,
     /// `on_legal` sees the state after each step that leaves it legal.
     pub(super) fn run(
         &self,
@@ -65,7 +68,7 @@ impl Anneal<'_> {
                     .map(|device| witness = device)
                     .is_none()
         };
-        let ends_when_legal = prices.goal() == Goal::Fit;
+        let ends_when_legal = prices.seeks_any_fit();
         if k < 2 || ends_when_legal && is_legal(state, prices) {
             return 0;
         }
@@ -106,13 +109,13 @@ impl Anneal<'_> {
     fn draw(&self, state: &State<'_>, pick: u64, dice: u64) -> Option<(Change, f32)> {
         let below = |bits: u64, count: usize| ((u64::from(bits as u32) * count as u64) >> 32) as usize;
         let (kind, turn) = (dice & 63, dice >> 8);
-        let (vertex, targets) = if kind < 2 || state.spanning.is_empty() {
+        let (vertex, targets) = if kind < FREE_DRAWS || state.spanning.is_empty() {
             // Only these reach an empty device, or a part of the design that no cut net touches.
             (VertexId::new(below(pick, state.places.len())), 1 << below(pick >> 32, state.pins.len()))
         } else {
             let id = state.spanning[below(pick, state.spanning.len())];
             let net = &state.nets[id];
-            if kind < 16
+            if kind < COPY_DRAWS
                 && let Some(&size @ 1..) = self.copy_sizes.get(net.driver.index())
                 && net.touched != net.sources
             {

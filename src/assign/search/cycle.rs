@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::anneal::{Anneal, drop_spare_copies};
-use super::knob;
 use super::prices::{Goal, Prices};
 use super::start::match_types;
 use super::state::{Place, State};
@@ -18,7 +17,9 @@ use crate::random::Seed;
 use crate::run::Run;
 
 /// The work of clustering and of setting up a level, for each of its pins.
-const LEVEL_WORK: u64 = 12;
+const LEVEL_WORK: u64 = 8;
+/// The last temperature on the finest level, and on the others.
+const COLD: [f32; 2] = [0.15, 0.3];
 
 /// Devices, which may be empty or overfull, and what is on them.
 #[derive(Clone, Debug)]
@@ -32,6 +33,19 @@ impl Draft {
     pub(super) fn new(graph: &Hypergraph, types: Vec<TypeId>, places: Vec<Place>) -> Self {
         let state = State::new(graph, types.len(), places);
         Self::of(types, state)
+    }
+
+    pub(super) fn without_empty(mut self) -> Self {
+        let (mut new_of, mut types) = (Vec::new(), Vec::new());
+        for (&id, usage) in self.types.iter().zip(&self.usage) {
+            new_of.push(types.len());
+            types.extend((usage.instances > 0).then_some(id));
+        }
+        if types.len() < self.types.len() {
+            self.places.iter_mut().for_each(|place| *place = place.renamed(&new_of));
+            self.usage.retain(|usage| usage.instances > 0);
+        }
+        Self { types, ..self }
     }
 
     fn of(types: Vec<TypeId>, state: State<'_>) -> Self {
@@ -92,10 +106,11 @@ impl Cycle {
         task: &Task<'_>,
         mut types: Vec<TypeId>,
         places: Vec<Place>,
+        surcharge: f32,
         run: &Run<'_>,
     ) -> Result<(Draft, u64)> {
         let ladder = self.ladder(task, &task.graph, &places, types.len(), run)?;
-        let mut prices = Prices::new(task, &types, Goal::Fit, 1.0);
+        let mut prices = Prices::new(task, &types, Goal::Fit { surcharge });
         let (mut random, mut work) = (self.seed.random(), ladder.work());
         let mut state = State::new(ladder.graph(ladder.levels.len()), types.len(), ladder.restrict(places));
         for depth in (0..=ladder.levels.len()).rev() {
@@ -104,6 +119,7 @@ impl Cycle {
             }
             match_types(task, &mut types, &usage(&state));
             prices.set_types(&types);
+            prices.relax();
             work += self.anneal(&ladder, depth).run(&mut state, &mut prices, &mut random, run, |_| ());
             run.check()?;
         }
@@ -124,7 +140,7 @@ impl Cycle {
         let ladder = self.ladder(task, graph, &places, types.len(), run)?;
         let mut state = State::new(ladder.graph(ladder.levels.len()), types.len(), ladder.restrict(places));
         let unit = state.weight.max(1) as f32 / state.pins.iter().sum::<i64>().max(1) as f32;
-        let mut prices = Prices::new(task, types, Goal::Lighten, unit);
+        let mut prices = Prices::new(task, types, Goal::Lighten { unit });
         let rank = |state: &State<'_>, depth: usize| {
             let sizes = state.places.iter().zip(&ladder.copy_sizes[depth]);
             let copies: u64 =
@@ -162,9 +178,9 @@ impl Cycle {
                 graph.net_ids().map(|net| graph.net_size(net) as f64 * f64::from(graph.wiring(net).wires));
             wires.sum::<f64>().max(1.0) / graph.vertex_count() as f64
         };
-        let scale = (degree(ladder.graph(depth)) / degree(ladder.graph)).powf(knob("TEXP", 0.5)) as f32;
-        let cold = if depth == 0 { knob("COLD", 0.15) } else { knob("COLDC", 0.3) } as f32;
-        let share = |depth: usize| (ladder.graph(depth).pin_count() as f64 + 1.0).powf(knob("WEXP", 0.5));
+        let scale = (degree(ladder.graph(depth)) / degree(ladder.graph)).sqrt().sqrt() as f32;
+        let cold = COLD[depth.min(1)];
+        let share = |depth: usize| (ladder.graph(depth).pin_count() as f64 + 1.0).sqrt();
         let share = share(depth) / (0..=ladder.levels.len()).map(share).sum::<f64>();
         Anneal {
             heat: (self.heat * scale, cold.min(self.heat) * scale),
@@ -193,7 +209,7 @@ impl Cycle {
         let keep = if self.copy_price.is_some() { Keep::Drivers } else { Keep::Pins };
         let how = Coarsening {
             keep,
-            shrink: knob("SHR", 2.5),
+
             ..Coarsening::to(self.coarsest.saturating_mul(k).min(graph.vertex_count()), graph)
         };
         let levels = coarsen(graph, &Domains::default(), &[&groups], &how, self.seed.child(0), run)?;

@@ -4,13 +4,16 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 
-use super::knob;
+use super::state::MOST_DEVICES;
 use super::task::Task;
+use crate::assign::bound::Need;
 use crate::assign::{Price, TypeId};
 use crate::random::Random;
 
 /// The changes that one choice tries.
 const TRIES: usize = 300;
+/// Each trial of a mix leaves it this share of its promise.
+const FATIGUE: f64 = 0.97;
 
 /// The number of devices of each type.
 pub(super) type Mix = Vec<usize>;
@@ -56,14 +59,31 @@ impl<'a> Shop<'a> {
         *self.tried.entry(mix.clone()).or_default() += 1;
     }
 
+    /// The most devices worth trying next after `mix`, even if they are free.
+    pub(super) fn most_after(&self, mix: &Mix) -> usize {
+        (2 * mix.iter().sum::<usize>() + 2).min(MOST_DEVICES).min(self.task.graph.vertex_count())
+    }
+
+    /// A mix that costs about `growth` more than `mix`, as a share, or else the next larger one.
+    pub(super) fn larger(&self, mix: &Mix, growth: f64, random: &mut Random) -> Option<Mix> {
+        let size = |mix: &Mix| (self.price(mix), mix.iter().sum::<usize>());
+        let scaled = self.price(mix) + (self.price(mix) as f64 * growth) as Price;
+        let dearest =
+            self.task.offers.iter().filter(|offer| offer.available > 0).map(|offer| offer.price).max()?;
+        [scaled, scaled + dearest]
+            .into_iter()
+            .filter_map(|budget| self.choose(mix, budget, self.most_after(mix), random))
+            .find(|next| size(next) > size(mix))
+    }
+
     /// A promising mix near `start`, of at most `most` devices and at most `budget`, that meets every need.
     pub(super) fn choose(&self, start: &Mix, budget: Price, most: usize, random: &mut Random) -> Option<Mix> {
         let offers = &self.task.offers;
         // No one exponent suits all designs, and the results will tell which guess was good.
-        let rent = random.random_range(knob("RENT0", 0.3)..knob("RENT1", 1.0));
+        let rent = random.random_range(0.3..1.0);
         let demands: Vec<f64> = self.shares.iter().map(|share| share.powf(rent)).collect();
-        let loyalty =
-            random.random_range(0.0..knob("LOYAL", 0.05)) / start.iter().sum::<usize>().max(1) as f64;
+        // How much it counts to stay near `start`, whose places then serve better.
+        let loyalty = random.random_range(-8.0..-1.0f64).exp2() / start.iter().sum::<usize>().max(1) as f64;
         let score = |mix: &Mix| {
             let lack = self.lack(mix);
             if lack > 0.0 {
@@ -75,8 +95,7 @@ impl<'a> Shop<'a> {
             let ease = sum(&|t| offers[t].pins as f64 + 1.0) * sum(&|t| self.shares[t]).powf(rent)
                 / sum(&|t| demands[t]);
             let distance = mix.iter().zip(start).map(|(&a, &b)| a.abs_diff(b)).sum::<usize>();
-            ease * knob("TABU", 0.98).powi(self.tried.get(mix).copied().unwrap_or(0))
-                / (1.0 + loyalty * distance as f64)
+            ease * FATIGUE.powi(self.tried.get(mix).copied().unwrap_or(0)) / (1.0 + loyalty * distance as f64)
         };
         let mut best = (f64::NEG_INFINITY, start.clone());
         let mut open = Vec::new();
@@ -113,7 +132,7 @@ impl<'a> Shop<'a> {
 
     /// The sum over the needs of the share that `mix` leaves unmet.
     fn lack(&self, mix: &Mix) -> f64 {
-        let lack = |need: &crate::assign::bound::Need| {
+        let lack = |need: &Need| {
             let supplied =
                 need.supply.iter().zip(mix).map(|(&supply, &count)| supply as i128 * count as i128);
             (i128::from(need.amount) - supplied.sum::<i128>()).max(0) as f64 / need.amount as f64

@@ -9,6 +9,7 @@ mod prices;
 mod start;
 mod state;
 mod task;
+mod trial;
 
 use cycle::Cycle;
 use pool::Pool;
@@ -54,18 +55,18 @@ pub(super) struct Effort {
 impl Effort {
     pub(super) fn new(problem: &Problem<'_>, preset: Preset, run: &Run<'_>) -> Self {
         let (scale, length, width, polish) = match preset {
-            Preset::Fast => (0.1, 0.4, 2, 1),
+            Preset::Fast => (0.1, 0.6, 2, 1),
             Preset::Default => (1.0, 1.0, 4, 2),
-            Preset::Quality => (6.0, 2.0, 8, 4),
-            Preset::Best => (30.0, 4.0, 16, 8),
+            Preset::Quality => (6.0, 1.5, 8, 4),
+            Preset::Best => (30.0, 3.0, 16, 8),
         };
         // Small designs get much for each pin, since that is little in all. Large ones get a few cycles.
         let pins = (problem.graph.pin_count() + problem.graph.vertex_count()) as f64;
-        let ample = (pins * pins * 100.0).clamp(2e6, knob("WORK", 400.0) * 1e6);
-        let work = scale * (ample + 400.0 * pins);
-        let cycle = length * knob("LEN", 1.0) * (pins * 500.0).min(1e7 + 15.0 * pins);
-        let width = ((work / (cycle + 30.0 * pins) / 8.0) as usize).clamp(1, width);
-        let polish = ((work / (cycle + 30.0 * pins) / 8.0) as usize).clamp(1, polish);
+        let work =
+            scale * ((100.0 * pins * pins).clamp(5e5, knob("WORK", 300.0) * 1e6) + knob("PER", 150.0) * pins);
+        let cycle = length * knob("LEN", 1.0) * (120.0 * pins).min(2e6 + 5.0 * pins);
+        let rounds = (work / (2.0 * cycle + 20.0 * pins) / 8.0) as usize;
+        let (width, polish) = (rounds.clamp(1, width), rounds.clamp(1, polish));
         let is_endless = preset == Preset::Best && run.time_spent().is_some();
         Self { work: work as u64, cycle: cycle as u64, width, polish, is_endless, is_content: false }
     }
@@ -80,7 +81,7 @@ impl Effort {
         let cycle = (self.cycle as f64 * size) as u64;
         Self {
             work: ((self.work as f64 * share) as u64).max(1),
-            cycle: cycle.max(10_000),
+            cycle: cycle.max(5_000),
             is_endless: false,
             ..self
         }
@@ -195,22 +196,19 @@ fn polish(
         (!task.net_weights.is_empty()).then(|| task.graph.clone().with_net_weights(task.net_weights.clone()));
     let weighted = weighted.transpose()?;
     let has_copies = plan.layout.copy_count() > 0;
-    let copy_price = if keeps_copies {
-        (!task.copyable.is_empty()).then_some(0.1)
-    } else {
-        has_copies.then_some(knob("PCP", 1.0) as f32)
-    };
+    let copy_price =
+        if keeps_copies { (!task.copyable.is_empty()).then_some(0.1) } else { has_copies.then_some(1.0) };
     let mut places = to_places(&plan.layout);
     for round in 0..effort.polish {
         run.progress("saving pins", round as f64 / effort.polish as f64);
         if run.should_stop() && (round > 0 || !has_copies) {
             break;
         }
-        let (coarsest, heat) = if round % 2 == 0 { (16, knob("PH0", 0.6)) } else { (64, knob("PH1", 0.45)) };
+        let (coarsest, heat) = if round % 2 == 0 { (16, 0.25) } else { (64, 0.2) };
         let cycle = Cycle {
             coarsest,
-            heat: heat as f32,
-            work: effort.cycle,
+            heat,
+            work: 2 * effort.cycle,
             copy_price,
             is_needed: false,
             seed: seed.child(round),

@@ -1,18 +1,30 @@
 //! What a change costs: each device's limits are soft, at a price that rises while the device is over.
 
-use super::knob;
 use super::state::{Change, Effect, State, members};
 use super::task::Task;
 use crate::assign::{Offer, TypeId};
 use crate::hypergraph::{Weight, add_weights, subtract_weights};
 
+/// At each step, the price of a broken limit rises by this factor, or by the second where the search must
+/// be legal soon: when it is closing, or lightening.
+const RISE: [f32; 2] = [1.12, 1.3];
+/// That of a limit that is kept falls by this one, unless closing.
+const FALL: f32 = 0.92;
+/// A price starts at so many times its rate, and never falls below the second.
+const FIRST_PRICE: f32 = 6.0;
+const LEAST_PRICE: f32 = 1.5;
+const MOST_PRICE: f32 = 1e4;
+/// How fast the prices of the devices' pins draw apart, and by what factor at most from their mean.
+const PIN_PACE: f32 = 0.015;
+const PIN_SPREAD: f32 = 2.0;
+
 /// What a search wants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Goal {
-    /// Any legal state.
-    Fit,
-    /// The legal state whose pins weigh least.
-    Lighten,
+    /// Any legal state. A pin over the limit costs `1 + surcharge` times one within it.
+    Fit { surcharge: f32 },
+    /// The legal state whose pins weigh least. A typical pin weighs `unit`.
+    Lighten { unit: f32 },
 }
 
 /// One device's limit on pins, and its prices, which are in pins.
@@ -35,39 +47,40 @@ pub(super) struct Prices<'a> {
     /// For each device and resource, the capacity and the price of each unit over it.
     room: Vec<(Weight, f32)>,
     has_odd_limits: bool,
-    kink: f32,
-    eta: f32,
-    up: f32,
-    down: f32,
-    floor: f32,
-    spread: f32,
 }
 
 impl<'a> Prices<'a> {
-    /// `unit` is the weight of a typical pin.
-    pub(super) fn new(task: &'a Task<'a>, types: &[TypeId], goal: Goal, unit: f32) -> Self {
-        let kink = knob("KINK", 1.0) as f32;
-        let excess = if goal == Goal::Fit { kink } else { 2.0 };
+    pub(super) fn new(task: &'a Task<'a>, types: &[TypeId], goal: Goal) -> Self {
+        let (weight, excess) = match goal {
+            Goal::Fit { surcharge } => (1.0, surcharge),
+            Goal::Lighten { unit } => (1.0 / unit, FIRST_PRICE),
+        };
         let mut prices = Self {
             task,
             goal,
             offers: Vec::new(),
-            tariffs: vec![Tariff { pin_limit: 0, weight: 1.0 / unit, excess, oddness: 2.0 }; types.len()],
-            room: task.rates.iter().map(|&rate| (0, 2.0 * rate)).collect::<Vec<_>>().repeat(types.len()),
+            tariffs: vec![Tariff { pin_limit: 0, weight, excess, oddness: FIRST_PRICE }; types.len()],
+            room: task
+                .rates
+                .iter()
+                .map(|&rate| (0, FIRST_PRICE * rate))
+                .collect::<Vec<_>>()
+                .repeat(types.len()),
             has_odd_limits: false,
-            kink,
-            eta: knob("ETA", 0.03) as f32,
-            up: knob("UP", 1.12) as f32,
-            down: knob("DOWN", 0.92) as f32,
-            floor: knob("FLOOR", 0.3) as f32,
-            spread: knob("SPREAD", 3.0) as f32,
         };
         prices.set_types(types);
         prices
     }
 
-    pub(super) fn goal(&self) -> Goal {
-        self.goal
+    pub(super) fn seeks_any_fit(&self) -> bool {
+        matches!(self.goal, Goal::Fit { .. })
+    }
+
+    /// Forgets half of what the last level taught about room, which is easier to share among smaller vertices.
+    pub(super) fn relax(&mut self) {
+        for (room, rate) in self.room.iter_mut().zip(self.task.rates.iter().cycle()) {
+            room.1 = (room.1 * 2.0 * rate).sqrt();
+        }
     }
 
     pub(super) fn set_types(&mut self, types: &[TypeId]) {
@@ -95,9 +108,9 @@ impl<'a> Prices<'a> {
         for (device, effect) in change.ends.into_iter().zip(effects) {
             cost += self.of_pins(state, device, effect);
             let sign = (change.place.devices >> device & 1) as Weight - (old >> device & 1) as Weight;
-            let room = &self.room[device * weights.len()..];
-            for ((&weight, &load), &(capacity, price)) in weights.iter().zip(state.load(device)).zip(room) {
-                cost += price * ((load + sign * weight).max(capacity) - load.max(capacity)) as f32;
+            let (room, load) = (&self.room[device * weights.len()..][..weights.len()], state.load(device));
+            for (r, &(capacity, price)) in room.iter().enumerate() {
+                cost += price * ((load[r] + sign * weights[r]).max(capacity) - load[r].max(capacity)) as f32;
             }
             if self.has_odd_limits && sign != 0 {
                 cost += self.of_oddness(state, device, weights, sign > 0);
@@ -130,42 +143,46 @@ impl<'a> Prices<'a> {
     /// Raises the price of each limit that is broken, and lowers the others unless the search is `closing`.
     /// A load within `grain` of its capacity is as near as large clusters can come.
     pub(super) fn adapt(&mut self, state: &State<'_>, grain: &[Weight], closing: bool) {
-        let (up, down) = if closing { (self.up * self.up, 1.0) } else { (self.up, self.down) };
-        let floor = self.floor;
+        let (up, down) =
+            (RISE[usize::from(closing || !self.seeks_any_fit())], if closing { 1.0 } else { FALL });
         let follow = |price: &mut f32, broken: bool, rate: f32| {
-            *price = (*price * if broken { up } else { down }).clamp(floor * rate, 1e4);
+            *price = (*price * if broken { up } else { down }).clamp(LEAST_PRICE * rate, MOST_PRICE);
         };
+        // When closing, an excess must find a device with room, and not one whose price has not risen yet.
+        let is_over =
+            |r: usize| self.offers.iter().enumerate().any(|(d, offer)| state.load(d)[r] > offer.capacity[r]);
+        let is_short: Vec<bool> = (0..grain.len()).map(|r| closing && is_over(r)).collect();
         for (device, tariff) in self.tariffs.iter_mut().enumerate() {
             let (load, room) = (state.load(device), &mut self.room[device * grain.len()..]);
             for (r, (capacity, price)) in room.iter_mut().take(grain.len()).enumerate() {
-                let is_within_grain = load[r] - *capacity <= grain[r].min(*capacity / 8);
-                follow(price, !is_within_grain, self.task.rates[r]);
+                let is_within_grain = load[r] - *capacity <= grain[r].min(*capacity / 16);
+                follow(price, !is_within_grain || is_short[r], self.task.rates[r]);
             }
             let is_odd = state.sizes[device] > 0 && self.task.oddness(self.offers[device], load) > 0.0;
             follow(&mut tariff.oddness, is_odd, 1.0);
-            if self.goal == Goal::Lighten {
+            if let Goal::Lighten { .. } = self.goal {
                 follow(&mut tariff.excess, state.pins[device] > tariff.pin_limit, 1.0);
             }
         }
-        if self.goal == Goal::Fit {
-            self.share_pins(state);
+        if let Goal::Fit { surcharge } = self.goal {
+            self.share_pins(state, surcharge);
         }
     }
 
     /// Makes pins dearer where they are scarcest. Their mean price stays 1: when no device fits, raising
     /// them all would only freeze the search.
-    fn share_pins(&mut self, state: &State<'_>) {
+    fn share_pins(&mut self, state: &State<'_>, surcharge: f32) {
         for (tariff, &pins) in self.tariffs.iter_mut().zip(&state.pins) {
             let over = (pins - tariff.pin_limit) as f32 / tariff.pin_limit.max(1) as f32;
             let push = over.clamp(-0.5, 1.0) * 4.0 + if over > 0.0 { 0.5 } else { -0.5 };
-            tariff.weight *= 1.0 + self.eta * push;
+            tariff.weight *= 1.0 + PIN_PACE * push;
         }
         let priced =
             self.tariffs.iter().zip(&state.pins).map(|(tariff, &pins)| tariff.weight * (pins + 1) as f32);
         let mean = priced.sum::<f32>() / state.pins.iter().map(|&pins| (pins + 1) as f32).sum::<f32>();
         for tariff in &mut self.tariffs {
-            tariff.weight = (tariff.weight / mean).clamp(1.0 / self.spread, self.spread);
-            tariff.excess = self.kink * tariff.weight;
+            tariff.weight = (tariff.weight / mean).clamp(1.0 / PIN_SPREAD, PIN_SPREAD);
+            tariff.excess = surcharge * tariff.weight;
         }
     }
 }

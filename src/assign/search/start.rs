@@ -6,7 +6,6 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::cycle::Draft;
-use super::knob;
 use super::state::{Place, is_several, members};
 use super::task::Task;
 use crate::assign::TypeId;
@@ -19,6 +18,8 @@ use crate::run::Run;
 
 /// So few vertices are placed at random.
 const FEW_VERTICES: usize = 32;
+/// A min-cut has at least this much room over the load. Annealing takes it back.
+const MIN_CUT_SLACK: f64 = 1.02;
 /// A larger net says little about which vertices belong together.
 const LARGE_NET: usize = 64;
 
@@ -44,7 +45,7 @@ pub(super) fn min_cut(
     let fullest = fills.iter().copied().fold(0.0, f64::max);
     let limit = |(&capacity, &fill): (&Weight, &f64)| {
         let share = if fill < fullest { 1.0 } else { (fill * (1.0 + slack)).min(1.0) };
-        (capacity as f64 * share.max(fill * knob("SL", 1.02))).ceil() as Weight
+        (capacity as f64 * share.max(fill * MIN_CUT_SLACK)).ceil() as Weight
     };
     let upper = capacities.iter().flat_map(|capacity| capacity.iter().zip(&fills).map(limit)).collect();
     let bounds = Bounds::capacities(totals.len(), upper);

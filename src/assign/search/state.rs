@@ -2,6 +2,8 @@
 //!
 //! A set of devices is a word, so that a few bit operations tell who pays for a net after a change.
 
+use std::hint::select_unpredictable;
+
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
 use crate::partition::replication::Layout;
 
@@ -11,6 +13,9 @@ pub(super) type Set = u64;
 pub(super) const MOST_DEVICES: usize = Set::BITS as usize;
 /// A larger net keeps a count for each device. A smaller one is read again when it changes.
 const SMALL_NET: usize = 6;
+/// The most bits of a weight, and the most wires, that a toll tells apart.
+const WEIGHT_BITS: u32 = 18;
+const MOST_WIRES: u32 = 1 << 18;
 const NONE: u32 = u32::MAX;
 
 /// The devices in `set`, in rising order.
@@ -83,8 +88,8 @@ pub(super) struct Net {
     /// The devices that spend pins on the net.
     paying: Set,
     pub driver: VertexId,
-    wires: u32,
-    weight: f32,
+    /// Its wires and its scaled weight in one word, so that one addition counts both. It only steers.
+    toll: i64,
     /// The row of its counts, if it is large.
     row: u32,
     /// Its position among the spanning nets.
@@ -92,12 +97,19 @@ pub(super) struct Net {
     port: bool,
 }
 
+/// Every device if `condition` holds, and else none. Branches on the state of a net are unpredictable.
+#[inline]
+fn all_if(condition: bool) -> Set {
+    Set::from(condition).wrapping_neg()
+}
+
 impl Net {
+    /// Without a driver, the lowest device that the net touches stands in for its home.
     #[inline]
     fn payers(&self, touched: Set, sources: Set, home: Set) -> Set {
-        let lowest = if sources == 0 { touched & touched.wrapping_neg() } else { 0 };
+        let lowest = touched & touched.wrapping_neg() & all_if(sources == 0);
         let receivers = touched & !(sources | lowest);
-        receivers | if (receivers != 0) | self.port { home | lowest } else { 0 }
+        receivers | (home | lowest) & all_if((receivers != 0) | self.port)
     }
 
     /// Who would pay after `change`, which takes its vertex from the devices `left`.
@@ -105,8 +117,8 @@ impl Net {
     fn payers_after(&self, change: &Change, left: Set) -> Set {
         let touched = self.touched & !(left & !self.shared) | change.place.devices;
         let drives = self.driver == change.vertex;
-        let sources = if drives { change.place.devices } else { self.sources };
-        self.payers(touched, sources, if drives { 1 << change.place.home } else { self.home })
+        let sources = select_unpredictable(drives, change.place.devices, self.sources);
+        self.payers(touched, sources, select_unpredictable(drives, 1 << change.place.home, self.home))
     }
 }
 
@@ -116,6 +128,8 @@ pub(super) type Effect = (Weight, f32);
 pub(super) struct State<'a> {
     pub graph: &'a Hypergraph,
     k: usize,
+    /// What a weight of 1 in a toll stands for.
+    weight_unit: f32,
     pub places: Vec<Place>,
     pub nets: Vec<Net>,
     counts: Vec<u32>,
@@ -132,7 +146,10 @@ pub(super) struct State<'a> {
 
 impl<'a> State<'a> {
     pub(super) fn new(graph: &'a Hypergraph, k: usize, places: Vec<Place>) -> Self {
+        let heaviest = graph.net_ids().map(|net| graph.net_weight(net)).max().unwrap_or(0);
+        let shift = (Weight::BITS - heaviest.leading_zeros()).saturating_sub(WEIGHT_BITS);
         let mut state = Self {
+            weight_unit: (1u64 << shift) as f32,
             graph,
             k,
             places,
@@ -167,8 +184,7 @@ impl<'a> State<'a> {
                 home: source.map_or(0, |place| 1 << place.home),
                 paying: 0,
                 driver: wiring.driver.unwrap_or(VertexId(NONE)),
-                wires: wiring.wires,
-                weight: graph.net_weight(id) as f32,
+                toll: (graph.net_weight(id) >> shift << 32) + i64::from(wiring.wires.min(MOST_WIRES)),
                 row,
                 slot: NONE,
                 port: wiring.port,
@@ -188,18 +204,19 @@ impl<'a> State<'a> {
     #[inline]
     pub(super) fn effects(&self, change: &Change) -> ([Effect; 2], Set) {
         let left = self.places[change.vertex].devices & !change.place.devices;
-        let (mut effects, mut changed) = ([(0, 0.0); 2], 0);
+        let ([a, b], mut tolls, mut changed) = (change.ends, [0i64; 2], 0);
         for &id in self.graph.nets(change.vertex) {
             let net = &self.nets[id];
             let after = net.payers_after(change, left);
+            let step = |device: usize| (after >> device & 1) as i64 - (net.paying >> device & 1) as i64;
+            tolls = [tolls[0].wrapping_add(step(a) * net.toll), tolls[1].wrapping_add(step(b) * net.toll)];
             changed |= after ^ net.paying;
-            for (effect, device) in effects.iter_mut().zip(change.ends) {
-                let step = (after >> device & 1) as i32 - (net.paying >> device & 1) as i32;
-                effect.0 += Weight::from(step) * Weight::from(net.wires);
-                effect.1 += step as f32 * net.weight;
-            }
         }
-        (effects, changed & !(1 << change.ends[0] | 1 << change.ends[1]))
+        let effect = |toll: i64| {
+            let wires = i64::from(toll as i32);
+            (wires, (toll.wrapping_sub(wires) >> 32) as f32 * self.weight_unit)
+        };
+        ([effect(tolls[0]), effect(tolls[1])], changed & !(1 << a | 1 << b))
     }
 
     /// The effect of `change` on any one device.
@@ -258,7 +275,7 @@ impl<'a> State<'a> {
         let paying = net.payers(net.touched, net.sources, net.home);
         for device in members(paying ^ net.paying) {
             let sign = (paying >> device & 1) as Weight * 2 - 1;
-            self.pins[device] += sign * Weight::from(net.wires);
+            self.pins[device] += sign * Weight::from(self.graph.wiring(id).wires);
             self.weight += sign * self.graph.net_weight(id);
         }
         net.paying = paying;

@@ -100,7 +100,7 @@ impl<'a> Copier<'a> {
         (0..BARGAINS.len()).try_for_each(|step| self.step(block, step, room, run))
     }
 
-    /// The same for all blocks, whose `rooms` may be shared: `room_of` says which is a block's. The best
+    /// The same for all blocks, each within its own of `rooms` and all together within `room`. The best
     /// bargains of every block come first.
     pub(crate) fn copy_into_all(
         &mut self,
