@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::LevelCost;
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::id::ids;
+use crate::partition::replication::{Layout, Usage};
 use crate::partition::{Metrics, Objective};
 
 /// A partition's figures, counted from scratch.
@@ -24,6 +25,8 @@ pub struct Evaluation {
     pub levels: Option<LevelCost>,
     /// The least epsilon that allows the heaviest block, in the resource that is worst off.
     pub imbalance: f64,
+    /// The copies of cells. The cut, km1, soed and blocks count them, and the imbalance does not.
+    pub copies: usize,
     /// Whether it keeps every limit that it was given.
     pub legal: bool,
     /// The first limit that it breaks, in words.
@@ -66,10 +69,25 @@ impl Evaluation {
             soed,
             levels: None,
             imbalance,
+            copies: 0,
             legal: broken_limit.is_none(),
             broken_limit,
             blocks,
         }
+    }
+
+    /// Counts the costs and the blocks again, with the copies in `layout`.
+    pub(super) fn count_copies(&mut self, graph: &Hypergraph, layout: &Layout) {
+        (self.cut, self.km1, self.soed, self.copies) = (0, 0, 0, layout.copy_count());
+        layout.for_each_route(graph, self.k, |route| {
+            let cost =
+                |objective: Objective| graph.net_weight(route.net) * objective.of_net(route.ends().count());
+            self.cut += cost(Objective::Cut);
+            self.km1 += cost(Objective::Km1);
+            self.soed += cost(Objective::Soed);
+        });
+        let block = |usage: Usage| BlockUse { cells: usage.instances, weights: usage.load, pins: usage.pins };
+        self.blocks = layout.usage(graph, self.k).into_iter().map(block).collect();
     }
 
     /// The figure that `objective` minimises.

@@ -65,9 +65,15 @@ impl Partition {
     }
 
     /// Writes a line for each cell: `name block`, or only the block where cells have no names.
+    /// Each copy follows as a comment, `# copy name block`.
     pub fn write_to(&self, out: &mut dyn Write) -> std::io::Result<()> {
         let blocks = self.blocks.iter().copied().map(BlockId);
-        self.circuit().with_cells(|cells| lists::write_partition(cells, blocks, out))
+        self.circuit().with_cells(|cells| {
+            lists::write_partition(cells, blocks, out)?;
+            self.copies
+                .iter()
+                .try_for_each(|(cell, block)| writeln!(out, "# copy {} {block}", lists::label(cells, cell)))
+        })
     }
 }
 
@@ -114,12 +120,20 @@ impl Job<'_> {
                 allow_imbalance: options.allow_imbalance,
                 name: &|vertex| circuit.describe(vertex),
             };
+            let allowance = self.allowance(circuit, &problem, run)?;
             let solution = self.partition_within_constraints(circuit, &problem, &search, run)?;
             self.write_trace(algorithm, circuit)?;
             let broken_limit = problem.broken_limit(&solution.metrics);
             let levels = options.level_cost(graph, &solution.blocks)?;
-            Ok(Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit)
-                .with_levels(levels))
+            let layout = allowance.map(|allowance| allowance.spend(&problem, &solution, run)).transpose()?;
+            let mut partition =
+                Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit);
+            if let Some(layout) = layout {
+                partition.evaluation.count_copies(graph, &layout);
+                partition.copies =
+                    layout.all_copies().map(|(vertex, block)| (vertex.index(), block)).collect();
+            }
+            Ok(partition.with_levels(levels))
         })
     }
 

@@ -56,6 +56,22 @@ impl Job<'_> {
         Ok(Solution { metrics: Metrics::count(problem.graph, &blocks, k), blocks, ..solution })
     }
 
+    /// The cells that any of the options' constraints on a partition into `k` blocks names.
+    pub(in crate::flow) fn constrained_cells(
+        &self,
+        circuit: Circuit<'_>,
+        k: usize,
+        run: &Run<'_>,
+    ) -> Result<Vec<usize>> {
+        if self.options.constraints.is_empty() {
+            return Ok(Vec::new());
+        }
+        let run = &run.muted();
+        let constraints = self.constraints(run)?;
+        let placements = Placements::for_blocks(&constraints, circuit, k, run)?;
+        Ok(placements.list.iter().flat_map(|placed| placements.cells(placed)).collect())
+    }
+
     /// The first of the options' constraints that a partition into `k` blocks breaks.
     pub(in crate::flow) fn broken_constraint(
         &self,

@@ -162,10 +162,18 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "replicate",
         takes: Choice(Replicate::NAMES),
-        steps: &[Assign],
+        steps: &[Partition, Assign],
         heading: SEARCHING,
-        help: "Which cells may be copied to save pins (default logic)",
+        help: "Which cells may be copied so that fewer nets cross (default: logic to assign, none to partition)",
         set: |options, value| some(&mut options.replicate, value.choice()),
+    },
+    OptionSpec {
+        name: "replicate-area",
+        takes: One("SHARE"),
+        steps: &[Partition],
+        heading: SEARCHING,
+        help: "Copies add at most this share to the weight, and to a block's balance limit (default 0.05)",
+        set: |options, value| some(&mut options.replicate_area, value.number(0.0..=1e6)),
     },
     OptionSpec {
         name: "constraints",
