@@ -27,85 +27,22 @@ function wiresBetweenDevices() {
 
 function systemGraph() {
   const { board } = summary;
-  const nodes = (board ? board.fpgas : devices).map(({ name, type }) => ({ name, type, index: deviceIndex.get(name) }));
+  const cardOf = new Map((summary.cards ?? []).flatMap((card) => card.devices.map((name) => [name, card.name])));
+  const node = ({ name, type, group }) => ({ name, type, group: group ?? cardOf.get(name), index: deviceIndex.get(name) });
+  const listed = (board ? board.fpgas : devices).map(node);
+  const groups = [...new Set(listed.map(({ group }) => group))];
+  const nodes = groups.flatMap((group) => listed.filter((member) => member.group === group));
   const place = new Map(nodes.map(({ name }, index) => [name, index]));
   const link = ({ from, to, load, wires }) => ({ a: place.get(from), b: place.get(to), load, limit: wires });
   const edges = board ? board.links.map(link) : wiresBetweenDevices();
   const busier = (one, other) => shareOf(edgeLoad(other)) - shareOf(edgeLoad(one)) || other.load - one.load;
-  return { nodes, edges: edges.sort(busier), heaviest: edges.reduce((most, { load }) => Math.max(most, load), 1) };
+  return { nodes, groups: groups.filter(Boolean), edges: edges.sort(busier), heaviest: edges.reduce((most, { load }) => Math.max(most, load), 1) };
 }
 
 const edgeLoad = ({ load, limit }) => ({ used: load, limit });
 const graph = systemGraph();
 const edgeName = ({ a, b }) => `${graph.nodes[a].name} – ${graph.nodes[b].name}`;
 const touches = (edge, name) => graph.nodes[edge.a].name === name || graph.nodes[edge.b].name === name;
-const nodeColour = ({ index }) => (index == null ? "var(--line)" : colourOf(index));
-const nodeLoads = ({ index }) => (index == null ? [] : loadsOf(devices[index]).filter(({ limit }) => limit > 0));
-
-const bar = (x, y, width, load) => [
-  svg("rect", { class: "rail", x, y, width, height: 5, rx: 2.5 }),
-  svg("rect", { class: toneOf(load), x, y, width: width * shareOf(load), height: 5, rx: 2.5 }),
-];
-
-const fullest = (loads, count) => {
-  const kept = [...loads].sort((one, other) => shareOf(other) - shareOf(one)).slice(0, count);
-  return loads.filter((load) => kept.includes(load));
-};
-
-// The four sizes of node. Each draws one round the origin.
-const CARD = {
-  width: 150,
-  height: 96,
-  draw(node) {
-    const loads = nodeLoads(node);
-    const line = (load, place) => [
-      svg("text", { class: "small", x: -63, y: 8 + 15 * place }, shortened(load.name, 6)),
-      bar(-22, 2 + 15 * place, 50, load),
-      svg("text", { class: "small end", x: 65, y: 8 + 15 * place }, `${Math.floor(100 * shareOf(load))}%`),
-    ];
-    return [
-      svg("rect", { class: "box", x: -75, y: -48, width: 150, height: 96, rx: 9, stroke: nodeColour(node) }),
-      svg("text", { class: "name", x: -63, y: -27 }, shortened(node.name, 15)),
-      svg("text", { class: "small", x: -63, y: -12 }, shortened(node.type, 21)),
-      [...fullest(loads.slice(0, -1), 2), ...loads.slice(-1)].map(line),
-      node.index == null && svg("text", { class: "small", x: -63, y: 23 }, "not used"),
-    ];
-  },
-};
-
-const SMALL_CARD = {
-  width: 88,
-  height: 56,
-  draw(node) {
-    const loads = nodeLoads(node);
-    return [
-      svg("rect", { class: "box", x: -44, y: -28, width: 88, height: 56, rx: 8, stroke: nodeColour(node) }),
-      svg("text", { class: "label strong", y: -12 }, shortened(node.name, 11)),
-      svg("text", { class: "label small", y: 1 }, shortened(node.type, 12)),
-      [...fullest(loads.slice(0, -1), 1), ...loads.slice(-1)].map((load, place) => bar(-34, 7 + 8 * place, 68, load)),
-    ];
-  },
-};
-
-const TILE = {
-  width: 56,
-  height: 30,
-  draw: (node) => [
-    svg("rect", { class: "box", x: -28, y: -15, width: 56, height: 30, rx: 6, stroke: nodeColour(node) }),
-    svg("text", { class: "label", y: 0 }, shortened(node.name, 8)),
-    fullest(nodeLoads(node), 1).map((load) => bar(-21, 5, 42, load)),
-  ],
-};
-
-const DOT = {
-  draw(node, [x, y]) {
-    const [left, room] = [x < -1e-9, 1800 / graph.nodes.length];
-    const turn = (Math.atan2(y, x) * 180) / Math.PI + (left ? 180 : 0);
-    const place = { x: left ? -13 : 13, y: 3.5, transform: `rotate(${turn.toFixed(1)})` };
-    const name = { class: `radial ${left ? "end" : ""}`, style: `font-size:${Math.min(12, room * 0.65)}px`, ...place };
-    return [svg("circle", { r: Math.min(8, room * 0.36), fill: nodeColour(node) }), svg("text", name, shortened(node.name, 10))];
-  },
-};
 
 // The largest kind of node that has room, with each node's direction from the centre and its point.
 function arrangement() {
@@ -116,12 +53,13 @@ function arrangement() {
   };
   const boxes = (shape, unit, height, bend) =>
     arranged(shape, unit, height, [(count > 4 ? WIDTH / 2 : 350) - shape.width / 2 - 8, (height - shape.height) / 2 - 8], bend);
-  const flat = summary.board && flatLayout(count, graph.edges);
+  const grouped = graph.groups.length > 0;
+  const flat = summary.board && !grouped && flatLayout(count, graph.edges);
   for (const shape of flat ? [CARD, SMALL_CARD, TILE] : []) {
     const plan = boxes(shape, flat, count > 8 ? 680 : 440, 0);
     if (areApart(plan.points, shape.width + 14, shape.height + 14)) return plan;
   }
-  const ring = ringLayout(count, graph.edges);
+  const ring = ringLayout(count, grouped ? [] : graph.edges);
   if (count <= MOST_CARDS) return boxes(CARD, ring, count <= 2 ? 200 : count <= 6 ? 440 : 600, count > 6 ? 0.3 : 0);
   const small = boxes(SMALL_CARD, ring, count > 16 ? 740 : 620, 0.6);
   if (areApart(small.points, SMALL_CARD.width + 6, SMALL_CARD.height + 6)) return small;
@@ -152,10 +90,25 @@ function drawEdge(edge, rank, { points, bend }, labelled) {
 
 const distance = ([x, y], [u, v]) => Math.hypot(x - u, y - v);
 
+// A band behind the nodes of a card or of a board's group, which are neighbours on the ring, and its name.
+function drawGroup(group, { shape, points }) {
+  const members = points.filter((_, place) => graph.nodes[place].group === group);
+  const [width, height] = [(shape.width ?? 10) + 12, (shape.height ?? 10) + 12];
+  const patch = ([x, y]) => svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 12 });
+  const band = svg("g", { class: "band" }, svg("title", {}, group), svg("polyline", { points: members.join(" "), "stroke-width": height }), members.map(patch));
+  const [before, after] = [Math.floor, Math.ceil].map((round) => members[round((members.length - 1) / 2)]);
+  const middle = [0, 1].map((axis) => (before[axis] + after[axis]) / 2);
+  const [text, radius] = [shortened(group, 18), Math.hypot(...middle) || 1];
+  const reach = before === after ? [width / 2 + 3.5 * text.length + 30, height / 2 + 22] : [height / 2 + 3.5 * text.length, height / 2 + 12];
+  const spot = radius < 60 ? [0, -height / 2 - 8] : middle.map((value, axis) => value - (reach[axis] * value) / radius);
+  const label = svg("text", { class: "label group", x: spot[0], y: spot[1] + 4 }, text);
+  return { band, label, taken: [...spot, 7 * text.length, 16] };
+}
+
 function drawing() {
   const plan = arrangement();
   const { shape, unit, points, height } = plan;
-  const wires = svg("g");
+  const [wires, groups] = [svg("g"), graph.groups.map((group) => drawGroup(group, plan))];
   const nodes = graph.nodes.map((node, place) => {
     const loads = nodeLoads(node).map((load) => `\n${load.name}: ${ratioOf(load)}`);
     const attributes = { class: "node", transform: `translate(${points[place]})`, onclick: () => selection.toggle(node.name) };
@@ -163,7 +116,7 @@ function drawing() {
   });
   selection.follow((name) => {
     const edges = graph.edges.filter((edge) => !name || touches(edge, name)).slice(0, MOST_EDGES);
-    const labelled = points.map((point) => [...point, shape.width ?? 16, shape.height ?? 16]);
+    const labelled = points.map((point) => [...point, shape.width ?? 16, shape.height ?? 16]).concat(groups.map(({ taken }) => taken));
     const crowded = shape === DOT && edges.length > 2 * MOST_LABELS;
     const drawn = edges.map((edge, rank) => drawEdge(edge, crowded ? Infinity : rank, plan, labelled));
     wires.replaceChildren(svg("g", {}, drawn.map(([line]) => line).reverse()), svg("g", {}, drawn.map(([, label]) => label)));
@@ -171,7 +124,7 @@ function drawing() {
     nodes.forEach((node, place) => node.classList.toggle("faded", name !== "" && name !== graph.nodes[place].name && !near.has(place)));
   });
   const frame = { viewBox: `${-WIDTH / 2} ${-height / 2} ${WIDTH} ${height}`, role: "img", "aria-label": "The devices and their wires" };
-  return svg("svg", frame, wires, nodes);
+  return svg("svg", frame, groups.map(({ band }) => band), wires, groups.map(({ label }) => label), nodes);
 }
 
 // Beside the drawing: the selected device's connections, or the busiest of all.

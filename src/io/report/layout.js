@@ -1,6 +1,7 @@
 // Where the drawing puts its nodes. A layout is a point for each, with both coordinates from -1 to 1.
 
-// A circle on which nodes that share many wires are neighbours. The first is on the left.
+// A circle on which nodes that share many wires are neighbours. The first is on the left, and with no
+// edges the rest follow in order.
 function ringLayout(count, edges) {
   const neighbours = Array.from({ length: count }, () => []);
   for (const { a, b, load } of edges) {

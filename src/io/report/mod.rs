@@ -15,9 +15,10 @@ pub(crate) const REPORT_FILE: &str = "report.html";
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 7] = [
     include_str!("elements.js"),
     include_str!("layout.js"),
+    include_str!("nodes.js"),
     include_str!("drawing.js"),
     include_str!("tables.js"),
     include_str!("pins.js"),
