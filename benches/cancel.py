@@ -79,7 +79,7 @@ def main() -> None:
         watch.row("partition", lambda: nk.make("partition", None, options, design), cancel=True)
         fit = watch.row("assign", lambda: nk.make("assign", None, options, design, library), cancel=True)
         watch.row("write", lambda: nk.call("write_assignment", None, options, fit, out))
-        watch.row("verify", lambda: nk.call("verify", None, options, design, out), cancel=True)
+        watch.row("verify", lambda: nk.call("verify", None, options, design, out, None), cancel=True)
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ int main(int argc, char **argv) {
              netkerf_read_design(context, options, 1, &file, &design, &error) ||
              netkerf_assign(context, options, design, library, &assignment, &error) ||
              netkerf_write_assignment(context, options, assignment, folder, &error) ||
-             netkerf_verify(context, options, design, folder, &error) ||
+             netkerf_verify(context, options, design, folder, NULL, &error) ||
              netkerf_assignment_cost(assignment, &cost, &error) ||
              netkerf_assignment_lower_bound(assignment, &bound, &error) ||
              netkerf_assignment_device_count(assignment, &devices, &error);

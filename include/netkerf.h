@@ -64,8 +64,8 @@ typedef struct netkerf_ordering_t netkerf_ordering_t;
 // A block for each cell of a design, with its cost and balance. It never changes, so threads may share it.
 typedef struct netkerf_partition_t netkerf_partition_t;
 
-// The figures of a design, a library or a result: what its command prints with `--json`. The handle that
-// it came from owns it. It never changes, so threads may share it.
+// The figures of a design, a library or a result: what its command prints with `--json`. It never changes,
+// so threads may share it. One that is given as `const` belongs to the handle that it came from.
 //
 // A `path` into it is a JSON Pointer (RFC 6901), such as "/devices/0/use/lut", or "" for the whole.
 typedef struct netkerf_summary_t netkerf_summary_t;
@@ -530,7 +530,7 @@ netkerf_status_t netkerf_library_summary(const netkerf_library_t *library,
 
 // Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
 // on logic and pins. When nothing fits it returns NETKERF_INFEASIBLE, and the error says what would.
-// `library` is null for an EDA Elite case, which has its own.
+// `library` is NULL for an EDA Elite case, which has its own.
 //
 // The caller owns `*assignment`.
 netkerf_status_t netkerf_assign(const netkerf_context_t *context,
@@ -549,11 +549,14 @@ netkerf_status_t netkerf_write_assignment(const netkerf_context_t *context,
                                           netkerf_error_t **error);
 
 // Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists and
-// every limit. A difference returns NETKERF_MISMATCH, and the error names it. It keeps nothing.
+// every limit. A difference returns NETKERF_MISMATCH, and the error names it.
+//
+// `summary` may be NULL. If not, the caller owns `*summary`, which has what `netkerf verify --json` prints.
 netkerf_status_t netkerf_verify(const netkerf_context_t *context,
                                 const netkerf_options_t *options,
                                 const netkerf_design_t *design,
                                 const char *folder,
+                                netkerf_summary_t **summary,
                                 netkerf_error_t **error);
 
 // Frees an assignment, with the arrays and strings that it has lent.
@@ -642,6 +645,9 @@ netkerf_status_t netkerf_assignment_pin(const netkerf_assignment_t *assignment,
 netkerf_status_t netkerf_assignment_summary(const netkerf_assignment_t *assignment,
                                             const netkerf_summary_t **result,
                                             netkerf_error_t **error);
+
+// Frees the summary that netkerf_verify made, with the strings that it has lent.
+void netkerf_summary_free(netkerf_summary_t *summary);
 
 // Stores the whole summary as JSON. `summary` owns the string.
 netkerf_status_t netkerf_summary_json(const netkerf_summary_t *summary,

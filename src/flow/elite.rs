@@ -68,8 +68,8 @@ impl Job<'_> {
     pub(super) fn write_case(&self, assignment: &Assignment, folder: &Path, run: &Run<'_>) -> Result<()> {
         let Assignment { design, solution, pieces, .. } = assignment;
         let (_, case) = design.case().ok_or_else(|| Error::internal("an assignment is not of its design"))?;
-        let devices = (pieces.names(), pieces.pin_lists());
-        crate::io::output::write_case(folder, &self.inputs(design), case, solution, devices, run)
+        let (devices, report) = ((pieces.names(), pieces.pin_lists()), assignment.report(run)?);
+        crate::io::output::write_case(folder, &self.inputs(design), case, solution, devices, &report, run)
     }
 }
 

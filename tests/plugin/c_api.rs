@@ -5,11 +5,11 @@ use std::fs;
 
 use crate::abi::{Function, declarations};
 use crate::common::{Outcome, repository};
-use crate::designs::{mesh_hgr, pipeline, sandbox};
+use crate::designs::{mesh_hgr, sandbox};
 use crate::prefix::{compile, compile_test, valgrind};
 
 /// The arguments that the header lets be NULL, besides a context or options that are only read.
-const OPTIONAL: [&str; 7] = [
+const OPTIONAL: [&str; 8] = [
     "error",
     "cell_weights",
     "net_weights",
@@ -17,6 +17,7 @@ const OPTIONAL: [&str; 7] = [
     "callback",
     "data",
     "netkerf_library_add_rule resource",
+    "netkerf_verify summary",
 ];
 const INDICES: [&str; 6] = ["cell", "net", "block", "device", "row", "index"];
 
@@ -27,18 +28,19 @@ int main(void) {
     const char *texts[] = {""};
     netkerf_context_t *context;
     netkerf_options_t *options = options_with("k", "2");
-    netkerf_design_t *design = read_design(NULL, "small.blif");
+    netkerf_design_t *design = read_design(NULL, "short.blif");
     netkerf_library_t *library;
     netkerf_partition_t *partition;
     netkerf_ordering_t *ordering;
     netkerf_assignment_t *assignment;
-    const netkerf_summary_t *summary;
+    netkerf_summary_t *summary;
     OK(netkerf_context_new, 1, &context);
     OK(netkerf_read_library, NULL, "xc2064", &library);
     OK(netkerf_partition, context, options, design, &partition);
     OK(netkerf_order, context, options, design, &ordering);
     OK(netkerf_assign, context, options, design, library, &assignment);
-    OK(netkerf_design_summary, design, &summary);
+    OK(netkerf_write_assignment, context, options, assignment, "out");
+    OK(netkerf_verify, context, options, design, "out", &summary);
 CALLS
     return 0;
 }
@@ -102,7 +104,7 @@ fn every_function_refuses_null_pointers_and_numbers_out_of_range() {
         writeln!(calls, "{name}(NULL); {name}({});", parameters[0].1).unwrap();
     }
     let sandbox = sandbox();
-    sandbox.write("small.blif", pipeline(2)).write("nulls.c", FIXTURE.replace("CALLS", &calls));
+    sandbox.write("nulls.c", FIXTURE.replace("CALLS", &calls));
     compile(&sandbox, "nulls.c", "nulls");
     assert_silent(valgrind(&sandbox, "nulls", &[]));
 }
@@ -110,20 +112,20 @@ fn every_function_refuses_null_pointers_and_numbers_out_of_range() {
 #[test]
 fn bad_input_gives_a_status_and_a_message() {
     let sandbox = sandbox();
-    compile_test(sandbox.write("broken.hgr", "2 3\n1 2\n2 9\n"), "bad_input");
+    compile_test(&sandbox, "bad_input");
     assert_silent(valgrind(&sandbox, "bad_input", &[]));
 }
 
 #[test]
 fn results_are_read_without_files() {
     let sandbox = sandbox();
-    compile_test(sandbox.write("changed.blif", pipeline(30).replacen("01 1", "00 1", 1)), "results");
+    compile_test(&sandbox, "results");
     assert_silent(valgrind(&sandbox, "results", &[]));
 }
 
 #[test]
 fn threads_start_only_when_asked_for_and_a_search_can_be_stopped() {
     let sandbox = sandbox();
-    compile_test(sandbox.write("large.hgr", mesh_hgr(100)), "guest");
+    compile_test(sandbox.write("large.hgr", mesh_hgr(64)), "guest");
     assert_silent(sandbox.run("./guest", &[]));
 }

@@ -27,7 +27,7 @@ const LINES: [&str; 11] = [
 #[test]
 fn each_kind_of_failure_has_its_status_and_leaves_nothing() {
     let sandbox = sandbox();
-    sandbox.write("broken.hgr", "2 3\n1 2\n2 9\n").write("uneven.part", "0\n".repeat(60) + &"1\n".repeat(4));
+    sandbox.write("uneven.part", "0\n".repeat(60) + &"1\n".repeat(4));
     let library = r#"<library name="t"><cell type="*" resource="r"/>
         <device name="d" cost="1" pins="2"><resource name="r" count="9"/></device></library>"#;
     let before = sandbox.write("two_pins.xml", library).files("");

@@ -55,9 +55,20 @@ pub fn assert_rejoins(sandbox: &Sandbox) {
     sandbox.assert_equivalent("dsec", "pipeline.blif", "rejoined.blif");
 }
 
-/// A sandbox with `mesh.hgr`, of 8 by 8 vertices, and `pipeline.blif`, which fills most of two XC2064.
+const CHAIN: &str = r#"<board name="chain">
+  <group name="near"><fpga name="left" type="XC2064"/><fpga name="middle" type="XC2064"/></group>
+  <group name="far"><fpga name="right" type="XC2064"/></group>
+  <link from="left" to="middle" wires="20"/>
+  <link from="middle" to="right" wires="12"/>
+  <connector name="J1" fpga="left" wires="10"/>
+</board>"#;
+
+/// A sandbox with the files that most tests share. `pipeline.blif` needs two XC2064.
 pub fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("mesh.hgr", mesh_hgr(8)).write("pipeline.blif", pipeline(30));
+    sandbox.write("mesh.hgr", mesh_hgr(8)).write("broken.hgr", "2 3\n1 2\n2 9\n");
+    sandbox.write("pipeline.blif", pipeline(30)).write("short.blif", pipeline(2));
+    sandbox.write("changed.blif", pipeline(30).replacen("01 1", "00 1", 1));
+    sandbox.write("chain.xml", CHAIN).write("right.txt", "netkerf-constraints 1\nfix right *\n");
     sandbox
 }

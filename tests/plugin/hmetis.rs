@@ -65,5 +65,5 @@ fn bad_arguments_show_the_old_usage() {
     sandbox.netkerf("hmetis mesh.hgr 2 5 ten 1 1 0 0 0").fails(2, &["Nruns cannot be `ten`"]);
     sandbox.netkerf("shmetis mesh.hgr 0 5").fails(2, &["0 parts"]);
     sandbox.netkerf("shmetis missing.hgr 2 5").fails(1, &["missing.hgr"]);
-    assert_eq!(sandbox.files("").len(), 2);
+    assert!(!sandbox.files("").keys().any(|name| name.contains(".part")));
 }

@@ -19,9 +19,10 @@
     nodes: nodes.length,
     overlaps: shapes.flatMap((shape, index) => (shapes.slice(0, index).some((other) => meet(shape, other)) ? [index] : [])),
     least_font: Math.min(...all("svg text").map(fontSize)),
+    groups: all(".band").map((band) => band.textContent),
     edges: all(".edge").map((edge) => edge.textContent),
     bars: all("#devices tbody tr").map((line) => [...line.querySelectorAll(".track")].map((bar) => width(bar.firstChild) / width(bar))),
-    ...Object.fromEntries(["devices", "modules", "path", "pins", "links", "cards"].map((id) => [id, rows(id)])),
+    ...Object.fromEntries(["devices", "modules", "path", "pins", "links"].map((id) => [id, rows(id)])),
   };
 
   const clickLastNode = () => nodes.at(-1)?.dispatchEvent(new MouseEvent("click"));

@@ -5,7 +5,7 @@ use std::os::unix::fs::MetadataExt;
 
 use serde_json::{Value, json};
 
-use crate::common::{Outcome, Sandbox};
+use crate::common::{Outcome, Sandbox, repository};
 use crate::designs::{mesh_hgr, pipeline, sandbox};
 
 const PROBE: &str = include_str!("report.js");
@@ -108,6 +108,19 @@ fn a_hundred_devices_of_a_bookshelf_design_stay_readable() {
     let pins = summary["devices"].as_array().unwrap().iter().map(|device| device["pins"].as_u64().unwrap());
     assert_eq!(2 * seen["edges"].as_array().unwrap().iter().map(load).sum::<u64>(), pins.sum::<u64>());
     assert_eq!(seen["found"].as_array().unwrap().len(), 2 * rows(&sandbox, "fpga99.pins.csv").len());
+}
+
+#[test]
+fn a_board_shows_its_groups_and_the_load_of_each_link() {
+    let sandbox = sandbox();
+    sandbox.netkerf("assign short.blif --devices xc2064 --board chain.xml --constraints right.txt --preset fast -o out").ok();
+    let seen = view(&sandbox, "middle");
+    assert_eq!(seen["edges"], json!(["left – middle: 6 / 20", "middle – right: 6 / 12"]));
+    assert_eq!((&seen["groups"], &seen["links"][1][2]), (&json!(["near", "far"]), &json!("20")));
+
+    let case = repository("formats/boards/elite/design.info");
+    let summary = sandbox.netkerf_args(&["assign", &case, "--preset", "fast", "-o", "out", "--json"]).json();
+    assert_eq!(view(&sandbox, "")["nodes"], summary["board"]["fpgas"].as_array().unwrap().len());
 }
 
 #[test]

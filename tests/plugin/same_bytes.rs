@@ -39,7 +39,8 @@ impl Shells {
         let trace = || settings.iter().find(|setting| setting.0 == "trace").map(|&(_, file)| self.take(file));
         let mut netkerf = self.0.command(crate::common::binary());
         netkerf.args([command, file, "--threads", "1", "--json", "-o", "shell"]);
-        let summary = Outcome::of(netkerf.args(words(|name| format!("--{name}")))).ok().stdout;
+        let flags = words(|name| format!("--{name}")).filter(|word| word != "true");
+        let summary = Outcome::of(netkerf.args(flags)).ok().stdout;
         let (output, moves) = (self.take("shell"), trace());
 
         Outcome::of(
@@ -71,9 +72,34 @@ fn algorithms(step: &[Step]) -> &'static [&'static str] {
 fn the_main_jobs_agree_everywhere_and_from_eight_threads() {
     let shells = Shells::new();
     shells.agree("assign", "pipeline.blif", 8, &[("devices", "xc2064"), ("seed", "7")]);
-    shells.agree("partition", "pipeline.blif", 8, &[("k", "5"), ("objective", "km1"), ("seed", "7")]);
+    shells.agree(
+        "partition",
+        "pipeline.blif",
+        8,
+        &[("k", "5"), ("objective", "km1"), ("preset", "fast"), ("seed", "7")],
+    );
     shells.agree("order", "pipeline.blif", 8, &[]);
     shells.agree("cluster", "pipeline.blif", 8, &[("cluster-size", "12")]);
+}
+
+#[test]
+fn boards_cards_levels_constraints_and_parts_agree_everywhere() {
+    let shells = Shells::new();
+    let assign = |file, settings: &Settings<'_>| {
+        shells.agree("assign", file, 2, &[&[("devices", "xc2064"), ("preset", "fast")], settings].concat())
+    };
+    assert_eq!(
+        assign("short.blif", &[("board", "chain.xml"), ("constraints", "right.txt")])["board"]["hops"],
+        12
+    );
+    assert_eq!(assign("pipeline.blif", &[("card-devices", "1")])["cards"].as_array().unwrap().len(), 2);
+    assert_eq!(
+        assign("pipeline.blif", &[("price", "*=4"), ("max-use", "*=0.6"), ("replicate", "all")])["cost"],
+        12.0
+    );
+    let case = repository("formats/boards/elite/design.info");
+    assert!(shells.agree("assign", &case, 2, &[("preset", "fast")])["board"]["hops"].is_i64());
+    assert_eq!(shells.agree("partition", "mesh.hgr", 2, &[("levels", "2,2"), ("preset", "fast")])["k"], 4);
 }
 
 #[test]

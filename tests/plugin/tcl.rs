@@ -4,27 +4,19 @@ use netkerf::Step;
 
 use crate::abi::STEPS;
 use crate::common::{Outcome, Sandbox, repository};
-use crate::designs::{pipeline, sandbox};
+use crate::designs::sandbox;
 use crate::prefix::{tcl_host, tclsh};
-
-fn with_files() -> Sandbox {
-    let sandbox = sandbox();
-    sandbox
-        .write("broken.hgr", "2 3\n1 2\n2 9\n")
-        .write("changed.blif", pipeline(30).replacen("01 1", "00 1", 1));
-    sandbox
-}
 
 #[test]
 fn the_commands_work_in_tclsh() {
-    let sandbox = with_files();
+    let sandbox = sandbox();
     let outcome = Outcome::of(tclsh(&sandbox).arg(repository("tests/plugin/tcl/commands.tcl"))).ok();
     assert_eq!(outcome.stdout + &outcome.stderr, "passed\n");
 }
 
 #[test]
 fn the_commands_work_inside_yosys() {
-    let sandbox = with_files();
+    let sandbox = sandbox();
     // Yosys does not initialise Tcl's own library, which `package require` needs to search with.
     let script = format!(
         "if {{[package unknown] eq {{}}}} {{source [file join [[interp create] eval {{info library}}] init.tcl]}}\n\

@@ -82,7 +82,7 @@ fn named<'a, K: AsRef<str>, T>(pairs: &'a [(K, T)], kind: &str, name: &str) -> R
 
 /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
 /// on logic and pins. When nothing fits it returns NETKERF_INFEASIBLE, and the error says what would.
-/// `library` is null for an EDA Elite case, which has its own.
+/// `library` is NULL for an EDA Elite case, which has its own.
 ///
 /// The caller owns `*assignment`.
 #[unsafe(no_mangle)]
@@ -121,19 +121,24 @@ pub unsafe extern "C" fn netkerf_write_assignment(
 }
 
 /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists and
-/// every limit. A difference returns NETKERF_MISMATCH, and the error names it. It keeps nothing.
+/// every limit. A difference returns NETKERF_MISMATCH, and the error names it.
+///
+/// `summary` may be NULL. If not, the caller owns `*summary`, which has what `netkerf verify --json` prints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_verify(
     context: *const ContextHandle,
     options: *const OptionsHandle,
     design: *const DesignHandle,
     folder: *const c_char,
+    summary: *mut *mut SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    guard(error, || {
-        with_job(context, options, |job| job.verify(&borrow(design)?.design, path(folder, "folder")?))
-            .map(drop)
-    })
+    let verify =
+        || with_job(context, options, |job| job.verify(&borrow(design)?.design, path(folder, "folder")?));
+    if summary.is_null() {
+        return guard(error, || verify().map(drop));
+    }
+    create(summary, error, || verify().map(|verified| SummaryHandle::new(&verified)))
 }
 
 /// Frees an assignment, with the arrays and strings that it has lent.

@@ -8,13 +8,13 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::error::{ErrorHandle, Status};
-use super::pointer::{Handle, get, text, to_c};
+use super::pointer::{Handle, free, get, text, to_c};
 use crate::error::{Error, Result};
 use crate::ffi::position;
 use crate::io::words::quoted;
 
-/// The figures of a design, a library or a result: what its command prints with `--json`. The handle that
-/// it came from owns it. It never changes, so threads may share it.
+/// The figures of a design, a library or a result: what its command prints with `--json`. It never changes,
+/// so threads may share it. One that is given as `const` belongs to the handle that it came from.
 ///
 /// A `path` into it is a JSON Pointer (RFC 6901), such as "/devices/0/use/lut", or "" for the whole.
 pub struct SummaryHandle {
@@ -34,18 +34,20 @@ pub(super) struct LazySummary(OnceLock<SummaryHandle>);
 
 impl LazySummary {
     pub(super) fn of<T: Serialize>(&self, figures: impl FnOnce() -> T) -> Result<*const SummaryHandle> {
-        Ok(self.0.get_or_init(|| {
-            let (figures, promise) = (figures(), "our results have only string keys");
-            SummaryHandle {
-                json: to_c(&serde_json::to_string_pretty(&figures).expect(promise)),
-                root: serde_json::to_value(&figures).expect(promise),
-                lent: Mutex::default(),
-            }
-        }))
+        Ok(self.0.get_or_init(|| SummaryHandle::new(&figures())))
     }
 }
 
 impl SummaryHandle {
+    pub(super) fn new(figures: &impl Serialize) -> Self {
+        let promise = "our results have only string keys";
+        Self {
+            json: to_c(&serde_json::to_string_pretty(figures).expect(promise)),
+            root: serde_json::to_value(figures).expect(promise),
+            lent: Mutex::default(),
+        }
+    }
+
     unsafe fn find(&self, path: *const c_char) -> Result<&Value> {
         let path = text(path, "path")?;
         self.root.pointer(path).ok_or_else(|| {
@@ -63,6 +65,12 @@ impl SummaryHandle {
 
 fn not_a(kind: &str) -> Error {
     Error::usage(format!("the value at that path is not {kind}"), "read it with netkerf_summary_text")
+}
+
+/// Frees the summary that netkerf_verify made, with the strings that it has lent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_summary_free(summary: *mut SummaryHandle) {
+    free(summary);
 }
 
 /// Stores the whole summary as JSON. `summary` owns the string.

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
 use crate::io::SourceOptions;
 use crate::io::elite::{ANSWER_FILE, Case};
+use crate::io::report::{REPORT_FILE, Report};
 use crate::route::Network;
 use crate::run::Run;
 use crate::split::PinRow;
@@ -19,6 +20,7 @@ pub(crate) fn write_case(
     case: &Case,
     assignment: &Assignment,
     (names, pin_lists): (&[String], &[Vec<PinRow>]),
+    report: &Report<'_>,
     run: &Run<'_>,
 ) -> Result<()> {
     let fpgas = assignment.mapping().map_or(&[][..], |mapping| &mapping.fpgas);
@@ -39,6 +41,7 @@ pub(crate) fn write_case(
             is_copy: index > 0,
         })
     }))?;
+    folder.add(REPORT_FILE, |out| report.write(out))?;
     run.check()?;
     folder.commit(summary)
 }

@@ -62,7 +62,7 @@ static void whole_flow(const netkerf_context_t *context, netkerf_options_t *opti
     OK(netkerf_read_library, options, "xc2064", &library);
     OK(netkerf_assign, context, options, design, library, &assignment);
     OK(netkerf_write_assignment, context, options, assignment, "out");
-    OK(netkerf_verify, context, options, design, "out");
+    OK(netkerf_verify, context, options, design, "out", NULL);
     netkerf_assignment_free(assignment);
     netkerf_library_free(library);
     netkerf_design_free(design);

@@ -142,11 +142,43 @@ static void names_and_devices(void) {
 
     OK(netkerf_write_assignment, NULL, NULL, assignment, "out");
     netkerf_design_t *other = read_design(NULL, "changed.blif");
-    FAILS(NETKERF_MISMATCH, "", netkerf_verify, NULL, NULL, other, "out");
-    OK(netkerf_verify, NULL, NULL, design, "out");
+    FAILS(NETKERF_MISMATCH, "", netkerf_verify, NULL, NULL, other, "out", NULL);
+    netkerf_summary_t *verified;
+    OK(netkerf_verify, NULL, NULL, design, "out", &verified);
+    CHECK(number(verified, "/cells") == 180);
+    netkerf_summary_free(verified);
     netkerf_design_free(other);
     netkerf_assignment_free(assignment);
     netkerf_design_free(design);
+}
+
+/* The design is fixed at the right end of the chain, and its ports are at the left end. */
+static void a_board(void) {
+    netkerf_options_t *options = options_with("board", "chain.xml");
+    netkerf_design_t *design = read_design(NULL, "short.blif");
+    netkerf_library_t *library;
+    netkerf_assignment_t *assignment;
+    const netkerf_summary_t *summary;
+    const char *text;
+    int32_t middle, rows, passed_right = 0;
+    OK(netkerf_options_set, options, "constraints", "right.txt");
+    OK(netkerf_options_set, options, "preset", "fast");
+    OK(netkerf_read_library, NULL, "xc2064", &library);
+    OK(netkerf_assign, NULL, options, design, library, &assignment);
+    OK(netkerf_assignment_summary, assignment, &summary);
+    CHECK(number(summary, "/board/hops") == 12 && number(summary, "/board/links/1/load") == 6);
+    CHECK(number(summary, "/timing/crossings") == 0 && number(summary, "/timing/delay") >= 1);
+    OK(netkerf_assignment_find_device, assignment, "middle", &middle);
+    OK(netkerf_assignment_pin_count, assignment, middle, &rows);
+    while (rows--) {
+        OK(netkerf_assignment_pin, assignment, middle, rows, "peers", &text);
+        passed_right += !strcmp(text, "right");
+    }
+    CHECK(passed_right == 6);
+    netkerf_assignment_free(assignment);
+    netkerf_library_free(library);
+    netkerf_design_free(design);
+    netkerf_options_free(options);
 }
 
 static void orders_and_files(void) {
@@ -186,6 +218,7 @@ static void orders_and_files(void) {
 int main(void) {
     weights_and_capacities();
     names_and_devices();
+    a_board();
     orders_and_files();
     return 0;
 }

@@ -93,6 +93,23 @@ proc names_and_devices {} {
     same [file exists converted.v] 1
 }
 
+proc boards_and_real_parts {} {
+    set design [netkerf::read_design short.blif]
+    set fit [netkerf::assign $design -devices xc2064 -board chain.xml -constraints right.txt -preset fast]
+    set report [netkerf::report $fit]
+    same [dict get $report board hops] 12
+    same [dict get [lindex [dict get $report board links] 1] load] 6
+    same [dict get $report timing crossings] 0
+    same [llength [netkerf::pin_list $fit middle]] 12
+
+    set fit [netkerf::assign $design -devices ice40 -parts {iCE40HX1K iCE40HX8K} -price {*=9 iCE40HX8K=2.5}]
+    same [dict get [netkerf::report $fit] cost] 2.5
+    same [dict get [lindex [netkerf::pin_list $fit 0] 0] standard] LVCMOS33
+
+    set cut [netkerf::partition [netkerf::read_design mesh.hgr] -levels {2 2} -level_costs {1 10} -preset fast]
+    same [dict get [netkerf::report $cut] levels crossings] {8 8}
+}
+
 proc callbacks {} {
     set design [netkerf::create_design 2 {} -cell_weights {9 1}]
     set ::heard {}
@@ -124,6 +141,7 @@ proc interpreters {} {
 help_and_usage
 lists_in_and_out
 names_and_devices
+boards_and_real_parts
 callbacks
 interpreters
 puts passed
