@@ -114,12 +114,26 @@ pub(crate) fn coarsen(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Vec<Level>> {
+    coarsen_until(graph, domains, partitions, how, |_| false, seed, run)
+}
+
+/// The first levels of [`coarsen`], down to one that `is_enough`.
+pub(super) fn coarsen_until(
+    graph: &Hypergraph,
+    domains: &Domains,
+    partitions: &[&[BlockId]],
+    how: &Coarsening,
+    is_enough: impl Fn(&Hypergraph) -> bool,
+    seed: Seed,
+    run: &Run<'_>,
+) -> Result<Vec<Level>> {
     let top_groups = groups(graph, domains, partitions);
     let (mut levels, pins) = (Vec::<Level>::new(), graph.pin_count().max(1) as f64);
     loop {
         let (graph, domains, groups) = levels
             .last()
             .map_or((graph, domains, &top_groups), |level| (&level.graph, &level.domains, &level.groups));
+        if is_enough(graph) { return Ok(levels); }
         run.progress("coarsening", 1.0 - graph.pin_count() as f64 / pins);
         match Level::below(graph, domains, groups, how, seed.child(levels.len()), run)? {
             Some(level) => levels.push(level),

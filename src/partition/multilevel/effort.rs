@@ -7,14 +7,13 @@ use super::fm::Persistence;
 use super::refine::Refinement;
 use crate::partition::{Preset, Problem};
 
-/// The core has at least this many vertices for each block.
-const CORE_PER_BLOCK: usize = 320;
-/// A hypergraph of fewer vertices is seldom alone: a placer has thousands like it.
-const SMALL: usize = 300;
+/// A hypergraph of fewer vertices has too few levels to branch on, and gets more starts instead.
+const SMALL: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
-    /// A larger hypergraph is coarsened to this many vertices once, before anything is tried twice.
+    /// A hypergraph of more pins is coarsened once to a core, before anything is tried twice. The core
+    /// has this many pins, and a quarter of the rest.
     pub core: usize,
     /// How each bisection is made.
     pub tournament: Tournament,
@@ -35,7 +34,7 @@ const fn refinement(sweeps: usize, heat: f32, pins_per_net: usize, rounds: usize
 }
 
 const FAST: Effort = Effort {
-    core: 50_000,
+    core: 200_000,
     tournament: Tournament {
         runs: 1,
         breadth: 0.7,
@@ -51,7 +50,7 @@ const FAST: Effort = Effort {
 };
 
 const DEFAULT: Effort = Effort {
-    core: 150_000,
+    core: 600_000,
     tournament: Tournament {
         runs: 2,
         breadth: 1.0,
@@ -67,7 +66,7 @@ const DEFAULT: Effort = Effort {
 };
 
 const QUALITY: Effort = Effort {
-    core: 500_000,
+    core: 2_000_000,
     tournament: Tournament {
         runs: 4,
         overlays: 1,
@@ -95,10 +94,8 @@ impl Effort {
             Preset::Quality => QUALITY,
             Preset::Best => BEST,
         };
-        effort.core = effort.core.max(CORE_PER_BLOCK * problem.bounds.k());
-        if preset <= Preset::Default && problem.graph.vertex_count() < SMALL {
-            effort.tournament.runs = 1;
-            effort.rebuilds = 0;
+        if preset != Preset::Fast && problem.graph.vertex_count() < SMALL {
+            effort.tournament.tries *= 4;
         }
         effort
     }

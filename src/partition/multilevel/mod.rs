@@ -56,6 +56,7 @@ fn sized<'r>(run: &Run<'r>, problem: &Problem<'_>) -> Run<'r> {
 
 /// The best answer found, which is legal unless that proved too hard.
 pub(crate) fn partition(problem: &Problem<'_>, search: &Search<'_>, run: &Run<'_>) -> Result<Vec<BlockId>> {
+    run.progress("partitioning", 0.0);
     if problem.bounds.k() == 1 {
         return Ok(vec![BlockId(0); problem.graph.vertex_count()]);
     }

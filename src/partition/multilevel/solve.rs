@@ -1,12 +1,12 @@
 //! One answer from nothing, and one answer from others.
 
 use super::bisect::{Tournament, bisect};
-use super::coarsen::{Coarsening, coarsen};
+use super::coarsen::{Coarsening, coarsen, coarsen_until};
 use super::districts::Districts;
 use super::effort::Effort;
 use super::{Answer, sized};
 use crate::error::Result;
-use crate::hypergraph::BlockId;
+use crate::hypergraph::{BlockId, Hypergraph};
 use crate::partition::Problem;
 use crate::partition::pack::pack;
 use crate::partition::recursive::bisect_recursively;
@@ -14,6 +14,8 @@ use crate::partition::repair::repair;
 use crate::random::Seed;
 use crate::run::Run;
 
+/// The core has at least this many vertices for each block.
+const CORE_VERTICES: usize = 320;
 /// A V-cycle coarsens to this many vertices for each block.
 const CYCLE_VERTICES: usize = 20;
 /// The most blocks of a district that is solved afresh, and of one that gets a V-cycle.
@@ -22,8 +24,10 @@ const CYCLED_BLOCKS: usize = 8;
 
 /// The whole method: coarsens a large problem to its core, splits and polishes that, and refines back up.
 pub(super) fn afresh(problem: &Problem<'_>, effort: &Effort, seed: Seed, run: &Run<'_>) -> Result<Answer> {
-    let how = Coarsening::to(effort.core, problem.graph);
-    let levels = coarsen(problem.graph, problem.domains, &[], &how, seed.child(0), run)?;
+    let pins = effort.core + problem.graph.pin_count().saturating_sub(effort.core) / 4;
+    let how = Coarsening::to(CORE_VERTICES * problem.bounds.k().max(8), problem.graph);
+    let is_core = |graph: &Hypergraph| graph.pin_count() <= pins;
+    let levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
     let core = &levels.last().map_or(*problem, |level| level.problem(problem));
     let mut answer = split(core, &effort.tournament, seed.child(1), run)?;
     if problem.bounds.k() > 2 {
