@@ -28,6 +28,8 @@ pub(super) struct Tournament {
     pub runs: usize,
     /// The levels at one depth of a tree hold about this many times the pins of the input.
     pub breadth: f64,
+    /// The most that one level divides the number of vertices by.
+    pub shrink: f64,
     /// The most leaves of a tree.
     pub hierarchies: usize,
     /// The starts on each leaf.
@@ -160,6 +162,7 @@ impl<'a> Tree<'a> {
     ) -> Result<Self> {
         let vertices = root.graph.vertex_count();
         let how = Coarsening::to((vertices / 6).clamp(20, COARSEST), root.graph);
+        let how = Coarsening { shrink: size.shrink, ..how };
         let top_groups = groups(root.graph, root.domains, starts);
         let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();
         let mut tree = Self { root: *root, depths: Vec::new() };

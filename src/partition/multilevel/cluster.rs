@@ -12,7 +12,7 @@ use crate::run::Run;
 
 const NONE: VertexId = VertexId(u32::MAX);
 /// A net of more pins is rated by a few of them.
-const WHOLE_NET: usize = 32;
+const WHOLE_NET: usize = 12;
 const ROUNDS: usize = 16;
 /// Vertices for each parallel task.
 const TASK: usize = 512;

@@ -38,6 +38,7 @@ const FAST: Effort = Effort {
     tournament: Tournament {
         runs: 1,
         breadth: 0.7,
+        shrink: 4.0,
         hierarchies: 12,
         tries: 4,
         field: 1.5,
@@ -54,6 +55,7 @@ const DEFAULT: Effort = Effort {
     tournament: Tournament {
         runs: 2,
         breadth: 1.0,
+        shrink: 4.0,
         hierarchies: 16,
         tries: 4,
         field: 2.0,
@@ -68,13 +70,13 @@ const DEFAULT: Effort = Effort {
 const QUALITY: Effort = Effort {
     core: 2_000_000,
     tournament: Tournament {
-        runs: 4,
+        runs: 2,
         overlays: 1,
         refinement: refinement(20, 0.25, 200, 4),
         ..DEFAULT.tournament
     },
     refinement: refinement(60, 0.4, 60, 2),
-    rebuilds: 3,
+    rebuilds: 2,
     cycles: 2,
 };
 

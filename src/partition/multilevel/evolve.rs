@@ -119,7 +119,8 @@ impl Population {
     ) -> Result<Vec<Answer>> {
         let mut random = seed.random();
         let mut effort = *effort;
-        // Circuits differ in the heat that suits them.
+        // Circuits differ in the heat and the levels that suit them.
+        effort.tournament.shrink = [2.0, 3.0, 4.0][random.random_range(0..3)];
         effort.tournament.refinement.anneal.heat *= [0.5, 1.0, 2.0, 4.0][random.random_range(0..4)];
         let fresh = afresh(problem, &effort, seed.child(0), run)?;
         if self.0.is_empty() || run.should_stop() {

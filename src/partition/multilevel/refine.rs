@@ -57,15 +57,13 @@ impl Refinement {
         if annealed.score <= start.score { annealed } else { descend(KWay::new(problem, start.blocks)) }
     }
 
-    /// Flows, and FM if they found anything. The result is no worse than `start`.
+    /// Flows. The result is no worse than `start`.
     pub(super) fn by_flows(&self, problem: &Problem<'_>, start: Answer, seed: Seed, run: &Run<'_>) -> Answer {
         if self.flows.rounds == 0 || start.score.cost == 0 || run.should_stop() {
             return start;
         }
         let mut state = KWay::new(problem, start.blocks);
-        if flows::refine(&mut state, &self.flows, seed, run) > 0 && problem.bounds.k() > 2 {
-            KWayFm::new(&state, seed).refine(&mut state, &MinCut, &self.fm, run);
-        }
+        flows::refine(&mut state, &self.flows, seed, run);
         Answer { score: state.score(), blocks: state.into_blocks() }
     }
 

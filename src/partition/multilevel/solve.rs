@@ -89,8 +89,8 @@ pub(super) fn polish(
     }
     let mut how = effort.refinement;
     how.anneal.sweeps = 0;
-    let answer = how.by_moves(problem, answer.blocks, seed, run);
-    Ok(how.by_flows(problem, answer, seed, run))
+    let answer = how.by_flows(problem, answer, seed, run);
+    Ok(how.by_moves(problem, answer.blocks, seed, run))
 }
 
 /// A V-cycle on a hierarchy that keeps every parent's cut, from the first parent, which is the best.
