@@ -32,6 +32,7 @@ pub(crate) enum Crossing {
 
 impl Hypergraph {
     /// Joins the vertices that have the same entry in `cluster_of`, which numbers `count` clusters from 0.
+    /// Once `run` is cancelled, the result lacks nets.
     pub(crate) fn contract(&self, cluster_of: &[VertexId], count: usize, keep: Keep, run: &Run<'_>) -> Self {
         let mut weights = vec![0; count * self.resources];
         for (vertex, cluster) in self.vertex_ids().zip(cluster_of) {
@@ -40,8 +41,10 @@ impl Hypergraph {
         let projection = Projection { graph: self, image: cluster_of, keep, crossing: Crossing::Split };
         let chunks =
             (0..self.net_count()).step_by(CHUNK).map(|start| start..self.net_count().min(start + CHUNK));
-        let images = run.map(chunks, |nets: Range<usize>| projection.map(nets.map(NetId::new)));
-        merge(&images, Parts::new(self.resources, weights), keep)
+        let is_cancelled = || self.net_count() > CHUNK && run.cancelled();
+        let map =
+            |nets: Range<usize>| projection.map(if is_cancelled() { 0..0 } else { nets }.map(NetId::new));
+        merge(run.map(chunks, map), Parts::new(self.resources, weights), keep, &is_cancelled)
     }
 
     /// The part on `vertices`, which are numbered in the order given.
@@ -56,7 +59,7 @@ impl Hypergraph {
         }
         let projection = Projection { graph: self, image: &image, keep, crossing };
         let nets = projection.map(self.net_ids().filter(|&net| touched[net]));
-        merge(&[nets], Parts::new(self.resources, weights), keep)
+        merge(vec![nets], Parts::new(self.resources, weights), keep, &|| false)
     }
 }
 
@@ -123,7 +126,7 @@ fn sort_and_dedup(pins: &mut Vec<VertexId>) {
 }
 
 /// Appends the images to `parts`, each merged into the first that is just like it.
-fn merge(images: &[Images], mut parts: Parts, keep: Keep) -> Hypergraph {
+fn merge(images: Vec<Images>, mut parts: Parts, keep: Keep, is_cancelled: &dyn Fn() -> bool) -> Hypergraph {
     const EMPTY: u32 = u32::MAX;
     let nets: usize = images.iter().map(|chunk| chunk.fingerprints.len()).sum();
     parts.pins.reserve(images.iter().map(|chunk| chunk.nets.pins.len()).sum());
@@ -133,6 +136,9 @@ fn merge(images: &[Images], mut parts: Parts, keep: Keep) -> Hypergraph {
     let mask = (nets * 2).next_power_of_two() - 1;
     let mut table = vec![(0, EMPTY); mask + 1];
     for chunk in images {
+        if is_cancelled() {
+            return Parts::new(parts.resources, parts.vertex_weights).finish();
+        }
         for (index, &fingerprint) in chunk.fingerprints.iter().enumerate() {
             let (pins, weight, wiring) = chunk.nets.net(index);
             let mut slot = fingerprint as usize & mask;

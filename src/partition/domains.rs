@@ -37,10 +37,14 @@ impl Domains {
             self.sets.push(set.clone());
             self.sets.len() as u32
         });
+        self.set_class(vertex, position);
+    }
+
+    fn set_class(&mut self, vertex: VertexId, class: u32) {
         if self.set_of.len() <= vertex.index() {
             self.set_of.resize(vertex.index() + 1, FREE);
         }
-        self.set_of[vertex] = position;
+        self.set_of[vertex] = class;
     }
 
     /// Whether every vertex may go anywhere.
@@ -79,8 +83,16 @@ impl Domains {
 
     /// The domains of clusters: the blocks that all their members allow.
     pub(crate) fn contract(&self, cluster_of: &[VertexId]) -> Self {
-        let mut coarse = Self::default();
-        self.limited().for_each(|(vertex, blocks)| coarse.restrict(cluster_of[vertex], blocks));
+        let mut coarse =
+            Self { set_of: Vec::new(), sets: self.sets.clone(), positions: self.positions.clone() };
+        for (vertex, blocks) in self.limited() {
+            match coarse.class(cluster_of[vertex]) {
+                class if class == FREE || class == self.class(vertex) => {
+                    coarse.set_class(cluster_of[vertex], self.class(vertex));
+                }
+                _ => coarse.restrict(cluster_of[vertex], blocks),
+            }
+        }
         coarse
     }
 

@@ -5,8 +5,8 @@ use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weight
 
 /// What a net costs a block: `touch` if it has a pin there, less `whole` if it has all its pins there.
 ///
-/// Summed over blocks, this one form gives every objective but for a constant, and for one block
-/// it gives the pins. A move changes the charges of its two blocks alone.
+/// Summed over blocks, this one form gives every objective but for a constant. A move changes the
+/// charges of its two blocks alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Charge {
     pub touch: Weight,
@@ -18,31 +18,6 @@ impl Charge {
     #[inline]
     pub(crate) fn between_two_of(self, blocks: usize) -> Weight {
         if blocks > 2 { self.touch } else { self.touch + self.whole }
-    }
-}
-
-/// What the blocks are charged for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tariff {
-    Objective(Objective),
-    /// A block's charge is the number of its pins.
-    Pins,
-}
-
-impl Tariff {
-    #[inline]
-    pub(crate) fn charge(self, graph: &Hypergraph, net: NetId) -> Charge {
-        let weight = graph.net_weight(net);
-        match self {
-            Self::Objective(Objective::Cut) => Charge { touch: 0, whole: weight },
-            Self::Objective(Objective::Km1) => Charge { touch: weight, whole: 0 },
-            Self::Objective(Objective::Soed) => Charge { touch: weight, whole: weight },
-            Self::Pins => {
-                let wiring = graph.wiring(net);
-                let wires = Weight::from(wiring.wires);
-                Charge { touch: wires, whole: if wiring.port { 0 } else { wires } }
-            }
-        }
     }
 }
 
@@ -66,7 +41,6 @@ struct Span {
 #[derive(Clone)]
 pub(crate) struct KWay<'a> {
     problem: Problem<'a>,
-    tariff: Tariff,
     blocks: Vec<BlockId>,
     spans: Vec<Span>,
     shares: Vec<Share>,
@@ -74,27 +48,21 @@ pub(crate) struct KWay<'a> {
     opened: Vec<NetId>,
     loads: Vec<Weight>,
     sizes: Vec<usize>,
-    charges: Vec<Weight>,
+    charge: Weight,
 }
 
 impl<'a> KWay<'a> {
-    /// Charges for the problem's objective.
     pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>) -> Self {
-        Self::with_tariff(problem, Tariff::Objective(problem.objective), blocks)
-    }
-
-    pub(crate) fn with_tariff(problem: &Problem<'a>, tariff: Tariff, blocks: Vec<BlockId>) -> Self {
         let (graph, k) = (problem.graph, problem.bounds.k());
         let mut state = Self {
             problem: *problem,
-            tariff,
             blocks,
             spans: vec![Span::default(); graph.net_count()],
             shares: vec![Share::default()],
             opened: Vec::new(),
             loads: vec![0; k * graph.resource_count()],
             sizes: vec![0; k],
-            charges: vec![0; k],
+            charge: 0,
         };
         for (vertex, &block) in graph.vertex_ids().zip(&state.blocks) {
             state.sizes[block] += 1;
@@ -111,7 +79,7 @@ impl<'a> KWay<'a> {
         let (pins, charge) = (self.graph().pins(net), self.charge_of(net));
         let Some(first) = pins.first().map(|&pin| self.blocks[pin]) else { return };
         if pins[1..].iter().all(|&pin| self.blocks[pin] == first) {
-            self.charges[first] += charge.touch - charge.whole;
+            self.charge += charge.touch - charge.whole;
             return;
         }
         let start = self.open(net);
@@ -122,7 +90,7 @@ impl<'a> KWay<'a> {
                 let pins = std::mem::take(&mut counts[block]);
                 self.shares[start + self.spans[net].len as usize] = Share { block, pins };
                 self.spans[net].len += 1;
-                self.charges[block] += charge.touch;
+                self.charge += charge.touch;
             }
         }
     }
@@ -186,20 +154,20 @@ impl<'a> KWay<'a> {
         self.sizes[block]
     }
 
-    /// The sum of what the nets cost the block.
-    #[inline]
-    pub(crate) fn charge(&self, block: BlockId) -> Weight {
-        self.charges[block]
-    }
-
     /// The sum of the blocks' charges: the objective, but for a constant.
+    #[inline]
     pub(crate) fn total_charge(&self) -> Weight {
-        self.charges.iter().sum()
+        self.charge
     }
 
     #[inline]
     pub(crate) fn charge_of(&self, net: NetId) -> Charge {
-        self.tariff.charge(self.graph(), net)
+        let weight = self.graph().net_weight(net);
+        match self.problem.objective {
+            Objective::Cut => Charge { touch: 0, whole: weight },
+            Objective::Km1 => Charge { touch: weight, whole: 0 },
+            Objective::Soed => Charge { touch: weight, whole: weight },
+        }
     }
 
     /// Whether the vertex's block can spare it, and keep a vertex and its lower limits.
@@ -234,7 +202,6 @@ impl<'a> KWay<'a> {
         self.problem.bounds.blocks().all(legal)
     }
 
-    /// The score under the problem's objective, whatever the tariff.
     pub(crate) fn score(&self) -> Score {
         let Problem { graph, bounds, objective, .. } = self.problem;
         Score {
@@ -266,8 +233,7 @@ impl<'a> KWay<'a> {
             added += charge.touch * Weight::from(met == 1) - charge.whole * Weight::from(met == size);
             changed(&self.blocks, net, charge, left, met);
         }
-        self.charges[from] -= saved;
-        self.charges[to] += added;
+        self.charge += added - saved;
         self.sizes[from] -= 1;
         self.sizes[to] += 1;
         subtract_weights(&mut self.loads[from.index() * graph.resource_count()..], graph.weights(vertex));

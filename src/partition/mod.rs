@@ -19,6 +19,8 @@ pub(crate) mod queue;
 pub(crate) mod recursive;
 pub(crate) mod repair;
 pub(crate) mod replication;
+#[cfg(test)]
+mod tests;
 pub(crate) mod twoway;
 
 pub(crate) use domains::Domains;

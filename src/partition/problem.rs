@@ -91,6 +91,23 @@ impl Bounds {
         Self::new(upper.len(), lower.repeat(k), upper.repeat(k))
     }
 
+    /// The limits of two blocks, widened where they leave either a range of less than `width` times the
+    /// mean weight of `graph`'s vertices.
+    pub(crate) fn widened(&self, graph: &Hypergraph, width: f64) -> Self {
+        let (mut wide, [left, right]) = (self.clone(), [BlockId(0), BlockId(1)]);
+        for (r, &total) in graph.total_weights().iter().enumerate() {
+            let low = self.lower(left)[r].max(total - self.upper(right)[r]);
+            let high = self.upper(left)[r].min(total - self.lower(right)[r]);
+            let wanted = (width * total as f64 / graph.vertex_count() as f64) as Weight;
+            let step = wanted.saturating_sub(high.saturating_sub(low).max(0)).max(0) / 2;
+            for i in [r, self.resources + r] {
+                wide.lower[i] -= step;
+                wide.upper[i] += step;
+            }
+        }
+        wide
+    }
+
     #[inline]
     pub(crate) fn k(&self) -> usize {
         self.upper.len() / self.resources

@@ -70,7 +70,8 @@ impl Recursion<'_> {
             }
             let crossing = self.problem.objective.crossing();
             let inner = |block: BlockId| {
-                half.clone().position(|b| b == blocks.start + block.index()).map(BlockId::new)
+                let block = blocks.start + block.index();
+                half.contains(&block).then(|| BlockId::new(block - half.start))
             };
             let domains = domains.project(members.iter().copied(), half.len(), inner);
             self.split(&graph.extract(members, Keep::Cut, crossing), &domains, half, seed.child(side), run)

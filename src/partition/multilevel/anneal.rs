@@ -127,7 +127,7 @@ fn anneal(
         let left = 1.0 - sweep as f32 / schedule.sweeps as f32;
         let price = temperature / (1.0 + LAXITY * left * left * left);
         pressure.adjust();
-        let (mut kept, mut uphill, end) = (0, 0, vertices.len());
+        let (mut kept, mut uphill, end) = (0, 0.0, vertices.len());
         for index in 0..end {
             work += 1;
             if work % 4096 == 0 && run.should_stop() {
@@ -154,7 +154,7 @@ fn anneal(
             kept += usize::from(!is_frozen);
             let (_, to, gain) = best;
             if to != from && pressure.shift(weights, from, to) {
-                uphill -= gain.min(0);
+                uphill -= gain.min(0) as f32;
                 state.relocate(vertex, to, |other| {
                     if !std::mem::replace(&mut listed[other], true) {
                         vertices.push(other);
@@ -164,7 +164,7 @@ fn anneal(
         }
         vertices.drain(kept..end);
         let wanted = schedule.heat * cost as f32 * (left * left + LAST_HEAT);
-        temperature *= 1.0 + 0.4 * (wanted - uphill as f32) / (wanted + uphill as f32);
+        temperature *= 1.0 + 0.4 * (wanted - uphill) / (wanted + uphill);
     }
 }
 

@@ -8,7 +8,7 @@ use super::refine::Refinement;
 use super::{Answer, initial, sized};
 use crate::error::Result;
 use crate::hypergraph::{BlockId, VertexId};
-use crate::partition::Problem;
+use crate::partition::{Bounds, Problem};
 use crate::random::Seed;
 use crate::run::Run;
 
@@ -18,6 +18,9 @@ const COARSEST: usize = 100;
 /// fewer than `ALIKE`.
 const PROBES: usize = u128::BITS as usize;
 const ALIKE: u32 = 6;
+/// On a coarse level the balance may vary by this many clusters, whatever the limits. Else the cuts
+/// that happen to fit would drive out better ones that the next level can balance.
+const LEEWAY: f64 = 1.5;
 /// The most winners whose cuts an overlay keeps.
 const FINALISTS: usize = 6;
 
@@ -129,7 +132,9 @@ fn play(
         field = run.map(field.into_iter().enumerate(), advance);
     }
     let winner = field.into_iter().map(|entrant| entrant.answer).reduce(Answer::or);
-    Ok(size.refinement.by_flows(problem, winner.expect("every leaf has a start"), seed, run))
+    let winner = size.refinement.by_flows(problem, winner.expect("every leaf has a start"), seed, run);
+    // A two-way search has its own measure of the violation.
+    Ok(if winner.score.is_legal() { winner } else { Answer::count(problem, winner.blocks) })
 }
 
 /// Keeps the best `places` entrants of which no two are alike.
@@ -150,6 +155,8 @@ struct Tree<'a> {
     root: Problem<'a>,
     /// The branches at each depth below the root.
     depths: Vec<Vec<Branch>>,
+    /// The limits at each of those depths.
+    bounds: Vec<Bounds>,
 }
 
 impl<'a> Tree<'a> {
@@ -165,7 +172,7 @@ impl<'a> Tree<'a> {
         let how = Coarsening { shrink: size.shrink, ..how };
         let top_groups = groups(root.graph, root.domains, starts);
         let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();
-        let mut tree = Self { root: *root, depths: Vec::new() };
+        let mut tree = Self { root: *root, depths: Vec::new(), bounds: Vec::new() };
         loop {
             let affordable = if run.should_stop() { 1 } else { (size.breadth * tree.shrinkage()) as usize };
             let (parents, seed) = (tree.width(), seed.child(tree.depths.len()));
@@ -187,6 +194,7 @@ impl<'a> Tree<'a> {
             if branches.len() * 2 <= width {
                 return Ok(tree);
             }
+            tree.bounds.push(root.bounds.widened(&branches[0].level.graph, LEEWAY));
             tree.depths.push(branches);
         }
     }
@@ -198,7 +206,8 @@ impl<'a> Tree<'a> {
 
     /// The problem of a branch at the greatest depth.
     fn problem(&self, branch: usize) -> Problem<'_> {
-        self.depths.last().map_or(self.root, |branches| branches[branch].level.problem(&self.root))
+        let Some(branches) = self.depths.last() else { return self.root };
+        Problem { bounds: &self.bounds[self.depths.len() - 1], ..branches[branch].level.problem(&self.root) }
     }
 
     /// How many times the pins of a branch at the greatest depth the root has.

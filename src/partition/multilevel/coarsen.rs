@@ -133,7 +133,9 @@ pub(super) fn coarsen_until(
         let (graph, domains, groups) = levels
             .last()
             .map_or((graph, domains, &top_groups), |level| (&level.graph, &level.domains, &level.groups));
-        if is_enough(graph) { return Ok(levels); }
+        if is_enough(graph) {
+            return Ok(levels);
+        }
         run.progress("coarsening", 1.0 - graph.pin_count() as f64 / pins);
         match Level::below(graph, domains, groups, how, seed.child(levels.len()), run)? {
             Some(level) => levels.push(level),

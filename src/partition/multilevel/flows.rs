@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Mutex;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow_cutter::best_cut;
 use super::region::{Region, Scratch};
@@ -38,14 +38,14 @@ pub(super) struct Pair {
 pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<'_>) -> Weight {
     let (start, k) = (state.total_charge(), state.problem().bounds.k());
     let scratches = Mutex::new(Vec::new());
-    let mut improved: Option<Vec<[BlockId; 2]>> = None;
+    let mut improved: Option<FxHashSet<[BlockId; 2]>> = None;
     for round in 0..reach.rounds {
         let mut pairs = neighbours(state);
         pairs.truncate(PAIRS_PER_BLOCK * k);
         if let Some(improved) = &improved {
             pairs.retain(|pair| improved.contains(&pair.blocks));
         }
-        let improved = improved.insert(Vec::new());
+        let improved = improved.insert(FxHashSet::default());
         for batch in disjoint_batches(pairs, k) {
             let solve = |pair: &Pair| {
                 let mut scratch = scratches.lock().ok()?.pop().unwrap_or_else(|| Scratch::new(state.graph()));
@@ -56,20 +56,18 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
             };
             let results = run.map(&batch, |pair| if run.should_stop() { None } else { solve(pair) });
             for (pair, moves) in batch.iter().zip(results) {
-                let charge =
-                    |state: &KWay<'_>| pair.blocks.map(|block| state.charge(block)).iter().sum::<Weight>();
-                let before = charge(state);
+                let before = state.total_charge();
                 moves
                     .into_iter()
                     .flatten()
                     .for_each(|(vertex, to)| state.relocate(vertex, to, |_, _, _, _, _| {}));
-                debug_assert!(charge(state) <= before);
-                if charge(state) < before {
-                    improved.push(pair.blocks);
+                debug_assert!(state.total_charge() <= before);
+                if state.total_charge() < before {
+                    improved.insert(pair.blocks);
                 }
             }
         }
-        if improved.is_empty() {
+        if improved.is_empty() || run.should_stop() {
             break;
         }
     }

@@ -10,56 +10,9 @@ use crate::partition::queue::GainQueue;
 use crate::random::{Random, Seed};
 use crate::run::Run;
 
-/// What moves are legal, and what they are worth.
-pub(crate) trait Model {
-    /// What the search makes small is the sum of this over the blocks.
-    fn cost(&self, state: &KWay<'_>, block: BlockId) -> Weight;
-
-    /// Whether the vertex may leave its block.
-    fn can_leave(&self, state: &KWay<'_>, vertex: VertexId) -> bool;
-
-    /// By how much the cost falls if `vertex` goes to `to`, which lowers its own block's charge by
-    /// `leave` and raises that of `to` by `join`; `None` if it may not go there.
-    fn gain(
-        &self,
-        state: &KWay<'_>,
-        vertex: VertexId,
-        to: BlockId,
-        leave: Weight,
-        join: Weight,
-    ) -> Option<Weight>;
-}
-
-/// The sum of the charges, within the problem's bounds.
-pub(crate) struct MinCut;
-
-impl Model for MinCut {
-    #[inline]
-    fn cost(&self, state: &KWay<'_>, block: BlockId) -> Weight {
-        state.charge(block)
-    }
-
-    #[inline]
-    fn can_leave(&self, state: &KWay<'_>, vertex: VertexId) -> bool {
-        state.can_leave(vertex)
-    }
-
-    #[inline]
-    fn gain(
-        &self,
-        state: &KWay<'_>,
-        vertex: VertexId,
-        to: BlockId,
-        leave: Weight,
-        join: Weight,
-    ) -> Option<Weight> {
-        state.can_join(vertex, to).then_some(leave - join)
-    }
-}
-
 /// How hard to search.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Persistence {
+pub(super) struct Persistence {
     /// The most rounds of searches. Each starts where the one before it moved something.
     pub rounds: usize,
     /// The boundary vertices that each search starts from.
@@ -77,7 +30,7 @@ struct Marks {
 }
 
 /// A k-way search and its gain cache. While it lives, nothing else may move the state's vertices.
-pub(crate) struct KWayFm {
+pub(super) struct KWayFm {
     cache: GainCache,
     queue: GainQueue,
     marks: Vec<Marks>,
@@ -92,25 +45,19 @@ pub(crate) struct KWayFm {
 }
 
 impl KWayFm {
-    pub(crate) fn new(state: &KWay<'_>, seed: Seed) -> Self {
+    pub(super) fn new(state: &KWay<'_>, seed: Seed) -> Self {
         let (risen, moves, kept) = Default::default();
         let marks = vec![Marks::default(); state.graph().vertex_count()];
         let (cache, queue, random) = (GainCache::new(state), GainQueue::new(), seed.random());
         Self { cache, queue, marks, round: 0, listing: 0, risen, moves, kept, random }
     }
 
-    /// Returns by how much the model's cost fell. It may be called again, with another model.
-    pub(crate) fn refine(
-        &mut self,
-        state: &mut KWay<'_>,
-        model: &impl Model,
-        how: &Persistence,
-        run: &Run<'_>,
-    ) -> Weight {
+    /// Lowers the cost, and breaks no limit that held.
+    pub(super) fn refine(&mut self, state: &mut KWay<'_>, how: &Persistence, run: &Run<'_>) {
         let graph = state.graph();
         let small_cut_nets = state.cut_nets().filter(|&net| graph.net_size(net) <= LARGE_NET);
         let mut seeds = self.list(small_cut_nets.flat_map(|net| graph.pins(net)).copied());
-        let mut total = self.propagate(state, model, &seeds, run);
+        let mut total = self.propagate(state, &seeds, run);
         for round in 0..how.rounds {
             self.round += 1;
             self.kept.clear();
@@ -120,9 +67,9 @@ impl KWayFm {
                 self.queue.clear();
                 let mut started = 0;
                 while let Some(seed) = pending.next_if(|_| started < how.seeds) {
-                    started += usize::from(self.offer(state, model, seed));
+                    started += usize::from(self.offer(state, seed));
                 }
-                gained += self.search(state, model, how.patience);
+                gained += self.search(state, how.patience);
             }
             total += gained;
             if gained == 0 || (round > 0 && gained < total / 10) {
@@ -133,7 +80,6 @@ impl KWayFm {
             let near = nets.filter(|&&net| !state.spread(net).is_empty() && graph.net_size(net) <= 20);
             seeds = self.list(near.flat_map(|&net| graph.pins(net)).copied());
         }
-        total
     }
 
     /// The vertices, once each, in random order.
@@ -148,13 +94,7 @@ impl KWayFm {
     }
 
     /// Label propagation: makes each move that gains at once, and then looks at the neighbours.
-    fn propagate(
-        &mut self,
-        state: &mut KWay<'_>,
-        model: &impl Model,
-        seeds: &[VertexId],
-        run: &Run<'_>,
-    ) -> Weight {
+    fn propagate(&mut self, state: &mut KWay<'_>, seeds: &[VertexId], run: &Run<'_>) -> Weight {
         let mut total = 0;
         for (index, &seed) in seeds.iter().enumerate() {
             if index % 256 == 0 && run.should_stop() {
@@ -163,9 +103,9 @@ impl KWayFm {
             self.risen.clear();
             self.risen.push(seed);
             while let Some(vertex) = self.risen.pop() {
-                let Some((to, 1..)) = self.best_move(state, model, vertex) else { continue };
+                let Some((to, 1..)) = self.best_move(state, vertex) else { continue };
                 let (from, pending) = (state.block(vertex), self.risen.len());
-                let gain = self.make_move(state, model, vertex, to);
+                let gain = self.make_move(state, vertex, to);
                 if gain > 0 {
                     total += gain;
                 } else {
@@ -179,22 +119,18 @@ impl KWayFm {
 
     /// The best block for the vertex, the lighter of two as good, and the estimated gain.
     #[inline]
-    fn best_move(
-        &mut self,
-        state: &KWay<'_>,
-        model: &impl Model,
-        vertex: VertexId,
-    ) -> Option<(BlockId, Weight)> {
-        if !model.can_leave(state, vertex) {
+    fn best_move(&mut self, state: &KWay<'_>, vertex: VertexId) -> Option<(BlockId, Weight)> {
+        if !state.can_leave(vertex) {
             return None;
         }
         let options = self.cache.options(state, vertex);
         let mut best: Option<(BlockId, Weight)> = None;
         for (to, join) in options.neighbours() {
-            let Some(gain) = model.gain(state, vertex, to, options.leave, join) else { continue };
+            let gain = options.leave - join;
             if best.is_none_or(|(other, most)| {
                 gain > most || (gain == most && state.load(to)[0] < state.load(other)[0])
-            }) {
+            }) && state.can_join(vertex, to)
+            {
                 best = Some((to, gain));
             }
         }
@@ -203,34 +139,27 @@ impl KWayFm {
 
     /// Queues the vertex, if it is free and has somewhere to go.
     #[inline]
-    fn offer(&mut self, state: &KWay<'_>, model: &impl Model, vertex: VertexId) -> bool {
+    fn offer(&mut self, state: &KWay<'_>, vertex: VertexId) -> bool {
         let is_free = self.marks[vertex].moved != self.round;
-        let best = if is_free { self.best_move(state, model, vertex) } else { None };
+        let best = if is_free { self.best_move(state, vertex) } else { None };
         best.inspect(|&(_, gain)| self.queue.push(vertex, gain)).is_some()
     }
 
     /// Moves the vertex, adds to `risen` those whose gains rose, and returns the true gain.
     #[inline]
-    fn make_move(
-        &mut self,
-        state: &mut KWay<'_>,
-        model: &impl Model,
-        vertex: VertexId,
-        to: BlockId,
-    ) -> Weight {
-        let from = state.block(vertex);
-        let before = model.cost(state, from) + model.cost(state, to);
+    fn make_move(&mut self, state: &mut KWay<'_>, vertex: VertexId, to: BlockId) -> Weight {
+        let before = state.total_charge();
         self.listing += 1;
         self.cache.relocate(state, vertex, to, |other| {
             if std::mem::replace(&mut self.marks[other].listed, self.listing) != self.listing {
                 self.risen.push(other);
             }
         });
-        before - model.cost(state, from) - model.cost(state, to)
+        before - state.total_charge()
     }
 
     /// Moves from the queue until that looks hopeless, and keeps the best prefix. Returns its gain.
-    fn search(&mut self, state: &mut KWay<'_>, model: &impl Model, patience: usize) -> Weight {
+    fn search(&mut self, state: &mut KWay<'_>, patience: usize) -> Weight {
         let (mut gained, mut best, mut kept) = (0, 0, 0);
         let mut walk = Walk::default();
         self.moves.clear();
@@ -238,7 +167,7 @@ impl KWayFm {
             if self.marks[vertex].moved == self.round {
                 continue;
             }
-            let Some((to, estimate)) = self.best_move(state, model, vertex) else { continue };
+            let Some((to, estimate)) = self.best_move(state, vertex) else { continue };
             if GainQueue::rank(estimate) < rank {
                 self.queue.push(vertex, estimate);
                 continue;
@@ -249,7 +178,7 @@ impl KWayFm {
             self.marks[vertex].moved = self.round;
             self.moves.push((vertex, state.block(vertex)));
             self.risen.clear();
-            gained += self.make_move(state, model, vertex, to);
+            gained += self.make_move(state, vertex, to);
             if gained > best {
                 walk = Walk::default();
             }
@@ -257,7 +186,7 @@ impl KWayFm {
                 (best, kept) = (gained, self.moves.len());
             }
             for index in 0..self.risen.len() {
-                self.offer(state, model, self.risen[index]);
+                self.offer(state, self.risen[index]);
             }
         }
         for (vertex, from) in self.moves.drain(kept..).rev() {

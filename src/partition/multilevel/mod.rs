@@ -12,7 +12,7 @@ mod effort;
 mod evolve;
 mod flow_cutter;
 pub(crate) mod flows;
-pub(crate) mod fm;
+mod fm;
 mod initial;
 mod refine;
 mod region;

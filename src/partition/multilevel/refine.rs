@@ -4,7 +4,7 @@ use super::Answer;
 use super::anneal::{self, Schedule};
 use super::coarsen::Level;
 use super::flows::{self, Reach};
-use super::fm::{KWayFm, MinCut, Persistence};
+use super::fm::{KWayFm, Persistence};
 use super::twoway_fm::TwoWayFm;
 use crate::error::Result;
 use crate::hypergraph::BlockId;
@@ -44,7 +44,7 @@ impl Refinement {
     fn k_way(&self, problem: &Problem<'_>, blocks: Vec<BlockId>, seed: Seed, run: &Run<'_>) -> Answer {
         let descend = |mut state: KWay<'_>| {
             rebalance(&mut state, run);
-            KWayFm::new(&state, seed).refine(&mut state, &MinCut, &self.fm, run);
+            KWayFm::new(&state, seed).refine(&mut state, &self.fm, run);
             Answer { score: state.score(), blocks: state.into_blocks() }
         };
         let mut state = KWay::new(problem, blocks);

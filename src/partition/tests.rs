@@ -1,0 +1,126 @@
+//! Everything that a search keeps up to date, against a count from scratch.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::gains::GainCache;
+use super::kway::KWay;
+use super::multilevel::{Coarsening, coarsen, flows};
+use super::twoway::TwoWay;
+use super::{Bounds, Domains, Metrics, Objective, Problem};
+use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, Keep, VertexId, Wiring};
+use crate::random::{Random, Seed};
+use crate::run::with_threads;
+
+const OBJECTIVES: [Objective; 3] = [Objective::Cut, Objective::Km1, Objective::Soed];
+
+/// Two resources, weights from 0, and nets of up to six pins, near one another.
+fn hypergraph(vertices: u32, random: &mut Random) -> Hypergraph {
+    let mut builder = HypergraphBuilder::new(2);
+    for _ in 0..vertices {
+        builder.add_vertex(&[random.random_range(0..4), random.random_range(0..2)]).unwrap();
+    }
+    for _ in 0..2 * vertices {
+        let (first, size) = (random.random_range(0..vertices), random.random_range(0..7));
+        let pins: Vec<_> =
+            (0..size).map(|_| VertexId((first + random.random_range(0..8)) % vertices)).collect();
+        let wiring = Wiring { driver: None, wires: random.random_range(1..3), port: random.random_bool(0.2) };
+        builder.add_wired_net(pins, random.random_range(0..5), wiring).unwrap();
+    }
+    builder.build()
+}
+
+/// Calls `check` with seeded problems of each objective, and a random partition of each.
+fn each_problem(vertices: u32, ks: &[u32], check: impl Fn(&Problem<'_>, Vec<BlockId>, &mut Random)) {
+    for seed in 0..12 {
+        let random = &mut Seed::new(seed).random();
+        let (graph, k) = (&hypergraph(vertices, random), *ks.choose(random).unwrap());
+        let (bounds, domains) = (&Bounds::epsilon(graph, k as usize, 0.5), &Domains::default());
+        let blocks = (0..vertices).map(|_| BlockId(random.random_range(0..k))).collect();
+        check(&Problem { graph, bounds, domains, objective: OBJECTIVES[seed as usize % 3] }, blocks, random);
+    }
+}
+
+/// By how much the cost falls if `vertex` goes to `to`.
+fn gain(problem: &Problem<'_>, blocks: &[BlockId], vertex: VertexId, to: BlockId) -> i64 {
+    let mut moved = blocks.to_vec();
+    moved[vertex] = to;
+    problem.score(blocks).cost - problem.score(&moved).cost
+}
+
+#[test]
+fn two_way_gains_are_exact_after_every_move() {
+    each_problem(20, &[2], |problem, blocks, random| {
+        let problem = &Problem { objective: Objective::Cut, ..*problem };
+        let mut state = TwoWay::new(problem, blocks);
+        for _ in 0..30 {
+            let (counted, kept) = (problem.score(state.blocks()), state.score());
+            assert_eq!((kept.cost, kept.is_legal()), (counted.cost, counted.is_legal()));
+            for vertex in problem.graph.vertex_ids() {
+                let other = BlockId::new(1 - state.side(vertex));
+                assert_eq!(state.gain(vertex), gain(problem, state.blocks(), vertex, other));
+            }
+            state.flip(VertexId(random.random_range(0..20)), |_, _, _| {});
+        }
+    });
+}
+
+#[test]
+fn cached_gains_are_exact_after_every_move() {
+    each_problem(16, &[2, 3, 5], |problem, blocks, random| {
+        let mut state = KWay::new(problem, blocks);
+        let mut cache = GainCache::new(&state);
+        for _ in 0..25 {
+            assert_eq!(state.score(), problem.score(state.blocks()));
+            let mut moves = Vec::new();
+            for vertex in problem.graph.vertex_ids() {
+                for to in problem.bounds.blocks().filter(|&to| to != state.block(vertex)) {
+                    let options = cache.options(&state, vertex);
+                    assert_eq!(options.leave - options.join(to), gain(problem, state.blocks(), vertex, to));
+                    moves.push((vertex, to));
+                }
+            }
+            let &(vertex, to) = moves.choose(random).unwrap();
+            cache.relocate(&mut state, vertex, to, |_| {});
+        }
+    });
+}
+
+#[test]
+fn contraction_keeps_costs_loads_pins_and_fixed_vertices() {
+    each_problem(300, &[2, 5], |problem, blocks, _| {
+        let (graph, k) = (problem.graph, problem.bounds.k());
+        let domains =
+            Domains::fixed(blocks.iter().enumerate().map(|(i, &block)| (i % 7 == 0).then_some(block)));
+        let how = Coarsening { keep: Keep::Pins, ..Coarsening::to(20, graph) };
+        let levels =
+            with_threads(1, |run| coarsen(graph, &domains, &[&blocks], &how, Seed::new(1), run)).unwrap();
+        assert!(!levels.is_empty());
+        let figures = |graph: &Hypergraph, blocks: &[BlockId]| {
+            let metrics = Metrics::count(graph, blocks, k);
+            let loads: Vec<_> = problem.bounds.blocks().map(|block| metrics.load(block).to_vec()).collect();
+            (metrics.cut, metrics.km1, metrics.soed, metrics.pins, loads)
+        };
+        let (expected, mut blocks, mut domains) = (figures(graph, &blocks), blocks, &domains);
+        for level in &levels {
+            for (vertex, &cluster) in level.cluster_of.iter().enumerate() {
+                assert_eq!(domains.blocks(VertexId::new(vertex)), level.domains.blocks(cluster));
+            }
+            (blocks, domains) = (level.restrict(&blocks), &level.domains);
+            assert_eq!(figures(&level.graph, &blocks), expected);
+        }
+    });
+}
+
+#[test]
+fn flows_gain_what_they_claim_and_break_no_limit() {
+    each_problem(200, &[2, 4], |problem, blocks, _| {
+        let before = problem.score(&blocks);
+        let mut state = KWay::new(problem, blocks);
+        let reach = flows::Reach { pins_per_net: 50, rounds: 2 };
+        let gained = with_threads(1, |run| flows::refine(&mut state, &reach, Seed::new(1), run));
+        let after = problem.score(state.blocks());
+        assert!(gained > 0 && after.violation <= before.violation && after.empty == 0);
+        assert_eq!(after.cost, before.cost - gained);
+    });
+}

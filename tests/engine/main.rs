@@ -1,0 +1,11 @@
+//! The multilevel engine, through the library and the command line.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod case;
+mod control;
+mod odd;
+mod optimum;
+mod properties;
+mod starts;

@@ -1,0 +1,69 @@
+//! What holds of every answer, on seeded problems that are known to have one.
+
+use netkerf::Preset;
+use rand::RngExt;
+
+use crate::case::{Case, PRESETS, random};
+
+#[test]
+fn answers_keep_unlike_limits_on_several_resources() {
+    for seed in 0..40 {
+        let random = &mut random(seed);
+        let (vertices, k) = (random.random_range(30..400), random.random_range(2..10));
+        let (mut case, planted) = Case::planted(vertices, k, 6, random);
+        case.options.preset = PRESETS[usize::from(seed % 4 == 0)];
+        assert!(case.cost(&case.solve()) < case.cost(&planted), "seed {seed}");
+    }
+}
+
+#[test]
+fn perfect_balance_is_reached() {
+    for k in [2, 3, 7, 16] {
+        let mut case = Case::circuit(40 * k, k, &mut random(k as u64));
+        case.options.capacities = vec![vec![40]; k];
+        assert_eq!(case.loads(&case.solve()), vec![vec![40]; k]);
+    }
+}
+
+#[test]
+fn heavy_vertices_are_spread_though_nets_tie_them() {
+    for k in [2, 5, 8] {
+        let mut case = Case::circuit(50 * k, k, &mut random(1));
+        // Each block has room for one heavy vertex, and all of them are neighbours.
+        case.weights[..k].fill(vec![200]);
+        case.nets.push((100, (0..k).collect()));
+        case.options.capacities = vec![vec![252]; k];
+        let mut heavy = case.solve()[..k].to_vec();
+        heavy.sort_unstable();
+        assert!(heavy.into_iter().eq(0..k as u32));
+    }
+}
+
+#[test]
+fn the_threads_change_nothing() {
+    let cases = [
+        (Preset::Fast, 6000, 3),
+        (Preset::Default, 1500, 2),
+        (Preset::Default, 1200, 9),
+        (Preset::Quality, 700, 5),
+        (Preset::Best, 650, 2),
+    ];
+    for (preset, vertices, k) in cases {
+        let (case, _) = Case::planted(vertices, k, 30, &mut random(k as u64));
+        let solve = |threads| case.clone().with(|o| (o.preset, o.threads) = (preset, Some(threads))).solve();
+        assert_eq!(solve(1), solve(3), "{preset:?}, k {k}");
+    }
+}
+
+#[test]
+fn the_seed_changes_the_answer() {
+    let case = Case::circuit(500, 6, &mut random(1)).with(|options| options.preset = Preset::Fast);
+    assert_ne!(case.solve(), case.with(|options| options.seed = 1).solve());
+}
+
+#[test]
+fn a_thousand_blocks_are_filled() {
+    let case = Case::mesh(64, 64, 1024, 0).with(|options| options.preset = Preset::Fast);
+    // Squares of four cut 3,968 nets, and no other shape of four cuts under 4,992.
+    assert!(case.cost(&case.solve()) < 4400);
+}
