@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Direction, Name, Names, PropertyList, Range, ShapeId, Signal, WireId};
+use crate::error::Result;
 use crate::id::id_type;
+use crate::run::Run;
 
 id_type! {
     /// A cell's position in its module.
@@ -183,14 +185,22 @@ impl Module {
 
     /// Takes every cell out and hands it to `rewrite`, which adds whatever replaces it. This is the way
     /// to change how many pins a cell has.
-    pub fn rewrite_cells(&mut self, mut rewrite: impl FnMut(&mut Self, Cell, &[Signal])) {
+    pub fn rewrite_cells(
+        &mut self,
+        run: &Run<'_>,
+        mut rewrite: impl FnMut(&mut Self, Cell, &[Signal]) -> Result<()>,
+    ) -> Result<()> {
         let (cells, ends) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.pin_ends));
         let pins = std::mem::take(&mut self.pins);
         let mut start = 0;
-        for (cell, end) in cells.into_iter().zip(ends) {
-            rewrite(self, cell, &pins[start..end as usize]);
+        for (index, (cell, end)) in cells.into_iter().zip(ends).enumerate() {
+            if index % 1024 == 0 {
+                run.check()?;
+            }
+            rewrite(self, cell, &pins[start..end as usize])?;
             start = end as usize;
         }
+        Ok(())
     }
 
     pub fn wire_count(&self) -> usize {

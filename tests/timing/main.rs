@@ -1,5 +1,7 @@
 //! The longest path, and the option that shortens it.
 
+#![cfg(feature = "cli")]
+
 #[path = "../common/mod.rs"]
 mod common;
 
@@ -62,6 +64,90 @@ fn the_reported_path_is_the_longest_in_the_written_files() {
     }
 }
 
+/// Runs `assign` without and with `--timing`, checks both answers, and returns their summaries. `delay` is
+/// given the summary and two devices.
+fn compare(sandbox: &Sandbox, arguments: &str, delay: fn(&Value, &str, &str) -> f64) -> [Value; 2] {
+    ["", "--timing"].map(|option| {
+        let summary = assign(sandbox, &format!("a.blif {arguments} {option}"));
+        Folder::read(sandbox, "out", &|from, to| delay(&summary, from, to)).check(&summary["timing"]);
+        sandbox.netkerf("verify a.blif out").ok();
+        summary
+    })
+}
+
+fn delay_of(summary: &Value) -> f64 {
+    summary["timing"]["delay"].as_f64().unwrap()
+}
+
+#[test]
+fn the_option_shortens_paths_at_no_cost() {
+    let mut ratio = 1.0;
+    for (seed, replicate) in [(1, "none"), (2, "logic"), (3, "all")] {
+        let sandbox = with_parts(36, 40);
+        sandbox.write("a.blif", circuit(200, seed));
+        let [plain, timed] = compare(&sandbox, &format!("--replicate {replicate}"), |_, _, _| 10.0);
+        assert!(timed["cost"].as_f64() <= plain["cost"].as_f64() && delay_of(&timed) <= delay_of(&plain));
+        assert!(replicate != "none" || timed["copies"] == 0);
+        ratio *= delay_of(&timed) / delay_of(&plain);
+    }
+    assert!(ratio < 0.9_f64.powi(3), "{ratio}");
+}
+
+#[test]
+fn the_option_keeps_constraints_and_repeats_on_any_threads() {
+    let sandbox = with_parts(36, 40);
+    sandbox
+        .write("a.blif", circuit(120, 5))
+        .write("rules", "netkerf-constraints 1\nfix fpga2 n11\nfix fpga0 n12\n");
+    let [one, three] = [1, 3].map(|threads| {
+        assign(&sandbox, &format!("a.blif --timing --constraints rules --threads {threads}"));
+        sandbox.files("out")
+    });
+    assert!(one == three);
+    assert!(
+        sandbox.read("out/fpga2.blif").contains(" n11\n1-0 1")
+            && sandbox.read("out/fpga0.blif").contains(" n12\n1-0 1")
+    );
+}
+
+#[test]
+fn a_board_gives_each_link_its_delay() {
+    let sandbox = with_parts(36, 80);
+    let fpgas: String = (0..5).map(|fpga| format!("<fpga name='f{fpga}' type='part'/>")).collect();
+    let links: String = (1..5)
+        .map(|to| format!("<link from='f{}' to='f{to}' wires='30' delay='{}.5'/>", to - 1, 4 * to))
+        .collect();
+    sandbox.write("a.blif", circuit(200, 2)).write("board.xml", format!("<board>{fpgas}{links}</board>"));
+    let [plain, timed] = compare(&sandbox, "--board board.xml", |_, from, to| {
+        4.0 * from.max(to)[1..].parse::<f64>().unwrap() + 0.5
+    });
+    assert!(delay_of(&timed) < delay_of(&plain), "{} {}", plain["timing"], timed["timing"]);
+}
+
+#[test]
+fn a_crossing_between_cards_takes_twenty() {
+    let sandbox = with_parts(36, 40);
+    sandbox.write("a.blif", circuit(200, 2));
+    let [plain, timed] = compare(&sandbox, "--card-devices 2", |summary, from, to| {
+        let cards = summary["cards"].as_array().unwrap();
+        let card = |device: &str| {
+            cards.iter().position(|card| card["devices"].as_array().unwrap().contains(&json!(device)))
+        };
+        if card(from) == card(to) { 10.0 } else { 20.0 }
+    });
+    let cards = |summary: &Value| summary["cards"].as_array().unwrap().len();
+    assert!(delay_of(&timed) < delay_of(&plain) && (2..=cards(&plain)).contains(&cards(&timed)));
+}
+
+#[test]
+fn a_hypergraph_has_no_paths_to_shorten() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.hgr", "1 2\n1 2\n")
+        .netkerf("assign a.hgr --devices xc3000 --timing -o out")
+        .warns(&["--timing has no effect"]);
+}
+
 #[test]
 fn a_design_without_registers_is_timed_between_its_ports() {
     let sandbox = with_parts(1, 8);
@@ -105,13 +191,16 @@ fn clocks_end_no_path_and_liberty_tells_logic_from_registers() {
         &assign(&sandbox, &format!("a.v --cells {}", repository("formats/examples/gates.lib")))["timing"];
     assert_eq!((timing["delay"].as_f64(), &timing["unknown_cells"]), (Some(2.0), &json!(0)));
     assert_eq!(assign(&sandbox, "a.v")["timing"]["unknown_cells"], 5);
+    sandbox
+        .netkerf("assign a.v --devices parts.xml --timing -o out")
+        .warns(&["timed as a register", "--cells"]);
 }
 
 #[test]
 fn a_combinational_loop_gets_a_warning() {
     let sandbox = with_parts(2, 8);
     sandbox.write("a.blif", ".model top\n.inputs c\n.outputs q\n.latch x q re c 0\n.names q y x\n11 0\n.names x z y\n11 0\n.names z z\n0 1\n.end\n");
-    sandbox.netkerf("assign a.blif --devices parts.xml -o out").warns(&["combinational loop"]);
+    sandbox.netkerf("assign a.blif --devices parts.xml --timing -o out").warns(&["combinational loop"]);
     assert_eq!(sandbox.read_json("out/assignment.json")["timing"]["loops"], 2);
 }
 
@@ -124,4 +213,19 @@ fn a_very_long_path_needs_no_stack() {
         format!(".model top\n.inputs c\n.outputs n0\n.latch n0 n30000 re c 0\n{chain}.end\n"),
     );
     assert_eq!(assign(&sandbox, "a.blif")["timing"]["delay"].as_f64(), Some(30_001.0));
+}
+
+#[test]
+fn small_verilog_models_are_told_apart() {
+    let sandbox = with_parts(9, 9);
+    let design = |gate: &str| {
+        format!(
+            "module DFF (input CK, D, output reg Q); always @(posedge CK) Q <= D; endmodule
+         module NAND2 (input A, B, output Y); assign Y = {gate}; endmodule
+         module top (input c, output q); DFF f (c, e, q); NAND2 a (q, q, d), b (d, q, e); endmodule"
+        )
+    };
+    let timing = &assign(sandbox.write("a.v", design("~(A & B)")), "a.v")["timing"];
+    assert_eq!((timing["delay"].as_f64(), &timing["unknown_cells"]), (Some(3.0), &json!(0)));
+    assert_eq!(assign(sandbox.write("a.v", design("A ? B : Y")), "a.v")["timing"]["unknown_cells"], 2);
 }

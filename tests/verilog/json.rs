@@ -76,6 +76,10 @@ fn faults_are_placed_and_explained() {
             ["a.json:2:", "twice"],
         ),
         (in_top(r#""cells": {"c": {"type": "top"}}}}}"#), ["recursive", "nesting depth"]),
+        (
+            in_top(r#""cells": {"c": {"type": "sub", "parameters": {"N": 2}}}}, "sub": {}}}"#),
+            ["sets `N`", "hierarchy"],
+        ),
         (in_top(r#""memories": {"m": {}}}}}"#), ["a.json:2:", "memory_collect"]),
         (in_top(r#"}, "top": {}}}"#), ["a.json:2:", "defined twice"]),
         (in_top(r#""cells": {"c": {"#), ["a.json:2:", "ends in the middle"]),

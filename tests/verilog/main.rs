@@ -1,5 +1,7 @@
 //! Verilog, Yosys JSON and cell definitions, judged by Icarus Verilog, Yosys and ABC.
 
+#![cfg(feature = "cli")]
+
 #[path = "../common/mod.rs"]
 mod common;
 

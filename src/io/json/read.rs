@@ -49,11 +49,33 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Netlist> {
             );
         }
     }
+    check_parameters(&netlist)?;
     // The devices of a board are each the top of their own file.
     let shapes = netlist.shapes.ids().map(|shape| netlist.shapes[shape].type_name);
     let used: rustc_hash::FxHashSet<Name> = shapes.collect();
     netlist.top = tops.into_iter().find(|top| !used.contains(top));
     Ok(netlist)
+}
+
+/// A module in JSON is built for one set of values, so an instance cannot give it others.
+fn check_parameters(netlist: &Netlist) -> Result<()> {
+    let inner =
+        |shape| netlist.definition(shape).map(|id| &netlist.modules[id]).filter(|module| !module.is_leaf());
+    let inner: Vec<_> = netlist.shapes.ids().map(inner).collect();
+    for (cell, _) in netlist.modules.iter().flat_map(Module::cells) {
+        let Some(module) = inner[cell.shape] else { continue };
+        let differs = |given: &&Property| {
+            given.kind == PropertyKind::Parameter
+                && netlist.properties.value(module.properties, given.kind, given.key) != Some(given.value)
+        };
+        if let Some(given) = netlist.properties[cell.properties].iter().find(differs) {
+            let [cell, key, module] = [cell.name, given.key, module.name].map(|name| &netlist.names[name]);
+            let cause =
+                format!("cell `{cell}` sets `{key}`, and module `{module}` is not built for that value");
+            return Err(Error::input(cause, "run `hierarchy -top NAME` before `write_json`"));
+        }
+    }
+    Ok(())
 }
 
 /// The error for `fault`, at its place. `failure` is the reader's own reason to stop, if it had one.

@@ -39,14 +39,14 @@ pub(super) fn convert(lowering: &mut Lowering<'_>) -> Result<()> {
         if let Some(buses) = buses.get(&module.name) {
             *module = with_bus_ports(lowering, module, buses);
         }
-        module.rewrite_cells(|module, cell, pins| {
+        module.rewrite_cells(lowering.run, |module, cell, pins| {
             if lowering.netlist.shapes[cell.shape].is_instance() {
                 add_instance(lowering, module, cell, buses, pins);
             } else {
                 module.add_cell(cell, pins.iter().copied());
             }
-        });
-        Ok(())
+            Ok(())
+        })
     })
 }
 

@@ -23,22 +23,18 @@ pub(super) fn raise(lowering: &mut Lowering<'_>, module: &mut Module) -> Result<
         let net = raiser.net(wire);
         raiser.holders.entry(net).or_default().push(wire);
     }
-    let mut outcome = Ok(());
-    module.rewrite_cells(|module, cell, pins| {
+    module.rewrite_cells(raiser.lowering.run, |module, cell, pins| {
         let is_primitive = raiser.lowering.netlist.shapes[cell.shape].kind == Kind::Primitive;
         if is_primitive && raiser.lowering.target != Dialect::Verilog {
-            outcome =
-                std::mem::replace(&mut outcome, Ok(())).and_then(|()| raiser.primitive(module, cell, pins));
-        } else if raiser
-            .yosys_cell(module, cell, pins)
-            .or_else(|| raiser.tristate(module, cell, pins))
-            .is_none()
-        {
+            return raiser.primitive(module, cell, pins);
+        }
+        if raiser.yosys_cell(module, cell, pins).or_else(|| raiser.tristate(module, cell, pins)).is_none() {
             module.add_cell(cell, pins.iter().copied());
         }
-    });
+        Ok(())
+    })?;
     raiser.drop_absorbed_initials(module);
-    outcome
+    Ok(())
 }
 
 struct Raiser<'l, 'a> {

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::error::Result;
 use crate::netlist::{
-    Assign, Connection, Constant, Direction, INITIAL, Module, Name, Port, PropertyKind, Range, Shape,
+    Assign, Cell, Connection, Constant, Direction, INITIAL, Module, Name, Port, PropertyKind, Range, Shape,
     ShapeId, Signal, WireId,
 };
 
@@ -24,7 +24,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     lowering.each_module(|lowering, module| {
         lowering.convert_contents(module);
         note_wire_losses(lowering, module);
-        *module = Scalars::new(lowering, module).convert(&ports, &mut shapes);
+        *module = Scalars::new(lowering, module).convert(&ports, &mut shapes)?;
         Ok(())
     })?;
     for mut module in lowering.netlist.modules.take() {
@@ -145,7 +145,7 @@ impl<'l, 'a> Scalars<'l, 'a> {
         mut self,
         ports: &FxHashMap<Name, PortNames>,
         shapes: &mut FxHashMap<ShapeId, (ShapeId, Vec<usize>)>,
-    ) -> Module {
+    ) -> Result<Module> {
         let old = self.old;
         self.add_ports(&ports[&old.name]);
         for assign in &old.assigns {
@@ -161,7 +161,10 @@ impl<'l, 'a> Scalars<'l, 'a> {
                 });
             }
         }
-        for (cell, pins) in old.cells() {
+        for (index, (cell, pins)) in old.cells().enumerate() {
+            if index % 1024 == 0 {
+                self.lowering.run.check()?;
+            }
             let (shape, kept) =
                 &*shapes.entry(cell.shape).or_insert_with(|| scalar_shape(self.lowering, cell.shape, ports));
             let directions: Vec<_> = self.lowering.netlist.shapes[*shape].directions().collect();
@@ -171,9 +174,9 @@ impl<'l, 'a> Scalars<'l, 'a> {
                 .map(|(&pin, direction)| self.pin(pins[pin], direction).into())
                 .collect();
             let name = self.lowering.legal(cell.name);
-            self.new.add_cell(crate::netlist::Cell { name, shape: *shape, ..*cell }, pins);
+            self.new.add_cell(Cell { name, shape: *shape, ..*cell }, pins);
         }
-        self.new
+        Ok(self.new)
     }
 
     /// Inputs have the first claim on a wire that several ports share.

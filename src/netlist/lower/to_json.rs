@@ -17,7 +17,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     from_blif::convert(lowering)?;
     let mut undirected = None;
     lowering.each_module(|lowering, module| {
-        module.rewrite_cells(|module, cell, pins| {
+        module.rewrite_cells(lowering.run, |module, cell, pins| {
             let shape = &lowering.netlist.shapes[cell.shape];
             match shape.kind {
                 Kind::Lut => add_lut(lowering, module, cell, pins),
@@ -31,8 +31,8 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
                     module.add_cell(cell, pins.iter().copied());
                 }
             }
-        });
-        Ok(())
+            Ok(())
+        })
     })?;
     if let Some(name) = undirected {
         lowering.run.warn(format!(

@@ -6,19 +6,28 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, from_blif};
 use crate::error::Result;
-use crate::netlist::{Cell, Connection, Module, Name, Property, PropertyKind, PropertyList, Signal};
+use crate::netlist::{Cell, Connection, Module, Name, Property, PropertyKind, PropertyList, ShapeId};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     from_blif::convert(lowering)?;
     let (mut parameters, mut renamed) = (BTreeSet::new(), Renamed::default());
+    let (mut shapes, mut lists) = (FxHashMap::default(), FxHashMap::default());
     lowering.each_module(|lowering, module| {
         renamed.wires(lowering, module);
         Ok(())
     })?;
     lowering.each_module(|lowering, module| {
-        module.rewrite_cells(|module, cell, pins| add_cell(lowering, &mut renamed, module, cell, pins));
-        parameters.extend(module.cells().map(|(cell, _)| (cell.shape, cell.properties)));
-        Ok(())
+        module.rewrite_cells(lowering.run, |module, cell, pins| {
+            let (shape, order) =
+                shapes.entry(cell.shape).or_insert_with(|| convert_shape(lowering, &mut renamed, cell.shape));
+            let list = cell.properties;
+            let properties =
+                *lists.entry(list).or_insert_with(|| by_position(lowering, list).unwrap_or(list));
+            let cell = Cell { name: lowering.legal(cell.name), shape: *shape, properties, ..cell };
+            module.add_cell(cell, order.iter().map(|&pin| pins[pin]));
+            parameters.insert((cell.shape, properties));
+            Ok(())
+        })
     })?;
     for mut module in lowering.netlist.modules.take() {
         module.name = renamed.name(lowering, Name::EMPTY, module.name);
@@ -74,37 +83,21 @@ impl Renamed {
     }
 }
 
-fn add_cell(
-    lowering: &mut Lowering<'_>,
-    renamed: &mut Renamed,
-    module: &mut Module,
-    mut cell: Cell,
-    pins: &[Signal],
-) {
-    cell.name = lowering.legal(cell.name);
-    if !lowering.netlist.shapes[cell.shape].is_instance() {
-        module.add_cell(cell, pins.iter().copied());
-        return;
-    }
-    let mut shape = lowering.netlist.shapes[cell.shape].clone();
-    let mut pins = pins.to_vec();
+/// The shape for Verilog, and the old position of each of its pins.
+fn convert_shape(lowering: &mut Lowering<'_>, renamed: &mut Renamed, id: ShapeId) -> (ShapeId, Vec<usize>) {
+    let mut shape = lowering.netlist.shapes[id].clone();
+    let mut spans: Vec<_> = shape.spans().map(|(&connection, span)| (connection, span)).collect();
     if let Some(order) = positions(lowering, shape.connections.iter().map(|connection| connection.port)) {
-        let spans: Vec<_> = shape.spans().map(|(&connection, span)| (connection, span)).collect();
-        let (open, written) =
-            (Connection { port: Name::EMPTY, width: 0, direction: None }, std::mem::take(&mut pins));
-        shape.connections.clear();
-        for index in order {
-            let (connection, span) = index.map_or((open, 0..0), |index| spans[index].clone());
-            shape.connections.push(Connection { port: Name::EMPTY, ..connection });
-            pins.extend(&written[span]);
-        }
+        let open = (Connection { port: Name::EMPTY, width: 0, direction: None }, 0..0);
+        spans = order.into_iter().map(|index| index.map_or(&open, |index| &spans[index]).clone()).collect();
+        shape.connections =
+            spans.iter().map(|&(connection, _)| Connection { port: Name::EMPTY, ..connection }).collect();
     }
     for connection in &mut shape.connections {
         connection.port = renamed.name(lowering, shape.type_name, connection.port);
     }
     shape.type_name = renamed.name(lowering, Name::EMPTY, shape.type_name);
-    let properties = by_position(lowering, cell.properties).unwrap_or(cell.properties);
-    module.add_cell(Cell { shape: lowering.netlist.shapes.intern(&shape), properties, ..cell }, pins);
+    (lowering.netlist.shapes.intern(&shape), spans.into_iter().flat_map(|(_, span)| span).collect())
 }
 
 /// `list` with its parameters in order and unnamed, if they are numbered.

@@ -3,6 +3,7 @@
 //! A first pass outlines the modules. Then each is read after those that it uses, a statement at a
 //! time, so that an instance always knows its type and no syntax tree is kept.
 
+mod behaviour;
 mod body;
 mod budget;
 mod cell_type;

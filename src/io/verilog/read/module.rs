@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::Shared;
+use super::behaviour::behaviour_of;
 use super::cell_type::{CellType, Class, Variant};
 use super::constant::Parameters;
 use super::outline::Outline;
 use super::scope::Scope;
 use crate::io::verilog::fault::{Fault, Outcome, Place};
 use crate::io::verilog::marks::{GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
-use crate::netlist::{Body, Module};
+use crate::netlist::{Behaviour, Body, Module};
 
 /// What a module turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,10 +43,11 @@ impl<'a> Shared<'a> {
         if let Some(token) = outline.behaviour.or(outline.is_primitive.then_some(outline.name)) {
             return self.add_leaf(outline, Role::Behavioural(token.into()));
         }
-        let warnings = self.warnings.len();
+        let (warnings, mut behaviour) = (self.warnings.len(), Behaviour::Unknown);
         let role = match self.base(outline, false).and_then(|variant| self.structure(variant)) {
             Err(Fault::Behaviour(place)) => Role::Behavioural(place),
             Ok(structure) if may_be_model && (structure.looks_like_model || outline.unit.library_cells) => {
+                behaviour = behaviour_of(&self.netlist, &structure.module);
                 Role::Model
             }
             structure => {
@@ -57,7 +59,11 @@ impl<'a> Shared<'a> {
             }
         };
         self.warnings.truncate(warnings);
-        self.add_leaf(outline, role)
+        let role = self.add_leaf(outline, role)?;
+        if let Some(id) = self.netlist.modules.find(self.netlist.names.intern(outline.name)) {
+            self.netlist.modules[id].behaviour = behaviour;
+        }
+        Ok(role)
     }
 
     /// Reads the copies that instances with parameters have asked for.
