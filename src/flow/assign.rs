@@ -82,6 +82,9 @@ impl Job<'_> {
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run(|run| {
+            if self.options.timing && !matches!(design.content(), Content::Netlist(..)) {
+                run.warn("only a netlist has paths, so --timing has no effect");
+            }
             if let Some(case) = design.case() {
                 return self.assign_case(design, case, library, run);
             }
@@ -208,10 +211,13 @@ impl Job<'_> {
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
         let search = self.device_search()?;
-        let search = |problem: &Problem<'_>| site.assign(problem, &search, run);
-        let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
         let paths = Paths::new(&flat, &model, run)?;
-        paths.warn(&flat, false, run);
+        paths.warn(&flat, self.options.timing, run);
+        let search = |problem: &Problem<'_>| match site.assign(problem, &search, run)? {
+            start if self.options.timing => site.shorten(problem, &paths, start, &search, run),
+            start => Ok(start),
+        };
+        let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
         let timing = longest_path(&flat, &model, &paths, &solution, &split.names);
         let cells = || flat.module().cell_ids();
         let homes = cells().map(|cell| split.instances(cell).next().map(|home| home.0)).collect();

@@ -176,6 +176,14 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         set: |options, value| some(&mut options.replicate_area, value.number(0.0..=1e6)),
     },
     OptionSpec {
+        name: "timing",
+        takes: Flag,
+        steps: &[Assign],
+        heading: SEARCHING,
+        help: "Shorten the longest path between registers, on the same devices",
+        set: |options, value| put(&mut options.timing, value.flag()),
+    },
+    OptionSpec {
         name: "constraints",
         takes: Files,
         steps: &[Partition, Evaluate, Assign],
