@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::survey::Survey;
+use crate::error::Result;
 use crate::netlist::{
     Cell, Connection, Direction, Kind, ModuleId, Name, Names, Netlist, Property, PropertyKind, Shape, Signal,
 };
+use crate::run::Run;
 use crate::target::Silicon;
 
 /// The attribute that tells an added buffer from the cells of a design with these `names`.
@@ -50,11 +52,17 @@ pub(super) fn add(netlist: &mut Netlist, device: ModuleId, survey: &Survey, sili
 }
 
 /// Turns each buffer of `device` that has the attribute `mark` into a plain wire.
-pub(crate) fn remove_added(netlist: &mut Netlist, device: ModuleId, silicon: &Silicon, mark: &str) {
+pub(crate) fn remove_added(
+    netlist: &mut Netlist,
+    device: ModuleId,
+    silicon: &Silicon,
+    mark: &str,
+    run: &Run<'_>,
+) -> Result<()> {
     let Netlist { names, shapes, properties, modules, .. } = netlist;
-    let Some(mark) = names.find(mark) else { return };
+    let Some(mark) = names.find(mark) else { return Ok(()) };
     let types = [Direction::Input, Direction::Output].map(|direction| silicon.buffer(direction));
-    modules[device].rewrite_cells(|module, cell, pins| {
+    modules[device].rewrite_cells(run, |module, cell, pins| {
         let shape = &shapes[cell.shape];
         let is_added = types.contains(&Some(&names[shape.type_name]))
             && properties.value(cell.properties, PropertyKind::Attribute, mark).is_some();
@@ -66,5 +74,6 @@ pub(crate) fn remove_added(netlist: &mut Netlist, device: ModuleId, silicon: &Si
             Some((output, input)) => module.add_assign(output, input),
             None => drop(module.add_cell(cell, pins.iter().copied())),
         }
-    });
+        Ok(())
+    })
 }

@@ -30,7 +30,7 @@ pub(super) fn strip_buffers(
                 return Err(Error::mismatch(format!("port `{port}` of {device} has no {buffer}")));
             }
         }
-        remove_added(netlist, device, silicon, &mark);
+        remove_added(netlist, device, silicon, &mark, run)?;
     }
     Ok(())
 }
