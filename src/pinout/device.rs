@@ -100,6 +100,12 @@ impl<'a> Device<'a> {
         let mut pins = self.own_ports(row).filter_map(|port| self.settings.pin(port, self.name()));
         let wired = (!is_unnamed(&row.pin)).then_some(row.pin.as_str());
         let Some(GivenPin { name, origin, .. }) = pins.next() else {
+            if let Some((pin, origin)) =
+                self.reserved().find(|(pin, _)| wired.is_some_and(|wired| wired.eq_ignore_ascii_case(pin)))
+            {
+                let cause = format!("the board brings `{}` to pin {pin} of {}", row.net, self.name());
+                return Err(origin.error(cause, "take the pin out of the board's file instead"));
+            }
             return Ok(wired.map(|pin| (pin, None)));
         };
         let (is_it, device) = (|other: &str| other.eq_ignore_ascii_case(name), self.name());

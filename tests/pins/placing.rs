@@ -30,6 +30,25 @@ fn a_port_stands_for_its_drivers_or_its_readers() {
 }
 
 #[test]
+fn names_reach_through_buffers_to_constant_outputs_and_behind_the_prefix_of_yosys() {
+    let flop = |name: &str, d: &str, q: &str| {
+        format!(".subckt FDRE C=clk CE=one R=zero D={d} Q={q}\n.cname {name}\n")
+    };
+    let design = ".model top\n.inputs c a\n.outputs y zero\n.names zero\n.names one\n1\n\
+        .subckt IBUF I=c O=ci\n.subckt BUFG I=ci O=clk\n.subckt IBUF I=a O=ai\n.subckt OBUF I=r2 O=y\n";
+    let flops = [flop("first", "ai", "r1"), flop("$flatten\\cpu.\\alu.$7", "r1", "r2")];
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("design.blif", design.to_owned() + &flops.concat())
+        .write("parts.xml", "<library extends='xc7'/>");
+    sandbox.assign_within("fix fpga1 port:a\nfix fpga2 cpu.alu\npin zero E3 on fpga3\npin c W19").ok();
+    assert_eq!([sandbox.holder("first"), sandbox.holder("$flatten")], ["fpga1", "fpga2"]);
+    assert_eq!(sandbox.pins("fpga3")["zero"], "E3");
+    // Only the larger packages have that pin.
+    assert_eq!(["fpga1", "fpga2"].map(|device| sandbox.pins(device)["c"].clone()), ["W19", "W19"]);
+}
+
+#[test]
 fn cells_stay_together_or_apart_against_the_cut() {
     let sandbox = sandbox(&pipeline(4, 4), &[("small", 30, 8)]);
     sandbox.assign_within("together s0 s2").ok();

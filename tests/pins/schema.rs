@@ -45,12 +45,17 @@ fn the_schema_describes_every_field_and_refuses_faults() {
         .write("least.xml", library(&[("plain", 30, 4)]).replace("cost=", "min-use='0.5' cost="));
     sandbox.write("packaged.xml", library(&[("XC7A35T-CSG324", 30, 3)]));
     sandbox.write("real.blif", ".model top\n.inputs c d\n.outputs q\n.subckt SB_DFF C=c D=d Q=q\n");
+    let connectors = "<connector name='J' fpga='left'><pin name='95'/></connector><connector name='K' fpga='right' wires='9'/></board>";
+    sandbox.write("board.xml", crate::boards::BOARD.replace("</board>", connectors));
+    sandbox.write("ice.xml", library(&[("iCE40HX1K-TQ144", 30, 6)]));
     let runs = [
         ("design.blif", "--devices parts.xml"),
         ("design.blif", "--devices least.xml"),
         ("design.blif", "--devices packaged.xml"),
         ("real.blif", "--devices ice40"),
         ("a.hgr", "--devices parts.xml"),
+        ("design.blif", "--devices parts.xml --card-devices 1"),
+        ("design.blif", "--devices ice.xml --board board.xml"),
     ];
     let mut summaries = Vec::from(runs.map(|(design, options)| {
         sandbox.assign_file(design, options).ok();
