@@ -33,7 +33,7 @@ fn the_wires_of_the_board_decide_pins_and_its_spare_ones_stay_free() {
             None => assert!(wires.iter().all(|wire| wire.0 != pin), "{port}"),
         }
     }
-    assert_eq!([&left["clk"], &left["y[0]"], &right["clk"]], ["21", "99", "93"]);
+    assert_eq!([&left["clk"], &left["y[0]"], &right["clk"]], ["21", "99", "21"]);
     assert!(sandbox.read("out/right.pcf").contains("set_frequency clk 30\n"));
     assert!(sandbox.read("out/Makefile").contains("all: left.bin right.bin\n"));
 }

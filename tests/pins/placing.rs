@@ -35,8 +35,9 @@ fn names_reach_through_buffers_to_constant_outputs_and_behind_the_prefix_of_yosy
         format!(".subckt FDRE C=clk CE=one R=zero D={d} Q={q}\n.cname {name}\n")
     };
     let design = ".model top\n.inputs c a\n.outputs y zero\n.names zero\n.names one\n1\n\
-        .subckt IBUF I=c O=ci\n.subckt BUFG I=ci O=clk\n.subckt IBUF I=a O=ai\n.subckt OBUF I=r2 O=y\n";
-    let flops = [flop("first", "ai", "r1"), flop("$flatten\\cpu.\\alu.$7", "r1", "r2")];
+        .subckt IBUF I=c O=ci\n.subckt BUFG I=ci O=clk\n.subckt IBUF I=a O=ai\n.subckt OBUF I=r2 O=y\n\
+        .subckt INV I=r1 O=n1\n";
+    let flops = [flop("first", "ai", "r1"), flop("$flatten\\cpu.\\alu.$7", "n1", "r2")];
     let sandbox = Sandbox::new();
     sandbox
         .write("design.blif", design.to_owned() + &flops.concat())
@@ -46,6 +47,9 @@ fn names_reach_through_buffers_to_constant_outputs_and_behind_the_prefix_of_yosy
     assert_eq!(sandbox.pins("fpga3")["zero"], "E3");
     // Only the larger packages have that pin.
     assert_eq!(["fpga1", "fpga2"].map(|device| sandbox.pins(device)["c"].clone()), ["W19", "W19"]);
+
+    sandbox.write("design.blif", sandbox.read("design.blif").replace("D=n1", "D=r1").replace("I=r1", "I=r2"));
+    sandbox.assign_within("fix fpga1 first\nfix fpga2 cpu").fails(1, &["contradicts", "synchroniser"]);
 }
 
 #[test]

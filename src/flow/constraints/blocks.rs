@@ -101,6 +101,7 @@ impl<'a> Placements<'a> {
                 cell_count: graph.vertex_count(),
                 cell_name: Box::new(move |cell| circuit.cell_name(cell)),
                 ports: Vec::new(),
+                flat: None,
             },
         };
         let number = |name: &str, origin: &Origin| {

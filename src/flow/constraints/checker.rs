@@ -21,6 +21,7 @@ enum Place {
 
 pub(super) struct Checker<'a> {
     all: &'a Placements<'a>,
+    group: &'a dyn Fn(VertexId) -> Option<String>,
     vertex: &'a dyn Fn(usize) -> Option<VertexId>,
     pub fixed: FxHashMap<VertexId, (u32, Claim<'a>)>,
     /// The types that are left to each place, and the last claim that took some away.
@@ -29,8 +30,12 @@ pub(super) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     /// Give it every `fix` before anything else.
-    pub(super) fn new(all: &'a Placements<'a>, vertex: &'a dyn Fn(usize) -> Option<VertexId>) -> Self {
-        Self { all, vertex, fixed: FxHashMap::default(), types: FxHashMap::default() }
+    pub(super) fn new(
+        all: &'a Placements<'a>,
+        group: &'a dyn Fn(VertexId) -> Option<String>,
+        vertex: &'a dyn Fn(usize) -> Option<VertexId>,
+    ) -> Self {
+        Self { all, group, vertex, fixed: FxHashMap::default(), types: FxHashMap::default() }
     }
 
     fn place(&self, item: usize) -> Option<Place> {
@@ -96,7 +101,7 @@ impl<'a> Checker<'a> {
             causes.extend(vertices.iter().filter_map(|&vertex| Some(self.fixed.get(&vertex?)?.1.1)));
         }
         let because = match causes.is_empty() {
-            true => "by the way that they are wired".into(),
+            true => format!("in {}", vertices[0].and_then(self.group).unwrap_or_else(|| "one group".into())),
             false => format!("by {}", listing(causes.iter().map(ToString::to_string))),
         };
         let reason = format!("`{other_name}` and `{name}` share a device {because}, and {fault}");

@@ -82,8 +82,12 @@ impl<'a> Placements<'a> {
             }
         }
         if constraints.placements.is_empty() && settings.pins().next().is_none() {
-            let subject =
-                Subject { cell_count: 0, cell_name: Box::new(|_| String::new()), ports: Vec::new() };
+            let subject = Subject {
+                cell_count: 0,
+                cell_name: Box::new(|_| String::new()),
+                ports: Vec::new(),
+                flat: None,
+            };
             return Ok(Self { subject, list: Vec::new() });
         }
         let mut placements = Self::new(constraints, subject(), Some(library), &number, run)?;
@@ -105,7 +109,8 @@ impl<'a> Placements<'a> {
 
     /// `model` is that of the subject, made with [`Self::demands`].
     pub(super) fn netlist_rules(&self, model: &Model) -> Result<Rules> {
-        self.rules(&|item| match item.checked_sub(self.subject.cell_count) {
+        let group = |vertex| Some(model.describe(self.subject.flat?, vertex));
+        self.rules(&group, &|item| match item.checked_sub(self.subject.cell_count) {
             Some(port) => model.outlet(self.subject.ports[port].wire?),
             // A clock's buffers go to each device that needs them, whatever a pattern matches.
             None => Some(CellId::new(item))
@@ -125,7 +130,7 @@ impl<'a> Placements<'a> {
             Some((vertices, count)) => (Cow::Owned(graph.contract(&vertices, count, keep, run)), vertices),
             None => (Cow::Borrowed(graph), ids(graph.vertex_count()).collect()),
         };
-        let rules = self.rules(&|item| vertices.get(item).copied())?;
+        let rules = self.rules(&|_| None, &|item| vertices.get(item).copied())?;
         Ok(Grouped { graph, vertices, rules })
     }
 }

@@ -134,8 +134,13 @@ impl<'a> Placements<'a> {
     }
 
     /// The rules on the vertices that `vertex` gives the items, which must have joined those that stay together.
-    pub(super) fn rules(&self, vertex: &dyn Fn(usize) -> Option<VertexId>) -> Result<Rules> {
-        let mut checker = Checker::new(self, vertex);
+    /// `group` says what else may have joined a vertex's cells.
+    pub(super) fn rules(
+        &self,
+        group: &dyn Fn(VertexId) -> Option<String>,
+        vertex: &dyn Fn(usize) -> Option<VertexId>,
+    ) -> Result<Rules> {
+        let mut checker = Checker::new(self, group, vertex);
         let mut rules = Rules::default();
         for placed in &self.list {
             if let Kind::Fix(number) = placed.kind {

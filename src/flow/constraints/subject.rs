@@ -11,6 +11,8 @@ pub(in crate::flow) struct Subject<'a> {
     pub cell_count: usize,
     pub cell_name: Box<dyn Fn(usize) -> String + 'a>,
     pub ports: Vec<Port>,
+    /// `None` for a design that has no logic.
+    pub flat: Option<&'a Flat>,
 }
 
 pub(in crate::flow) struct Port {
@@ -59,7 +61,7 @@ impl<'a> Subject<'a> {
             }
         }
         let cell_name = Box::new(|cell| flat.cell_label(CellId::new(cell)));
-        Self { cell_count, cell_name, ports }
+        Self { cell_count, cell_name, ports, flat: Some(flat) }
     }
 
     /// The cells are the vertices of `model`, and the ports are the terminals.
@@ -76,6 +78,7 @@ impl<'a> Subject<'a> {
             cell_count: model.nodes.len(),
             cell_name: Box::new(|cell| design.node_name(model.nodes[cell]).into()),
             ports,
+            flat: None,
         }
     }
 
