@@ -48,7 +48,7 @@ fn the_schema_describes_every_field_and_refuses_faults() {
     let connectors = "<connector name='J' fpga='left'><pin name='95'/></connector><connector name='K' fpga='right' wires='9'/></board>";
     sandbox.write("board.xml", crate::boards::BOARD.replace("</board>", connectors));
     sandbox.write("ice.xml", library(&[("iCE40HX1K-TQ144", 30, 6)]));
-    let case = repository("formats/elite/design.info");
+    let case = repository("formats/boards/elite/design.info");
     let runs = [
         ("design.blif", "--devices parts.xml"),
         (&case, ""),
