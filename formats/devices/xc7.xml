@@ -45,7 +45,11 @@
   <cell type="RAMB36E1" resource="bram18" count="2"/>
   <cell type="FIFO36E1" resource="bram18" count="2"/>
   <cell type="DSP48E1" resource="dsp"/>
-  <cell type="BUFG*" resource="gb"/>
+  <cell type="BUFG" resource="gb"/>
+  <cell type="BUFGCE" resource="gb"/>
+  <cell type="BUFGCE_1" resource="gb"/>
+  <cell type="BUFGCTRL" resource="gb"/>
+  <cell type="BUFGMUX*" resource="gb"/>
   <cell type="MMCME2_*" resource="mmcm"/>
   <cell type="PLLE2_*" resource="pll"/>
   <cell type="STARTUPE2" resource="startup"/>
@@ -96,7 +100,7 @@
              outputs="DO DOP *EMPTY *FULL *COUNT RDERR WRERR ECCPARITY [SD]BITERR"/>
   <primitive types="DSP48E1" outputs="P *OUT OVERFLOW UNDERFLOW PATTERN*" clocks="CLK" resets="RST*"
              dedicated="[ABP]COUT CARRYCASCOUT MULTSIGNOUT"/>
-  <primitive types="BUFG* BUFH BUFHCE" kind="buffer" outputs="O"/>
+  <primitive types="BUFG BUFGCE BUFGCE_1 BUFGCTRL BUFGMUX* BUFH BUFHCE" kind="buffer" outputs="O"/>
   <primitive types="BUFR BUFIO BUFMR*" outputs="O" clocks="I" dedicated="O"/>
   <primitive types="MMCME2_* PLLE2_*" outputs="CLKOUT* CLKFBOUT* *STOPPED DO DRDY LOCKED PSDONE"
              clocks="CLKIN[12] CLKFBIN DCLK PSCLK" resets="RST"/>

@@ -127,7 +127,8 @@ fn tie_for_real_parts(groups: &mut Groups<'_>, fabric: &Fabric<'_>, packing: &Pa
     for &pair in packing.pairs.iter().filter(|pair| !pair.iter().any(|cell| loose.contains(cell))) {
         groups.tie_all(pair, Bond::Packing);
     }
-    for (first, second) in fabric.unmarked_stages() {
+    for (first, second) in fabric.unmarked_stages().filter(|(a, b)| !(loose.contains(a) && loose.contains(b)))
+    {
         groups.tie_all([first, second], Bond::Synchroniser);
         groups.uncopied.push(first);
     }

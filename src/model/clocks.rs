@@ -2,6 +2,7 @@
 
 use super::fabric::{Fabric, Terminal};
 use crate::netlist::{CellId, WireId};
+use crate::target::PrimitiveKind;
 
 impl Fabric<'_> {
     /// For each net, whether it is on a clock pin or on its way to one: through buffers and inverters, or
@@ -16,13 +17,17 @@ impl Fabric<'_> {
     }
 
     /// For each net, whether it looks like a reset: it is on a reset pin, perhaps through an inverter; or
-    /// logic leads from it to one and no input but a clock bears on it, as with a power-on counter.
+    /// logic leads from it to one and no memory and no input but a clock bears on it, as with a
+    /// power-on counter.
     pub(super) fn reset_nets(&self, clocks: &[bool]) -> Vec<bool> {
         let direct = self.back_from_pins(|pin| pin.role.reset, true);
         let in_cone = self.back_from_pins(|pin| pin.role.reset, false);
         let inputs = self.flat.port_nets().filter(|&(net, direction)| direction.reads() && !clocks[net]);
+        let memories = self.cells().filter(|&cell| self.is(cell, PrimitiveKind::Registered));
         let from_outside = self
-            .spread(inputs.map(|(net, _)| net), |net| self.readers(net).flat_map(|cell| self.outputs(cell)));
+            .spread(inputs.map(|(net, _)| net).chain(memories.flat_map(|cell| self.outputs(cell))), |net| {
+                self.readers(net).flat_map(|cell| self.outputs(cell))
+            });
         self.flat.module().wires().map(|net| direct[net] || (in_cone[net] && !from_outside[net])).collect()
     }
 

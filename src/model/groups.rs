@@ -103,7 +103,11 @@ impl<'a> Groups<'a> {
                 if !(pin.role.pad || pin.is_output() || is_link) {
                     self.tie_all(driver.into_iter().chain([cell]), Bond::Dedicated);
                 } else if !std::mem::replace(&mut is_whole[net], true) {
-                    self.tie_all(fabric.nets.pins(net).iter().map(|pin| pin.cell), Bond::Dedicated);
+                    let mut cells = Vec::new();
+                    fabric.through_followers(net, follows, &mut |net| {
+                        cells.extend(fabric.nets.pins(net).iter().map(|pin| pin.cell));
+                    });
+                    self.tie_all(cells, Bond::Dedicated);
                 }
             }
         }

@@ -75,7 +75,7 @@ pub(crate) struct Demands {
     /// Each list of cells becomes one vertex.
     pub together: Vec<Vec<CellId>>,
     pub uncopied: Vec<CellId>,
-    /// Cells that rules may send to different devices, so that none is joined to another only to pack well.
+    /// Cells that rules may send to different devices, so that no guess and no gain in packing joins them.
     pub loose: Vec<CellId>,
     /// By root wire, in place of the model's own weights.
     pub net_weights: Vec<(WireId, Weight)>,

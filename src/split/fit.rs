@@ -5,7 +5,7 @@
 //! counted from their netlists, and if one overflows, the search runs again with that much less room.
 
 use super::Split;
-use crate::assign::{Assignment, Device, Problem};
+use crate::assign::{Assignment, Device, Offer, Problem};
 use crate::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::model::{Model, Packing};
@@ -53,23 +53,34 @@ pub(crate) fn fit<'a>(
             return Ok((assignment, split));
         }
         for (device, load) in assignment.devices.iter().zip(&loads).filter(|&pair| !holds(pair)) {
-            let (real, offer) = (&offers[device.type_id], &mut problem.offers[device.type_id]);
-            for (resource, (&counted, &summed)) in load.iter().zip(&device.load).enumerate() {
-                let excess = counted - real.capacity[resource];
-                if excess > 0 {
-                    // The next answer is as likely to miss, so each round gives up more.
-                    let room = (summed - excess - (counted - summed) * round / 2).max(summed / 2);
-                    offer.capacity[resource] = offer.capacity[resource].min(room);
-                }
-                if !real.is_used_enough(load) {
-                    let least = real.least[resource].saturating_add(summed - counted);
-                    offer.least[resource] = offer.least[resource].max(least);
-                }
-            }
+            tighten(&mut problem.offers[device.type_id], &offers[device.type_id], &device.load, load, round);
         }
     }
     Err(Error::infeasible(
         format!("after {MOST_ROUNDS} searches, some device still does not fit once its cells are packed"),
         "allow larger parts, or raise --max-use",
     ))
+}
+
+/// Takes room from `offer`, since a device whose weights add up to `summed` turned out to take `counted`,
+/// which the `real` offer does not allow.
+fn tighten(offer: &mut Offer, real: &Offer, summed: &[Weight], counted: &[Weight], round: Weight) {
+    let largest = (0..summed.len()).max_by_key(|&resource| summed[resource]).unwrap_or(0);
+    for resource in 0..summed.len() {
+        let (excess, missed) =
+            (counted[resource] - real.capacity[resource], counted[resource] - summed[resource]);
+        // The next answer is as likely to miss, so each round gives up more.
+        let less = excess + missed * round / 2;
+        // Weights that are far out cannot steer the search, and only a smaller share of the design helps.
+        let (lowered, room) = match less * 4 <= summed[resource] {
+            true => (resource, summed[resource] - less),
+            false => (largest, summed[largest] - summed[largest].max(4) / 4),
+        };
+        if excess > 0 {
+            offer.capacity[lowered] = offer.capacity[lowered].min(room.max(0));
+        }
+        if !real.is_used_enough(counted) {
+            offer.least[resource] = offer.least[resource].max(real.least[resource].saturating_sub(missed));
+        }
+    }
 }

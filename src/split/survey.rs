@@ -27,7 +27,7 @@ pub(crate) struct PortFacts {
     pub pad: bool,
     /// Whether a driver on it may let go.
     pub tristate: bool,
-    /// Whether it leads straight to a dedicated pin.
+    /// Whether it comes from a dedicated output, or is all that feeds a dedicated input.
     pub dedicated: bool,
 }
 
@@ -64,9 +64,12 @@ fn port_facts(fabric: &Fabric<'_>) -> Vec<PortFacts> {
         flat.port_nets().map(|(net, _)| (net, PortFacts::default())).collect();
     for cell in fabric.cells() {
         for pin in fabric.terminals(cell) {
-            let Some(facts) = pin.signal.wire().and_then(|net| facts.get_mut(&net)) else { continue };
+            let Some((net, facts)) = pin.signal.wire().and_then(|net| Some((net, facts.get_mut(&net)?)))
+            else {
+                continue;
+            };
             facts.tristate |= pin.is_output() && fabric.is(cell, PrimitiveKind::Tristate);
-            facts.dedicated |= pin.role.dedicated;
+            facts.dedicated |= pin.role.dedicated && (pin.is_output() || !fabric.nets.ends(net).output_pin);
             facts.pad |= pin.role.pad;
         }
     }

@@ -12,11 +12,10 @@ pub fn yosys_file(name: &str) -> String {
 }
 
 /// A design's ports, each as its name and its width.
-#[derive(Default)]
 pub struct Ports<'a> {
     pub clocks: &'a [&'a str],
     pub inputs: &'a [(&'a str, usize)],
-    /// With the inouts.
+    /// With the inouts. The bench pulls those whose names begin with `bus` to a random value.
     pub outputs: &'a [(&'a str, usize)],
 }
 
@@ -41,6 +40,14 @@ impl Ports<'_> {
             .unwrap();
         }
         self.outputs.iter().for_each(|(name, width)| writeln!(text, "wire [{width}-1:0] {name};").unwrap());
+        for (name, width) in self.outputs.iter().filter(|port| port.0.starts_with("bus")) {
+            writeln!(
+                text,
+                "reg [{width}-1:0] {name}_idle = 0; initial #5 forever #20 {name}_idle = $random;"
+            )
+            .unwrap();
+            writeln!(text, "assign (weak0, weak1) {name} = {name}_idle;").unwrap();
+        }
         let outputs: Vec<_> = self.outputs.iter().map(|port| port.0).collect();
         let all =
             self.clocks.iter().copied().chain(self.inputs.iter().map(|port| port.0)).chain(outputs.clone());

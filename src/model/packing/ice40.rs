@@ -1,6 +1,6 @@
 //! iCE40 logic cells, as nextpnr fills them. A cell has a LUT, a flip-flop and a carry, but the flip-flop
 //! must be the LUT's only reader, and the carry must be on the LUT's inputs. Where nextpnr's choice
-//! depends on the order of cells, this takes the dearer one.
+//! depends on the order of its tables, this takes the dearer one.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,12 +19,23 @@ const TILE_INPUTS: usize = 32;
 const LONGEST_CHAIN: usize = 126;
 
 pub(super) fn pack(fabric: &Fabric<'_>, packing: &mut Packing) {
-    let mut packer = Packer { fabric, flip_flops: FxHashMap::default(), luts: FxHashMap::default(), packing };
+    let (flip_flops, luts, widened, hosts) = Default::default();
+    let mut packer = Packer { fabric, flip_flops, luts, widened, hosts, packing };
     packer.pack_flip_flops();
     let carries: Vec<_> = fabric.cells().filter(|&cell| packer.is_carry(cell)).collect();
     packer.pack_carries(&carries);
-    let linked: FxHashSet<_> = carries.iter().filter_map(|&carry| packer.next_carry(carry)).collect();
-    carries.iter().filter(|carry| !linked.contains(carry)).for_each(|&first| packer.lay_chain(first));
+    packer.pack_operands(&carries);
+    let mut laid = FxHashSet::default();
+    for &carry in &carries {
+        let before = fabric.net_on(carry, "CI").and_then(|net| fabric.driver(net));
+        if !before.is_some_and(|cell| packer.is_carry(cell)) {
+            packer.lay_chain(carry, &mut laid);
+        }
+    }
+    // Where a chain forks, each carry of the other branches is a chain of its own, with a cell in and one out.
+    packing
+        .charges
+        .extend(carries.iter().filter(|carry| !laid.contains(carry)).map(|&carry| (carry, CELLS, 2)));
 }
 
 struct Packer<'a> {
@@ -33,6 +44,10 @@ struct Packer<'a> {
     flip_flops: FxHashMap<CellId, CellId>,
     /// The LUT in the cell of each carry that has one.
     luts: FxHashMap<CellId, CellId>,
+    /// The carries whose cells may hold the LUT of an operand instead.
+    widened: FxHashSet<CellId>,
+    /// The LUTs that may be in a carry's cell, in either way.
+    hosts: FxHashSet<CellId>,
     packing: &'a mut Packing,
 }
 
@@ -51,10 +66,11 @@ impl Packer<'_> {
         signal.filter(|signal| signal.constant().is_none_or(|constant| constant == Constant::One))
     }
 
-    /// The cells that `is_kind`, and have `net` on `port`.
+    /// The cells that `is_kind`, and have `net` on `port`. They come by name, which is how nextpnr meets them.
     fn readers_on(&self, net: WireId, is_kind: fn(&Self, CellId) -> bool, port: &str) -> Vec<CellId> {
         let is_wanted = |&cell: &CellId| is_kind(self, cell) && self.fabric.net_on(cell, port) == Some(net);
         let mut cells: Vec<_> = self.fabric.readers(net).filter(is_wanted).collect();
+        cells.sort_by_cached_key(|&cell| self.fabric.flat.cell_label(cell));
         cells.dedup();
         cells
     }
@@ -79,23 +95,44 @@ impl Packer<'_> {
     fn pack_carries(&mut self, carries: &[CellId]) {
         let (firsts, others): (Vec<_>, Vec<_>) =
             carries.iter().partition(|&&carry| self.fabric.net_on(carry, "CI").is_none());
-        let mut taken = FxHashSet::default();
         for carry in firsts.into_iter().chain(others) {
-            if let Some(lut) = self.lut_for(carry).filter(|&lut| taken.insert(lut)) {
+            if let Some(lut) = self.lut_for(carry).filter(|&lut| self.hosts.insert(lut)) {
                 self.luts.insert(carry, lut);
                 self.share(lut, carry);
             }
         }
     }
 
-    /// The one LUT that reads the carry's input; or, if that is constant, the one on its operands.
+    /// A carry that is still alone takes in a LUT of two inputs that makes one of its operands. Which of
+    /// several carries gets its first choice is open, but one of them does.
+    fn pack_operands(&mut self, carries: &[CellId]) {
+        let (taken, mut merged) = (self.hosts.clone(), FxHashSet::default());
+        for &carry in carries {
+            let is_small = |&lut: &CellId| {
+                self.is_lut(lut)
+                    && !(self.flip_flops.contains_key(&lut) || taken.contains(&lut))
+                    && self.input(lut, "I0").or(self.input(lut, "I1")).is_none()
+            };
+            let operands = ["I0", "I1"].into_iter().filter(|_| !self.luts.contains_key(&carry));
+            let drivers = operands.filter_map(|port| self.fabric.driver(self.fabric.net_on(carry, port)?));
+            let choices: Vec<_> = drivers.filter(is_small).collect();
+            let Some(&first) = choices.first() else { continue };
+            self.widened.insert(carry);
+            self.hosts.extend(choices);
+            if merged.insert(first) {
+                self.share(first, carry);
+            }
+        }
+    }
+
+    /// The first LUT that reads the carry's input; or, if that is constant, the only one on its operands.
     fn lut_for(&self, carry: CellId) -> Option<CellId> {
         let operands = ["I0", "I1"].map(|port| self.input(carry, port));
         let fits = |&lut: &CellId| {
             operands != [None, None] && ["I1", "I2"].map(|port| self.input(lut, port)) == operands
         };
         let candidates = match self.fabric.net_on(carry, "CI") {
-            Some(net) => self.readers_on(net, Self::is_lut, "I3"),
+            Some(net) => self.readers_on(net, Self::is_lut, "I3").into_iter().take(1).collect::<Vec<_>>(),
             None => {
                 let nets = operands
                     .iter()
@@ -114,24 +151,28 @@ impl Packer<'_> {
     }
 
     /// Charges for the cells that lead into and out of the chain that starts with `first`.
-    fn lay_chain(&mut self, first: CellId) {
+    fn lay_chain(&mut self, first: CellId, laid: &mut FxHashSet<CellId>) {
         let mut column = Column::default();
         if self.fabric.net_on(first, "CI").is_some() {
-            column.add_feed();
+            column.lead_in();
         }
         let mut link = Some(first);
-        while let Some(carry) = link {
-            column.add(self.logic_cell(self.luts.get(&carry).copied()));
+        while let Some(carry) = link.filter(|&carry| laid.insert(carry)) {
+            let mut cell = self.logic_cell(self.luts.get(&carry).copied());
+            cell.inputs += if self.widened.contains(&carry) { 2 } else { 0 };
+            column.add(cell);
             link = self.next_carry(carry);
             let Some(out) = self.fabric.net_on(carry, "CO") else { break };
             // Only the next cell up can read a carry: with its own carry, and with its LUT's last input.
             let above = match link {
                 Some(next) => self.luts.get(&next).copied(),
-                None => self.readers_on(out, Self::is_lut, "I3").first().copied(),
+                None => {
+                    self.readers_on(out, Self::is_lut, "I3").into_iter().find(|lut| !self.hosts.contains(lut))
+                }
             };
             let direct = usize::from(link.is_some()) + usize::from(above.is_some());
             if direct == 0 || self.fabric.fanout(out) > direct {
-                column.add_feed();
+                column.lead_out();
             }
             if link.is_none() && above.is_some() {
                 column.add(self.logic_cell(above));
@@ -155,8 +196,10 @@ struct LogicCell {
 }
 
 impl LogicCell {
-    /// A carry alone, or a cell that leads into or out of a chain.
+    /// A carry alone.
     const BARE: Self = Self { inputs: 2, controls: None };
+    /// A cell that leads into or out of a chain.
+    const FEED: Self = Self { inputs: 1, controls: None };
 }
 
 /// A chain on its way up a column of tiles.
@@ -166,29 +209,52 @@ struct Column {
     feeds: i64,
     /// The cells since it last started afresh.
     length: usize,
-    /// Those of the last tile.
+    /// Whether the last of them leads out of it.
+    is_tapped: bool,
+    /// The cells, the inputs and the controls of the last tile.
+    cells: usize,
     inputs: usize,
     controls: Option<Controls>,
 }
 
 impl Column {
-    fn add_feed(&mut self) {
-        self.feeds += 1;
-        self.add(LogicCell::BARE);
+    /// Starts afresh, with a cell that leads in.
+    fn lead_in(&mut self) {
+        *self = Self { feeds: self.feeds + 1, ..Self::default() };
+        self.push(LogicCell::FEED);
     }
 
-    /// A cell that does not go with its tile breaks the chain, which takes a cell out and another in.
+    fn lead_out(&mut self) {
+        self.push(LogicCell::FEED);
+        (self.feeds, self.is_tapped) = (self.feeds + 1, true);
+    }
+
+    /// A cell that does not go with its tile breaks the chain, which takes a cell out and another in. After
+    /// a cell that leads out, nextpnr asks that of the tile below too.
     fn add(&mut self, cell: LogicCell) {
-        if self.length.is_multiple_of(TILE_CELLS) {
-            (self.inputs, self.controls) = (0, None);
+        if self.is_tapped && !self.takes(&cell) {
+            self.lead_in();
         }
+        if self.cells >= TILE_CELLS {
+            (self.cells, self.inputs, self.controls) = (0, 0, None);
+        }
+        if !self.takes(&cell) {
+            self.lead_out();
+            self.lead_in();
+        }
+        self.push(cell);
+    }
+
+    fn takes(&self, cell: &LogicCell) -> bool {
         let controls = self.controls.as_ref().or(cell.controls.as_ref());
         let shared = controls.map_or(0, |each| each.enable.iter().chain(&each.reset).count());
-        let clashes = cell.controls.as_ref().is_some_and(|own| Some(own) != controls);
-        if clashes || self.inputs + cell.inputs + shared > TILE_INPUTS || self.length >= LONGEST_CHAIN {
-            *self = Self { feeds: self.feeds + 2, length: 1, inputs: LogicCell::BARE.inputs, controls: None };
-        }
-        self.length += 1;
+        cell.controls.as_ref().is_none_or(|own| Some(own) == controls)
+            && self.inputs + cell.inputs + shared <= TILE_INPUTS
+            && self.length < LONGEST_CHAIN
+    }
+
+    fn push(&mut self, cell: LogicCell) {
+        (self.length, self.cells, self.is_tapped) = (self.length + 1, self.cells + 1, false);
         self.inputs += cell.inputs;
         self.controls = self.controls.take().or(cell.controls);
     }

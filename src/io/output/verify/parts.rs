@@ -53,9 +53,13 @@ pub(super) fn check(
     let roles = Roles::new(&design.netlist, &summary.silicon);
     let fabric = Fabric::new(design, &roles, run)?;
     let is_free =
-        |&net: &_| fabric.nets.ends(net).is_port() || (fabric.driver(net).is_some() && fabric.is_steady(net));
-    let free: BTreeSet<_> =
-        design.module().wires().filter(is_free).map(|net| design.wire_label(net)).collect();
+        |net| fabric.nets.ends(net).is_port() || (fabric.driver(net).is_some() && fabric.is_steady(net));
+    let free: BTreeSet<_> = design
+        .module()
+        .wires()
+        .filter(|&wire| design.net(wire).wire().is_some_and(is_free))
+        .map(|wire| design.wire_label(wire))
+        .collect();
     for ((&device, survey), rows) in devices.iter().zip(&surveys).zip(lists) {
         let module = &netlist.modules[device];
         for (port, _) in module.ports.iter().zip(&survey.ports).filter(|(_, facts)| facts.dedicated) {

@@ -1,0 +1,24 @@
+//! The commands of `docs/tutorial.md`, run as they stand.
+
+use std::path::Path;
+
+use crate::common::{Outcome, Sandbox, binary, repository};
+use crate::flow::assert_ice40_bitstream;
+
+#[test]
+fn the_tutorial_leads_to_bitstreams() {
+    let page = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+    let blocks: Vec<_> =
+        page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(repository("examples"), sandbox.path("examples")).unwrap();
+    let path =
+        format!("{}:{}", Path::new(binary()).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let outcome =
+        Outcome::of(sandbox.command("bash").env("PATH", path).args(["-euc", &blocks.concat()])).ok();
+    assert!(outcome.stdout.contains("the board matches the RTL"), "{}", outcome.stdout);
+    for device in ["fpga0", "fpga1"] {
+        assert_ice40_bitstream(&sandbox, &format!("board/{device}.bin"));
+        assert!(sandbox.read(&format!("board/{device}.log")).contains("PASS at 25.00 MHz"));
+    }
+}
