@@ -20,7 +20,13 @@ from pathlib import Path
 
 import generate
 
-FORMS = {"blif": ("BLIF", ".blif"), "nested": ("BLIF, nested", ".nested.blif"), "verilog": ("Verilog", ".v")}
+FORMS = {
+    "blif": ("BLIF", ".blif"),
+    "nested": ("BLIF, nested", ".nested.blif"),
+    "verilog": ("Verilog", ".v"),
+    "json": ("Yosys JSON", ".json"),
+}
+BINARY = str(Path(os.environ.get("NETKERF", "target/release/netkerf")).resolve())
 NETKERF_RUNS = 3
 
 
@@ -45,9 +51,18 @@ def measure(command: list[str], folder: Path) -> Measure:
     return Measure(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, output)
 
 
+def write(path: Path, cells: int) -> Path:
+    """The JSON is converted from the Verilog."""
+    if path.suffix != ".json":
+        return generate.write(path, cells)
+    verilog = generate.write(path.with_suffix(".v"), cells)
+    measure([BINARY, "convert", verilog.name, "--quiet", "-o", path.name], path.parent)
+    verilog.unlink()
+    return path
+
+
 def netkerf(path: Path, cells: int) -> Measure:
-    binary = str(Path(os.environ.get("NETKERF", "target/release/netkerf")).resolve())
-    command = [binary, "stats", path.name, "--json"]
+    command = [BINARY, "stats", path.name, "--json"]
     best = min(measure(command, path.parent) for _ in range(NETKERF_RUNS))
     if json.loads(best.output)["cells"] != cells:
         sys.exit(f"netkerf did not find {cells} cells in {path.name}")
@@ -55,7 +70,8 @@ def netkerf(path: Path, cells: int) -> Measure:
 
 
 def yosys(path: Path) -> Measure:
-    script = f"{'read_verilog' if path.suffix == '.v' else 'read_blif'} {path.name}"
+    reader = {".v": "read_verilog", ".json": "read_json"}.get(path.suffix, "read_blif")
+    script = f"{reader} {path.name}"
     flatten = "; flatten top" if ".nested" in path.suffixes else ""
     return measure(["yosys", "-q", "-p", script + flatten], path.parent)
 
@@ -76,8 +92,9 @@ def compare(form: str, sizes: list[int], with_yosys: list[int], folder: Path) ->
     missed: list[str] = []
     before = None
     for cells in sizes:
-        path = generate.write(folder / f"design{ending}", cells)
-        size, ours, by_abc = path.stat().st_size / 1e6, netkerf(path, cells), abc(path)
+        path = write(folder / f"design{ending}", cells)
+        size, ours = path.stat().st_size / 1e6, netkerf(path, cells)
+        by_abc = None if form == "json" else abc(path)
         by_yosys = yosys(path) if cells in with_yosys else None
         # A hierarchy may flatten to any multiple of its file.
         flat_size = sum(map(len, generate.flat_blif(generate.make_design(cells)))) / 1e6 if form == "nested" else size
@@ -86,13 +103,13 @@ def compare(form: str, sizes: list[int], with_yosys: list[int], folder: Path) ->
         columns = [
             f"{title} | {cells:,} | {size:,.0f} MB | {ours} | {ours.megabytes / size:.1f}",
             f"{growth[0]:.1f}, {growth[1]:.1f}" if growth else "",
-            f"{by_abc} ({by_abc.seconds / ours.seconds:.0f}×)",
+            f"{by_abc} ({by_abc.seconds / ours.seconds:.0f}×)" if by_abc else "cannot read it",
             f"{by_yosys} ({by_yosys.seconds / ours.seconds:.0f}×)" if by_yosys else "not run",
         ]
         print(f"| {' | '.join(columns)} |", flush=True)
         aims = {
             "speed beside Yosys": not by_yosys or by_yosys.seconds >= 10 * ours.seconds,
-            "speed beside ABC": by_abc.seconds >= ours.seconds,
+            "speed beside ABC": not by_abc or by_abc.seconds >= ours.seconds,
             "memory": ours.megabytes <= 3 * flat_size,
             "growth": not growth or max(growth) <= 12,
         }
@@ -105,9 +122,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tiles", type=int, default=500, help="thousands of cells in the smaller design")
     parser.add_argument("--forms", nargs="+", choices=FORMS, default=list(FORMS))
-    parser.add_argument(
-        "--yosys", choices=["both", "small", "none"], default="both", help="the sizes that Yosys reads"
-    )
+    parser.add_argument("--yosys", choices=["both", "small", "none"], default="both", help="the sizes that Yosys reads")
     args = parser.parse_args()
     sizes = [args.tiles * generate.TILE, 10 * args.tiles * generate.TILE]
     with_yosys = sizes[: ["none", "small", "both"].index(args.yosys)]

@@ -55,7 +55,7 @@ pub(crate) fn shorten(
         run.check()?;
         run.progress("shortening paths", round as f64 / rounds as f64);
         let ways = crossings(&current);
-        let arrivals = Arrivals::new(paths, &current.layout, &ways);
+        let arrivals = Arrivals::new(paths, &current.layout, &ways, run)?;
         let rank = (arrivals.longest(), arrivals.critical_ends());
         if rank < best_rank {
             (best, best_rank) = (current.clone(), rank);
@@ -63,7 +63,7 @@ pub(crate) fn shorten(
         if round == rounds || best_rank.0 <= floor || run.should_stop() {
             break;
         }
-        add_weights(&mut weights, &arrivals.through(), best_rank.0, crossing);
+        add_weights(&mut weights, &arrivals.through(run)?, best_rank.0, crossing);
         drop(ways);
         let weigh = if current.mapping().is_some() { with_heavier_nets } else { with_connections };
         let graph = weigh(problem.graph, paths, &weights)?;

@@ -218,7 +218,7 @@ impl Job<'_> {
             start => Ok(start),
         };
         let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
-        let timing = longest_path(&flat, &model, &paths, &solution, &split.names);
+        let timing = longest_path(&flat, &model, &paths, &solution, &split.names, run)?;
         let cells = || flat.module().cell_ids();
         let homes = cells().map(|cell| split.instances(cell).next().map(|home| home.0)).collect();
         let copies = cells().flat_map(|cell| split.instances(cell).skip(1).map(move |to| (cell.index(), to)));

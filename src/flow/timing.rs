@@ -15,8 +15,10 @@ pub(super) fn longest_path(
     paths: &Paths,
     solution: &Assignment,
     devices: &[String],
-) -> Option<Timing> {
-    Arrivals::new(paths, &solution.layout, &timed::crossings(solution)).summary(flat, model, devices)
+    run: &Run<'_>,
+) -> Result<Option<Timing>> {
+    Ok(Arrivals::new(paths, &solution.layout, &timed::crossings(solution), run)?
+        .summary(flat, model, devices))
 }
 
 impl Site {

@@ -76,6 +76,8 @@ fn used_by(netlist: &Netlist, modules: &[ModuleId]) -> Vec<ModuleId> {
         .for_each(|(cell, _)| is_used[cell.shape] = true);
     let mut used: BTreeSet<_> =
         netlist.shapes.ids().filter(|&id| is_used[id]).filter_map(|id| netlist.definition(id)).collect();
-    modules.iter().for_each(|id| drop(used.remove(id)));
+    for id in modules {
+        used.remove(id);
+    }
     used.into_iter().collect()
 }

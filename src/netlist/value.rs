@@ -53,6 +53,9 @@ pub(crate) fn spell_bits(dialect: Dialect, bits: &[Constant]) -> String {
 
 /// `text` as a string literal, which every dialect spells as Verilog does.
 pub(crate) fn quote(text: &str) -> String {
+    if !text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
+        return ["\"", text, "\""].concat();
+    }
     let mut literal = String::from('"');
     for character in text.chars() {
         match character {

@@ -1,11 +1,13 @@
 //! When a signal reaches each instance of each point, and how long the paths through each connection are.
 
 use super::paths::{Arc, Paths, PointId};
-use super::{LOCAL, Ticks, ticks};
+use super::{LOCAL, POLL_PERIOD, Ticks, ticks};
 use crate::decimal::Decimal;
+use crate::error::Result;
 use crate::hypergraph::{BlockId, NetId};
 use crate::id::ids;
 use crate::partition::replication::Layout;
+use crate::run::Run;
 
 /// The way of a net from one device to another, where `None` is the design's port: for each crossing, the
 /// device that it reaches and its delay.
@@ -30,16 +32,24 @@ pub(crate) struct Arrivals<'a> {
 }
 
 impl<'a> Arrivals<'a> {
-    pub(crate) fn new(paths: &'a Paths, layout: &'a Layout, crossings: &'a Crossings<'a>) -> Self {
+    pub(crate) fn new(
+        paths: &'a Paths,
+        layout: &'a Layout,
+        crossings: &'a Crossings<'a>,
+        run: &Run<'_>,
+    ) -> Result<Self> {
         let mut arrivals = Self { paths, layout, crossings, firsts: Vec::new(), times: Vec::new() };
         for point in ids::<PointId>(paths.points.len()) {
+            if point.index() % POLL_PERIOD == 0 {
+                run.check()?;
+            }
             arrivals.firsts.push(arrivals.times.len() as u32);
             for instance in arrivals.instances(point) {
                 let latest = arrivals.latest(instance).map_or(0, |(_, _, time)| time);
                 arrivals.times.push(latest);
             }
         }
-        arrivals
+        Ok(arrivals)
     }
 
     /// The delay of the longest path.
@@ -55,12 +65,15 @@ impl<'a> Arrivals<'a> {
 
     /// For each of [`Paths::connections`]: the longest path through it, less its own delay; and that delay.
     /// `None` for one that leads to no end.
-    pub(crate) fn through(&self) -> Vec<Option<(Ticks, Ticks)>> {
+    pub(crate) fn through(&self, run: &Run<'_>) -> Result<Vec<Option<(Ticks, Ticks)>>> {
         let mut tails: Vec<Option<Ticks>> = vec![None; self.times.len()];
         self.ends().for_each(|end| tails[end.position] = Some(0));
         let mut through = vec![None; self.paths.connection_count()];
         for instance in ids::<PointId>(self.paths.points.len()).rev().flat_map(|point| self.instances(point))
         {
+            if instance.position % POLL_PERIOD == 0 {
+                run.check()?;
+            }
             let Some(tail) = tails[instance.position] else { continue };
             for (index, &arc) in self.paths.span(instance.point).zip(self.paths.arcs(instance.point)) {
                 let (source, delay) = self.source(arc, instance);
@@ -68,7 +81,7 @@ impl<'a> Arrivals<'a> {
                 through[index] = through[index].max(Some((self.time(source) + tail, delay)));
             }
         }
-        through
+        Ok(through)
     }
 
     pub(super) fn time(&self, instance: Instance) -> Ticks {

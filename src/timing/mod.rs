@@ -15,6 +15,8 @@ use crate::decimal::Decimal;
 /// A delay in thousandths, since a board's links need not take whole units.
 pub(crate) type Ticks = i64;
 
+/// Cells between two looks at whether the job is cancelled.
+const POLL_PERIOD: usize = 1 << 13;
 const PLACES: u32 = 3;
 /// The delay of a connection inside a device.
 pub(crate) const LOCAL: Ticks = 10_i64.pow(PLACES);

@@ -1,15 +1,12 @@
 //! The paths that are timed, as a graph without cycles. It does not depend on where the cells are.
 
-use super::PathEnds;
+use super::{POLL_PERIOD, PathEnds};
 use crate::error::Result;
 use crate::hypergraph::{NetId, VertexId};
 use crate::id::id_type;
 use crate::model::{Model, Nets};
 use crate::netlist::{Behaviour, CellId, Direction, Flat, Kind, ShapeId, WireId};
 use crate::run::Run;
-
-/// Cells between two looks at whether the job is cancelled.
-const POLL_PERIOD: usize = 1 << 15;
 
 id_type! {
     /// A point's position among the [`Paths`].
