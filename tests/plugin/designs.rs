@@ -71,4 +71,6 @@ pub fn sandbox() -> Sandbox {
     sandbox.write("changed.blif", pipeline(30).replacen("01 1", "00 1", 1));
     sandbox.write("chain.xml", CHAIN).write("right.txt", "netkerf-constraints 1\nfix right *\n");
     sandbox
+        .write("lut.v", "module top(input a, output y); SB_LUT4 #(.LUT_INIT(1)) l(.I0(a), .O(y)); endmodule");
+    sandbox
 }

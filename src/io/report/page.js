@@ -5,6 +5,7 @@ const tile = (label, value, ...details) =>
 
 function costTile() {
   const { cost, lower_bound: bound } = summary;
+  if (summary.board) return tile("Cost", figure(cost), "Of the FPGAs in use");
   const gap = cost === bound ? "Optimal: it meets the lower bound" : bound > 0 ? `${(100 * (cost / bound - 1)).toFixed(1)}% above the lower bound of ${figure(bound)}` : "The lower bound is 0";
   const against = track(cost > 0 ? bound / cost : 1, "roomy");
   against.classList.add("gap");
@@ -18,9 +19,11 @@ function devicesTile() {
   return tile("Devices", figure(devices.length), types.join(", "), summary.binding && `Limited by ${summary.binding}`);
 }
 
+const isSent = ({ direction, peers }) => direction !== "input" && peers.some((peer) => deviceIndex.has(peer));
+
 function tiles() {
   const { timing, board, copies } = summary;
-  const crossing = new Set(pins.filter(({ peers }) => peers.some((peer) => deviceIndex.has(peer))).map(({ net }) => net));
+  const crossing = new Set(pins.filter(isSent).map(({ net }) => net));
   return html("div", { class: "tiles" }, [
     costTile(),
     devicesTile(),

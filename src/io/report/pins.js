@@ -67,7 +67,7 @@ function notesSection() {
   const note = (nets, tag, text) =>
     nets.size > 0 && html("li", {}, html("button", { class: "link", onclick: () => searchFor(tag) }, counted(nets.size, `${tag} crossing`)), text);
   const notes = [
-    note(combinational, "combinational", ". Logic drives these nets, and not a register, so the board's delay adds to that of the logic."),
+    note(combinational, "combinational", ". Logic drives such a net, and not a register, so the board's delay adds to that of the logic."),
     note(resets, "reset", ". Devices finish configuring at different times: hold the reset until the last one is done."),
   ].filter(Boolean);
   return notes.length > 0 && section("notes", "Before you build the board", null, html("ul", {}, notes));

@@ -87,11 +87,11 @@ function cardsSection() {
 function boardSections() {
   const { board } = summary;
   if (!board) return null;
-  const passed = new Map(board.fpgas.map(({ name, through }) => [name, through]));
+  const passed = sum(board.fpgas.map(({ through }) => through));
   const link = ({ from, to, load, wires, delay }) => row([deviceChip(from), deviceChip(to), figure(delay), meter({ used: load, limit: wires })]);
   const connector = ({ name, fpga, wires, ports }) =>
     row([name, deviceChip(fpga), meter({ used: ports.length, limit: wires }), code(shortened(ports.join(" "), 200))]);
-  const note = `FPGAs pass on ${counted(sum([...passed.values()]), "net")} that they do not use.`;
+  const note = passed > 0 && `FPGAs pass on ${counted(passed, "net")} that they do not use.`;
   return [
     section("links", "Links", note, table(["From", "To", "Delay", "Wires"], board.links.map(link))),
     board.connectors.length > 0 && section("connectors", "Connectors", null, table(["Connector", "FPGA", "Wires", "Ports"], board.connectors.map(connector))),

@@ -102,7 +102,8 @@ proc boards_and_real_parts {} {
     same [dict get $report timing crossings] 0
     same [llength [netkerf::pin_list $fit middle]] 12
 
-    set fit [netkerf::assign $design -devices ice40 -parts {iCE40HX1K iCE40HX8K} -price {*=9 iCE40HX8K=2.5}]
+    set fit [netkerf::assign [netkerf::read_design lut.v] -devices ice40 -parts {iCE40HX1K iCE40HX8K} \
+        -price {*=9 iCE40HX8K=2.5}]
     same [dict get [netkerf::report $fit] cost] 2.5
     same [dict get [lindex [netkerf::pin_list $fit 0] 0] standard] LVCMOS33
 
