@@ -52,8 +52,11 @@ fn silence_our_panics() {
 #[cfg(target_os = "linux")]
 fn keep_main_thread() {
     static MAIN: std::sync::OnceLock<std::thread::Thread> = std::sync::OnceLock::new();
-    // SAFETY: neither call takes an argument, or can fail.
-    thread_local!(static IS_MAIN: bool = unsafe { libc::syscall(libc::SYS_gettid) == libc::c_long::from(libc::getpid()) });
+    fn is_main() -> bool {
+        // SAFETY: neither call takes an argument, or can fail.
+        unsafe { libc::syscall(libc::SYS_gettid) == libc::c_long::from(libc::getpid()) }
+    }
+    thread_local!(static IS_MAIN: bool = is_main());
     if IS_MAIN.with(bool::clone) {
         MAIN.get_or_init(std::thread::current);
     }

@@ -59,6 +59,7 @@ fn building(program: &str, folder: &Path) -> Command {
         ("CARGO_INCREMENTAL", "0"),
         ("CARGO", env!("CARGO")),
     ]);
+    command.env("CARGO_PROFILE_DEV_DEBUG_ASSERTIONS", "false");
     command
 }
 

@@ -98,6 +98,8 @@ fn boards_cards_levels_constraints_and_parts_agree_everywhere() {
         12.0
     );
     assert!(assign("pipeline.blif", &[("timing", "true")])["timing"]["delay"].is_number());
+    let copying = [("k", "3"), ("replicate", "all"), ("preset", "fast")];
+    shells.agree("partition", "pipeline.blif", 2, &copying);
     let case = repository("formats/boards/elite/design.info");
     assert!(shells.agree("assign", &case, 2, &[("preset", "fast")])["board"]["hops"].is_i64());
     assert_eq!(shells.agree("partition", "mesh.hgr", 2, &[("levels", "2,2"), ("preset", "fast")])["k"], 4);
