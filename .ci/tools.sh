@@ -22,6 +22,9 @@ missing_packages() {
     for command in "${!package_of[@]}"; do
         command -v "$command" >/dev/null || echo "${package_of[$command]}"
     done
+    # This one has no command.
+    local chipdb=usr/share/fpga-icestorm/chipdb
+    [[ -d /$chipdb || -d $unpacked/$chipdb ]] || echo fpga-icestorm-chipdb
 }
 
 install_packages() {

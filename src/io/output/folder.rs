@@ -42,8 +42,8 @@ impl<'a> Folder<'a> {
         let created = NewFolders(missing.map(Path::to_owned).collect());
         fs::create_dir_all(path).map_err(|cause| Error::io("create", path, &cause))?;
         let (batch, files, taken) = (Batch::new(inputs), Vec::new(), FxHashSet::default());
-        let folder = Self { path, inputs, batch, files, taken, previous, created };
-        [SUMMARY_FILE, CELLS_FILE].iter().try_for_each(|name| folder.check_free(name))?;
+        let mut folder = Self { path, inputs, batch, files, taken, previous, created };
+        [SUMMARY_FILE, CELLS_FILE].iter().try_for_each(|name| folder.check_early(name))?;
         Ok(folder)
     }
 
@@ -56,7 +56,7 @@ impl<'a> Folder<'a> {
         if !self.taken.insert(name.to_lowercase()) {
             return Err(Error::input(format!("two files of the folder would be named `{name}`"), remedy));
         }
-        self.check_free(name)?;
+        self.check_early(name)?;
         self.files.push(name.to_owned());
         self.batch.add(&self.path.join(name), write)
     }
@@ -74,9 +74,7 @@ impl<'a> Folder<'a> {
     pub fn commit(mut self, mut summary: Summary) -> Result<()> {
         summary.files = self.files.clone();
         self.add(SUMMARY_FILE, |out| summary.write(out))?;
-        // Runs into one folder take turns, where the system can lock it. Another may have ended meanwhile.
-        let _turn = File::open(self.path).inspect(|folder| drop(folder.lock()));
-        self.previous = Summary::files_in(self.path).unwrap_or_default();
+        let _turn = self.take_turn();
         self.files.iter().try_for_each(|name| self.check_free(name))?;
         let Self { path, inputs, batch, files, previous, mut created, .. } = self;
         // The summary leaves first and comes last, so it never stands beside files that are not its own.
@@ -94,6 +92,22 @@ impl<'a> Folder<'a> {
             Some(bitstream(device, Toolchain::ALL.into_iter().find(|known| known.extension() == extension)?))
         });
         built.filter(|name| self.path.join(name).exists())
+    }
+
+    /// Waits for any other run that is putting its files here, where the system can lock the folder, and learns
+    /// which they are. The turn lasts until the result is dropped.
+    fn take_turn(&mut self) -> Option<File> {
+        let turn = File::open(self.path).ok().filter(|folder| folder.lock().is_ok());
+        self.previous = Summary::files_in(self.path).unwrap_or_default();
+        turn
+    }
+
+    /// A file in the way may be that of a run which has written here since this one began.
+    fn check_early(&mut self, name: &str) -> Result<()> {
+        self.check_free(name).or_else(|_| {
+            let _turn = self.take_turn();
+            self.check_free(name)
+        })
     }
 
     fn check_free(&self, name: &str) -> Result<()> {
