@@ -125,9 +125,11 @@ def plot(points: dict[str, dict[str, tuple[float, float]]], path: Path) -> None:
         for name, point in named.items():
             axes.annotate(name, point, xytext=(4, 6), textcoords="offset points")
     axes.set(xscale="log", xlabel="Time, over Mt-KaHyPar's default", ylabel="Cut, over Mt-KaHyPar's default")
-    axes.margins(0.2)
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.grid(alpha=0.3, which="both")
+    ticks = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20]
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.minorticks_off()
+    axes.margins(y=0.15)
+    axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 

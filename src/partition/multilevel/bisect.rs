@@ -49,6 +49,13 @@ impl Tournament {
     pub(super) fn single(&self) -> Self {
         Self { runs: 1, overlays: 0, ..*self }
     }
+
+    /// One run for a cut that later steps will move again, so that wide flows would not pay.
+    pub(super) fn minor(&self) -> Self {
+        let mut minor = self.single();
+        minor.refinement.flows.pins_per_net = self.refinement.flows.pins_per_net.min(40);
+        minor
+    }
 }
 
 /// A level in the tree.

@@ -175,7 +175,7 @@ impl<'a> Clusters<'a> {
             }
             let tie = self.graph.net_weight(net) as f32 / (pins.len() - 1) as f32;
             if pins.len() > WHOLE_NET {
-                let start = ((luck >> 32) * (pins.len() - 3) as u64 >> 32) as usize;
+                let start = (((luck >> 32) * (pins.len() - 3) as u64) >> 32) as usize;
                 pins = &pins[start..start + 4];
             }
             if !ratings.has_room(pins.len()) {

@@ -62,7 +62,7 @@ const DEFAULT: Effort = Effort {
         overlays: 0,
         refinement: refinement(16, 0.25, 150, 3),
     },
-    refinement: refinement(30, 0.3, 40, 2),
+    refinement: refinement(20, 0.3, 30, 1),
     rebuilds: 1,
     cycles: 0,
 };

@@ -51,7 +51,7 @@ fn split(problem: &Problem<'_>, tournament: &Tournament, seed: Seed, run: &Run<'
         // The first cuts decide most, and have the threads to themselves.
         let share = half.graph.vertex_count() as f64 / problem.graph.vertex_count() as f64;
         let runs = (tournament.runs as f64 * share).round() as usize;
-        let tournament = if runs > 1 { Tournament { runs, ..*tournament } } else { tournament.single() };
+        let tournament = if runs > 1 { Tournament { runs, ..*tournament } } else { tournament.minor() };
         Ok(bisect(half, &tournament, &[], seed, run)?.blocks)
     };
     let answer = Answer::count(problem, bisect_recursively(problem, &bisector, seed, run)?);
@@ -78,7 +78,7 @@ pub(super) fn polish(
         let improve = |district: &Problem<'_>, start: Answer, seed: Seed, run: &Run<'_>| {
             let mut parents = vec![start];
             if rebuilds {
-                parents.push(split(district, &effort.tournament.single(), seed.child(0), run)?);
+                parents.push(split(district, &effort.tournament.minor(), seed.child(0), run)?);
                 parents.sort_by_key(|parent| parent.score);
             }
             recombine(district, &parents.iter().collect::<Vec<_>>(), effort, seed.child(1), run)
