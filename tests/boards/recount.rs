@@ -86,6 +86,6 @@ pub fn pin_of(sandbox: &Sandbox, (device, port): &End) -> String {
 #[track_caller]
 pub fn prove(sandbox: &Sandbox) {
     sandbox.netkerf("verify design.blif out").ok();
-    sandbox.yosys("read_blif out/whole.blif; hierarchy -auto-top; flatten; opt_clean -purge; write_blif -noalias flat.blif");
+    sandbox.yosys("read_blif out/whole.blif; hierarchy -auto-top; flatten; techmap t:$dff; opt_clean -purge; write_blif -noalias flat.blif");
     sandbox.assert_equivalent("dsec", "design.blif", "flat.blif");
 }

@@ -124,13 +124,13 @@ fn a_design_of_no_cells_takes_no_fpga() {
 }
 
 #[test]
-fn the_examples_match_the_schema_and_hold_the_counter() {
-    let (sandbox, counter) = (Sandbox::new(), repository("formats/examples/counter.blif"));
-    for (name, library) in [("chain", "xc3000"), ("ring", "xc3000"), ("mesh", "xc3000"), ("rack", "xc3000")] {
+fn the_examples_match_the_schema_and_hold_a_design() {
+    let (sandbox, design) = (sandbox(&ring_of_stages(1), ""), "design.blif");
+    for name in ["chain", "ring", "mesh", "rack"] {
         let board = repository(&format!("formats/boards/{name}.xml"));
         sandbox.run("xmllint", &["--noout", "--schema", &repository("formats/board.xsd"), &board]).ok();
-        let options = ["--devices", library, "--board", &board, "-o", "out", "--preset", "fast"];
-        sandbox.netkerf_args(&[&["assign", &counter], &options[..]].concat()).ok();
-        sandbox.netkerf_args(&["verify", &counter, "out"]).ok();
+        let options = ["--devices", "xc3000", "--board", &board, "-o", "out", "--preset", "fast"];
+        sandbox.netkerf_args(&[&["assign", design], &options[..]].concat()).ok();
+        sandbox.netkerf_args(&["verify", design, "out"]).ok();
     }
 }

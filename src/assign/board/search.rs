@@ -65,7 +65,7 @@ impl<'a, const W: usize> Searcher<'a, W> {
         let mut best = match start {
             Some(layout) => self.adopt(layout, run),
             None => {
-                let count = 4 * times * (SMALL_DESIGN / pins).clamp(1.0, 16.0) as usize;
+                let count = 4 * times * (length * SMALL_DESIGN / pins).clamp(1.0, 16.0) as usize;
                 self.best_start(count, (STARTS_SHARE * work / 4.0) as u64, preset, seed.child(0), run)?
             }
         };
