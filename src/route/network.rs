@@ -70,6 +70,12 @@ impl Network {
         Some(self.hops[from * self.fpga_count() + to]).filter(|&hops| hops != usize::MAX)
     }
 
+    /// The FPGA linked to `fpga` that the random number `draw` chooses; itself, if it has no link.
+    pub(crate) fn neighbour(&self, fpga: usize, draw: u16) -> usize {
+        let adjacent = &self.adjacent[fpga];
+        adjacent.get((usize::from(draw) * adjacent.len()) >> 16).map_or(fpga, |next| next.0)
+    }
+
     /// Whether there is a way within the hop limit.
     pub(crate) fn reaches(&self, from: usize, to: usize) -> bool {
         self.hops[from * self.fpga_count() + to] <= self.most_hops

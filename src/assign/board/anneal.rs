@@ -207,6 +207,10 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                 let roams = kind >= if self.overfull.has(old.home) { 240 } else { 254 };
                 let to = match choose(layer.graph.nets(vertex)).filter(|_| !roams) {
                     Some(net) if layer.graph.net_size(net) > LARGE_NET && kind & 7 > 0 => return None,
+                    // Beside a neighbour's FPGA, since that one may be full.
+                    Some(net) if (228..240).contains(&kind) => {
+                        among(Set::of(self.task.network.neighbour(near(net).pick(which), which << 8)) & open)?
+                    }
                     Some(net) => among(near(net) & open)?,
                     _ => among(open)?,
                 };

@@ -24,27 +24,31 @@ pub(super) fn arrange<const W: usize>(
         let ([weight, wires], [length, toll]) = (traffic[a * k + b], prices.table[at_a * k + at_b]);
         weight * length + wires * toll
     };
+    // Only contents with traffic count, which on a large board may be few.
+    let busy: Vec<usize> =
+        (0..k).filter(|&a| traffic[a * k..][..k].iter().any(|pair| *pair != [0.0; 2])).collect();
     let (mut at, mut random) = ((0..k).collect::<Vec<_>>(), seed.random());
-    let (mut best, mut lowest, mut now) = (at.clone(), -1e-3, 0.0);
-    let total: f32 = traffic.iter().map(|[weight, _]| weight).sum();
-    let (hot, trials) = (0.2 * total / k as f32, (work / k as u64).min(40 * (k * k * k) as u64));
+    let (mut best, mut holder, mut lowest, mut now) = (at.clone(), at.clone(), -1e-3, 0.0);
+    let (total, count) = (traffic.iter().map(|[weight, _]| weight).sum::<f32>(), busy.len() as u64);
+    let (hot, trials) =
+        (0.2 * total / count as f32, (work / count.max(1)).clamp(20 * count.pow(2), 40 * count.pow(3)));
     for trial in 0..trials {
-        let (a, b) = (random.random_range(0..k), random.random_range(0..k));
+        let [a, near] = [(); 2].map(|()| busy[random.random_range(0..busy.len())]);
+        let b =
+            if random.random() { near } else { holder[task.network.neighbour(at[near], random.random())] };
         if trial % 4096 == 0 && run.should_stop() {
             break;
         }
         if a == b || !open[a].has(at[b]) || !open[b].has(at[a]) {
             continue;
         }
-        let others = (0..k).filter(|&c| c != a && c != b);
-        let rise: f32 = others
-            .map(|c| {
-                pair(a, c, at[b], at[c]) - pair(a, c, at[a], at[c]) + pair(b, c, at[a], at[c])
-                    - pair(b, c, at[b], at[c])
-            })
-            .sum();
+        let moved =
+            |c: usize, from: usize, to: usize, of: usize| pair(of, c, to, at[c]) - pair(of, c, from, at[c]);
+        let others = busy.iter().copied().filter(|&c| c != a && c != b);
+        let rise: f32 = others.map(|c| moved(c, at[a], at[b], a) + moved(c, at[b], at[a], b)).sum();
         let heat = hot * 0.05f32.powf(trial as f32 / trials as f32);
         if rise < -heat * random.random::<f32>().ln() {
+            holder.swap(at[a], at[b]);
             at.swap(a, b);
             now += f64::from(rise);
             if now < lowest {

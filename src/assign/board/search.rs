@@ -18,7 +18,7 @@ use crate::run::Run;
 
 /// The default work for each pin. Past [`LARGE_DESIGN`] pins, the work grows only with their square root.
 const WORK_PER_PIN: f64 = 3600.0;
-const LARGE_DESIGN: f64 = 200_000.0;
+const LARGE_DESIGN: f64 = 80_000.0;
 /// A smaller design gets the work of one with this many pins, as more starts.
 const SMALL_DESIGN: f64 = 2000.0;
 /// The rounds after the starts. Each has a deep and a shallow cycle, and as many follow while none is legal.
