@@ -155,7 +155,7 @@ impl Job<'_> {
                 }
                 _ => match design.case() {
                     Some((graph, case)) => {
-                        output::verify_case(graph, case, folder.as_ref(), &self.source_options())
+                        return output::verify_case(graph, case, folder.as_ref(), &self.source_options());
                     }
                     None => self.verify_nodes(design, folder.as_ref(), run),
                 },
