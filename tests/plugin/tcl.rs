@@ -17,14 +17,8 @@ fn the_commands_work_in_tclsh() {
 #[test]
 fn the_commands_work_inside_yosys() {
     let sandbox = sandbox();
-    // Yosys does not initialise Tcl's own library, which `package require` needs to search with.
-    let script = format!(
-        "if {{[package unknown] eq {{}}}} {{source [file join [[interp create] eval {{info library}}] init.tcl]}}\n\
-         source {{{}}}\n",
-        repository("tests/plugin/tcl/commands.tcl")
-    );
-    sandbox.write("flow.tcl", script);
-    let outcome = Outcome::of(tcl_host(&sandbox, "yosys").args(["-q", "-c", "flow.tcl"])).ok();
+    let script = repository("tests/plugin/tcl/commands.tcl");
+    let outcome = Outcome::of(tcl_host(&sandbox, "yosys").args(["-q", "-c", &script])).ok();
     assert_eq!(outcome.stdout, "passed\n");
 }
 
