@@ -50,9 +50,9 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
             let solve = |pair: &Pair| {
                 let mut scratch = scratches.lock().ok()?.pop().unwrap_or_else(|| Scratch::new(state.graph()));
                 let seed = seed.child(round).child(pair.blocks[0].index() * k + pair.blocks[1].index());
-                let region = Region::grow(state, pair.blocks, &pair.nets, reach, seed, &mut scratch);
+                let region = Region::grow(state, pair.blocks, &pair.nets, reach, seed, &mut scratch, run);
                 scratches.lock().ok()?.push(scratch);
-                best_cut(state, region, run)
+                best_cut(state, region?, run)
             };
             let results = run.map(&batch, |pair| if run.should_stop() { None } else { solve(pair) });
             for (pair, moves) in batch.iter().zip(results) {

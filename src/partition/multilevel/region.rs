@@ -8,10 +8,13 @@ use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weight
 use crate::partition::kway::KWay;
 use crate::partition::maxflow::{Network, NetworkBuilder, Node};
 use crate::random::Seed;
+use crate::run::Run;
 
 const UNSEEN: u32 = u32::MAX;
 /// A region does not grow through larger nets.
 const LARGEST_PATH: usize = 100;
+/// Steps between two looks at whether to stop.
+const POLL: usize = 8192;
 
 /// Marks on a whole hypergraph, which each region leaves as it found them.
 pub(super) struct Scratch {
@@ -49,10 +52,11 @@ struct Growth<'a> {
     state: &'a KWay<'a>,
     scratch: &'a mut Scratch,
     met: Vec<Met>,
+    run: &'a Run<'a>,
 }
 
 impl Region {
-    /// Grows breadth first into both blocks from the pins of `cut_nets`.
+    /// Grows breadth first into both blocks from the pins of `cut_nets`. `None` once `run` should stop.
     pub(super) fn grow(
         state: &KWay<'_>,
         blocks: [BlockId; 2],
@@ -60,24 +64,30 @@ impl Region {
         reach: &Reach,
         seed: Seed,
         scratch: &mut Scratch,
-    ) -> Self {
+        run: &Run<'_>,
+    ) -> Option<Self> {
         let touches_both =
             |&net: &NetId| state.spread(net).iter().filter(|s| blocks.contains(&s.block)).count() == 2;
         let mut cut_nets: Vec<_> = cut_nets.iter().copied().filter(touches_both).collect();
         cut_nets.shuffle(&mut seed.random());
         cut_nets.sort_by_key(|&net| state.graph().net_size(net).ilog2());
-        let mut growth = Growth { state, scratch, met: Vec::new() };
+        let mut growth = Growth { state, scratch, met: Vec::new(), run };
         let mut vertices = growth.grow_side(0, blocks[0], &cut_nets, reach);
         vertices.reverse();
         vertices.append(&mut growth.grow_side(1, blocks[1], &cut_nets, reach));
-        let (network, cut) = growth.network(blocks, &vertices);
+        let built = growth.network(blocks, &vertices);
         growth.met.iter().for_each(|met| growth.scratch.net_places[met.net] = UNSEEN);
         vertices.iter().for_each(|&vertex| growth.scratch.taken[vertex] = false);
-        Self { blocks, vertices, network, cut }
+        built.map(|(network, cut)| Self { blocks, vertices, network, cut })
     }
 }
 
 impl Growth<'_> {
+    #[inline]
+    fn should_stop(&self, step: usize) -> bool {
+        step % POLL == POLL - 1 && self.run.should_stop()
+    }
+
     #[inline]
     fn meet(&mut self, net: NetId) -> &mut Met {
         let place = &mut self.scratch.net_places[net];
@@ -96,7 +106,7 @@ impl Growth<'_> {
         let (mut vertices, mut frontier, mut next) = (Vec::new(), cut_nets.to_vec(), 0);
         cut_nets.iter().for_each(|&net| self.meet(net).followed[side] = true);
         let mut misses = 0;
-        while next < frontier.len() && pins_left > 0 && misses < 100 {
+        while next < frontier.len() && pins_left > 0 && misses < 100 && !self.should_stop(next) {
             let pins = graph.pins(frontier[next]);
             next += 1;
             for &vertex in pins.iter().take_while(|_| pins.len() <= LARGEST_PATH) {
@@ -133,7 +143,7 @@ impl Growth<'_> {
     }
 
     /// The network on `vertices`, and the cost in it of the present cut.
-    fn network(&self, blocks: [BlockId; 2], vertices: &[VertexId]) -> (Network, Weight) {
+    fn network(&self, blocks: [BlockId; 2], vertices: &[VertexId]) -> Option<(Network, Weight)> {
         let (state, graph) = (self.state, self.state.graph());
         let mut ends = Vec::with_capacity(self.met.len());
         let total = self.met.iter().fold(0, |start, met| {
@@ -142,6 +152,9 @@ impl Growth<'_> {
         });
         let mut pins = vec![Node(0); total];
         for (node, &vertex) in vertices.iter().enumerate() {
+            if self.should_stop(node) {
+                return None;
+            }
             for &net in graph.nets(vertex) {
                 let end = &mut ends[self.scratch.net_places[net] as usize];
                 pins[*end] = Node::new(node);
@@ -149,7 +162,10 @@ impl Growth<'_> {
             }
         }
         let (mut builder, mut cut) = (NetworkBuilder::new(vertices.len()), 0);
-        for (&Met { net, inside, .. }, end) in self.met.iter().zip(ends) {
+        for (step, (&Met { net, inside, .. }, end)) in self.met.iter().zip(ends).enumerate() {
+            if self.should_stop(step) {
+                return None;
+            }
             let spread = state.spread(net);
             let counts = if spread.is_empty() {
                 inside.map(|inside| if inside > 0 { graph.net_size(net) as u32 } else { 0 })
@@ -166,6 +182,6 @@ impl Growth<'_> {
                 builder.add_net(&pins[end - (inside[0] + inside[1]) as usize..end], reaches, weight);
             }
         }
-        (builder.build(), cut)
+        Some((builder.build(), cut))
     }
 }
