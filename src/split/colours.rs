@@ -42,30 +42,37 @@ impl Graph {
         run: &Run<'_>,
         mut inspect: impl FnMut(&[u32]) -> Result<()>,
     ) -> Result<Vec<u32>> {
-        self.edges.sort_unstable_by_key(|edge| edge.0);
         let count = self.signatures.len();
         let mut starts = vec![0; count + 1];
         self.edges.iter().for_each(|edge| starts[edge.0 as usize + 1] += 1);
         (0..count).for_each(|node| starts[node + 1] += starts[node]);
+        let (mut next, mut edges) = (starts.clone(), vec![(0, 0); self.edges.len()]);
+        for chunk in std::mem::take(&mut self.edges).chunks(65536) {
+            run.check()?;
+            for &(from, to, label) in chunk {
+                edges[next[from as usize]] = (to, label);
+                next[from as usize] += 1;
+            }
+        }
         let mut classes = Classes::new(count);
         // The first split is by kind alone, and the colour that everything leaves in it has fed nothing.
         let mut changed = Vec::new();
         (0..count as u32).for_each(|node| classes.touch(node));
-        classes.split_touched(&self.signatures, &mut changed, &mut inspect)?;
+        classes.split_touched(&self.signatures, &mut changed, &mut inspect, run)?;
         changed = (0..count as u32).map(|node| (node, None)).collect();
         while !changed.is_empty() {
             for (index, (node, old)) in changed.drain(..).enumerate() {
-                if index % 65536 == 0 {
+                if index % 4096 == 0 {
                     run.check()?;
                 }
                 let new = classes.colours[node as usize];
-                for &(_, fed, label) in &self.edges[starts[node as usize]..starts[node as usize + 1]] {
+                for &(fed, label) in &edges[starts[node as usize]..starts[node as usize + 1]] {
                     let change = scramble(new, label).wrapping_sub(old.map_or(0, |old| scramble(old, label)));
                     self.signatures[fed as usize] = self.signatures[fed as usize].wrapping_add(change);
                     classes.touch(fed);
                 }
             }
-            classes.split_touched(&self.signatures, &mut changed, &mut inspect)?;
+            classes.split_touched(&self.signatures, &mut changed, &mut inspect, run)?;
         }
         Ok(classes.colours)
     }
@@ -128,8 +135,12 @@ impl Classes {
         signatures: &[u64],
         changed: &mut Vec<(u32, Option<u32>)>,
         inspect: &mut impl FnMut(&[u32]) -> Result<()>,
+        run: &Run<'_>,
     ) -> Result<()> {
-        for colour in std::mem::take(&mut self.touched) {
+        for (index, colour) in std::mem::take(&mut self.touched).into_iter().enumerate() {
+            if index % 256 == 255 {
+                run.check()?;
+            }
             let mut parts = self.sort_into_parts(colour, signatures);
             let largest =
                 (0..parts.len()).max_by_key(|&part| parts[part].end - parts[part].start).unwrap_or(0);

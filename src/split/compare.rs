@@ -66,9 +66,8 @@ pub(crate) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: 
     compare_leaves(&original.netlist, &rejoined.netlist)?;
     let mut graph = Graph::default();
     let constants = Constant::ALL.map(|constant| graph.add_node(hash(("constant", constant))));
-    let before = Side::add(original, &mut graph, constants);
-    run.check()?;
-    let after = Side::add(rejoined, &mut graph, constants);
+    let before = Side::add(original, &mut graph, constants, run)?;
+    let after = Side::add(rejoined, &mut graph, constants, run)?;
     let colours = graph.refine(run, |class| {
         let [originals, results] =
             [&before, &after].map(|side| class.iter().filter(|node| side.counted.contains(node)));
@@ -165,7 +164,7 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn add(flat: &'a Flat, graph: &mut Graph, constants: [u32; 4]) -> Self {
+    fn add(flat: &'a Flat, graph: &mut Graph, constants: [u32; 4], run: &Run<'_>) -> Result<Self> {
         let (module, netlist) = (flat.module(), &flat.netlist);
         let wires: Vec<u32> = module.wires().map(|_| graph.add_node(0)).collect();
         let node = |signal: Signal| match flat.net(signal).wire() {
@@ -180,7 +179,10 @@ impl<'a> Side<'a> {
         let first = graph.len();
         let shapes: Vec<_> =
             netlist.shapes.ids().map(|id| describe_shape(netlist, &netlist.shapes[id])).collect();
-        for (cell, pins) in module.cells() {
+        for (index, (cell, pins)) in module.cells().enumerate() {
+            if index % 4096 == 0 {
+                run.check()?;
+            }
             let (shape, labels) = &shapes[cell.shape];
             let properties = netlist.properties[cell.properties].iter();
             let properties = properties
@@ -208,7 +210,7 @@ impl<'a> Side<'a> {
                 connect(graph, own, (node(bit.into()), flat.net(bit).wire().is_some()), Some(direction), 0);
             }
         }
-        Self { flat, counted: first..graph.len() }
+        Ok(Self { flat, counted: first..graph.len() })
     }
 
     fn describe(&self, node: u32) -> String {

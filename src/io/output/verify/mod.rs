@@ -67,6 +67,7 @@ pub(crate) fn verify(
 
     run.progress("verifying", 0.6);
     let rows = read_cells(&open_in(folder, CELLS_FILE, options)?)?;
+    run.check()?;
     let used = cells::check(design, expected, &summary, &rows, &held, run)?;
     for (((device, mut used), list), survey) in summary.devices.iter().zip(used).zip(&lists).zip(&surveys) {
         parts::add_packing(&mut used, survey, &device.used);
