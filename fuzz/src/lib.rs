@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use netkerf::{Design, DeviceLibrary, ErrorKind, Job, Options, Result};
+use netkerf::{Design, DeviceLibrary, ErrorKind, Job, Options, Preset, Result};
 use tempfile::TempDir;
 
 /// Starts a further file of the input, whose name ends in the rest of the line.
@@ -20,6 +20,11 @@ const PART: &str =
     r#"<library><cell type="*"/><device name="iCE40HX1K-VQ100" cost="1" pins="60"/></library>"#;
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().expect("a temporary folder"));
+static ON_A_PART: LazyLock<(Design, DeviceLibrary)> = LazyLock::new(|| {
+    let options = options();
+    let library = Job::new(&options).read_library(put("part.xml", PART)).unwrap();
+    (read(&options, &[put("buses.v", BUSES)]).unwrap(), library)
+});
 
 fn put(name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     let path = FOLDER.path().join(name);
@@ -45,7 +50,7 @@ fn reaches_out(data: &[u8], keywords: &[&str]) -> bool {
 
 fn options() -> Options {
     let mut options = Options::default();
-    options.threads = Some(1);
+    (options.threads, options.preset) = (Some(1), Preset::Fast);
     options
 }
 
@@ -120,7 +125,7 @@ pub fn bookshelf(data: &[u8]) {
     });
 }
 
-/// A partition, a fix file and a file of net weights, for a design with names and for one without.
+/// Each kind of list of cells or nets, for a design with names and for one without.
 pub fn lists(data: &[u8]) {
     static DESIGNS: LazyLock<[Design; 2]> = LazyLock::new(|| {
         [put("counter.blif", COUNTER), put("ring.hgr", RING)].map(|path| read(&options(), &[path]).unwrap())
@@ -130,6 +135,7 @@ pub fn lists(data: &[u8]) {
     (fixed.fixed, weighed.net_weights) = (Some(list.clone()), Some(list.clone()));
     for design in &*DESIGNS {
         accepted(Job::new(&plain).read_partition(design, &list));
+        accepted(Job::new(&plain).make_disjoint(design, &list));
         let blocks: Vec<u32> = (0..design.stats().cells as u32).map(|cell| cell % 2).collect();
         accepted(Job::new(&fixed).evaluate(design, &blocks));
         accepted(Job::new(&weighed).evaluate(design, &blocks));
@@ -153,16 +159,25 @@ pub fn devices(data: &[u8]) {
 
 /// Constraints, in the format that `extension` stands for, on a design that fits one real part.
 pub fn constraints(extension: &str, data: &[u8]) {
-    static INPUTS: LazyLock<(Design, DeviceLibrary)> = LazyLock::new(|| {
-        let options = options();
-        let library = Job::new(&options).read_library(put("part.xml", PART)).unwrap();
-        (read(&options, &[put("buses.v", BUSES)]).unwrap(), library)
-    });
-    let (mut options, (design, library)) = (options(), &*INPUTS);
+    let (mut options, (design, library)) = (options(), &*ON_A_PART);
     options.constraints = vec![put(&format!("constraints.{extension}"), data)];
     accepted(Job::new(&options).evaluate(design, &[0, 1]));
     // Choosing pins takes far longer than parsing, so only some inputs go on to it.
     if data.len().is_multiple_of(8) {
         accepted(Job::new(&options).assign(design, library));
     }
+}
+
+/// A board of such parts, for the same design.
+pub fn board(data: &[u8]) {
+    let (mut options, (design, library)) = (options(), &*ON_A_PART);
+    options.system.board = Some(put("board.xml", data));
+    accepted(Job::new(&options).assign(design, library));
+}
+
+/// The four files of an EDA Elite case.
+pub fn elite(data: &[u8]) {
+    with_files("case.", &["info", "are", "net", "topo"], data, |_| {
+        read(&options(), &[FOLDER.path().join("case.info")]);
+    });
 }
