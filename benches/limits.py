@@ -76,7 +76,7 @@ def verilog() -> Iterator[Case]:
         ("A bus of 2^31 bits", "bus width", "", "wire [2147483647:0] w;"),
         ("A constant of 10^9 bits", "bus width", "", "assign y = 1000000000'b0;"),
         ("A replication of 10^15", "bus width", "", "assign y = {100000{{100000{{100000{a}}}}}};"),
-        ("An array of 10^9 instances", "limit", "", "not n[1000000000:0](y, a);"),
+        ("An array of 10^9 instances", "bus width", "", "not n[1000000000:0](y, a);"),
         ("1,000 buses of 10^6 bits", "expansion", "", "".join(f"wire [999999:0] w{n};" for n in range(1000))),
         ("Brackets 100,000 deep", "nesting depth", "", f"assign y = {'{' * 100000}a{'}' * 100000};"),
         ("A macro that uses itself", "nesting depth", "`define M `M\n", "assign y = `M;"),
@@ -113,6 +113,9 @@ def others() -> Iterator[Case]:
     rules = "".join(f'<cell type="c" resource="r{n}"/>' for n in range(300))
     yield Case("Entities that grow to 10^12", "XML entities", "a.xml", laughs, "devices {}")
     yield Case("Elements 100,000 deep", "nesting depth", "a.xml", "<library>" * 100000, "devices {}")
+    fpgas = "".join(f'<fpga name="f{n}" type="XC3090"/>' for n in range(300))
+    on_board, wire = "assign a.blif --devices xc3000 --board {} -o out", {"a.blif": as_blif({"top": []})}
+    yield Case("A board of 300 FPGAs", "board size", "a.xml", f"<board>{fpgas}</board>", on_board, wire)
     yield Case("300 resources", "resource limit", "a.xml", f"<library>{rules}</library>", "devices {}")
 
 
