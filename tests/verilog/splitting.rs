@@ -70,7 +70,7 @@ fn any_format_is_split_into_any_other() {
         for (format, script) in [
             ("verilog", "read_verilog -icells out/whole.v"),
             ("json", "read_json out/whole.json"),
-            ("blif", "read_blif -wideports out/whole.blif"),
+            ("blif", "read_blif out/whole.blif"),
         ] {
             split(&sandbox, design, format);
             sandbox.yosys(&format!(
