@@ -53,7 +53,7 @@ fn with_design_ports(model: &Model, wires: &mut Wires<'_>, netlist: &mut Netlist
             Some(bus) => bus.bits().zip(board.add_bus(name, bus.range).bits()).collect(),
             None => vec![(first, board.add_wire(name))],
         };
-        board.wire_properties.extend(design.wire_properties.get(&first).map(|&list| (pairs[0].1, list)));
+        board.wire_properties.extend(wires.port_properties(first, netlist).map(|list| (pairs[0].1, list)));
         pairs.iter().for_each(|&(wire, local)| wires.adopt(wire, local));
         declared.extend(pairs);
     }

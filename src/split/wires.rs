@@ -1,7 +1,7 @@
 //! Carrying the design's wires into the modules made from it: their names, their properties, and the
 //! assignments that give a net further names.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::netlist::{
     Assign, Constant, Dialect, Flat, GATE_INITIAL, INITIAL, Module, Name, Names, Netlist, Property,
@@ -28,6 +28,8 @@ pub(super) struct Wires<'a> {
     /// The assignment to each wire that has one.
     assigns: FxHashMap<WireId, &'a Assign>,
     initials: FxHashMap<WireId, Constant>,
+    /// The nets whose first value a device has.
+    initialised: FxHashSet<WireId>,
     is_port: Vec<bool>,
 }
 
@@ -54,6 +56,7 @@ impl<'a> Wires<'a> {
             aliases,
             assigns: module.assigns.iter().map(|assign| (assign.target, assign)).collect(),
             initials: flat.netlist.initial_values(module).into_iter().collect(),
+            initialised: FxHashSet::default(),
             is_port,
         }
     }
@@ -145,6 +148,7 @@ impl<'a> Wires<'a> {
     pub fn add_driver_side(&mut self, net: WireId, module: &mut Module, netlist: &mut Netlist) {
         let aliases = self.aliases.get(&net).cloned().unwrap_or_default();
         if let Some(&value) = [net].iter().chain(&aliases).find_map(|wire| self.initials.get(wire)) {
+            self.initialised.insert(net);
             let (kind, key) = match netlist.dialect {
                 Dialect::Blif => (PropertyKind::Syntax, GATE_INITIAL),
                 _ => (PropertyKind::Attribute, INITIAL),
@@ -160,6 +164,19 @@ impl<'a> Wires<'a> {
                 self.wire(alias, module, netlist);
             }
         }
+    }
+
+    /// The properties of the design's port that starts at `first`, less a first value that its drivers have.
+    pub fn port_properties(&self, first: WireId, netlist: &mut Netlist) -> Option<PropertyList> {
+        let module = self.flat.module();
+        let mut kept = netlist.properties[*module.wire_properties.get(&first)?].to_vec();
+        let bits = (first.index()..first.index() + module.declaration_of(first).1).map(WireId::new);
+        let mut nets =
+            bits.filter(|bit| self.initials.contains_key(bit)).filter_map(|bit| self.flat.net(bit).wire());
+        if nets.all(|net| self.initialised.contains(&net)) {
+            kept.retain(|each| each.kind != PropertyKind::Attribute || &netlist.names[each.key] != INITIAL);
+        }
+        Some(netlist.properties.intern(&kept)).filter(|list| !list.is_empty())
     }
 
     /// Adds the wires that no device took, if they say anything: unused constants, dangling names.
