@@ -23,15 +23,6 @@ use crate::partition::Preset;
 use crate::random::Seed;
 use crate::run::Run;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("A_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    KNOBS.iter().find(|(k, _)| k == name).map_or(default, |k| k.1)
-}
-
 /// A design whose bound has more devices is halved first, which leaves a pool room to add some.
 const MOST_AT_ONCE: usize = 48;
 
@@ -62,9 +53,8 @@ impl Effort {
         };
         // Small designs get much for each pin, since that is little in all. Large ones get a few cycles.
         let pins = (problem.graph.pin_count() + problem.graph.vertex_count()) as f64;
-        let work =
-            scale * ((100.0 * pins * pins).clamp(5e5, knob("WORK", 300.0) * 1e6) + knob("PER", 150.0) * pins);
-        let cycle = length * knob("LEN", 1.0) * (120.0 * pins).min(2e6 + 5.0 * pins);
+        let work = scale * ((100.0 * pins * pins).clamp(5e5, 3e8) + 150.0 * pins);
+        let cycle = length * (120.0 * pins).min(2e6 + 5.0 * pins);
         let rounds = (work / (2.0 * cycle + 20.0 * pins) / 8.0) as usize;
         let (width, polish) = (rounds.clamp(1, width), rounds.clamp(1, polish));
         let is_endless = preset == Preset::Best && run.time_spent().is_some();

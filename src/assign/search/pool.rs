@@ -12,7 +12,7 @@ use super::start::cheapest_types;
 use super::state::{MOST_DEVICES, to_layout, to_places};
 use super::task::Task;
 use super::trial::{Origin, Trial};
-use super::{Effort, Found, knob};
+use super::{Effort, Found};
 use crate::assign::bound::Cover;
 use crate::assign::{Plan, Price};
 use crate::error::Result;
@@ -26,6 +26,13 @@ const MOST_ALIKE: usize = 2;
 const PLAIN_SHARE: f64 = 0.2;
 /// A draft whose excess is below this share of its pins is a near miss.
 const NEAR: f32 = 0.02;
+/// Each failure makes a draft look so many times further from fitting.
+const AGEING: f32 = 1.3;
+/// The chance that a trial goes back to a draft. If it does not: that it starts from a min-cut, and that it
+/// aims far below the best price.
+const AGAIN: f64 = 0.5;
+const FRESH: f64 = 0.25;
+const LEAP: f64 = 0.2;
 
 /// A draft that does not fit yet.
 struct Candidate {
@@ -48,7 +55,7 @@ impl Candidate {
     /// The lower, the sooner it is tried again: near misses first, and those that would save much on `best`.
     fn rank(&self, best: Option<Price>) -> f32 {
         let saving = best.map_or(1.0, |best| 1.0 - self.price as f32 / best as f32);
-        self.strain() * (knob("AGE", 1.3) as f32).powi(self.failures.min(100)) / (saving + 0.02).sqrt()
+        self.strain() * AGEING.powi(self.failures.min(100)) / (saving + 0.02).sqrt()
     }
 }
 
@@ -170,7 +177,7 @@ impl<'a> Pool<'a> {
         let mut random = self.seed.child(self.trials).child(2).random();
         let (mut waiting, mut trials, mut ids) = (self.candidates.iter(), Vec::new(), Vec::new());
         for number in self.trials..self.trials + self.effort.width {
-            let again = random.random_bool(knob("AGAIN", 0.5)).then(|| waiting.next()).flatten();
+            let again = random.random_bool(AGAIN).then(|| waiting.next()).flatten();
             let (origin, mix) = match again {
                 Some(candidate) => (Origin::Again(&candidate.draft), candidate.mix.clone()),
                 None => self.new_start(&mut random),
@@ -196,7 +203,7 @@ impl<'a> Pool<'a> {
         let budget = match &self.best {
             Some((price, _)) => {
                 // Fewer devices cut fewer nets, so a long leap can succeed where a short step fails.
-                let stride = if random.random_bool(knob("LEAP", 0.2)) { 0.6 } else { self.stride };
+                let stride = if random.random_bool(LEAP) { 0.6 } else { self.stride };
                 let step = (price - self.cover.bound) as f64 * stride * random.random_range(0.0..2.0);
                 price.saturating_sub(step as Price + 1).max(self.cover.bound)
             }
@@ -204,9 +211,7 @@ impl<'a> Pool<'a> {
         };
         let cover = Some(&self.cover.counts).filter(|counts| counts.iter().sum::<usize>() <= MOST_DEVICES);
         let mix = self.shop.choose(&start, budget, self.shop.most_after(&start), random);
-        let origin = parent
-            .filter(|_| !random.random_bool(knob("FRESH", 0.25)))
-            .map_or(Origin::MinCut, Origin::Reshape);
+        let origin = parent.filter(|_| !random.random_bool(FRESH)).map_or(Origin::MinCut, Origin::Reshape);
         (origin, mix.or(cover.cloned()).unwrap_or(start))
     }
 
@@ -227,17 +232,6 @@ impl<'a> Pool<'a> {
         }
         let excess = draft.types.iter().zip(&draft.usage).map(|(&id, usage)| task.excess(id, usage)).sum();
         let pins = draft.usage.iter().map(|usage| usage.pins as f32).sum();
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "{} w{} t{:?} copy={} {id:?} {mix:?} price {} excess {excess:.1} pins {pins} best {:?}",
-                self.trials,
-                self.work / 1000000,
-                std::fs::read_to_string("/proc/self/stat").unwrap().split(' ').nth(13).unwrap(),
-                self.may_copy,
-                task.price(&draft.types),
-                self.best.as_ref().map(|b| b.0)
-            );
-        }
         Candidate {
             price: task.price(&draft.types),
             draft,
@@ -263,7 +257,7 @@ impl<'a> Pool<'a> {
             }
             Some(old) => old.failures += 1,
             None => {
-                self.stride *= knob("STRIDE", 0.75);
+                self.stride *= 0.75;
                 // One that is no nearer than another on the same devices has likely met the same obstacle.
                 let alike =
                     self.candidates.iter().filter(|old| old.mix == new.mix && 0.9 * old.excess <= new.excess);

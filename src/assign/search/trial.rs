@@ -3,7 +3,6 @@
 use rand::RngExt;
 
 use super::cycle::{Cycle, Draft};
-use super::knob;
 use super::start::{match_types, min_cut, reshape};
 use super::state::{Place, to_layout, to_places};
 use super::task::Task;
@@ -55,7 +54,7 @@ impl Trial<'_> {
             }
             Origin::Reshape(parent) => reshape(task, parent, &mut types, &mut random),
             Origin::Again(draft) => {
-                length = random.random_range(0.0..knob("LONG", 2.0)).exp2();
+                length = random.random_range(0.0..2.0f64).exp2();
                 draft.places.clone()
             }
         };

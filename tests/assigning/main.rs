@@ -1,0 +1,11 @@
+//! The search behind `assign`, and replication, against recounts and brute force that share no code with them.
+
+#![cfg(feature = "cli")]
+
+mod circuit;
+#[path = "../common/mod.rs"]
+mod common;
+mod large;
+mod optimum;
+mod refusals;
+mod replication;
