@@ -85,8 +85,7 @@ pub(super) fn for_devices(
         builder.add_vertex(vertex)?;
     }
     let resets = family.map(|_| fabric.reset_nets(&clocks));
-    let (wires, traits) =
-        vertices.add_nets(&mut builder, &outlets, (&clocks, resets.as_deref()), demands, run)?;
+    let (wires, traits) = vertices.add_nets(&mut builder, &outlets, (&clocks, resets.as_deref()), run)?;
     let copyable = match replicate {
         Replicate::None => Vec::new(),
         _ => vertices.copyable(&copyable_cells(flat, &fabric.nets, replicate, run)?, &groups.uncopied),
@@ -216,11 +215,9 @@ impl<'a> Vertices<'a> {
         builder: &mut HypergraphBuilder,
         outlets: &[WireId],
         (clocks, resets): (&[bool], Option<&[bool]>),
-        demands: &Demands,
         run: &Run<'_>,
     ) -> Result<(Vec<WireId>, Vec<Traits>)> {
         let (fabric, follows) = (self.fabric, self.follows);
-        let given: FxHashMap<_, _> = demands.net_weights.iter().copied().collect();
         let cells = fabric.cells().filter(|&cell| !follows[cell]);
         let pads: FxHashSet<_> = cells.flat_map(|cell| fabric.nets_where(cell, |pin| pin.role.pad)).collect();
         let (mut wires, mut all_traits, mut pins) = (Vec::new(), Vec::new(), Vec::new());
@@ -238,11 +235,11 @@ impl<'a> Vertices<'a> {
                 || fabric.nets.drivers(net).filter(|&cell| !follows[cell] && pad != Some(Direction::Input));
             let reset = resets.is_some_and(|resets| resets[net] || fabric.is_named_as_reset(net));
             let combinational = !clocks[net] && drivers().any(|cell| is_logic(fabric, cell));
-            let own_weight = if resets.is_some() && combinational { crossing_weight(fabric, net) } else { 1 };
+            let weight = if resets.is_some() && combinational { crossing_weight(fabric, net) } else { 1 };
             let driver = sole(drivers().map(|cell| self.of_cell[cell]));
             self.collect_pins(net, &mut pins);
             let wiring = Wiring { driver, port: outside.is_some(), ..Wiring::default() };
-            builder.add_wired_net(pins.drain(..), given.get(&net).copied().unwrap_or(own_weight), wiring)?;
+            builder.add_wired_net(pins.drain(..), weight, wiring)?;
             wires.push(net);
             all_traits.push(Traits { clock: clocks[net], reset, combinational, pad });
         }

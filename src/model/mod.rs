@@ -25,7 +25,7 @@ pub(crate) use primitives::define_primitives;
 pub(crate) use weights::use_of;
 
 use crate::error::Result;
-use crate::hypergraph::{Hypergraph, NetId, VertexId, Weight};
+use crate::hypergraph::{Hypergraph, NetId, VertexId};
 use crate::netlist::{CellId, Direction, Flat, WireId};
 use crate::run::Run;
 use crate::target::DeviceLibrary;
@@ -77,8 +77,6 @@ pub(crate) struct Demands {
     pub uncopied: Vec<CellId>,
     /// Cells that rules may send to different devices, so that no guess and no gain in packing joins them.
     pub loose: Vec<CellId>,
-    /// By root wire, in place of the model's own weights.
-    pub net_weights: Vec<(WireId, Weight)>,
     /// Lets a clock that is made inside the design leave its device.
     pub cut_clocks: bool,
     /// Whether the board's wiring is given, so that only a clock can come from outside to several devices.
