@@ -18,7 +18,7 @@ pub(crate) use assignment::{Assignment, Device, Limit, Plan};
 pub(crate) use cards::{Card, Cards};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};
 pub(crate) use rules::{Limited, Rules};
-pub(crate) use system::{Hop, Landing, Leg, Mapping, System, Tree};
+pub(crate) use system::{Hop, Landing, Mapping, System, Tree};
 pub use usage::{BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
 
 use crate::error::{Error, Result};

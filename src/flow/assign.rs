@@ -28,7 +28,7 @@ pub(super) enum Pieces {
     Netlist {
         /// The design with more of its pins' directions known, if any were not.
         directed: Option<Box<Flat>>,
-        split: Split,
+        split: Box<Split>,
         timing: Option<Timing>,
     },
     Nodes(NodeSplit),
@@ -224,7 +224,7 @@ impl Job<'_> {
         let copies = cells().flat_map(|cell| split.instances(cell).skip(1).map(move |to| (cell.index(), to)));
         let copies = copies.collect();
         let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
-        Ok((solution, Pieces::Netlist { directed, split, timing }, homes, copies))
+        Ok((solution, Pieces::Netlist { directed, split: Box::new(split), timing }, homes, copies))
     }
 
     pub(super) fn device_search(&self) -> Result<Search> {

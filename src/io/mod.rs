@@ -25,7 +25,7 @@ pub(crate) mod words;
 mod xml;
 
 pub use format::Format;
-pub(crate) use source::{Source, SourceOptions, is_standard_stream};
+pub(crate) use source::{Source, SourceOptions};
 
 /// Property tests that try the same `cases` on every run.
 #[cfg(test)]

@@ -73,6 +73,12 @@ impl Names {
         self.intern(&free.expect("the suffixes never run out"))
     }
 
+    /// [`Self::fresh`] from the text of `base`.
+    pub fn fresh_like(&mut self, base: Name) -> Name {
+        let base = self[base].to_owned();
+        self.fresh(&base)
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

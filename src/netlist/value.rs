@@ -23,7 +23,7 @@ fn based_bits(size: &str, digits: &str) -> Option<Vec<Constant>> {
     let digits = digits.trim_start_matches(['s', 'S']).replace(['_', ' '], "").to_ascii_lowercase();
     let (base, digits) = digits.split_at_checked(1)?;
     let mut bits = Vec::new();
-    if base == "d" && digits.len() != 1 || base == "d" && !"xz?".contains(digits) {
+    if base == "d" && (digits.len() != 1 || !"xz?".contains(digits)) {
         let number: u128 = digits.parse().ok()?;
         bits.extend(
             (0..u128::BITS - number.leading_zeros()).map(|bit| Constant::from_bit(number >> bit & 1 == 1)),

@@ -135,7 +135,7 @@ prop_compose! {
     ) -> Vec<String> {
         let nets = &names[..9];
         let header = [".model top\n".into(), format!(".inputs {}\n", nets[..3].join(" ")), format!(".outputs {}\n", nets[7..].join(" "))];
-        let statement = |(index, (kind, picks, rows, [value, named, noted], trigger, initial)): (usize, &(i32, Vec<Index>, Vec<String>, [bool; 3], usize, i32))| {
+        let statement = |(index, (kind, picks, rows, [value, named, noted], trigger, initial)): (usize, &Statement)| {
             let (inputs, output): (Vec<&str>, _) = (picks.iter().map(|pick| pick.get(nets).as_str()).collect(), &nets[3 + index]);
             let mut text = match ["re", "fe", "ah", "al"].get(*trigger) {
                 Some(trigger) if *kind == 0 => format!(".latch {} {output} {trigger} {} {initial}\n", inputs[0], inputs[1]),
@@ -200,3 +200,6 @@ proptest! {
         prop_assert_eq!(statements(&sandbox.read("d.blif"), &known), statements(&text, &known), "{}", sandbox.read("b.v"));
     }
 }
+
+/// A cell as drawn: its kind, its inputs, its cover, three choices, its trigger and its initial value.
+type Statement = (i32, Vec<Index>, Vec<String>, [bool; 3], usize, i32);

@@ -51,7 +51,7 @@ fn choose_pins(
     shortage: &mut Option<Shortage>,
     run: &Run<'_>,
 ) -> Result<Pinout> {
-    let split = if let Pieces::Netlist { split, .. } = &*pieces { Some(split) } else { None };
+    let split = if let Pieces::Netlist { split, .. } = &*pieces { Some(&**split) } else { None };
     let devices =
         Devices { library, assignment, names: pieces.names(), pin_lists: pieces.pin_lists(), split };
     let (pinout, pins) = Pinout::new(devices, settings, shortage, run)?;

@@ -70,7 +70,7 @@ impl Nets {
                     _ if direction.is_some() != are_ports => continue,
                     Some(earlier) if is_same(&earlier) => earlier.0,
                     earlier => {
-                        let name = earlier.map_or(name, |_| names.fresh(&names[name].to_owned()));
+                        let name = earlier.map_or(name, |_| names.fresh_like(name));
                         let first = add_declaration(module, name, direction, range);
                         let rank = rank(direction, &names[name]);
                         wires.extend(bits.iter().map(|&bit| (bit, rank)));

@@ -65,7 +65,7 @@ fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
         ports.extend(leaf.ports.iter().map(|port| (leaf.name, port.name, None)));
     }
     // The width and the direction of each, or `None` once it cannot be a bus.
-    let mut found: BTreeMap<(Name, Name), Option<(usize, Option<Direction>)>> = BTreeMap::new();
+    let mut found: BTreeMap<(Name, Name), Option<(usize, _)>> = BTreeMap::new();
     for (type_name, port, direction) in ports {
         let text = netlist.names[port].to_owned();
         let bit = split_bit_name(&text);

@@ -130,7 +130,8 @@ impl Lowering<'_> {
 
     fn convert_list(&mut self, list: PropertyList) -> PropertyList {
         let (mut converted, mut position) = (Vec::new(), 0);
-        for Property { kind, mut key, value } in self.netlist.properties[list].to_vec() {
+        let properties = self.netlist.properties[list].to_vec();
+        for Property { kind, mut key, value } in properties {
             if kind == PropertyKind::Syntax {
                 if &self.netlist.names[key] == SIGNED && self.target != Dialect::Blif {
                     converted.push(Property { kind, key, value });

@@ -43,7 +43,7 @@ impl Namespace {
     fn claim(&mut self, lowering: &mut Lowering<'_>, wanted: Name) -> Name {
         let mut name = lowering.legal(wanted);
         if !self.0.insert(name) {
-            name = lowering.netlist.names.fresh(&lowering.netlist.names[name].to_owned());
+            name = lowering.netlist.names.fresh_like(name);
             self.0.insert(name);
         }
         name
@@ -103,7 +103,8 @@ fn note_wire_losses(lowering: &mut Lowering<'_>, module: &Module) {
         lowering.lose("the initial value of a cell that is no plain latch", module.wire_name(wire));
     }
     for &list in module.wire_properties.values().chain([&module.properties]) {
-        for property in lowering.netlist.properties[list].to_vec() {
+        let properties = lowering.netlist.properties[list].to_vec();
+        for property in properties {
             match property.kind {
                 PropertyKind::Syntax => {
                     lowering.lose("Verilog's delays, strengths and net types", property.key)

@@ -64,7 +64,7 @@ impl Renamed {
             let mut legal = lowering.legal(name);
             if legal != name {
                 if !taken.get_or_insert_with(|| own.iter().copied().collect()).insert(legal) {
-                    legal = lowering.netlist.names.fresh(&lowering.netlist.names[legal].to_owned());
+                    legal = lowering.netlist.names.fresh_like(legal);
                     taken.get_or_insert_default().insert(legal);
                 }
                 self.0.insert((module.name, name), legal);

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 
 use crate::io::Source;
 use crate::netlist::{
-    Body, Cell, CellId, Direction, GATE_INITIAL, Kind, Module, Name, NameMap, Netlist, Port, Property,
+    Body, Cell, CellId, Direction, GATE_INITIAL, Kind, Module, NameMap, Netlist, Port, Property,
     PropertyKind, ShapeId, Signal, WireId,
 };
 use drivers::{Driver, Drivers};

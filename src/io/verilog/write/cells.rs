@@ -47,7 +47,7 @@ impl ModuleWriter<'_, '_> {
             self.parameters(&listed);
         }
         let is_nameless = shape.kind == Kind::Primitive && cell.name.is_empty();
-        let label = (!is_nameless).then(|| self.labels.cell(cell.name, "cell")).unwrap_or_default();
+        let label = if is_nameless { Default::default() } else { self.labels.cell(cell.name, "cell") };
         if !is_nameless {
             self.text.push(" ");
             self.text.identifier(&label);
