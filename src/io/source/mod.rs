@@ -233,7 +233,7 @@ impl Source {
 }
 
 /// Whether `path` is `-`, which stands for standard input or output.
-fn is_standard_stream(path: &Path) -> bool {
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
