@@ -68,7 +68,9 @@ pub fn assign(sandbox: &Sandbox, options: &str) -> usize {
 /// feed each other, so Yosys flattens the board; and so does `convert`, as the manual has it.
 #[track_caller]
 pub fn prove(sandbox: &Sandbox, check: &str, design: &str) {
-    sandbox.yosys("read_blif out/whole.blif; hierarchy -auto-top; flatten; write_blif by_yosys.blif");
+    sandbox.yosys(
+        "read_blif out/whole.blif; hierarchy -auto-top; flatten; simplemap t:$dff; write_blif by_yosys.blif",
+    );
     sandbox.netkerf("convert out/whole.blif --flatten -o by_convert.blif").ok();
     for flat in ["by_yosys.blif", "by_convert.blif"] {
         sandbox.assert_equivalent(check, design, flat);

@@ -49,6 +49,11 @@ fn names_reach_through_buffers_to_constant_outputs_and_behind_the_prefix_of_yosy
     assert_eq!(["fpga1", "fpga2"].map(|device| sandbox.pins(device)["c"].clone()), ["W19", "W19"]);
 
     sandbox.write("design.blif", sandbox.read("design.blif").replace("D=n1", "D=r1").replace("I=r1", "I=r2"));
+    // Constraints on both stages overrule a synchroniser that is guessed, but not one that is marked.
+    sandbox.assign_within("fix fpga1 first\nfix fpga2 cpu").ok();
+    assert_eq!([sandbox.holder("first"), sandbox.holder("$flatten")], ["fpga1", "fpga2"]);
+    let marked = sandbox.read("design.blif").replace(".cname first\n", ".cname first\n.attr ASYNC_REG 1\n");
+    sandbox.write("design.blif", marked);
     sandbox.assign_within("fix fpga1 first\nfix fpga2 cpu").fails(1, &["contradicts", "synchroniser"]);
 }
 
