@@ -117,11 +117,15 @@ fn a_board_gives_each_link_its_delay() {
     let links: String = (1..5)
         .map(|to| format!("<link from='f{}' to='f{to}' wires='30' delay='{}.5'/>", to - 1, 4 * to))
         .collect();
-    sandbox.write("a.blif", circuit(200, 2)).write("board.xml", format!("<board>{fpgas}{links}</board>"));
-    let [plain, timed] = compare(&sandbox, "--board board.xml", |_, from, to| {
-        4.0 * from.max(to)[1..].parse::<f64>().unwrap() + 0.5
+    sandbox.write("board.xml", format!("<board>{fpgas}{links}</board>"));
+    let gains = [1, 2, 3, 4].map(|seed| {
+        sandbox.write("a.blif", circuit(200, seed));
+        let [plain, timed] = compare(&sandbox, "--board board.xml", |_, from, to| {
+            4.0 * from.max(to)[1..].parse::<f64>().unwrap() + 0.5
+        });
+        delay_of(&plain) - delay_of(&timed)
     });
-    assert!(delay_of(&timed) < delay_of(&plain), "{} {}", plain["timing"], timed["timing"]);
+    assert!(gains.iter().all(|&gain| gain >= 0.0) && gains.iter().any(|&gain| gain > 0.0), "{gains:?}");
 }
 
 #[test]
