@@ -97,7 +97,7 @@ impl Effort {
             Preset::Best => BEST,
         };
         if preset != Preset::Fast && problem.graph.vertex_count() < SMALL {
-            effort.tournament.tries *= if problem.graph.vertex_count() < SMALL / 4 { 4 } else { 3 };
+            effort.tournament.tries *= if problem.graph.vertex_count() < SMALL / 4 { 4 } else { 2 };
         }
         effort
     }
