@@ -49,10 +49,9 @@ fn the_example_is_split_proved_and_loaded_by_yosys() {
     assert!(devices > 1 && table.contains(&format!("fpga{}", devices - 1)), "{table}");
     sandbox.netkerf("verify radio.blif out").ok();
     prove(&sandbox, "dsec", "radio.blif");
-    let read: String = (0..devices).map(|device| format!("read_blif out/fpga{device}.blif; ")).collect();
-    sandbox.yosys(&format!(
-        "{read} read_blif out/top.blif; hierarchy -check -top radio; flatten; check -assert"
-    ));
+    let files = (0..devices).map(|device| format!("fpga{device}")).chain(["top".into(), "whole".into()]);
+    let load = |file| format!("read_blif out/{file}.blif; hierarchy -check; check -assert; design -reset; ");
+    sandbox.yosys(&files.map(load).collect::<String>());
     assert!(sandbox.abc("read_blif out/fpga0.blif; print_stats").contains("i/o ="));
 
     sandbox.netkerf(&format!("{command} -o again --threads 3")).ok();

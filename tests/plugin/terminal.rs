@@ -17,7 +17,9 @@ fn with_large_mesh() -> Sandbox {
 
 fn on_terminal(sandbox: &Sandbox, line: &str) -> Child {
     let mut script = sandbox.command("script");
-    script.args(["-qec", &format!("exec \"$NETKERF\" {line}"), "/dev/null"]).env_remove("NO_COLOR");
+    // Tests that run as a background job inherit an ignored SIGINT, which a user's terminal does not have.
+    let command = format!("exec env --default-signal=INT \"$NETKERF\" {line}");
+    script.args(["-qec", &command, "/dev/null"]).env_remove("NO_COLOR");
     script.envs([("NETKERF", binary()), ("TERM", "xterm"), ("SHELL", "/bin/sh")]);
     script.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
 }
