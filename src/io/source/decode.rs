@@ -21,11 +21,22 @@ const PACKED: [(&[u8], &str, &str); 4] = [
 const BINARY_PROBE: usize = 1024;
 
 /// Whether [`text`] would leave `bytes` as they are.
-pub(super) fn is_clean(bytes: &[u8]) -> bool {
-    !bytes.starts_with(BYTE_ORDER_MARK.as_bytes())
-        && !is_binary(bytes)
-        && std::str::from_utf8(bytes).is_ok()
-        && memchr::memchr(b'\r', bytes).is_none()
+pub(super) fn is_clean(bytes: &[u8], poll: Poll<'_>) -> Result<bool> {
+    if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) || is_binary(bytes) {
+        return Ok(false);
+    }
+    let mut rest = bytes;
+    while !rest.is_empty() {
+        poll()?;
+        let step = &rest[..rest.len().min(STEP as usize)];
+        let valid = std::str::from_utf8(step).map_or_else(|fault| fault.valid_up_to(), str::len);
+        // A character that the step cuts in two begins the next one.
+        if valid == 0 || memchr::memchr(b'\r', step).is_some() {
+            return Ok(false);
+        }
+        rest = &rest[valid..];
+    }
+    Ok(true)
 }
 
 /// Refuses what is neither text nor gzip by its first bytes, so that the rest need not be read.

@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::Mmap;
 
@@ -21,6 +22,9 @@ const EXCERPT_REACH: usize = 60;
 
 /// The bytes that are copied or unpacked between two polls.
 const STEP: u64 = 1 << 20;
+
+/// Touching a page may map others this far before it.
+const MAPPED_TOGETHER: usize = 2 << 20;
 
 /// Asks whether to go on.
 type Poll<'a> = &'a dyn Fn() -> Result<()>;
@@ -48,8 +52,8 @@ pub(crate) struct Source {
 
 #[derive(Debug)]
 enum Storage {
-    /// Checked to be clean text as it stands.
-    Mapped(Mmap),
+    /// Checked to be clean text as it stands. The number is the last offset given to `release_before`.
+    Mapped(Mmap, AtomicUsize),
     Owned(String),
 }
 
@@ -66,8 +70,9 @@ impl Source {
         }
         let file = File::open(path).map_err(|cause| Error::io("read", path, &cause))?;
         match options.map.then(|| map(&file)).flatten() {
-            Some(mapping) if decode::is_clean(&mapping) => {
-                Ok(Self { path: path.into(), options: *options, storage: Storage::Mapped(mapping) })
+            Some(mapping) if decode::is_clean(&mapping, poll)? => {
+                let storage = Storage::Mapped(mapping, AtomicUsize::new(0));
+                Ok(Self { path: path.into(), options: *options, storage })
             }
             _ => Self::copy(path, *options, file, poll),
         }
@@ -113,7 +118,7 @@ impl Source {
     pub(crate) fn text(&self) -> &str {
         match &self.storage {
             // SAFETY: `open` checked that the mapping is UTF-8, and see `map` for why it stays so.
-            Storage::Mapped(mapping) => unsafe { std::str::from_utf8_unchecked(mapping) },
+            Storage::Mapped(mapping, _) => unsafe { std::str::from_utf8_unchecked(mapping) },
             Storage::Owned(text) => text,
         }
     }
@@ -133,11 +138,14 @@ impl Source {
     #[cfg_attr(unix, expect(unsafe_code, reason = "memmap2 cannot know that the mapping is read-only"))]
     pub(crate) fn release_before(&self, offset: usize) {
         #[cfg(unix)]
-        if let Storage::Mapped(mapping) = &self.storage {
-            let (advice, length) = (memmap2::UncheckedAdvice::DontNeed, offset.min(mapping.len()));
+        if let Storage::Mapped(mapping, released) = &self.storage {
+            let (advice, end) = (memmap2::UncheckedAdvice::DontNeed, offset.min(mapping.len()));
+            // The kernel walks the whole range, so only a new pass over the text starts from 0.
+            let last = released.swap(end, Ordering::Relaxed);
+            let start = if last < end { last.saturating_sub(MAPPED_TOGETHER) } else { 0 };
             // SAFETY: the mapping is read-only, so dropped pages come back from the file unchanged.
             // A refusal only leaves them resident.
-            let _ = unsafe { mapping.unchecked_advise_range(advice, 0, length) };
+            let _ = unsafe { mapping.unchecked_advise_range(advice, start, end - start) };
         }
     }
 

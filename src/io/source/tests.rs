@@ -41,9 +41,21 @@ fn every_encoding_gives_the_same_text() {
             let source = open(bytes, map).unwrap();
             source.release_before(usize::MAX);
             assert!(source.text() == clean, "variant {number}");
-            assert_eq!(matches!(source.storage, Storage::Mapped(_)), map && number == 0);
+            assert_eq!(matches!(source.storage, Storage::Mapped(..)), map && number == 0);
             assert_eq!(source.stem(), "my design");
         }
+    }
+}
+
+#[test]
+fn a_mapped_file_is_checked_across_its_steps() {
+    let is_mapped = |bytes: &[u8]| matches!(open(bytes, true).unwrap().storage, Storage::Mapped(..));
+    for before in 0..=4 {
+        let head = vec![b'a'; STEP as usize - before];
+        let with = |tail: &[u8]| is_mapped(&[&head, tail].concat());
+        assert!(with("𝄞 and more".as_bytes()) && with("𝄞".as_bytes()), "{before}");
+        assert!(!with(&"𝄞".as_bytes()[..3]) && !with(b"\xf0\x9d and more"), "{before}");
+        assert!(!with(b"\x80\x80\x80\x80\x80\x80") && !with(b"ab\r\n"), "{before}");
     }
 }
 
