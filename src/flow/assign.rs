@@ -146,21 +146,21 @@ impl Job<'_> {
     /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists
     /// and every limit. A difference is an error of the kind [`Mismatch`](crate::ErrorKind::Mismatch).
     pub fn verify(&self, design: &Design, folder: impl AsRef<Path>) -> Result<Verified> {
+        let (folder, options) = (folder.as_ref(), &self.source_options());
         self.run(|run| {
+            if let Some((graph, case)) = design.case() {
+                return output::verify_case(graph, case, folder, options);
+            }
+            let summary = &Summary::read(folder)?;
             let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
             let verified = match design.content() {
                 Content::Netlist(flat, _) => {
-                    let flat = directed(flat, &Summary::read(folder.as_ref())?.silicon, run)?;
-                    output::verify(&flat, folder.as_ref(), &self.source_options(), &read, run)
+                    let flat = directed(flat, &summary.silicon, run)?;
+                    output::verify(&flat, folder, summary, options, &read, run)
                 }
-                _ => match design.case() {
-                    Some((graph, case)) => {
-                        return output::verify_case(graph, case, folder.as_ref(), &self.source_options());
-                    }
-                    None => self.verify_nodes(design, folder.as_ref(), run),
-                },
+                _ => self.verify_nodes(design, folder, summary, run),
             }?;
-            output::verify_pins(folder.as_ref(), &self.source_options(), &read, run)?;
+            output::verify_pins(folder, summary, options, &read, run)?;
             Ok(verified)
         })
     }

@@ -14,7 +14,7 @@ use crate::assign::Problem;
 use crate::error::{Error, Result};
 use crate::hypergraph::{Keep, VertexId, Weight};
 use crate::io::bookshelf::{Bookshelf, Naming, NodeSplit};
-use crate::io::output::{self, Verified};
+use crate::io::output::{self, Summary, Verified};
 use crate::pinout::Settings;
 use crate::run::Run;
 use crate::split::device_names;
@@ -79,9 +79,15 @@ impl Job<'_> {
         output::write_nodes(folder, &inputs, (&nodes, split, pinout), (library, solution), &report, run)
     }
 
-    pub(super) fn verify_nodes(&self, design: &Design, folder: &Path, run: &Run<'_>) -> Result<Verified> {
+    pub(super) fn verify_nodes(
+        &self,
+        design: &Design,
+        folder: &Path,
+        summary: &Summary,
+        run: &Run<'_>,
+    ) -> Result<Verified> {
         let (nodes, naming) = as_nodes(design, run)?;
-        output::verify_nodes(&nodes, naming, folder, &self.source_options(), run)
+        output::verify_nodes(&nodes, naming, folder, summary, &self.source_options(), run)
     }
 }
 

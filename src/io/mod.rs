@@ -9,6 +9,7 @@ pub(crate) mod constraints;
 pub(crate) mod devices;
 pub(crate) mod elite;
 mod format;
+mod formula;
 mod genlib;
 pub(crate) mod hmetis;
 pub(crate) mod json;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::formula::guard;
 use super::lists::{Items, label};
 use crate::hypergraph::VertexId;
 use crate::partition::classical::TracedPass;
@@ -28,7 +29,11 @@ pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write
     for pass in passes {
         let level = if pass.clustered { "clusters" } else { "cells" };
         let name = |vertex: VertexId| {
-            if pass.clustered { vertex.to_string() } else { guarded(label(cells, vertex.index())) }
+            if pass.clustered {
+                vertex.to_string()
+            } else {
+                guard(&label(cells, vertex.index())).into_owned()
+            }
         };
         for (number, step) in pass.steps.iter().enumerate() {
             let [left, right] = step.moved.map(|vertex| vertex.map(name));
@@ -51,12 +56,4 @@ pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write
         }
     }
     table.flush()
-}
-
-fn guarded(name: String) -> String {
-    if name.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) {
-        format!("'{name}")
-    } else {
-        name
-    }
 }

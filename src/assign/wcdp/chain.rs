@@ -76,7 +76,7 @@ impl<'a> Sweep<'a> {
                 (span.first, span.last) = (span.first.min(cluster as u32), cluster as u32);
             }
         }
-        let most_load = super::largest_capacities(problem);
+        let most_load = problem.largest_capacities();
         let most_pins = problem.types().map(|id| problem.offers[id].pins).max().unwrap_or(0);
         let (steps, weights, load) = (Vec::new(), Vec::new(), most_load.clone());
         Self { problem, chain, spans, steps, weights, load, most_load, most_pins }

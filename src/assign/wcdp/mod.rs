@@ -96,12 +96,6 @@ fn default_starts(problem: &Problem<'_>, preset: Preset) -> usize {
     (effort * 250_000 / problem.graph.pin_count().max(10_000)).max(2)
 }
 
-/// The most of each resource that any type holds.
-fn largest_capacities(problem: &Problem<'_>) -> Vec<Weight> {
-    let most = |r: usize| problem.types().map(|id| problem.offers[id].capacity[r]).max().unwrap_or(0);
-    (0..problem.graph.resource_count()).map(most).collect()
-}
-
 /// What all starts share.
 struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -114,7 +108,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(problem: &'a Problem<'a>, options: &'a WcdpOptions) -> Self {
         let graph = problem.graph;
-        let needs = graph.total_weights().iter().zip(largest_capacities(problem));
+        let needs = graph.total_weights().iter().zip(problem.largest_capacities());
         let devices = needs.map(|(&total, most)| total as f64 / most.max(1) as f64).fold(1.0, f64::max);
         Self {
             problem,

@@ -63,10 +63,10 @@ pub(crate) fn verify_nodes(
     design: &Bookshelf,
     naming: Naming,
     folder: &Path,
+    summary: &Summary,
     options: &SourceOptions,
     run: &Run<'_>,
 ) -> Result<Verified> {
-    let summary = Summary::read(folder)?;
     let open = |name: &str| open_in(folder, name, options);
     let ending = format!(".{}", extension(naming));
     if summary.top.is_some() || summary.devices.iter().any(|device| !device.netlist.ends_with(&ending)) {
@@ -75,9 +75,9 @@ pub(crate) fn verify_nodes(
         )));
     }
     let names = summary.devices.iter().map(|device| device.name.clone()).collect();
-    let homes = homes(design, &summary, &read_cells(&open(CELLS_FILE)?)?)?;
+    let homes = homes(design, summary, &read_cells(&open(CELLS_FILE)?)?)?;
     let split = NodeSplit::new(design, naming, names, homes, run)?;
-    let loads = loads(design, &split, &summary)?;
+    let loads = loads(design, &split, summary)?;
     for (index, device) in summary.devices.iter().enumerate() {
         run.progress("verifying", index as f64 / summary.devices.len() as f64);
         run.check()?;

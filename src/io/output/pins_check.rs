@@ -21,11 +21,11 @@ type Standards<'a> = BTreeMap<(&'a str, String), String>;
 /// For a `folder` whose netlists and pin lists are known to agree. A difference is a `Mismatch`.
 pub(crate) fn verify_pins(
     folder: &Path,
+    summary: &Summary,
     options: &SourceOptions,
     read: Reader<'_>,
     run: &Run<'_>,
 ) -> Result<()> {
-    let summary = Summary::read(folder)?;
     if summary.wiring.is_none() && summary.devices.iter().all(|device| device.package.is_none()) {
         return Ok(());
     }
@@ -52,7 +52,7 @@ pub(crate) fn verify_pins(
         lists.push(rows);
     }
     let Some(file) = &summary.wiring else { return Ok(()) };
-    check_wiring(&tables::read_wiring(&open(file)?)?, &summary, &lists, &standards)
+    check_wiring(&tables::read_wiring(&open(file)?)?, summary, &lists, &standards)
         .map_err(|fault| Error::mismatch(format!("{file} {fault}")))
 }
 

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use super::pins::WiringRow;
 use crate::error::Result;
 use crate::io::Source;
+use crate::io::formula::{guard, unguard};
 use crate::netlist::Direction;
 use crate::split::{PORT_PEER, PinRow};
 
@@ -96,15 +97,9 @@ pub(crate) fn read_cells(source: &Source) -> Result<Vec<CellRow<'static>>> {
 
 fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&str; N]) -> io::Result<()> {
     for field in fields {
-        if is_formula(field) { table.write_field(format!("'{field}"))? } else { table.write_field(field)? }
+        table.write_field(&*guard(field))?;
     }
     Ok(table.write_record(None::<&[u8]>)?)
-}
-
-/// Whether a spreadsheet would run `field`. One that only looks guarded counts too, so that guarding can
-/// be undone.
-fn is_formula(field: &str) -> bool {
-    field.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r', '\n'])
 }
 
 /// The file may have further columns after `columns`. `parse` fails with what the row should be.
@@ -126,9 +121,7 @@ fn read_rows<const N: usize, T>(
             Ok(true) if record.len() >= N => {}
             _ => return Err(source.error(offset, "this row lacks a field", header)),
         }
-        let fields = std::array::from_fn(|column| {
-            record[column].strip_prefix('\'').filter(|field| is_formula(field)).unwrap_or(&record[column])
-        });
+        let fields = std::array::from_fn(|column| unguard(&record[column]));
         rows.push(parse(fields).map_err(|remedy| source.error(offset, "this row is malformed", remedy))?);
     }
 }

@@ -39,11 +39,11 @@ pub(crate) type Reader<'a> = &'a dyn Fn(&[Source]) -> Result<Netlist>;
 pub(crate) fn verify(
     design: &Flat,
     folder: &Path,
+    summary: &Summary,
     options: &SourceOptions,
     read: Reader<'_>,
     run: &Run<'_>,
 ) -> Result<Verified> {
-    let summary = Summary::read(folder)?;
     let open = |name: &String| open_in(folder, name, options);
     let Some(top) = &summary.top else {
         return Err(Error::mismatch("the folder has no board netlist, so it was not made from this design"));
@@ -57,24 +57,24 @@ pub(crate) fn verify(
 
     run.progress("verifying", 0.2);
     prepare(&mut netlist, expected)?;
-    parts::strip_buffers(&mut netlist, design, &summary, run)?;
+    parts::strip_buffers(&mut netlist, design, summary, run)?;
     let lists = summary.devices.iter().map(|device| read_pin_list(&open(&device.pin_list)?));
     let lists = lists.collect::<Result<Vec<_>>>()?;
-    board::check(&netlist, &summary, &lists)?;
-    let surveys = parts::check(&mut netlist, design, &summary, &lists, run)?;
-    let held = cells::count_types(&netlist, &summary);
+    board::check(&netlist, summary, &lists)?;
+    let surveys = parts::check(&mut netlist, design, summary, &lists, run)?;
+    let held = cells::count_types(&netlist, summary);
     let copies = compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)?;
 
     run.progress("verifying", 0.6);
     let rows = read_cells(&open_in(folder, CELLS_FILE, options)?)?;
     run.check()?;
-    let used = cells::check(design, expected, &summary, &rows, &held, run)?;
+    let used = cells::check(design, expected, summary, &rows, &held, run)?;
     for (((device, mut used), list), survey) in summary.devices.iter().zip(used).zip(&lists).zip(&surveys) {
         parts::add_packing(&mut used, survey, &device.used);
         device.check(&used, list.len())?;
     }
     if let Some(whole) = &summary.whole {
-        check_whole(open(whole)?, (design, expected), &summary, copies, read, run)?;
+        check_whole(open(whole)?, (design, expected), summary, copies, read, run)?;
     }
     let cells = design.module().cell_count();
     Ok(Verified {
