@@ -1,5 +1,6 @@
 //! Heavy-edge clustering: which vertices to contract into the next level.
 //!
+//! Vertices choose in rounds. Within a round all choose at once against the clusters as they stood
 //! before it, and then join in a fixed order, so the result does not depend on the threads.
 
 use rand::seq::SliceRandom;

@@ -12,9 +12,8 @@ const SMALL: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
-    /// A hypergraph of more pins is coarsened once to a core, before anything is tried twice. The core
-    /// has this many pins, and a quarter of the rest.
-    pub core: usize,
+    /// A hypergraph of more pins is coarsened once to a core, before anything is tried twice.
+    core: usize,
     /// How each bisection is made.
     pub tournament: Tournament,
     /// How more than two blocks are refined together, and any number above the core.
@@ -100,5 +99,12 @@ impl Effort {
             effort.tournament.tries *= if problem.graph.vertex_count() < SMALL / 4 { 4 } else { 2 };
         }
         effort
+    }
+
+    /// The most pins in the core of a hypergraph that has `pins`. Past nine times [`Self::core`] it grows
+    /// with the square root, since the search of a core takes more than linear time.
+    pub(super) fn core_pins(&self, pins: usize) -> usize {
+        let quarter = self.core + pins.saturating_sub(self.core) / 4;
+        quarter.min(self.core.saturating_mul(pins.max(self.core)).isqrt())
     }
 }

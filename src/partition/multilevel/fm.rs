@@ -10,6 +10,11 @@ use crate::partition::queue::GainQueue;
 use crate::random::{Random, Seed};
 use crate::run::Run;
 
+/// A hypergraph of more vertices is far larger than the processor's cache. Its searches start from one
+/// window of consecutive vertices after another, which finds the same cuts sooner.
+const LARGE: usize = 1 << 20;
+const WINDOW: usize = 1 << 14;
+
 /// How hard to search.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Persistence {
@@ -82,7 +87,7 @@ impl KWayFm {
         }
     }
 
-    /// The vertices, once each, in random order.
+    /// The vertices, once each, in random order: in a large hypergraph, only within each window.
     fn list(&mut self, vertices: impl Iterator<Item = VertexId>) -> Vec<VertexId> {
         self.listing += 1;
         let is_new = |&vertex: &VertexId| {
@@ -90,6 +95,9 @@ impl KWayFm {
         };
         let mut list: Vec<_> = vertices.filter(is_new).collect();
         list.shuffle(&mut self.random);
+        if self.marks.len() > LARGE {
+            list.sort_by_key(|vertex| vertex.index() / WINDOW);
+        }
         list
     }
 

@@ -24,7 +24,7 @@ const CYCLED_BLOCKS: usize = 8;
 
 /// The whole method: coarsens a large problem to its core, splits and polishes that, and refines back up.
 pub(super) fn afresh(problem: &Problem<'_>, effort: &Effort, seed: Seed, run: &Run<'_>) -> Result<Answer> {
-    let pins = effort.core + problem.graph.pin_count().saturating_sub(effort.core) / 4;
+    let pins = effort.core_pins(problem.graph.pin_count());
     let how = Coarsening::to(CORE_VERTICES * problem.bounds.k().max(8), problem.graph);
     let is_core = |graph: &Hypergraph| graph.pin_count() <= pins;
     let levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
