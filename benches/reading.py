@@ -2,7 +2,7 @@
 """Times reading and flattening generated designs, beside Yosys and ABC, and prints a Markdown table.
 
 Exits with 1 unless netkerf is 10 times as fast as Yosys and no slower than ABC, needs at most 3 times the
-flat file's size in memory, and takes at most 12 times the time and memory for 10 times the cells.
+file's size in memory, and takes at most 12 times the time and memory for 10 times the cells.
 """
 
 from __future__ import annotations
@@ -96,8 +96,6 @@ def compare(form: str, sizes: list[int], with_yosys: list[int], folder: Path) ->
         size, ours = path.stat().st_size / 1e6, netkerf(path, cells)
         by_abc = None if form == "json" else abc(path)
         by_yosys = yosys(path) if cells in with_yosys else None
-        # A hierarchy may flatten to any multiple of its file.
-        flat_size = sum(map(len, generate.flat_blif(generate.make_design(cells)))) / 1e6 if form == "nested" else size
         path.unlink()
         growth = (ours.seconds / before.seconds, ours.megabytes / before.megabytes) if before else None
         columns = [
@@ -110,7 +108,7 @@ def compare(form: str, sizes: list[int], with_yosys: list[int], folder: Path) ->
         aims = {
             "speed beside Yosys": not by_yosys or by_yosys.seconds >= 10 * ours.seconds,
             "speed beside ABC": not by_abc or by_abc.seconds >= ours.seconds,
-            "memory": ours.megabytes <= 3 * flat_size,
+            "memory": ours.megabytes <= 3 * size,
             "growth": not growth or max(growth) <= 12,
         }
         missed += [f"{title}, {cells:,} cells: {aim}" for aim, holds in aims.items() if not holds]

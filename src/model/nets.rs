@@ -1,7 +1,9 @@
 //! The pins on each net of a flat design, and what drives it.
 
+use rustc_hash::FxHashMap;
+
 use crate::error::{Error, Result};
-use crate::netlist::{CellId, Direction, Flat, Kind, PropertyKind, WireId};
+use crate::netlist::{Assign, CellId, Constant, Direction, Flat, Kind, WireId};
 use crate::run::Run;
 
 #[derive(Clone, Copy, Debug)]
@@ -104,8 +106,8 @@ impl Nets {
         !ends.is_undriven() && self.pins(net).len() + usize::from(ends.is_port()) > 1
     }
 
-    /// Refuses a net that logic drives against something else. With `constants`, also any output that is
-    /// tied to a constant, which would be lost when constants are made again on each device.
+    /// Refuses a net that logic drives against something else. With `constants`, also whatever would
+    /// be lost when constants and plain wires are made again on each device.
     pub(super) fn check_drivers(&self, flat: &Flat, constants: bool) -> Result<()> {
         let describe = |cell| format!("the `{}` `{}`", flat.type_name(cell), flat.cell_label(cell));
         let is_logic = |&cell: &CellId| matches!(flat.shape(cell).kind, Kind::Lut | Kind::Latch { .. });
@@ -113,23 +115,24 @@ impl Nets {
             let ends = self.ends[net];
             let contested = ends.drivers > 1 || (ends.drivers == 1 && ends.from_outside && !ends.to_outside);
             if let Some(logic) = contested.then(|| self.drivers(net).find(is_logic)).flatten()
-                && !has_net_type(flat, net)
+                && flat.module().net_type(net, &flat.netlist.names, &flat.netlist.properties).is_none()
             {
                 let other =
                     self.drivers(net).find(|&other| other != logic).map_or("an input port".into(), describe);
                 return Err(two_drivers(flat, net, &describe(logic), &other));
             }
         }
-        let tied =
-            flat.module().cell_ids().filter(|_| constants && !flat.module().assigns.is_empty()).find_map(
-                |cell| {
-                    let pins = flat.module().pins(cell).iter().zip(flat.shape(cell).directions());
-                    let mut outputs = pins.filter(|&(_, direction)| direction == Some(Direction::Output));
-                    outputs.find_map(|(pin, _)| {
-                        Some((cell, pin.wire().filter(|&wire| flat.net(wire).constant().is_some())?))
-                    })
-                },
-            );
+        if !constants {
+            return Ok(());
+        }
+        check_sources(flat)?;
+        let tied = flat.module().cell_ids().filter(|_| !flat.module().assigns.is_empty()).find_map(|cell| {
+            let pins = flat.module().pins(cell).iter().zip(flat.shape(cell).directions());
+            let mut outputs = pins.filter(|&(_, direction)| direction == Some(Direction::Output));
+            outputs.find_map(|(pin, _)| {
+                Some((cell, pin.wire().filter(|&wire| flat.net(wire).constant().is_some())?))
+            })
+        });
         tied.map_or(Ok(()), |(cell, wire)| Err(two_drivers(flat, wire, &describe(cell), "a constant")))
     }
 
@@ -155,12 +158,33 @@ fn for_each_pin(flat: &Flat, run: &Run<'_>, mut visit: impl FnMut(WireId, Pin)) 
     Ok(())
 }
 
-/// Whether the net is declared as `wand`, `wor` or the like, and so is meant to have several drivers.
-fn has_net_type(flat: &Flat, net: WireId) -> bool {
-    let first = flat.module().declaration_of(net).0;
-    let (list, key) = (flat.module().wire_properties.get(&first), flat.netlist.names.find("type"));
-    list.zip(key)
-        .is_some_and(|(&list, key)| flat.netlist.properties.value(list, PropertyKind::Syntax, key).is_some())
+/// Refuses plain assignments that join two inputs of the design, two levels, or one of each.
+fn check_sources(flat: &Flat) -> Result<()> {
+    let module = flat.module();
+    if module.assigns.is_empty() {
+        return Ok(());
+    }
+    let mut inputs = FxHashMap::default();
+    for &bit in
+        module.ports.iter().filter(|port| port.direction == Direction::Input).flat_map(|port| &port.bits)
+    {
+        let describe = |bit| format!("the input `{}`", flat.wire_label(bit));
+        let Some(net) = flat.net(bit).wire() else {
+            return Err(two_drivers(flat, bit, &describe(bit), "a constant"));
+        };
+        let first = *inputs.entry(net).or_insert(bit);
+        if first != bit {
+            let meets = |assign: &&Assign| flat.net(assign.target) == net.into();
+            let wire = module.assigns.iter().find(meets).map_or(net, |assign| assign.target);
+            return Err(two_drivers(flat, wire, &describe(first), &describe(bit)));
+        }
+    }
+    let is_outvoted = |assign: &&Assign| {
+        matches!(assign.source.constant(), Some(Constant::Zero | Constant::One))
+            && flat.net(assign.target) != assign.source
+    };
+    let outvoted = module.assigns.iter().find(is_outvoted);
+    outvoted.map_or(Ok(()), |assign| Err(two_drivers(flat, assign.target, "a constant", "another constant")))
 }
 
 fn two_drivers(flat: &Flat, wire: WireId, first: &str, second: &str) -> Error {

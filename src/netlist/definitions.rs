@@ -91,6 +91,13 @@ impl Netlist {
         for (text, direction, range) in ports.list {
             module.add_port(self.names.intern(&text), direction, range);
         }
+        for (port, declared) in module.ports.iter_mut().zip(&definition.ports).filter(|_| !to_blif) {
+            if self.names[port.name] == library.names[declared.name] {
+                (port.sizing, port.signed) = (declared.sizing, declared.signed);
+            }
+        }
+        module.parameters =
+            definition.parameters.iter().map(|&name| self.names.intern(&library.names[name])).collect();
         module
     }
 
@@ -100,6 +107,11 @@ impl Netlist {
         };
         let module = &mut self.modules[id];
         module.area = module.area.or(definition.area);
+        if self.dialect == Dialect::Blif && module.bus_ranges.is_empty() {
+            let buses =
+                definition.ports.iter().filter_map(|port| Some((&library.names[port.name], port.range?)));
+            module.bus_ranges = buses.map(|(name, range)| (self.names.intern(name), range)).collect();
+        }
         if module.behaviour == Behaviour::Unknown {
             module.behaviour = match definition.behaviour {
                 Behaviour::FlipFlop { clock } => {

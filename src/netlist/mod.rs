@@ -24,7 +24,7 @@ use crate::id::id_type;
 pub(crate) use definitions::{merge_direction, split_bit};
 pub(crate) use flat::{Flat, join_wires};
 pub(crate) use labels::Labels;
-pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port};
+pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port, Sizing};
 pub(crate) use names::{Name, NameMap, Names};
 pub(crate) use property::{GATE_INITIAL, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Direction, Name, Names, PropertyList, Range, ShapeId, Signal, WireId};
+use super::{
+    Direction, NET_TYPE, Name, Names, Properties, PropertyKind, PropertyList, Range, ShapeId, Signal, WireId,
+};
 use crate::error::Result;
 use crate::id::id_type;
 use crate::run::Run;
@@ -38,9 +40,26 @@ pub(crate) struct Port {
     pub range: Option<Range>,
     /// The wires inside the module, least significant first. Usually they have the port's name.
     pub bits: Vec<WireId>,
+    pub sizing: Sizing,
+    pub signed: bool,
+}
+
+/// For which instances the width of a leaf's port holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Sizing {
+    Fixed,
+    /// It is that for the values that the module itself gives its parameters.
+    Parametric,
+    /// Its range cannot be worked out.
+    Unknown,
 }
 
 impl Port {
+    /// An unsigned port of a fixed width.
+    pub fn new(name: Name, direction: Direction, range: Option<Range>, bits: Vec<WireId>) -> Self {
+        Self { name, direction, range, bits, sizing: Sizing::Fixed, signed: false }
+    }
+
     /// `name`, or `name[index]` for the bit at `offset` of a bus.
     pub fn bit_name(&self, names: &Names, offset: usize) -> String {
         bit_name(&names[self.name], self.range.map(|range| range.index_at(offset)))
@@ -70,6 +89,13 @@ pub(crate) struct Assign {
     /// BLIF's `.cname`, or empty.
     pub name: Name,
     pub properties: PropertyList,
+}
+
+impl Assign {
+    /// One with no name and no properties.
+    pub fn new(target: WireId, source: Signal) -> Self {
+        Self { target, source, name: Name::EMPTY, properties: PropertyList::EMPTY }
+    }
 }
 
 /// What is known of a module's inside.
@@ -112,6 +138,10 @@ pub(crate) struct Module {
     pub behaviour: Behaviour,
     /// From a cell library: the weight of an instance in `partition`.
     pub area: Option<f64>,
+    /// For a leaf that Verilog declares, the parameters that an instance may set, in their order.
+    pub parameters: Vec<Name>,
+    /// For a leaf in BLIF, the range that a definition gives each bus.
+    pub bus_ranges: Vec<(Name, Range)>,
     wire_names: Vec<Name>,
     buses: Vec<Bus>,
     cells: Vec<Cell>,
@@ -133,6 +163,8 @@ impl Module {
             assigns: self.assigns.clone(),
             wire_properties: self.wire_properties.clone(),
             behaviour: self.behaviour.clone(),
+            parameters: self.parameters.clone(),
+            bus_ranges: self.bus_ranges.clone(),
             wire_names: self.wire_names.clone(),
             buses: self.buses.clone(),
             cells: Vec::new(),
@@ -167,7 +199,7 @@ impl Module {
             None => vec![self.add_wire(name)],
         };
         let first = bits[0];
-        self.ports.push(Port { name, direction, range, bits });
+        self.ports.push(Port::new(name, direction, range, bits));
         first
     }
 
@@ -180,7 +212,7 @@ impl Module {
     }
 
     pub fn add_assign(&mut self, target: WireId, source: Signal) {
-        self.assigns.push(Assign { target, source, name: Name::EMPTY, properties: PropertyList::EMPTY });
+        self.assigns.push(Assign::new(target, source));
     }
 
     /// Takes every cell out and hands it to `rewrite`, which adds whatever replaces it. This is the way
@@ -244,6 +276,17 @@ impl Module {
     /// The least significant bit and the width of the scalar or the bus that holds `wire`.
     pub fn declaration_of(&self, wire: WireId) -> (WireId, usize) {
         self.bus_of(wire).map_or((wire, 1), |bus| (bus.first, bus.range.width()))
+    }
+
+    /// `wand`, `tri1` or the like, if `wire` is declared so.
+    pub fn net_type<'n>(&self, wire: WireId, names: &'n Names, properties: &Properties) -> Option<&'n str> {
+        let list = *self.wire_properties.get(&self.declaration_of(wire).0)?;
+        Some(&names[properties.value(list, PropertyKind::Syntax, names.find(NET_TYPE)?)?])
+    }
+
+    /// Whether `wire` is a `wand` or a `wor`, whose sources would be shorted if they were joined to it.
+    pub fn is_wired_logic(&self, wire: WireId, names: &Names, properties: &Properties) -> bool {
+        matches!(self.net_type(wire, names, properties), Some("wand" | "wor"))
     }
 
     /// The index that `wire` has in its bus, or `None` for a scalar.

@@ -82,6 +82,13 @@ impl Shape {
         Self { kind: Kind::Lut, type_name: names.intern("$lut"), connections }
     }
 
+    /// A Verilog gate whose first pin is its output.
+    pub fn primitive(names: &mut Names, keyword: &str, pins: usize) -> Self {
+        let mut connections = vec![Connection::scalar(Name::EMPTY, Some(Direction::Input)); pins];
+        connections[0].direction = Some(Direction::Output);
+        Self { kind: Kind::Primitive, type_name: names.intern(keyword), connections }
+    }
+
     pub fn latch(
         names: &mut Names,
         trigger: Option<Trigger>,

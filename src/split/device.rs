@@ -29,7 +29,7 @@ pub(super) fn build(
                 feed.map_or_else(|| wires.wire(crossing.net, &mut module, netlist), |feed| named[&feed]);
             module.add_assign(wire, source.into());
         }
-        module.ports.push(Port { name: module.wire_name(wire), direction, range: None, bits: vec![wire] });
+        module.ports.push(Port::new(module.wire_name(wire), direction, None, vec![wire]));
     }
     let (mut pins, mut driven) = (Vec::new(), Vec::new());
     for &cell in cells {

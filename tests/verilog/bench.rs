@@ -78,3 +78,20 @@ pub fn netlists_in(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 pub fn stats(sandbox: &Sandbox, arguments: &str) -> Value {
     sandbox.netkerf(&format!("stats {arguments} --json")).json()
 }
+
+/// Asserts that the design, its copy and its split into devices of two cells all behave alike. `HEADER`
+/// in `text` stands for the usual one.
+#[track_caller]
+pub fn survives(text: &str) -> Sandbox {
+    let sandbox = with_design(&text.replace("HEADER", HEADER));
+    let expected = trace(&sandbox, &["design.v"]);
+    sandbox.netkerf("convert design.v -o copy.v").ok();
+    assert_eq!(trace(&sandbox, &["copy.v"]), expected, "{}", sandbox.read("copy.v"));
+    write_parts(&sandbox, 2);
+    sandbox.netkerf("assign design.v --devices parts.xml --preset fast --threads 1 -o out").ok();
+    let files = netlists_in(&sandbox, "out");
+    let files: Vec<_> = files.iter().map(String::as_str).collect();
+    assert_eq!(trace(&sandbox, &files), expected, "{}", sandbox.read("out/whole.v"));
+    sandbox.netkerf("verify design.v out").ok();
+    sandbox
+}

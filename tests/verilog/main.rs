@@ -7,9 +7,11 @@ mod common;
 
 mod bench;
 mod cells;
+mod constants;
 mod conversion;
 mod faults;
 mod json;
 mod reading;
 mod round_trip;
 mod splitting;
+mod widths;

@@ -2,25 +2,7 @@
 
 use serde_json::json;
 
-use crate::bench::{HEADER, netlists_in, stats, trace, with_design, write_parts};
-use crate::common::Sandbox;
-
-/// Asserts that the design, its copy and its split into devices of two cells all behave alike. `HEADER`
-/// in `text` stands for the usual one.
-#[track_caller]
-fn survives(text: &str) -> Sandbox {
-    let sandbox = with_design(&text.replace("HEADER", HEADER));
-    let expected = trace(&sandbox, &["design.v"]);
-    sandbox.netkerf("convert design.v -o copy.v").ok();
-    assert_eq!(trace(&sandbox, &["copy.v"]), expected, "{}", sandbox.read("copy.v"));
-    write_parts(&sandbox, 2);
-    sandbox.netkerf("assign design.v --devices parts.xml --preset fast --threads 1 -o out").ok();
-    let files = netlists_in(&sandbox, "out");
-    let files: Vec<_> = files.iter().map(String::as_str).collect();
-    assert_eq!(trace(&sandbox, &files), expected, "{}", sandbox.read("out/whole.v"));
-    sandbox.netkerf("verify design.v out").ok();
-    sandbox
-}
+use crate::bench::{HEADER, stats, survives, trace, with_design, write_parts};
 
 #[test]
 fn escaped_names_end_at_any_blank_and_are_no_bits() {
@@ -159,6 +141,55 @@ fn wired_logic_does_not_short_its_sources() {
     sandbox.netkerf("convert design.v -o copy.v").ok();
     assert_eq!(trace(&sandbox, &["copy.v"]), trace(&sandbox, &["design.v"]));
     assert_eq!(stats(&sandbox, "design.v")["cell_types"], json!({"buf": 2}));
+}
+
+#[test]
+fn wired_logic_is_driven_through_modules_too() {
+    let sandbox = with_design(&format!(
+        "module pass (input a, output y); assign y = a; endmodule
+         {HEADER} wor w; pass p (i[0], w), q (i[1], w); assign o[2:0] = {{w, i[1:0]}}; endmodule"
+    ));
+    write_parts(&sandbox, 2);
+    sandbox.netkerf("assign design.v --top top --devices parts.xml -o out").ok();
+    assert_eq!(trace(&sandbox, &["out/whole.v"]), trace(&sandbox, &["design.v"]));
+    for format in ["blif", "json"] {
+        sandbox.netkerf(&format!("convert design.v -o copy.{format}")).fails(1, &["no `wor` for net `w`"]);
+    }
+}
+
+#[test]
+fn plain_wires_between_two_sources_are_not_split() {
+    for (statements, words) in [
+        ("assign y = a; assign y = b;", "the input `a` and the input `b`"),
+        ("pass p (a, y), q (b, y);", "the input `a` and the input `b`"),
+        ("assign a = 1'b0; assign y = a;", "the input `a` and a constant"),
+        ("assign y = 1'b0; assign y = 1'b1;", "a constant and another constant"),
+    ] {
+        let sandbox = with_design(&format!(
+            "module top (input a, b, output y, z); and (z, a, b); {statements} endmodule
+             module pass (input a, output y); assign y = a; endmodule"
+        ));
+        write_parts(&sandbox, 2);
+        sandbox
+            .netkerf("assign design.v --top top --devices parts.xml -o out")
+            .fails(1, &["two drivers", words]);
+    }
+}
+
+#[test]
+fn what_is_not_obeyed_is_named() {
+    let sandbox = with_design(
+        "`unconnected_drive pull1\nmodule top (input a, output y); tri1 t; box b (.a(a), .y(t)); not (y, t);
+         // synopsys translate_off\ndefparam b.mask = 1;\n// synopsys translate_on\nendmodule",
+    );
+    sandbox.netkerf("convert design.v -o copy.blif").warns(&[
+        "design.v:1:1: `unconnected_drive is not obeyed",
+        "design.v:3:22: what follows `translate_off`",
+        "nothing drives it, such as `t`",
+    ]);
+    assert!(sandbox.read("copy.blif").contains(".param mask"));
+    write_parts(&sandbox, 1);
+    sandbox.netkerf("assign design.v --devices parts.xml -o out").warns(&["the pins of `box` are inferred"]);
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 mod solver;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -41,6 +41,18 @@ impl Flat {
                     connection.direction = pin.map_or(connection.direction, |pin| directions[pin]);
                 }
             });
+        }
+        let inferred = unknowns.types.iter().zip(&directions).filter(|(_, direction)| direction.is_some());
+        let inferred: BTreeSet<&str> = inferred.map(|(&name, _)| &self.netlist.names[name]).collect();
+        if let Some(first) = inferred.first() {
+            let more = if inferred.len() > 1 {
+                format!(" and {} more types", inferred.len() - 1)
+            } else {
+                String::new()
+            };
+            run.warn(format!(
+                "the directions of the pins of `{first}`{more} are inferred, which may take an inout or a tristate output for an input: define such cells with --cells"
+            ));
         }
         self.mark_pads(&unknowns, surroundings, run)
     }

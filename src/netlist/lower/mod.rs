@@ -1,20 +1,19 @@
 //! Changing a netlist so that another format's writer can write it, with a warning for each kind of
 //! thing that the format cannot hold.
 
+mod buses;
 mod covers;
 mod declare;
 mod from_blif;
 mod generic;
+mod properties;
 mod to_blif;
 mod to_json;
 mod to_verilog;
 
 use std::collections::BTreeMap;
 
-use super::{
-    Body, Dialect, Module, Name, Netlist, Property, PropertyKind, PropertyList, SIGNED, bits_of, quote,
-    spell_bits, unquote,
-};
+use super::{Dialect, Module, Name, Netlist};
 use crate::error::Result;
 use crate::run::Run;
 
@@ -109,58 +108,6 @@ impl Lowering<'_> {
                 });
             }
             self.netlist.shapes.edit(id, |old| *old = shape);
-        }
-    }
-
-    /// Makes a black box of a behavioural module, and respells the properties of cells and assignments.
-    fn convert_contents(&mut self, module: &mut Module) {
-        if matches!(module.body, Body::Verbatim(_)) {
-            module.body = Body::BlackBox;
-            if !module.external {
-                self.lose("the inside of a behavioural module", module.name);
-            }
-        }
-        let mut converted = BTreeMap::new();
-        let mut convert = |list: &mut PropertyList| {
-            *list = *converted.entry(*list).or_insert_with(|| self.convert_list(*list))
-        };
-        module.cell_ids().for_each(|cell| convert(&mut module.cell_mut(cell).properties));
-        module.assigns.iter_mut().for_each(|assign| convert(&mut assign.properties));
-    }
-
-    fn convert_list(&mut self, list: PropertyList) -> PropertyList {
-        let (mut converted, mut position) = (Vec::new(), 0);
-        let properties = self.netlist.properties[list].to_vec();
-        for Property { kind, mut key, value } in properties {
-            if kind == PropertyKind::Syntax {
-                if &self.netlist.names[key] == SIGNED && self.target != Dialect::Blif {
-                    converted.push(Property { kind, key, value });
-                    continue;
-                }
-                self.lose("Verilog's delays, strengths and net types", key);
-                continue;
-            }
-            if key.is_empty() {
-                position += 1;
-                key = self.netlist.names.intern(&format!("${position}"));
-            }
-            let value = self.convert_value(&self.netlist.names[value]);
-            converted.push(Property { kind, key: self.legal(key), value: self.netlist.names.intern(&value) });
-        }
-        self.netlist.properties.intern(&converted)
-    }
-
-    /// A number keeps its bits, and whatever is no number becomes a string.
-    fn convert_value(&self, text: &str) -> String {
-        let from = self.netlist.dialect;
-        if from != Dialect::Blif && self.target != Dialect::Blif {
-            return text.to_owned();
-        }
-        // In Verilog, an attribute without a value is 1.
-        let text = if text.is_empty() && from != Dialect::Blif { "1" } else { text };
-        match bits_of(from, text) {
-            Some(bits) => spell_bits(self.target, &bits),
-            None => quote(&unquote(text).unwrap_or_else(|| text.into())),
         }
     }
 

@@ -1,12 +1,14 @@
 //! To BLIF: everything is a scalar, a port is its wire, and a constant is a wire too.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use crate::error::Result;
 use crate::netlist::{
-    Assign, Cell, Connection, Constant, Direction, INITIAL, Module, Name, Port, PropertyKind, Range, Shape,
-    ShapeId, Signal, WireId,
+    Assign, Cell, Connection, Constant, Direction, INITIAL, Module, ModuleId, Name, Port, PropertyKind,
+    Range, Shape, ShapeId, Signal, Sizing, WireId,
 };
 
 /// The name of each bit of each port of a module.
@@ -14,6 +16,7 @@ type PortNames = FxHashMap<Name, Vec<Name>>;
 
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     lowering.name_connections();
+    widen_ports(lowering);
     let mut ports = FxHashMap::default();
     lowering.each_module(|lowering, module| {
         ports.insert(module.name, port_names(lowering, module));
@@ -21,10 +24,15 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     })?;
     name_undeclared_ports(lowering, &mut ports);
     let mut shapes = FxHashMap::default();
+    let signed: FxHashSet<(Name, Name)> = (lowering.netlist.modules.iter())
+        .flat_map(|module| {
+            module.ports.iter().filter(|port| port.signed).map(|port| (module.name, port.name))
+        })
+        .collect();
     lowering.each_module(|lowering, module| {
-        lowering.convert_contents(module);
+        lowering.convert_contents(module)?;
         note_wire_losses(lowering, module);
-        *module = Scalars::new(lowering, module).convert(&ports, &mut shapes)?;
+        *module = Scalars::new(lowering, module).convert(&ports, &signed, &mut shapes)?;
         Ok(())
     })?;
     for mut module in lowering.netlist.modules.take() {
@@ -33,6 +41,43 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     }
     lowering.netlist.top = lowering.netlist.top.map(|top| legal_word(lowering, top));
     Ok(())
+}
+
+/// A leaf has one model for all its instances. Where their parameters may have widened a port, or its range
+/// is not known, it becomes as wide as its widest connection.
+fn widen_ports(lowering: &mut Lowering<'_>) {
+    let netlist = &mut *lowering.netlist;
+    let mut widths: BTreeMap<ModuleId, BTreeMap<Name, usize>> = BTreeMap::new();
+    let mut is_parameterised = vec![None; netlist.shapes.len()];
+    for (cell, _) in netlist.modules.iter().flat_map(Module::cells) {
+        *is_parameterised[cell.shape].get_or_insert(false) |=
+            netlist.properties[cell.properties].iter().any(|each| each.kind == PropertyKind::Parameter);
+    }
+    for (shape, is_parameterised) in netlist.shapes.ids().zip(is_parameterised) {
+        let Some(id) = netlist.definition(shape).filter(|&id| netlist.modules[id].is_leaf()) else {
+            continue;
+        };
+        let is_open = |name| {
+            netlist.modules[id].ports.iter().any(|port| port.name == name && port.sizing == Sizing::Unknown)
+        };
+        for each in &netlist.shapes[shape].connections {
+            if each.width > 1 && is_parameterised.is_some_and(|has| has || is_open(each.port)) {
+                let width = widths.entry(id).or_default().entry(each.port).or_default();
+                *width = (*width).max(each.width as usize);
+            }
+        }
+    }
+    for (id, widths) in widths {
+        let leaf = &mut netlist.modules[id];
+        for position in 0..leaf.ports.len() {
+            let Port { name, ref bits, .. } = leaf.ports[position];
+            if let Some(&width) = widths.get(&name).filter(|&&width| width > bits.len()) {
+                let bus = leaf.add_bus(name, Range::of_width(width));
+                (leaf.ports[position].range, leaf.ports[position].bits) =
+                    (Some(bus.range), bus.bits().collect());
+            }
+        }
+    }
 }
 
 /// Distinct names within one module.
@@ -106,9 +151,7 @@ fn note_wire_losses(lowering: &mut Lowering<'_>, module: &Module) {
         let properties = lowering.netlist.properties[list].to_vec();
         for property in properties {
             match property.kind {
-                PropertyKind::Syntax => {
-                    lowering.lose("Verilog's delays, strengths and net types", property.key)
-                }
+                PropertyKind::Syntax => lowering.lose_syntax(property.key),
                 _ if &lowering.netlist.names[property.key] == INITIAL => {}
                 _ => lowering.lose("the attributes of wires and modules", property.key),
             }
@@ -130,7 +173,7 @@ struct Scalars<'l, 'a> {
 impl<'l, 'a> Scalars<'l, 'a> {
     fn new(lowering: &'l mut Lowering<'a>, old: &'l Module) -> Self {
         let mut new = Module::new(old.name);
-        (new.body, new.external) = (old.body.clone(), old.external);
+        (new.body, new.external, new.parameters) = (old.body.clone(), old.external, old.parameters.clone());
         Self {
             lowering,
             old,
@@ -141,11 +184,12 @@ impl<'l, 'a> Scalars<'l, 'a> {
         }
     }
 
-    /// `shapes` remembers the scalar form of each shape, with the positions of the pins that it keeps.
+    /// `shapes` remembers the scalar form of each shape.
     fn convert(
         mut self,
         ports: &FxHashMap<Name, PortNames>,
-        shapes: &mut FxHashMap<ShapeId, (ShapeId, Vec<usize>)>,
+        signed: &FxHashSet<(Name, Name)>,
+        shapes: &mut FxHashMap<ShapeId, ScalarShape>,
     ) -> Result<Module> {
         let old = self.old;
         self.add_ports(&ports[&old.name]);
@@ -166,8 +210,17 @@ impl<'l, 'a> Scalars<'l, 'a> {
             if index % 1024 == 0 {
                 self.lowering.run.check()?;
             }
-            let (shape, kept) =
-                &*shapes.entry(cell.shape).or_insert_with(|| scalar_shape(self.lowering, cell.shape, ports));
+            let ScalarShape { shape, kept, spare } = &*shapes
+                .entry(cell.shape)
+                .or_insert_with(|| scalar_shape(self.lowering, cell.shape, ports, signed));
+            for &(pin, sign) in spare {
+                if let Some(target) = pins[pin].wire() {
+                    let source = sign
+                        .map_or(Constant::Zero.into(), |top| pins[top].map(|wire| self.wire(wire).into()));
+                    let target = self.wire(target);
+                    self.new.add_assign(target, source);
+                }
+            }
             let directions: Vec<_> = self.lowering.netlist.shapes[*shape].directions().collect();
             let pins: Vec<Signal> = kept
                 .iter()
@@ -232,23 +285,41 @@ impl<'l, 'a> Scalars<'l, 'a> {
     }
 }
 
-/// Pins past the width of a declared port connect to nothing, and are left out.
+struct ScalarShape {
+    shape: ShapeId,
+    /// The position that each of its pins had.
+    kept: Vec<usize>,
+    /// The pins past the width of an output, each with the pin that has its sign if it is signed.
+    spare: Vec<(usize, Option<usize>)>,
+}
+
+/// Pins past the width of a declared port connect to nothing, and are left out. `signed` has the type and
+/// the name of each signed port.
 fn scalar_shape(
     lowering: &mut Lowering<'_>,
     id: ShapeId,
     ports: &FxHashMap<Name, PortNames>,
-) -> (ShapeId, Vec<usize>) {
+    signed: &FxHashSet<(Name, Name)>,
+) -> ScalarShape {
     let shape = lowering.netlist.shapes[id].clone();
     if !shape.is_instance() {
-        return (id, (0..shape.connections.len()).collect());
+        return ScalarShape { shape: id, kept: (0..shape.connections.len()).collect(), spare: Vec::new() };
     }
-    let (mut connections, mut kept) = (Vec::new(), Vec::new());
+    let (mut connections, mut kept, mut spare) = (Vec::new(), Vec::new(), Vec::new());
     for (connection, pins) in shape.spans() {
-        for (&port, pin) in ports[&shape.type_name][&connection.port].iter().zip(pins) {
+        let names = &ports[&shape.type_name][&connection.port];
+        for (&port, pin) in names.iter().zip(pins.clone()) {
             connections.push(Connection::scalar(port, connection.direction));
             kept.push(pin);
         }
+        if pins.len() > names.len() {
+            lowering.lose("the bits of a connection that is wider than its port", connection.port);
+            let sign = kept.last().copied().filter(|_| signed.contains(&(shape.type_name, connection.port)));
+            let past = pins.skip(names.len()).filter(|_| connection.direction == Some(Direction::Output));
+            spare.extend(past.map(|pin| (pin, sign)));
+        }
     }
     let type_name = legal_word(lowering, shape.type_name);
-    (lowering.netlist.shapes.intern(&Shape { kind: shape.kind, type_name, connections }), kept)
+    let shape = lowering.netlist.shapes.intern(&Shape { kind: shape.kind, type_name, connections });
+    ScalarShape { shape, kept, spare }
 }

@@ -168,12 +168,7 @@ impl<'a> ModelReader<'a> {
     fn port(&mut self, text: &str, direction: Direction) -> Result<()> {
         let wire = self.wire(text);
         if self.drivers.add_port(wire, direction, self.source.offset_of(text)) {
-            self.module.ports.push(Port {
-                name: self.module.wire_name(wire),
-                direction,
-                range: None,
-                bits: vec![wire],
-            });
+            self.module.ports.push(Port::new(self.module.wire_name(wire), direction, None, vec![wire]));
         }
         Ok(())
     }

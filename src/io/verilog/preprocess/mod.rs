@@ -32,7 +32,6 @@ const IGNORED_LINES: &[&str] = &[
     "default_trireg_strength",
     "line",
     "pragma",
-    "unconnected_drive",
     "uselib",
 ];
 
@@ -213,6 +212,13 @@ impl<'a> Preprocessor<'a, '_> {
                 let (scale, rest) = rest_of_line(rest);
                 self.text.timescale.get_or_insert_with(|| format!("`timescale {}", scale.trim()));
                 return Ok(rest);
+            }
+            "unconnected_drive" => {
+                let at = site.file.location(site.offset(text));
+                self.run.warn(format!(
+                    "{at}: `unconnected_drive is not obeyed, so an open input floats: connect it"
+                ));
+                return Ok(rest_of_line(rest).1);
             }
             "undefineall" => self.macros.clear(),
             "celldefine" | "endcelldefine" => self.library_cells = name == "celldefine",

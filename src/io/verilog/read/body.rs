@@ -14,7 +14,7 @@ use crate::io::verilog::syntax::grammar::{
     strength, synthesis_comment,
 };
 use crate::io::verilog::syntax::token::{peek_word, symbol, word};
-use crate::netlist::{Constant, Direction, NET_TYPE, Property, PropertyKind, Range, SIGNED, WireId};
+use crate::netlist::{Constant, Direction, NET_TYPE, Netlist, Property, PropertyKind, Range, SIGNED, WireId};
 
 /// What a declaration gives each of its names.
 struct Common<'h, 'a> {
@@ -199,25 +199,16 @@ impl<'a> Scope<'_, 'a> {
             };
         }
         let mut sources = Vec::with_capacity(targets.len());
-        self.bits(value, &mut sources)?.fit(&mut sources, 0, targets.len(), value)?;
+        self.bits_for(value, targets.len(), &mut sources)?.fit(&mut sources, 0, targets.len(), value)?;
         for (&target, source) in targets.iter().zip(sources) {
-            if self.has_wired_logic && self.is_wired_logic(target) {
+            let Netlist { names, properties, .. } = &self.shared.netlist;
+            if self.has_wired_logic && self.module.is_wired_logic(target, names, properties) {
                 self.add_primitive("buf", &[target.into(), source]);
             } else {
                 self.module.add_assign(target, source);
             }
         }
         Ok(())
-    }
-
-    /// Whether `wire` is a `wand` or a `wor`, whose sources would be shorted if they were joined to it.
-    fn is_wired_logic(&self, wire: WireId) -> bool {
-        let netlist = &self.shared.netlist;
-        let list = self.module.wire_properties.get(&self.module.declaration_of(wire).0);
-        let is_wired = |each: &Property| {
-            each.kind == PropertyKind::Syntax && matches!(&netlist.names[each.value], "wand" | "wor")
-        };
-        list.is_some_and(|&list| netlist.properties[list].iter().any(is_wired))
     }
 
     fn drop_timing(&mut self, token: &str) {

@@ -11,7 +11,7 @@ use super::ports::{Interface, PortReader};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::{Primitive, reserved};
 use crate::limits::NESTING_DEPTH;
-use crate::netlist::{Direction, Module, Name, Port, Property, PropertyKind};
+use crate::netlist::{Direction, Module, Name, Port, Property, PropertyKind, Sizing};
 
 /// Joins the names of a `defparam`'s path. No name holds it.
 pub const PATH_SEPARATOR: char = ' ';
@@ -25,7 +25,7 @@ pub enum Class<'a> {
     Undeclared,
     /// Declared by cell definitions, which tell only its widths here.
     Library,
-    Leaf,
+    Leaf(&'a Outline<'a>),
     Structure(&'a Outline<'a>),
 }
 
@@ -34,6 +34,8 @@ pub struct Formal {
     pub name: Name,
     pub width: usize,
     pub direction: Direction,
+    pub sizing: Sizing,
+    pub signed: bool,
 }
 
 pub struct CellType<'a> {
@@ -65,7 +67,13 @@ impl<'a> CellType<'a> {
 }
 
 fn formal(port: &Port, name: Name) -> Formal {
-    Formal { name, width: port.bits.len(), direction: port.direction }
+    Formal {
+        name,
+        width: port.bits.len(),
+        direction: port.direction,
+        sizing: port.sizing,
+        signed: port.signed,
+    }
 }
 
 /// A module with the values of its parameters, whose body is still to be read.
@@ -145,6 +153,31 @@ impl<'a> Shared<'a> {
         let (names, budget) = (&mut self.netlist.names, &mut self.budget);
         let interface = PortReader { outline, parameters: &parameters, names, budget, is_leaf }.read(name)?;
         Ok(Variant { outline, parameters, interface, inherited: Vec::new() })
+    }
+
+    /// The type of an instance of the leaf `outline` that overrides `given`: the same, with the widths that
+    /// its ports then have.
+    pub fn resize(
+        &mut self,
+        base: &Rc<CellType<'a>>,
+        outline: &'a Outline<'a>,
+        given: &[Property],
+        token: &str,
+    ) -> Outcome<Rc<CellType<'a>>> {
+        if base.formals.iter().all(|formal| formal.sizing == Sizing::Fixed) {
+            return Ok(base.clone());
+        }
+        let key = (base.name, self.netlist.properties.intern(given));
+        if let Some(known) = self.variants.get(&key) {
+            return Ok(known.clone());
+        }
+        self.budget.spend(outline.text.len() / 256 + 4 * base.formals.len(), token)?;
+        let names = &self.netlist.names;
+        let given: Vec<_> =
+            given.iter().map(|property| (&names[property.key], &names[property.value])).collect();
+        let (parameters, _) = Parameters::of(outline, &given, &mut self.budget)?;
+        let module = self.prepare(outline, parameters, base.name, true)?.interface.module;
+        Ok(self.variants.entry(key).or_insert(CellType::of_module(&module, base.class, None)).clone())
     }
 
     /// The type of an instance of `outline` that overrides `given`: a copy of the module with those

@@ -1,8 +1,9 @@
-//! Constants: literals, and the arithmetic of ranges and parameters.
+//! Constants: literals, parameters, and the ranges and selects that they give.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::arithmetic::integer;
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::syntax::expression::{Expr, Select};
 use crate::limits::BUS_WIDTH;
@@ -10,9 +11,7 @@ use crate::netlist::Constant::{self, One, X, Z, Zero};
 use crate::netlist::Range;
 
 /// The width of a number that states none.
-const INTEGER_WIDTH: usize = 32;
-/// The widest operand of arithmetic, so that an `i128` holds it with its sign.
-const ARITHMETIC_WIDTH: usize = 126;
+pub const INTEGER_WIDTH: usize = 32;
 /// The longest decimal number, since reading one takes time for the square of its length.
 const DECIMAL_DIGITS: usize = 2000;
 
@@ -30,14 +29,8 @@ pub struct Value {
 }
 
 impl Value {
-    fn unsigned(bits: Bits) -> Self {
+    pub fn unsigned(bits: Bits) -> Self {
         Self { bits, fill: Zero, signed: false, sized: true }
-    }
-
-    fn from_integer(Integer { value, width, signed }: Integer) -> Self {
-        let bit = |index: usize| if (value >> index.min(127)) & 1 == 1 { One } else { Zero };
-        let sized = !(signed && width == INTEGER_WIDTH);
-        Self { bits: (0..width).map(bit).collect(), fill: bit(width), signed, sized }
     }
 
     pub fn resized(mut self, width: usize, signed: bool) -> Self {
@@ -45,20 +38,10 @@ impl Value {
         Self { fill: if signed { self.bits[width - 1] } else { Zero }, signed, sized: true, ..self }
     }
 
-    fn integer(&self) -> Option<Integer> {
-        let (low, high) = self.bits.split_at(self.bits.len().min(ARITHMETIC_WIDTH));
-        if low.iter().any(|&bit| bit > One) || high.iter().any(|&bit| bit != Zero) {
-            return None;
-        }
-        let sign = -i128::from(self.signed && self.bits.last() == Some(&One));
-        let value = low.iter().rev().fold(sign, |value, &bit| value << 1 | i128::from(bit == One));
-        Some(Integer { value, width: self.bits.len(), signed: self.signed })
-    }
-
     /// A literal of this value.
     pub fn text(&self) -> String {
-        match self.integer() {
-            Some(integer) if self.signed && !self.sized => integer.value.to_string(),
+        match integer(&self.bits, self.fill) {
+            Some(number) if self.signed && !self.sized => number.to_string(),
             _ => {
                 let digits: String = self.bits.iter().rev().map(|bit| bit.symbol()).collect();
                 format!("{}'{}b{digits}", self.bits.len(), if self.signed { "s" } else { "" })
@@ -149,61 +132,6 @@ fn decimal_digits(digits: &str) -> Option<Bits> {
     Some((0..=length).map(bit).collect())
 }
 
-/// A value during arithmetic. It is cut to its width only where that matters, which gives each operand
-/// the width of its context, as Verilog asks.
-#[derive(Clone, Copy)]
-struct Integer {
-    value: i128,
-    width: usize,
-    signed: bool,
-}
-
-impl Integer {
-    fn truth(holds: bool) -> Self {
-        Self { value: holds.into(), width: 1, signed: false }
-    }
-
-    /// The value as `width` bits hold it.
-    fn within(self, width: usize, signed: bool) -> i128 {
-        let spare = 128 - width.min(ARITHMETIC_WIDTH) as u32;
-        if signed { self.value << spare >> spare } else { ((self.value << spare) as u128 >> spare) as i128 }
-    }
-
-    fn own(self) -> i128 {
-        self.within(self.width, self.signed)
-    }
-
-    fn apply(self, operator: &str, other: Self) -> Option<Self> {
-        let (width, signed) = (self.width.max(other.width), self.signed && other.signed);
-        let (left, right) = (self.within(width, signed), other.within(width, signed));
-        let count = || u32::try_from(other.own()).ok();
-        let value = match operator {
-            "+" => self.value.wrapping_add(other.value),
-            "-" => self.value.wrapping_sub(other.value),
-            "*" => self.value.wrapping_mul(other.value),
-            "/" => left.checked_div(right)?,
-            "%" => left.checked_rem(right)?,
-            "&" => self.value & other.value,
-            "|" => self.value | other.value,
-            "^" => self.value ^ other.value,
-            "~^" | "^~" => !(self.value ^ other.value),
-            "**" => return Some(Self { value: self.value.wrapping_pow(count()?), ..self }),
-            "<<" | "<<<" => return Some(Self { value: self.value.unbounded_shl(count()?), ..self }),
-            ">>" => {
-                return Some(Self { value: self.within(self.width, false).unbounded_shr(count()?), ..self });
-            }
-            ">>>" => return Some(Self { value: self.own().unbounded_shr(count()?), ..self }),
-            "&&" => return Some(Self::truth(left != 0 && right != 0)),
-            "||" => return Some(Self::truth(left != 0 || right != 0)),
-            "==" | "===" => return Some(Self::truth(left == right)),
-            "!=" | "!==" => return Some(Self::truth(left != right)),
-            "<" | ">=" => return Some(Self::truth((left < right) == (operator == "<"))),
-            _ => return Some(Self::truth((left > right) == (operator == ">"))),
-        };
-        (width <= ARITHMETIC_WIDTH).then_some(Self { value, width, signed })
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parameter {
     /// The value as a literal.
@@ -214,12 +142,18 @@ pub struct Parameter {
 }
 
 /// The parameters of a module, which constant expressions may name. One that is not constant, or is
-/// beyond this arithmetic, gives [`Fault::Behaviour`].
+/// beyond our arithmetic, gives [`Fault::Behaviour`].
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Parameters<'a>(pub FxHashMap<&'a str, Parameter>);
 
 impl Parameters<'_> {
+    /// The value of `expr` at its own width.
     pub fn value(&self, expr: &Expr<'_>) -> Outcome<Value> {
+        self.value_for(expr, 0)
+    }
+
+    /// The value of anything but an operator or a call.
+    pub fn operand(&self, expr: &Expr<'_>) -> Outcome<Value> {
         let unknown = || Fault::behaviour(expr.place());
         match expr {
             Expr::Number(text) => literal(text),
@@ -250,53 +184,14 @@ impl Parameters<'_> {
                 check_width(count * once.len(), expr)?;
                 (count > 0).then(|| Value::unsigned(once.repeat(count).into())).ok_or_else(unknown)
             }
-            Expr::Choice(parts) => {
-                self.value(&parts[if self.integer(&parts[0])?.own() != 0 { 1 } else { 2 }])
-            }
-            Expr::Unary(..) | Expr::Chain(..) | Expr::Call(..) => self.integer(expr).map(Value::from_integer),
-            Expr::Text(_) | Expr::Remote(_) => Err(unknown()),
+            _ => Err(unknown()),
         }
-    }
-
-    fn integer(&self, expr: &Expr<'_>) -> Outcome<Integer> {
-        let result = match expr {
-            Expr::Unary(operator, operand) => {
-                let operand = self.integer(operand)?;
-                match *operator {
-                    "!" => Some(Integer::truth(operand.own() == 0)),
-                    _ if operand.width > ARITHMETIC_WIDTH => None,
-                    "+" => Some(operand),
-                    "-" => Some(Integer { value: operand.value.wrapping_neg(), ..operand }),
-                    "~" => Some(Integer { value: !operand.value, ..operand }),
-                    _ => None,
-                }
-            }
-            Expr::Chain(first, rest) => {
-                let mut result = Some(self.integer(first)?);
-                for (operator, operand) in rest {
-                    let operand = self.integer(operand)?;
-                    result = result.and_then(|result| result.apply(operator, operand));
-                }
-                result
-            }
-            Expr::Call("$clog2", arguments) if arguments.len() == 1 => {
-                let below = self.integer(&arguments[0])?.own().max(1) - 1;
-                Some(Integer {
-                    value: (128 - below.leading_zeros()).into(),
-                    width: INTEGER_WIDTH,
-                    signed: true,
-                })
-            }
-            Expr::Call(..) => None,
-            _ => self.value(expr)?.integer(),
-        };
-        result.ok_or_else(|| Fault::behaviour(expr.place()))
     }
 
     fn index(&self, expr: &Expr<'_>) -> Outcome<i32> {
         let index = match expr {
             Expr::Number(text) if let Ok(index) = text.parse() => return Ok(index),
-            _ => self.integer(expr)?.own(),
+            _ => self.number(expr)?,
         };
         i32::try_from(index).map_err(|_| Fault::placing(expr.place())(BUS_WIDTH.exceeded("this index")))
     }

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use nom::Parser;
 
 use super::cell_type::{CellType, Class, Formal, PATH_SEPARATOR};
+use super::fitting::Fitting;
 use super::overrides::Defparams;
-use super::scope::{Extension, Scope};
+use super::scope::Scope;
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::Primitive;
 use crate::io::verilog::syntax::expression::{Expr, expression, range};
@@ -15,7 +16,7 @@ use crate::io::verilog::syntax::grammar::{
 };
 use crate::io::verilog::syntax::token::{expected, name, symbol};
 use crate::netlist::{
-    Cell, Connection, Constant, Direction, Kind, Name, Property, PropertyKind, Range, Shape, ShapeId, Signal,
+    Cell, Connection, Kind, Name, Property, PropertyKind, Range, Shape, ShapeId, Signal, Sizing,
 };
 use crate::spelling::nearest;
 
@@ -39,13 +40,24 @@ pub struct Instances<'a> {
 }
 
 /// One instance, without its connections.
-struct Instance<'a> {
+pub struct Instance<'a> {
     /// Its name, or its type if it has none.
     token: &'a str,
     array: Option<Range>,
-    cell_type: Rc<CellType<'a>>,
-    /// Whether the widths of the type's ports hold for it, which its parameters may change.
-    widths_known: bool,
+    pub cell_type: Rc<CellType<'a>>,
+    /// Whether it sets parameters that its type's widths do not follow.
+    has_other_widths: bool,
+}
+
+impl Instance<'_> {
+    /// How many cells it stands for.
+    pub fn count(&self) -> usize {
+        self.array.map_or(1, Range::width)
+    }
+
+    pub fn knows_width(&self, formal: &Formal) -> bool {
+        formal.sizing == Sizing::Fixed || (formal.sizing == Sizing::Parametric && !self.has_other_widths)
+    }
 }
 
 impl<'a> Instances<'a> {
@@ -127,7 +139,7 @@ impl<'a> Instances<'a> {
         let name = label.map_or(Ok(Name::EMPTY), |label| scope.instance_name(label))?;
         self.properties.clone_from(&self.given);
         self.defparams.apply(name, &mut self.properties);
-        let mut instance = Instance { token, array, cell_type: cell_type.clone(), widths_known: true };
+        let mut instance = Instance { token, array, cell_type: cell_type.clone(), has_other_widths: false };
         if !self.properties.is_empty() {
             self.take_parameters(scope, &mut instance)?;
         }
@@ -156,7 +168,13 @@ impl<'a> Instances<'a> {
             self.properties.clear();
             return Ok(());
         }
-        instance.widths_known = false;
+        match instance.cell_type.class {
+            Class::Leaf(outline) => {
+                instance.cell_type =
+                    scope.shared.resize(&instance.cell_type, outline, &self.properties, instance.token)?;
+            }
+            _ => instance.has_other_widths = true,
+        }
         let names = &scope.shared.netlist.names;
         let is_primitive = matches!(instance.cell_type.class, Class::Primitive(_));
         match self.properties.iter().find(|given| is_primitive || names[given.key].contains(PATH_SEPARATOR)) {
@@ -210,8 +228,8 @@ impl<'a> Instances<'a> {
             let start = self.pins.len();
             let mut width = 0;
             if let Some(expr) = &argument.value {
-                let extension = scope.bits(expr, &mut self.pins)?;
-                width = Fitting { scope, instance, formal, expr, extension }.fit(&mut self.pins, start)?;
+                let formal = formal.filter(|formal| instance.knows_width(formal));
+                width = Fitting { scope, instance, formal, expr }.add(&mut self.pins)?;
             }
             if instance.array.is_some() {
                 self.divided.push(self.pins.len() - start > width);
@@ -291,7 +309,8 @@ fn terminal(
         );
         return Err(Fault::at(instance.token, "these terminals do not fit this gate", remedy));
     }
-    Ok(Formal { name: Name::EMPTY, width: 1, direction: primitive.direction(position, all.len()) })
+    let direction = primitive.direction(position, all.len());
+    Ok(Formal { name: Name::EMPTY, width: 1, direction, sizing: Sizing::Fixed, signed: false })
 }
 
 #[cold]
@@ -309,74 +328,6 @@ fn no_such_port(scope: &Scope<'_, '_>, instance: &Instance<'_>, argument: &Argum
     let likely = nearest(port, cell_type.formals.iter().map(|formal| &names[formal.name]));
     let remedy = likely.map_or(remedy.into(), |likely| format!("did you mean `{likely}`?"));
     Fault::at(port, format!("module `{module}` has no port `{port}`"), remedy)
-}
-
-/// One connection, on its way to the width of its port.
-struct Fitting<'f, 's, 'a> {
-    scope: &'f mut Scope<'s, 'a>,
-    instance: &'f Instance<'a>,
-    formal: Option<Formal>,
-    expr: &'f Expr<'a>,
-    extension: Extension,
-}
-
-impl Fitting<'_, '_, '_> {
-    /// Adjusts the bits in `pins` from `start` on, and returns how many of them one cell takes.
-    #[inline]
-    fn fit(self, pins: &mut Vec<Signal>, start: usize) -> Outcome<usize> {
-        let written = pins.len() - start;
-        if self.extension.sized
-            && self.instance.array.is_none()
-            && self.formal.is_none_or(|formal| formal.width == written)
-        {
-            return Ok(written);
-        }
-        self.fit_unequal(pins, start, written)
-    }
-
-    fn fit_unequal(self, pins: &mut Vec<Signal>, start: usize, written: usize) -> Outcome<usize> {
-        let Self { scope, instance, formal, expr, extension } = self;
-        let count = instance.array.map_or(1, Range::width);
-        let Some(formal) = formal.filter(|_| instance.widths_known) else {
-            if extension.sized {
-                return Ok(if written.is_multiple_of(count) { written / count } else { written });
-            }
-            while pins.len() > start + 1 && pins.last() == Some(&Constant::Zero.into()) {
-                pins.pop();
-            }
-            return Ok(pins.len() - start);
-        };
-        if extension.sized {
-            if written == formal.width || written == formal.width * count {
-                return Ok(formal.width);
-            }
-            let what = || format!("this connection has {written} bits, and its port has {}", formal.width);
-            match instance.cell_type.class {
-                _ if count > 1 => {
-                    let remedy = format!(
-                        "give {} bits for all cells, or {} to divide",
-                        formal.width,
-                        formal.width * count
-                    );
-                    return Err(Fault::at(expr.place(), what(), remedy));
-                }
-                Class::Primitive(_) => return Err(Fault::at(expr.place(), what(), "select one bit")),
-                Class::Structure(_) => scope.shared.warn_once(expr.place(), "width", what),
-                // Whatever reads the copy then fits it as it would the original.
-                _ => return Ok(written),
-            }
-        }
-        scope.shared.budget.spend(formal.width, expr.place())?;
-        if formal.direction == Direction::Input || !extension.sized {
-            extension.fit(pins, start, formal.width, expr)?;
-        } else if written > formal.width {
-            let spare = pins.drain(start + formal.width..).filter_map(Signal::wire);
-            for wire in spare.filter(|_| formal.direction == Direction::Output) {
-                scope.module.add_assign(wire, Constant::Zero.into());
-            }
-        }
-        Ok(pins.len() - start)
-    }
 }
 
 impl Scope<'_, '_> {

@@ -3,13 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::budget::Budget;
-use super::scope::{Scope, is_operator};
+use super::scope::{Extension, Scope, is_operator};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::marks::CELL_NAME;
 use crate::io::verilog::syntax::expression::Expr;
-use crate::netlist::{
-    Cell, Connection, Constant, Direction, Kind, Name, PropertyKind, Shape, Signal, WireId, unquote,
-};
+use crate::netlist::{Cell, Constant, Name, PropertyKind, Shape, Signal, WireId, unquote};
 
 /// The most rows that multiplying out may give. Anything larger is no gate.
 const MOST_ROWS: usize = 4096;
@@ -98,6 +96,28 @@ impl<'a> Scope<'_, 'a> {
         cell
     }
 
+    /// Whether an operator that [`Self::logic`] takes has no bits but that one. A table has its own width.
+    pub fn is_one_bit(&self, expr: &Expr<'a>) -> bool {
+        match expr {
+            Expr::Unary("~", operand) => self.is_one_bit(operand),
+            Expr::Chain(_, rest) if matches!(rest[0].0, "&&" | "||") => true,
+            Expr::Chain(table, rest) if rest[0].0 == ">>" => {
+                self.parameters.value(table).is_ok_and(|table| table.bits.len() == 1)
+            }
+            Expr::Chain(first, rest) => {
+                self.is_one_bit(first) && rest.iter().all(|(_, operand)| self.is_one_bit(operand))
+            }
+            Expr::Choice(parts) => parts[1..].iter().all(|part| self.is_one_bit(part)),
+            _ => true,
+        }
+    }
+
+    /// An expression of which every bit counts.
+    fn condition(&mut self, expr: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Logic> {
+        if self.is_one_bit(expr) { self.logic(expr, inputs) } else { Err(Fault::behaviour(expr.place())) }
+    }
+
+    /// The least significant bit of `expr`.
     fn logic(&mut self, expr: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Logic> {
         match expr {
             Expr::Unary("~", operand) => Ok(negated(self.logic(operand, inputs)?, true)),
@@ -117,7 +137,8 @@ impl<'a> Scope<'_, 'a> {
             }
             Expr::Chain(first, rest) => {
                 let operands = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
-                let operands = operands.map(|operand| self.logic(operand, inputs)).collect::<Outcome<_>>()?;
+                let read = if matches!(rest[0].0, "&&" | "||") { Self::condition } else { Self::logic };
+                let operands = operands.map(|operand| read(self, operand, inputs)).collect::<Outcome<_>>()?;
                 let negations = rest.iter().filter(|(operator, _)| operator.contains('~')).count();
                 match rest[0].0 {
                     "&" | "&&" => Ok(Logic::And(operands)),
@@ -127,9 +148,10 @@ impl<'a> Scope<'_, 'a> {
                 }
             }
             Expr::Choice(parts) => {
-                let [condition, when_true, when_false] =
-                    parts.each_ref().map(|part| self.logic(part, inputs));
-                Ok(Logic::Choice(Box::new([condition?, when_true?, when_false?])))
+                let condition = self.condition(&parts[0], inputs)?;
+                let (when_true, when_false) =
+                    (self.logic(&parts[1], inputs)?, self.logic(&parts[2], inputs)?);
+                Ok(Logic::Choice(Box::new([condition, when_true, when_false])))
             }
             _ => {
                 let mut bits = Vec::new();
@@ -143,7 +165,7 @@ impl<'a> Scope<'_, 'a> {
     /// The bits of `expr`, least significant first. They become inputs in written order.
     fn operands(&mut self, expr: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Vec<Logic>> {
         if is_operator(expr) {
-            return Ok(vec![self.logic(expr, inputs)?]);
+            return Ok(vec![self.condition(expr, inputs)?]);
         }
         let mut bits = Vec::new();
         self.bits(expr, &mut bits)?;
@@ -179,17 +201,23 @@ impl<'a> Scope<'_, 'a> {
         let Expr::Choice(parts) = value else {
             return Ok(false);
         };
-        let floats = |expr| {
-            let value = self.parameters.value(expr).map(|value| value.resized(targets.len().max(1), false));
-            value.is_ok_and(|value| value.bits.iter().all(|&bit| bit == Constant::Z))
+        let floating = |expr| {
+            let value = self.parameters.value(expr).ok()?;
+            let bits = value.clone().resized(targets.len().max(1), false).bits;
+            bits.iter().all(|&bit| bit == Constant::Z).then_some(value)
         };
-        let (gate, data) = match &**parts {
-            [_, data, off] if floats(off) => ("bufif1", data),
-            [_, off, data] if floats(off) => ("bufif0", data),
+        let (gate, data, off) = match &**parts {
+            [_, data, off] if let Some(off) = floating(off) => ("bufif1", data, off),
+            [_, off, data] if let Some(off) = floating(off) => ("bufif0", data, off),
             _ => return Ok(false),
         };
         let (enable, mut sources) = (self.single_bit(&parts[0])?, Vec::new());
-        self.bits(data, &mut sources)?.fit(&mut sources, 0, targets.len(), data)?;
+        let mut extension = self.bits_for(data, targets.len(), &mut sources)?;
+        // One unsigned outcome makes the other unsigned.
+        if !off.signed && extension.sized && extension.fill.is_some() {
+            extension = Extension::zeros();
+        }
+        extension.fit(&mut sources, 0, targets.len(), data)?;
         self.shared.budget.spend(8 * targets.len(), value.place())?;
         for (&target, source) in targets.iter().zip(sources) {
             self.add_primitive(gate, &[target.into(), source, enable]);
@@ -200,11 +228,8 @@ impl<'a> Scope<'_, 'a> {
 
     /// Adds a gate without a name, whose first pin is its output.
     pub fn add_primitive(&mut self, keyword: &str, pins: &[Signal]) {
-        let way = |position| if position == 0 { Direction::Output } else { Direction::Input };
-        let connections =
-            (0..pins.len()).map(|position| Connection::scalar(Name::EMPTY, Some(way(position)))).collect();
         let netlist = &mut self.shared.netlist;
-        let shape = Shape { kind: Kind::Primitive, type_name: netlist.names.intern(keyword), connections };
+        let shape = Shape::primitive(&mut netlist.names, keyword, pins.len());
         self.module.add_cell(Cell::new(Name::EMPTY, netlist.shapes.intern(&shape)), pins.iter().copied());
     }
 }

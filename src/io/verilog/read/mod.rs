@@ -3,11 +3,13 @@
 //! A first pass outlines the modules. Then each is read after those that it uses, a statement at a
 //! time, so that an instance always knows its type and no syntax tree is kept.
 
+mod arithmetic;
 mod behaviour;
 mod body;
 mod budget;
 mod cell_type;
 mod constant;
+mod fitting;
 mod hierarchy;
 mod instance;
 mod logic;

@@ -96,7 +96,8 @@ impl<'a> Shared<'a> {
         } else {
             Body::Verbatim(format!("{}{ending}", outline.text))
         };
-        self.module_types.insert(outline.name, Some(CellType::of_module(&module, Class::Leaf, None)));
+        self.module_types
+            .insert(outline.name, Some(CellType::of_module(&module, Class::Leaf(outline), None)));
         self.netlist.modules.insert(module);
         Ok(role)
     }
@@ -127,6 +128,11 @@ impl<'a> Shared<'a> {
         let mut properties = self.attributes(&written);
         properties.extend(outline.comment.map(|words| self.comment(words)));
         module.properties = self.netlist.properties.intern(&properties);
+        if let Some(comment) = outline.untranslated {
+            self.warn_once(comment, "translate_off", || {
+                "what follows `translate_off` is read like the rest: put it under `ifndef SYNTHESIS to leave it out".into()
+            });
+        }
         self.reading += 1;
         let mut scope = Scope {
             shared: self,

@@ -1,6 +1,7 @@
 //! A quick first pass, which finds the modules and what must be known of each before any is read: its
 //! ports, its parameters, and which others it uses.
 
+use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use crate::io::verilog::fault::{Fault, Outcome};
@@ -47,6 +48,8 @@ pub struct Outline<'a> {
     pub is_encrypted: bool,
     /// Whether the text ends before its `endmodule`.
     pub is_cut_short: bool,
+    /// The first `translate_off` in it.
+    pub untranslated: Option<&'a str>,
 }
 
 impl Outline<'_> {
@@ -79,6 +82,8 @@ pub fn outline<'a>(
             let mut module = header(unit, &mut cursor)?;
             let end = Scan { module: &mut module, seen: FxHashSet::default() }.body(&mut cursor, run)?;
             module.text = &start[..start.len() - end.len()];
+            module.untranslated =
+                memmem::find(module.text.as_bytes(), b"translate_off").map(|at| &module.text[at..]);
             if cursor.attempt(symbol(b':')).is_some() {
                 cursor.take(name)?;
             }
@@ -122,6 +127,7 @@ fn header<'a>(unit: &'a Unit<'a>, cursor: &mut Cursor<'a>) -> Outcome<Outline<'a
         is_primitive: opening == "primitive",
         is_encrypted: false,
         is_cut_short: false,
+        untranslated: None,
     })
 }
 

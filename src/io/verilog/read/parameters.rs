@@ -4,12 +4,13 @@ use nom::Parser;
 use nom::combinator::opt;
 
 use super::budget::Budget;
-use super::constant::{Parameter, Parameters};
+use super::constant::{INTEGER_WIDTH, Parameter, Parameters};
 use super::outline::Outline;
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::syntax::expression::Expr;
 use crate::io::verilog::syntax::grammar::{Cursor, Head, Spelt, declarator, head, spelt};
 use crate::io::verilog::syntax::token::{keyword, symbol};
+use crate::netlist::Range;
 
 /// What an instance gives a parameter: its name, empty if it goes by position, and a literal.
 pub type Override<'o> = (&'o str, &'o str);
@@ -38,6 +39,15 @@ pub fn declarations<'a>(cursor: &mut Cursor<'a>) -> Outcome<Vec<Declaration<'a>>
     Ok(list)
 }
 
+fn declared<'a>(outline: &Outline<'a>) -> impl Iterator<Item = Declaration<'a>> {
+    outline.parameters.iter().filter_map(|&rest| declarations(&mut Cursor { rest }).ok()).flatten()
+}
+
+/// The names of the parameters that an instance may set, in their order.
+pub fn open_names<'a>(outline: &Outline<'a>) -> impl Iterator<Item = &'a str> {
+    declared(outline).filter(|declaration| !declaration.is_local).map(|declaration| declaration.name)
+}
+
 impl<'a> Parameters<'a> {
     /// Also returns how many of `overrides` found a parameter. A parameter that cannot be worked out is
     /// left out: that matters only if something that we read names it.
@@ -47,8 +57,7 @@ impl<'a> Parameters<'a> {
         budget: &mut Budget,
     ) -> Outcome<(Self, usize)> {
         let (mut parameters, mut position, mut used) = (Self::default(), 0, 0);
-        let lists = outline.parameters.iter().filter_map(|&rest| declarations(&mut Cursor { rest }).ok());
-        for declaration in lists.flatten() {
+        for declaration in declared(outline) {
             let by_name = overrides.iter().rfind(|(name, _)| *name == declaration.name);
             let by_position = overrides.get(position).filter(|(name, _)| name.is_empty());
             let given = [by_name, by_position].map(|given| given.filter(|_| !declaration.is_local));
@@ -56,13 +65,13 @@ impl<'a> Parameters<'a> {
             used += given.iter().flatten().count();
             let parameter =
                 match (given.iter().flatten().find(|(_, text)| !text.is_empty()), &declaration.value) {
-                    (Some((_, text)), _) => spelt(text)
-                        .map_err(Fault::from)
-                        .and_then(|(_, value)| Self::default().parameter(&value)),
-                    (None, Some(value)) => parameters.parameter(value),
+                    (Some((_, text)), _) => spelt(text).map_err(Fault::from).and_then(|(_, value)| {
+                        parameters.parameter(&Self::default(), &value, &declaration.head)
+                    }),
+                    (None, Some(value)) => parameters.parameter(&parameters, value, &declaration.head),
                     (None, None) => continue,
                 };
-            match parameter.and_then(|parameter| parameters.typed(parameter, &declaration.head)) {
+            match parameter {
                 Ok(parameter) => {
                     let bits = parameter.value.as_ref().map_or(0, |value| value.bits.len());
                     budget.spend(parameter.text.len().max(bits), declaration.name)?;
@@ -75,27 +84,19 @@ impl<'a> Parameters<'a> {
         Ok((parameters, used))
     }
 
-    fn parameter(&self, value: &Spelt<'_>) -> Outcome<Parameter> {
-        let text = self.literal_text(value)?.into_owned();
-        Ok(Parameter { text, value: self.value(&value.expr).ok(), range: None })
-    }
-
-    /// `parameter` with the range and the sign that `head` declares.
-    fn typed(&self, parameter: Parameter, head: &Head<'_>) -> Outcome<Parameter> {
+    /// `given`, whose names are those of `scope`, with the range and the sign that `head` declares.
+    fn parameter(&self, scope: &Self, given: &Spelt<'_>, head: &Head<'_>) -> Outcome<Parameter> {
         let range = head.range.as_ref().map(|range| self.range(range)).transpose()?;
         let is_integer = matches!(head.kind, "integer" | "int");
-        let Some(value) = parameter.value.clone().filter(|_| range.is_some() || is_integer || head.signed)
-        else {
-            return Ok(parameter);
+        let width = range.map(Range::width).or(is_integer.then_some(INTEGER_WIDTH));
+        let (text, own) = (scope.literal_text(given)?.into_owned(), scope.value(&given.expr).ok());
+        let Some(own) = own.clone().filter(|_| width.is_some() || head.signed) else {
+            return Ok(Parameter { text, value: own, range: None });
         };
-        let width = range.map_or(if is_integer { 32 } else { value.bits.len() }, |range| range.width());
-        let typed = value.clone().resized(width, head.signed || is_integer);
-        let unchanged = typed.bits == value.bits && typed.signed == value.signed;
-        Ok(Parameter {
-            text: if unchanged { parameter.text } else { typed.text() },
-            value: Some(typed),
-            range,
-        })
+        let width = width.unwrap_or(own.bits.len());
+        let typed = scope.value_for(&given.expr, width)?.resized(width, head.signed || is_integer);
+        let unchanged = typed.bits == own.bits && typed.signed == own.signed;
+        Ok(Parameter { text: if unchanged { text } else { typed.text() }, value: Some(typed), range })
     }
 
     /// Text that means the same as `value` outside this module: a literal as written, or else the result.
@@ -115,7 +116,7 @@ impl<'a> Parameters<'a> {
     }
 }
 
-fn names_anything(expr: &Expr<'_>) -> bool {
+pub fn names_anything(expr: &Expr<'_>) -> bool {
     match expr {
         Expr::Number(_) | Expr::Text(_) => false,
         Expr::Concatenation(parts) => parts.iter().any(names_anything),

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::Budget;
 use super::constant::{Parameters, check_width};
 use super::outline::Outline;
+use super::parameters::{names_anything, open_names};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::DIRECTIONS;
 use crate::io::verilog::marks::GLOBAL_CLOCK;
@@ -14,7 +15,7 @@ use crate::io::verilog::syntax::grammar::{
     Argument, Attribute, Cursor, Declarator, Head, arguments, attributes, declarator, head, more,
 };
 use crate::io::verilog::syntax::token::{keyword, peek_word, skip, symbol};
-use crate::netlist::{Direction, Module, Name, Names, Port, Range, WireId};
+use crate::netlist::{Direction, Module, Name, Names, Port, Range, Sizing, WireId};
 
 /// A module that has its ports and their wires, and nothing else yet.
 pub struct Interface<'a> {
@@ -59,6 +60,8 @@ pub fn header_declarations<'a>(outline: &Outline<'a>) -> Outcome<Vec<HeaderDecla
 struct Declared {
     direction: Direction,
     range: Option<Range>,
+    sizing: Sizing,
+    signed: bool,
     first: Option<WireId>,
 }
 
@@ -98,6 +101,10 @@ impl<'a> PortReader<'_, 'a> {
             declared.remove(clock);
         }
         self.add_ports(&entries, &mut declared, &mut interface.module)?;
+        if self.is_leaf {
+            interface.module.parameters =
+                open_names(self.outline).map(|name| self.names.intern(name)).collect();
+        }
         let unlisted = declared.iter().filter(|(_, net)| net.first.is_none()).map(|(&name, _)| name);
         match unlisted.min_by_key(|name| name.as_ptr()).filter(|_| !self.is_leaf) {
             Some(name) => {
@@ -124,13 +131,17 @@ impl<'a> PortReader<'_, 'a> {
         item: &Declarator<'a>,
         declared: &mut FxHashMap<&'a str, Declared>,
     ) -> Outcome<()> {
-        let range = match head.range.as_ref().map(|range| self.parameters.range(range)).transpose() {
-            Err(Fault::Behaviour(_)) if self.is_leaf => None,
-            range => range?,
+        let (range, sizing) = match head.range.as_ref().map(|range| self.parameters.range(range)).transpose()
+        {
+            Err(Fault::Behaviour(_)) if self.is_leaf => (None, Sizing::Unknown),
+            range if head.range.iter().flatten().any(names_anything) => (range?, Sizing::Parametric),
+            range => (range?, Sizing::Fixed),
         };
         let range = range.or((head.kind == "integer").then_some(Range::of_width(32)));
         let direction = head.direction.unwrap_or(Direction::Inout);
-        match declared.insert(item.name, Declared { direction, range, first: None }) {
+        match declared
+            .insert(item.name, Declared { direction, range, sizing, signed: head.signed, first: None })
+        {
             Some(earlier) if (earlier.direction, earlier.range) != (direction, range) && !self.is_leaf => {
                 Err(Fault::at(
                     item.name,
@@ -169,7 +180,10 @@ impl<'a> PortReader<'_, 'a> {
                 _ if self.is_leaf => Name::EMPTY,
                 _ => made_up(),
             };
-            module.ports.push(Port { name, direction: direction.unwrap_or(Direction::Input), range, bits });
+            let sizing = entry.value.as_ref().map_or(Sizing::Fixed, |expr| sizing(expr, declared));
+            let signed = whole.is_some_and(|net| declared[net].signed);
+            let direction = direction.unwrap_or(Direction::Input);
+            module.ports.push(Port { name, direction, range, bits, sizing, signed });
         }
         Ok(())
     }
@@ -211,5 +225,17 @@ impl<'a> PortReader<'_, 'a> {
             Direction::Inout
         });
         check_width(bits.len(), expr)
+    }
+}
+
+/// That of a port with this expression, whose nets are all `declared`.
+fn sizing(expr: &Expr<'_>, declared: &FxHashMap<&str, Declared>) -> Sizing {
+    match expr {
+        Expr::Concatenation(parts) => {
+            parts.iter().map(|part| sizing(part, declared)).fold(Sizing::Fixed, Ord::max)
+        }
+        Expr::Name(name) => declared[name].sizing,
+        Expr::Select(..) => Sizing::Parametric,
+        _ => Sizing::Fixed,
     }
 }

@@ -107,7 +107,8 @@ impl<'a> Scope<'_, 'a> {
 
     pub fn set_initial(&mut self, targets: &[WireId], value: &Expr<'a>) -> Outcome<()> {
         self.shared.budget.spend(8 * targets.len(), value.place())?;
-        let levels = self.parameters.value(value)?.resized(targets.len().max(1), false).bits;
+        let levels =
+            self.parameters.value_for(value, targets.len())?.resized(targets.len().max(1), false).bits;
         for (&target, level) in targets.iter().zip(levels) {
             let initial = match level {
                 Constant::Zero => Initial::Zero,

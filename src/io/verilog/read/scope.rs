@@ -147,6 +147,12 @@ impl<'a> Scope<'_, 'a> {
         }
     }
 
+    /// The same for a place of `width` bits, at which an operator on constants is worked out.
+    #[inline]
+    pub fn bits_for(&mut self, expr: &Expr<'a>, width: usize, bits: &mut Vec<Signal>) -> Outcome<Extension> {
+        if is_operator(expr) { self.operator_bits(expr, width, bits) } else { self.bits(expr, bits) }
+    }
+
     #[inline]
     fn net_bits(&mut self, text: &str, expr: &Expr<'a>, bits: &mut Vec<Signal>) -> Outcome<Extension> {
         let name = self.shared.netlist.names.intern(text);
@@ -194,19 +200,19 @@ impl<'a> Scope<'_, 'a> {
                     return Ok(Extension { fill: bits.last().copied(), sized: true });
                 }
             }
-            _ => return self.operator_bits(expr, bits),
+            _ => return self.operator_bits(expr, 0, bits),
         }
         Ok(Extension::zeros())
     }
 
-    fn operator_bits(&mut self, expr: &Expr<'a>, bits: &mut Vec<Signal>) -> Outcome<Extension> {
-        match self.parameters.value(expr) {
+    fn operator_bits(&mut self, expr: &Expr<'a>, width: usize, bits: &mut Vec<Signal>) -> Outcome<Extension> {
+        match self.parameters.value_for(expr, width) {
             Ok(value) => {
                 self.shared.budget.spend(value.bits.len(), expr.place())?;
                 bits.extend(value.bits.iter().map(|&bit| Signal::from(bit)));
                 Ok(Extension { fill: Some(value.fill.into()), sized: value.sized })
             }
-            Err(Fault::Behaviour(_)) if is_operator(expr) => {
+            Err(Fault::Behaviour(_)) if is_operator(expr) && self.is_one_bit(expr) => {
                 let wire = self.made_up_wire();
                 self.add_logic(wire, expr)?;
                 bits.push(wire.into());

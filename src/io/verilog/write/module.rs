@@ -205,7 +205,6 @@ fn owners(
     for wire in driven.chain(module.assigns.iter().map(|assign| assign.target)) {
         drivers[wire] = drivers[wire].saturating_add(1);
     }
-    let net_type = netlist.names.find(NET_TYPE);
     for (first, range) in module.declarations() {
         let wires = (first.index()..first.index() + range.map_or(1, Range::width)).map(WireId::new);
         let list = module.wire_properties.get(&first).copied().unwrap_or_default();
@@ -213,8 +212,7 @@ fn owners(
             let fits = |&cell| !is_annotated(module.cell(cell)) || (range.is_none() && list.is_empty());
             drivers[wire] == 1 && claims.get(&wire).is_some_and(fits)
         };
-        let is_typed =
-            net_type.is_some_and(|key| netlist.properties.value(list, PropertyKind::Syntax, key).is_some());
+        let is_typed = module.net_type(first, &netlist.names, &netlist.properties).is_some();
         if is_typed || directions.get(&first).is_some_and(|way| way.reads()) || !wires.clone().all(is_claimed)
         {
             for wire in wires {

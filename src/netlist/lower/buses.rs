@@ -1,0 +1,104 @@
+//! The buses of leaves, which BLIF spells bit by bit as `bus[index]`.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Lowering;
+use crate::limits::BUS_WIDTH;
+use crate::netlist::{Direction, Name, Range, split_bit};
+
+/// For each type, the range of each of its buses.
+pub(super) type Buses = FxHashMap<Name, FxHashMap<Name, Range>>;
+
+/// What the instances and the model of a type tell of one name.
+#[derive(Default)]
+struct Uses {
+    /// The least and the greatest index.
+    indices: Option<(i32, i32)>,
+    /// The first and the last index in the model's list.
+    listed: Option<(i32, i32)>,
+    direction: Option<Direction>,
+    /// Whether its bits differ in direction, or stand beside a scalar of their name.
+    is_no_bus: bool,
+}
+
+impl Uses {
+    /// A definition's range, if that has every bit. Otherwise the greatest index is the most significant,
+    /// and the least is 0 unless a model lists the bits.
+    fn range(&self, defined: Option<Range>) -> Option<Range> {
+        let (least, most) = self.indices.filter(|_| !self.is_no_bus)?;
+        let defined = defined.filter(|range| range.offset_of(least).and(range.offset_of(most)).is_some());
+        let own = Range { left: most, right: if self.listed.is_some() { least } else { least.min(0) } };
+        defined.or((own.width() as u64 <= BUS_WIDTH.most).then_some(own))
+    }
+}
+
+pub(super) fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
+    let (mut buses, mut doubtful) = (Buses::default(), None);
+    for ((type_name, name), uses) in gather(lowering) {
+        let ranges = lowering.netlist.modules.get(type_name).map_or(&[][..], |leaf| &leaf.bus_ranges);
+        let defined = ranges.iter().find(|(bus, _)| *bus == name).map(|&(_, range)| range);
+        let Some(range) = uses.range(defined) else { continue };
+        // Yosys and we list a bus from its least significant bit, and a person may not.
+        if defined.is_none() && uses.listed.is_some_and(|(first, last)| first > last) {
+            doubtful.get_or_insert((type_name, name));
+        }
+        buses.entry(type_name).or_default().insert(name, range);
+    }
+    if let Some((type_name, bus)) = doubtful {
+        let (type_name, bus) = (&lowering.netlist.names[type_name], &lowering.netlist.names[bus]);
+        lowering.run.warn(format!(
+            "`{type_name}` lists the bits of `{bus}` downwards, and the highest is taken for the most significant: if it is the least, define the cell with --cells"
+        ));
+    }
+    buses
+}
+
+fn gather(lowering: &mut Lowering<'_>) -> BTreeMap<(Name, Name), Uses> {
+    let netlist = &mut *lowering.netlist;
+    // A type, whether this is its model, and the ports.
+    let mut lists: Vec<(Name, bool, Vec<_>)> = Vec::new();
+    for id in netlist.shapes.ids().filter(|&id| netlist.shapes[id].is_instance()) {
+        if netlist.definition(id).is_none_or(|module| netlist.modules[module].is_leaf()) {
+            let shape = &netlist.shapes[id];
+            let ports = shape.connections.iter().map(|each| (each.port, each.direction));
+            lists.push((shape.type_name, false, ports.collect()));
+        }
+    }
+    for leaf in netlist.modules.iter().filter(|module| module.is_leaf()) {
+        lists.push((leaf.name, true, leaf.ports.iter().map(|port| (port.name, None)).collect()));
+    }
+    let mut found: BTreeMap<_, Uses> = BTreeMap::new();
+    for (type_name, is_model, ports) in lists {
+        let all: FxHashSet<Name> = ports.iter().map(|&(port, _)| port).collect();
+        for (port, direction) in ports {
+            let text = netlist.names[port].to_owned();
+            let Some((bus, index)) = split_bit(&text) else { continue };
+            let bus = netlist.names.intern(bus);
+            let uses = found.entry((type_name, bus)).or_default();
+            let (least, most) = uses.indices.unwrap_or((index, index));
+            uses.indices = Some((least.min(index), most.max(index)));
+            if is_model {
+                uses.listed = Some((uses.listed.map_or(index, |(first, _)| first), index));
+            }
+            uses.direction = uses.direction.or(direction);
+            uses.is_no_bus |= all.contains(&bus) || direction.is_some_and(|way| uses.direction != Some(way));
+        }
+    }
+    found
+}
+
+/// The bus that `port` is a bit of, and its offset there. A bus's bare name is its least significant bit.
+pub(super) fn bit_of(
+    lowering: &Lowering<'_>,
+    buses: &FxHashMap<Name, Range>,
+    port: Name,
+) -> Option<(Name, usize)> {
+    if buses.contains_key(&port) {
+        return Some((port, 0));
+    }
+    let (bus, index) = split_bit(&lowering.netlist.names[port])?;
+    let bus = lowering.netlist.names.find(bus)?;
+    Some((bus, buses.get(&bus)?.offset_of(index)?))
+}
