@@ -160,3 +160,44 @@ fn a_file_past_any_limit_is_refused_by_name_within_100_megabytes() {
     let script = command.args(["-B", &repository("benches/limits.py"), "--untimed"]).env("NETKERF", binary());
     assert!(Outcome::of(script).ok().stdout.lines().count() > 25);
 }
+
+#[test]
+fn zeros_are_damage_inside_a_file_and_padding_after_a_packed_one() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.hgr", format!("{}1 2\n1 2\n\0\0\0", "% a comment\n".repeat(200)));
+    sandbox.netkerf("stats a.hgr").fails(1, &["a.hgr", "line 203 holds a zero byte"]);
+    sandbox.write("a.hgr", "1 2\n1 2\n").netkerf("convert a.hgr -o b.hgr.gz").ok();
+    sandbox.write("b.hgr.gz", [std::fs::read(sandbox.path("b.hgr.gz")).unwrap(), vec![0; 512]].concat());
+    assert_eq!(sandbox.netkerf("stats b.hgr.gz --json").json()["cells"], 2);
+}
+
+#[test]
+fn a_packed_design_is_not_mixed_with_a_plain_one_of_its_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.hgr", "1 5\n1 2\n").write("new.hgr", "1 2\n1 2\n");
+    sandbox.netkerf("convert old.hgr -o a.aux").ok();
+    sandbox.netkerf("convert new.hgr -o a.aux.gz").ok();
+    let cells = |file| sandbox.netkerf(&format!("stats {file} --json")).json()["cells"].clone();
+    assert_eq!([cells("a.nets"), cells("a.nets.gz"), cells("a.aux.gz")], [5, 2, 2]);
+}
+
+#[test]
+fn a_result_never_replaces_what_it_was_made_from() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.hgr", "1 2\n1 2\n").write("a.fix", "0\n-1\n");
+    let line = "\"$0\" partition - -k 2 -o a.hgr < a.hgr";
+    sandbox.run("sh", &["-c", line, crate::common::binary()]).fails(2, &["would overwrite"]);
+    sandbox.netkerf("partition a.hgr -k 2 --algorithm fm --trace out -o out").fails(2, &["trace"]);
+    let (plain, mut fixing) = (netkerf::Options::default(), netkerf::Options::default());
+    (fixing.k, fixing.fixed) = (Some(2), Some(sandbox.path("a.fix")));
+    let job = netkerf::Job::new(&plain);
+    let partition =
+        netkerf::Job::new(&fixing).partition(&job.read_design([sandbox.path("a.hgr")]).unwrap()).unwrap();
+    assert!(job.write_partition(&partition, sandbox.path("a.fix")).is_err());
+}
+
+#[test]
+fn a_design_of_no_cells_has_no_clusters() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.write("a.hgr", "0 0\n").netkerf("cluster a.hgr --json").json()["k"], 0);
+}

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::{Poll, STEP};
 use crate::error::{Error, Result};
@@ -17,12 +17,12 @@ const PACKED: [(&[u8], &str, &str); 4] = [
     (b"PK\x03\x04", "zip", "unzip"),
     (b"BZh91AY&SY", "bzip2", "bunzip2"),
 ];
-/// How far to look for a zero byte, which no text holds.
+/// How far to look for a zero byte, which no text holds, before the rest is read.
 const BINARY_PROBE: usize = 1024;
 
 /// Whether [`text`] would leave `bytes` as they are.
 pub(super) fn is_clean(bytes: &[u8], poll: Poll<'_>) -> Result<bool> {
-    if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) || is_binary(bytes) {
+    if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) {
         return Ok(false);
     }
     let mut rest = bytes;
@@ -31,7 +31,7 @@ pub(super) fn is_clean(bytes: &[u8], poll: Poll<'_>) -> Result<bool> {
         let step = &rest[..rest.len().min(STEP as usize)];
         let valid = std::str::from_utf8(step).map_or_else(|fault| fault.valid_up_to(), str::len);
         // A character that the step cuts in two begins the next one.
-        if valid == 0 || memchr::memchr(b'\r', step).is_some() {
+        if valid == 0 || memchr::memchr2(b'\r', 0, step).is_some() {
             return Ok(false);
         }
         rest = &rest[valid..];
@@ -61,11 +61,22 @@ fn check_text(bytes: &[u8]) -> Result<()> {
 pub(super) fn text(bytes: Vec<u8>, poll: Poll<'_>) -> Result<String> {
     let bytes = if bytes.starts_with(GZIP_MAGIC) { gunzip(&bytes, poll)? } else { bytes };
     check_text(&bytes)?;
-    Ok(tidy(match bytes[..] {
+    let text = tidy(match bytes[..] {
         [0xff, 0xfe, ..] => from_utf16(&bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] => from_utf16(&bytes, u16::from_be_bytes),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
-    }))
+    });
+    // A crash or a full disk leaves blocks of zeros, which a reader would take for blanks.
+    match memchr::memchr(0, text.as_bytes()) {
+        Some(at) => {
+            let line = memchr::memchr_iter(b'\n', &text.as_bytes()[..at]).count() + 1;
+            Err(Error::input(
+                format!("line {line} holds a zero byte, so the file is damaged"),
+                "write or copy it again",
+            ))
+        }
+        None => Ok(text),
+    }
 }
 
 /// Drops a byte-order mark, and ends every line with `\n`.
@@ -101,11 +112,20 @@ fn is_binary(bytes: &[u8]) -> bool {
 /// Watches the ratio as it goes, so that a bomb is refused before it has taken much memory.
 fn gunzip(packed: &[u8], poll: Poll<'_>) -> Result<Vec<u8>> {
     let damaged = |cause| Error::input(format!("the gzip data is damaged: {cause}"), "copy the file again");
-    let (mut decoder, mut bytes) = (MultiGzDecoder::new(packed), Vec::new());
+    let (mut decoder, mut bytes) = (GzDecoder::new(packed), Vec::new());
     // The bytes in and out when a step last kept the ratio. A harmless start buys a bomb nothing.
     let (mut fair, mut last) = ((0, 0), (0, 0));
-    while decoder.by_ref().take(STEP).read_to_end(&mut bytes).map_err(damaged)? > 0 {
+    loop {
         poll()?;
+        if decoder.by_ref().take(STEP).read_to_end(&mut bytes).map_err(damaged)? == 0 {
+            // Another member may follow, or the zeros that fill a tape's last block.
+            let rest = *decoder.get_ref();
+            if rest.iter().all(|&byte| byte == 0) {
+                return Ok(bytes);
+            }
+            decoder = GzDecoder::new(rest);
+            continue;
+        }
         let now = ((packed.len() - decoder.get_ref().len()) as u64, bytes.len() as u64);
         let ratio = |since: (u64, u64)| (now.1 - since.1) / (now.0 - since.0).max(1);
         if ratio(last) <= GZIP_RATIO.most {
@@ -116,7 +136,6 @@ fn gunzip(packed: &[u8], poll: Poll<'_>) -> Result<Vec<u8>> {
         }
         last = now;
     }
-    Ok(bytes)
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
