@@ -61,12 +61,13 @@ impl Decimal {
         (0..PLACES).find(|places| fraction.is_multiple_of(10u64.pow(PLACES - places))).unwrap_or(PLACES)
     }
 
-    /// The places to scale `weights` by so that they become whole. Past 6 places, or once the largest has 9
-    /// digits, the rest is too small to sway a result and is rounded up.
+    /// The places to scale `weights` by so that they become whole. Once the largest has 9 digits, or 7
+    /// and there are 6 places, the rest is too small to sway a result and is rounded up.
     pub(crate) fn common_places(weights: impl Iterator<Item = Self>) -> u32 {
         let (places, largest) =
             weights.fold((0, 0), |(places, largest), w| (w.places().max(places), w.0.max(largest)));
-        places.min(6).min((PLACES + 8).saturating_sub(largest.max(1).ilog10()))
+        let for_digits = |digits: u32| (PLACES + digits - 1).saturating_sub(largest.max(1).ilog10());
+        places.min(for_digits(7).max(6)).min(for_digits(9))
     }
 
     /// The number times 10^`places`, rounded up. `places` is at most 18.
@@ -167,6 +168,16 @@ mod tests {
         for text in ["", ".", "-1", "1,5", "1e", "nan", "1e16", "1e900", "1.2.3", &"9".repeat(60)] {
             assert_eq!(Decimal::parse(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn small_weights_keep_their_ratios() {
+        let places =
+            |weights: &[&str]| Decimal::common_places(weights.iter().map(|text| text.parse().unwrap()));
+        assert_eq!(
+            [places(&["3e-9", "1.5e-9"]), places(&["1", "1e-9"]), places(&["1e8", "0.5"])],
+            [10, 6, 0]
+        );
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::constraints::{Placements, Subject, fit_with_pins, port_settings};
+use super::constraints::{Placements, Subject, fit_with_pins, port_settings, stated_in};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
@@ -89,7 +89,11 @@ impl Job<'_> {
                 return self.assign_case(design, case, library, run);
             }
             let library = &self.options.parts.applied_to(library)?;
-            let constraints = self.constraints(run)?;
+            let mut constraints = self.constraints(run)?;
+            if let Content::Netlist(flat, _) = design.content() {
+                constraints.stated =
+                    stated_in(flat, &library.silicon, self.options.system.board.is_none(), run);
+            }
             let settings = port_settings(&constraints, design, run)?;
             let search = |library: &DeviceLibrary| match design.content() {
                 Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run),
@@ -103,7 +107,7 @@ impl Job<'_> {
                 summary.timing.clone_from(timing);
             }
             Ok(Assignment {
-                design: design.clone(),
+                design: design.with_inputs(self.inputs(design)),
                 library: library.clone(),
                 solution,
                 pieces,
@@ -200,13 +204,14 @@ impl Job<'_> {
         let replicate = self.options.replicate.unwrap_or_default();
         let demands = Demands {
             fixed_board: site.board().is_some(),
+            direct: site.direct_nets(&flat),
             cut_clocks: self.options.parts.cut_clocks,
             ..placements.demands()
         };
         let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;
         let rules = placements.netlist_rules(&model)?;
         drop(placements);
-        site.learn_ports(&flat, &model)?;
+        site.learn_ports(&flat, &model, run)?;
         let name = |vertex| model.describe(&flat, vertex);
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };

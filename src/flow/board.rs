@@ -2,14 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::constraints::port_bits;
 use super::{Job, SystemOptions};
 use crate::assign::board::{self, Reach, Terminal};
 use crate::assign::{self, Assignment, Card, Problem, Search};
 use crate::error::{Error, Result};
 use crate::io;
 use crate::model::Model;
-use crate::netlist::{Direction, Flat};
+use crate::netlist::{Direction, Flat, WireId};
 use crate::run::Run;
+use crate::spelling::listing;
 use crate::target::{Board, DeviceLibrary};
 
 /// Where the devices go.
@@ -46,11 +48,27 @@ impl Site {
         if let Self::Board(board, _) = self { Some(board) } else { None }
     }
 
+    /// The nets of the inputs that a board lists as its clocks.
+    pub(super) fn direct_nets(&self, flat: &Flat) -> Vec<WireId> {
+        let Some(board) = self.board() else { return Vec::new() };
+        let mut bits = port_bits(flat);
+        bits.retain(|(name, ..)| board.clocks.iter().any(|clock| clock.port == *name));
+        bits.into_iter().filter_map(|(.., bit)| flat.net(bit).wire()).collect()
+    }
+
     /// Tells a board of the design's ports. `model` is that of `flat`.
-    pub(super) fn learn_ports(&mut self, flat: &Flat, model: &Model) -> Result<()> {
+    pub(super) fn learn_ports(&mut self, flat: &Flat, model: &Model, run: &Run<'_>) -> Result<()> {
         if let Self::Board(board, known) = self {
             check_names(board, flat)?;
             *known = terminals(flat, model);
+            let wired: FxHashSet<_> = known.iter().flat_map(|terminal| &terminal.names).collect();
+            let unwired = port_bits(flat)
+                .into_iter()
+                .filter(|(name, way, _)| *way == Direction::Output && !wired.contains(name));
+            let unwired = listing(unwired.map(|(name, ..)| format!("`{name}`")));
+            if !unwired.is_empty() && !board.connectors.is_empty() {
+                run.warn(format!("no cell drives these outputs, so no connector carries them: {unwired}"));
+            }
         }
         Ok(())
     }
@@ -120,7 +138,7 @@ fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
             None if driven.contains(&model.wire(net)) => Reach::Pad,
             None if model.is_board_clock(net) => Reach::Clock,
             None => Reach::Input,
-            Some(_) if listens => Reach::Driver,
+            Some(_) if listens || model.traits(net).floats => Reach::Driver,
             Some(_) => Reach::Output,
         };
         Terminal { net, names, reach }

@@ -13,6 +13,7 @@ use crate::hypergraph::Hypergraph;
 use crate::io::Format;
 use crate::io::bookshelf::{Bookshelf, NodeModel};
 use crate::io::elite::Case;
+use crate::io::is_standard_stream;
 use crate::model::{Model, Replicate};
 use crate::netlist::Flat;
 use crate::run::Run;
@@ -21,14 +22,16 @@ use crate::run::Run;
 ///
 /// It never changes, a clone shares its memory, and any number of threads may use it at once.
 #[derive(Clone)]
-pub struct Design(Arc<Parts>);
+pub struct Design {
+    parts: Arc<Parts>,
+    /// The files that it came from, which no output may replace.
+    inputs: Arc<[PathBuf]>,
+}
 
 struct Parts {
     name: String,
     format: Format,
     content: Content,
-    /// The files that it came from, which no output may replace.
-    inputs: Vec<PathBuf>,
     directories: Directories,
     /// What an EDA Elite case has besides its hypergraph.
     case: Option<Case>,
@@ -50,46 +53,58 @@ pub(super) struct Directories {
 
 impl Design {
     pub(super) fn new(name: String, format: Format, content: Content, inputs: Vec<PathBuf>) -> Self {
-        Self(Arc::new(Parts {
-            name,
-            format,
-            content,
+        Self::of(
+            Arc::new(Parts { name, format, content, directories: Directories::default(), case: None }),
             inputs,
-            directories: Directories::default(),
-            case: None,
-        }))
+        )
     }
 
     pub(super) fn of_case(name: String, graph: Hypergraph, case: Case, inputs: Vec<PathBuf>) -> Self {
         let (content, directories) = (Content::Hypergraph(Box::new(graph)), Directories::default());
-        Self(Arc::new(Parts { name, format: Format::Elite, content, inputs, directories, case: Some(case) }))
+        Self::of(
+            Arc::new(Parts { name, format: Format::Elite, content, directories, case: Some(case) }),
+            inputs,
+        )
+    }
+
+    /// The same design, for a result that was made from `inputs`.
+    pub(super) fn with_inputs(&self, inputs: Vec<PathBuf>) -> Self {
+        Self::of(self.parts.clone(), inputs)
+    }
+
+    fn of(parts: Arc<Parts>, inputs: Vec<PathBuf>) -> Self {
+        // The host may change its working folder before it writes.
+        let lasting = |path: PathBuf| {
+            if is_standard_stream(&path) { path } else { std::path::absolute(&path).unwrap_or(path) }
+        };
+        Self { parts, inputs: inputs.into_iter().map(lasting).collect() }
     }
 
     pub(super) fn case(&self) -> Option<(&Hypergraph, &Case)> {
         let Content::Hypergraph(graph) = self.content() else { return None };
-        Some((graph, self.0.case.as_ref()?))
+        Some((graph, self.parts.case.as_ref()?))
     }
 
     /// The name of the top module, or else of the file.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.parts.name
     }
 
     /// The format that it was read from; hMETIS for one that was built in memory.
     pub fn format(&self) -> Format {
-        self.0.format
+        self.parts.format
     }
 
     pub(super) fn content(&self) -> &Content {
-        &self.0.content
+        &self.parts.content
     }
 
     pub(super) fn inputs(&self) -> &[PathBuf] {
-        &self.0.inputs
+        &self.inputs
     }
 
     pub(super) fn directories(&self) -> &Directories {
-        &self.0.directories
+        &self.parts.directories
     }
 
     /// The circuit, if it takes no work to make.

@@ -33,13 +33,19 @@ impl Job<'_> {
         library: &DeviceLibrary,
         run: &Run<'_>,
     ) -> Result<Assignment> {
-        let Options { system, constraints, format, replicate, .. } = self.options;
+        let Options { system, constraints, format, replicate, parts, .. } = self.options;
         let strangers = [
             ("devices", *library != case.library),
             ("board", system.board.is_some()),
             ("card-devices", system.card_devices.or(system.card_pins).is_some()),
             ("constraints", !constraints.is_empty()),
             ("format", format.is_some()),
+            ("parts", !parts.only.is_empty()),
+            ("price", !parts.prices.is_empty()),
+            ("available", !parts.available.is_empty()),
+            ("max-use", !parts.max_use.is_empty()),
+            ("reserved-pins", !parts.reserved_pins.is_empty()),
+            ("avoid-pins", !parts.avoid_pins.is_empty()),
         ];
         if let Some((option, _)) = strangers.iter().find(|stranger| stranger.1) {
             let cause = "an EDA Elite case has its own board, rules and output";

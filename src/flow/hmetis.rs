@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{Design, Job, Partition};
 use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight};
@@ -157,11 +159,15 @@ impl Splitter<'_> {
         let bounds =
             Bounds::new(graph.resource_count(), limits(-ubfactor, f64::ceil), limits(ubfactor, f64::floor));
         let side_of = |block: BlockId| Some(BlockId::from(usize::from(block.index() >= halves[1].start)));
-        let domains = &domains.project(graph.vertex_ids(), 2, side_of);
-        let problem = Problem { graph, bounds: &bounds, domains, objective: Objective::Cut };
+        let sided = &domains.project(graph.vertex_ids(), 2, side_of);
+        let problem = Problem { graph, bounds: &bounds, domains: sided, objective: Objective::Cut };
         let (mut sides, _) =
             self.solve(&problem, self.seed ^ mix((halves[1].start as u64) << 32 | parts as u64))?;
-        fill_sides(&problem, &mut sides, [halves[0].len(), halves[1].len()]);
+        let held: FxHashSet<_> =
+            graph.vertex_ids().filter_map(|vertex| domains.fixed_block(vertex)).collect();
+        let unheld =
+            halves.clone().map(|half| half.filter(|&block| !held.contains(&BlockId::new(block))).count());
+        fill_sides(&problem, &mut sides, unheld);
         let members = |side| graph.vertex_ids().filter(|&vertex| sides[vertex] == side).collect();
         Ok(([BlockId(0), BlockId(1)].map(members), problem.score(&sides).is_legal()))
     }
@@ -178,16 +184,20 @@ fn share(total: Weight, percent: f64) -> f64 {
     (total as f64 * percent / 100.0).max(0.0)
 }
 
-/// Gives a side that has fewer vertices than it `needs` the lightest that the other can spare.
+/// Gives a side that has fewer free vertices than it `needs` the lightest that the other can spare.
 fn fill_sides(problem: &Problem<'_>, sides: &mut [BlockId], needs: [usize; 2]) {
     let graph = problem.graph;
     for (side, other) in [(BlockId(0), BlockId(1)), (BlockId(1), BlockId(0))] {
-        let size = sides.iter().filter(|&&other| other == side).count();
-        let spare = (sides.len() - size).saturating_sub(needs[other.index()]);
-        let wanted = needs[side.index()].saturating_sub(size).min(spare);
-        if wanted > 0 {
-            let movable = |&vertex: &VertexId| sides[vertex] == other && problem.domains.allows(vertex, side);
-            let mut candidates: Vec<VertexId> = graph.vertex_ids().filter(movable).collect();
+        let free = |on: BlockId| {
+            let sides = &*sides;
+            graph
+                .vertex_ids()
+                .filter(move |&vertex| sides[vertex] == on && problem.domains.fixed_block(vertex).is_none())
+        };
+        let lacking = needs[side.index()].saturating_sub(free(side).count());
+        if lacking > 0 {
+            let mut candidates: Vec<VertexId> = free(other).collect();
+            let wanted = lacking.min(candidates.len().saturating_sub(needs[other.index()]));
             candidates.sort_by_key(|&vertex| graph.weights(vertex));
             candidates.into_iter().take(wanted).for_each(|vertex| sides[vertex] = side);
         }

@@ -65,6 +65,12 @@ impl<'a> Job<'a> {
     pub fn check_output_file(&self, design: &Design, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         atomic::check_not_input(path, &self.inputs(design))?;
+        if self.options.trace.as_deref() == Some(path) {
+            return Err(Error::usage(
+                format!("the trace goes to `{}` too", path.display()),
+                "give each its own file",
+            ));
+        }
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let checked = match path.is_dir() {
             true => Err(std::io::ErrorKind::IsADirectory.into()),

@@ -97,6 +97,7 @@ impl Job<'_> {
     pub fn partition(&self, design: &Design) -> Result<Partition> {
         let options = self.options;
         self.run(|run| {
+            let design = design.with_inputs(self.inputs(design));
             let circuit = design.circuit(run)?;
             let graph = &*self.weighted_graph(circuit, run)?;
             let k = self.block_count(circuit)?.ok_or_else(|| {

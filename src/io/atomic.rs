@@ -90,8 +90,11 @@ fn fill(file: &File, packed: bool, write: impl FnOnce(&mut dyn Write) -> io::Res
 /// Refuses a `path` that is one of `inputs`, under whatever name.
 pub(crate) fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     let Some(output) = identity(path) else { return Ok(()) };
-    match inputs.iter().find(|input| !is_standard_stream(input) && identity(input).as_ref() == Some(&output))
-    {
+    let is_output = |input: &&PathBuf| {
+        let file = if is_standard_stream(input) { Path::new("/dev/stdin") } else { input };
+        identity(file).as_ref() == Some(&output)
+    };
+    match inputs.iter().find(is_output) {
         None => Ok(()),
         Some(input) => Err(Error::usage(
             format!("writing `{}` would overwrite the input `{}`", path.display(), input.display()),

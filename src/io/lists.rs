@@ -86,11 +86,12 @@ pub(crate) fn read_net_weights(
     let weight = |word: &str| {
         let weight = Decimal::parse(word).filter(|&weight| weight <= Decimal::from(u32::MAX));
         weight.ok_or_else(|| {
-            Error::input(format!("{} is not a weight", quoted(word)), "use a number from 0 to 2^32")
+            Error::input(format!("{} is not a weight", quoted(word)), "use a number from 0 to 2^32 - 1")
         })
     };
     let weights = read(source, nets, aliases, weight)?;
-    let places = Decimal::common_places(weights.iter().flatten().copied());
+    // A net that is not listed keeps a whole weight, which is scaled too.
+    let places = Decimal::common_places(weights.iter().map(|weight| weight.unwrap_or(Decimal::ONE)));
     let weights = weights.iter().map(|weight| weight.map(|weight| weight.scaled(places) as Weight)).collect();
     Ok(NetWeights { weights, scale: Weight::pow(10, places) })
 }

@@ -26,7 +26,7 @@ pub(crate) mod words;
 mod xml;
 
 pub use format::Format;
-pub(crate) use source::{Source, SourceOptions};
+pub(crate) use source::{Source, SourceOptions, is_standard_stream};
 
 /// Property tests that try the same `cases` on every run.
 #[cfg(test)]

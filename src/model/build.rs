@@ -19,7 +19,7 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
     let first_cells: Vec<CellId> = flat.module().cell_ids().collect();
     let vertices: Vec<_> = first_cells.iter().map(|cell| VertexId::new(cell.index())).collect();
     let mut builder = HypergraphBuilder::new(1);
-    for weight in Weights::areas(flat).summed(flat, &vertices, vertices.len()) {
+    for weight in Weights::areas(flat, run).summed(flat, &vertices, vertices.len()) {
         builder.add_vertex(&[weight])?;
     }
     let mut wires = Vec::new();
@@ -105,7 +105,7 @@ pub(super) fn for_devices(
     })
 }
 
-/// Constants and the buffers of clocks always follow. Other buffers do where nothing speaks against it.
+/// Constants and the buffers of clocks, and of what a board brings like one, always follow. Other buffers do where nothing speaks against it.
 fn choose_followers(
     fabric: &Fabric<'_>,
     clocks: &[bool],
@@ -114,9 +114,13 @@ fn choose_followers(
 ) -> Vec<bool> {
     let single: FxHashSet<_> =
         demands.together.iter().flatten().chain(&demands.uncopied).chain(&demands.loose).collect();
+    let buffered = |net| {
+        fabric.readers(net).filter(|&cell| fabric.may_follow(cell)).flat_map(|cell| fabric.outputs(cell))
+    };
+    let direct = fabric.spread(demands.direct.iter().copied(), buffered);
     fabric.followers(|cell| {
-        let is_needed =
-            fabric.is(cell, PrimitiveKind::Constant) || fabric.outputs(cell).any(|net| clocks[net]);
+        let is_needed = fabric.is(cell, PrimitiveKind::Constant)
+            || fabric.outputs(cell).any(|net| clocks[net] || direct[net]);
         is_needed || (replicate != Replicate::None && !demands.fixed_board && !single.contains(&cell))
     })
 }
@@ -241,7 +245,14 @@ impl<'a> Vertices<'a> {
             let wiring = Wiring { driver, port: outside.is_some(), ..Wiring::default() };
             builder.add_wired_net(pins.drain(..), weight, wiring)?;
             wires.push(net);
-            all_traits.push(Traits { clock: clocks[net], reset, combinational, pad });
+            let is_dedicated = |cell: CellId| {
+                !follows[cell]
+                    && !fabric.is(cell, PrimitiveKind::Logic)
+                    && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net)
+            };
+            let at_pin = outside.is_some() && fabric.nets.pins(net).iter().any(|pin| is_dedicated(pin.cell));
+            let floats = outside.is_some() && drivers().any(|cell| fabric.may_float(cell));
+            all_traits.push(Traits { clock: clocks[net], reset, combinational, pad, at_pin, floats });
         }
         for bit in outlets {
             let vertex = self.outlets[bit];

@@ -49,8 +49,21 @@ impl Roles {
             _ if type_name.starts_with("bufif") => (Some(PrimitiveKind::Tristate), None),
             _ => (None, None),
         };
-        let is_clock = |port: Name| !port.is_empty() && Some(port) == clock;
+        let is_clock = |port: Name| {
+            !port.is_empty() && (Some(port) == clock || is_yosys_clock(type_name, bus_name(&names[port])))
+        };
         (kind, ports.map(|port| Role { clock: is_clock(port), ..Role::default() }).collect())
+    }
+}
+
+/// Whether `port` clocks one of Yosys's registers, latches or memories.
+fn is_yosys_clock(type_name: &str, port: &str) -> bool {
+    match port {
+        "CLK" | "RD_CLK" | "WR_CLK" => type_name.starts_with('$') && !type_name.starts_with("$paramod"),
+        "C" => type_name.starts_with("$_ALDFF"),
+        "E" => type_name.starts_with("$_DLATCH"),
+        "EN" => matches!(type_name, "$dlatch" | "$adlatch" | "$dlatchsr"),
+        _ => false,
     }
 }
 
@@ -74,7 +87,7 @@ pub(crate) struct Fabric<'a> {
     pub flat: &'a Flat,
     pub nets: Nets,
     roles: &'a Roles,
-    /// The direction of the port on each net that has one. An output that only repeats it plays no part.
+    /// The direction of the port on each net that has one. A port that only repeats it plays no part.
     outside: FxHashMap<WireId, Direction>,
     run: &'a Run<'a>,
 }
@@ -83,9 +96,10 @@ impl<'a> Fabric<'a> {
     /// `roles` are those of the netlist of `flat`.
     pub fn new(flat: &'a Flat, roles: &'a Roles, run: &'a Run<'a>) -> Result<Self> {
         let mut outside = FxHashMap::default();
-        for (net, direction) in flat.port_nets() {
+        for (bit, direction) in flat.module().port_bits() {
+            let Some(net) = flat.net(bit).wire() else { continue };
             let known = outside.entry(net).or_insert(direction);
-            if *known == Direction::Output || direction == Direction::Inout {
+            if *known == Direction::Output || direction == Direction::Input {
                 *known = direction;
             }
         }
@@ -108,6 +122,11 @@ impl<'a> Fabric<'a> {
     /// Whether a change of an input may pass straight through `cell`, as far as is known.
     pub fn is_combinational(&self, cell: CellId) -> bool {
         matches!(self.kind(cell), Some(PrimitiveKind::Logic | PrimitiveKind::Buffer))
+    }
+
+    /// Whether `cell` may let go of the nets that it drives.
+    pub fn may_float(&self, cell: CellId) -> bool {
+        self.is(cell, PrimitiveKind::Tristate) || self.flat.may_float(cell)
     }
 
     pub fn terminals(&self, cell: CellId) -> impl Iterator<Item = Terminal> {

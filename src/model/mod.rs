@@ -67,6 +67,10 @@ pub(crate) struct Traits {
     pub combinational: bool,
     /// For the pad side of an IO cell that is no follower: the direction of the design's port.
     pub pad: Option<Direction>,
+    /// Whether a cell on it works only beside the pin of its port, as a DDR register does.
+    pub at_pin: bool,
+    /// Whether it is on a port, and its driver may let go. No device could pass that on.
+    pub floats: bool,
 }
 
 /// What the user asks of a model, beyond what the design and the library do.
@@ -81,6 +85,8 @@ pub(crate) struct Demands {
     pub cut_clocks: bool,
     /// Whether the board's wiring is given, so that only a clock can come from outside to several devices.
     pub fixed_board: bool,
+    /// The nets that such a board brings to each device as it does a clock.
+    pub direct: Vec<WireId>,
 }
 
 impl Model {
@@ -145,7 +151,7 @@ impl Model {
 
     /// Whether the port on `net` must be a pin of the device that holds its cells.
     pub fn is_pad(&self, net: NetId) -> bool {
-        self.traits(net).pad.is_some()
+        self.traits(net).pad.is_some() || self.traits(net).at_pin
     }
 
     /// How an error names `vertex`.

@@ -165,9 +165,7 @@ fn check_sources(flat: &Flat) -> Result<()> {
         return Ok(());
     }
     let mut inputs = FxHashMap::default();
-    for &bit in
-        module.ports.iter().filter(|port| port.direction == Direction::Input).flat_map(|port| &port.bits)
-    {
+    for (bit, _) in module.port_bits().into_iter().filter(|&(_, direction)| direction == Direction::Input) {
         let describe = |bit| format!("the input `{}`", flat.wire_label(bit));
         let Some(net) = flat.net(bit).wire() else {
             return Err(two_drivers(flat, bit, &describe(bit), "a constant"));

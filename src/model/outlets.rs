@@ -3,23 +3,50 @@
 use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
-use crate::netlist::{Direction, WireId};
+use crate::netlist::{Constant, Direction, WireId};
+use crate::target::PrimitiveKind;
 
 impl Fabric<'_> {
     /// The wires of the output bits that are constant, repeat an input, come from a follower, or share their
-    /// net with another output.
+    /// net with another output; and of the inouts that are such outputs in all but name.
     pub(super) fn outlets(&self, follows: &[bool]) -> Vec<WireId> {
-        let ports = self.flat.module().ports.iter().filter(|port| port.direction == Direction::Output);
-        let bits = || ports.clone().flat_map(|port| port.bits.iter().copied());
+        let bits = self.flat.module().port_bits();
+        let outputs =
+            bits.iter().filter(|&&(_, direction)| direction == Direction::Output).map(|&(bit, _)| bit);
         // A net's own wire has the first right to its pin.
-        let mut served: FxHashSet<WireId> = bits().filter(|&bit| self.flat.net(bit) == bit.into()).collect();
-        let mut seen = FxHashSet::default();
+        let mut served: FxHashSet<WireId> = outputs.filter(|&bit| self.flat.net(bit) == bit.into()).collect();
         let mut is_outlet = |bit: WireId| match self.flat.net(bit).wire() {
             None => true,
             Some(net) if self.nets.ends(net).is_undriven() => false,
             Some(net) if self.driver(net).is_some_and(|cell| follows[cell]) => true,
             Some(net) => net != bit && (self.nets.ends(net).from_outside || !served.insert(net)),
         };
-        bits().filter(|&bit| seen.insert(bit) && is_outlet(bit)).collect()
+        let undefined = self.undefined_wires();
+        let outlets = bits.iter().filter(|&&(bit, direction)| match direction {
+            Direction::Input => false,
+            Direction::Output => is_outlet(bit),
+            Direction::Inout => self.is_always_driven(bit) && !undefined.contains(&bit),
+        });
+        outlets.map(|&(bit, _)| bit).collect()
+    }
+
+    /// Whether the inout `bit` is 0 or 1, or repeats an input, or repeats an inout that plain logic drives.
+    fn is_always_driven(&self, bit: WireId) -> bool {
+        use PrimitiveKind::{FlipFlop, Logic, Registered};
+        let Some(net) = self.flat.net(bit).wire() else {
+            return self.flat.net(bit) != Constant::X.into();
+        };
+        let is_plain =
+            |cell| matches!(self.kind(cell), Some(Logic | FlipFlop | Registered | PrimitiveKind::Constant));
+        net != bit
+            && (self.port_direction(net) == Some(Direction::Input) || self.nets.drivers(net).any(is_plain))
+    }
+
+    /// The wires that are assigned `$undef`. That is a constant 0 in BLIF, and Yosys's word for a `z` too.
+    fn undefined_wires(&self) -> FxHashSet<WireId> {
+        let (module, undefined) = (self.flat.module(), self.flat.netlist.names.find("$undef"));
+        let is_undefined = |source: WireId| Some(module.wire_name(source)) == undefined;
+        let assigns = module.assigns.iter().filter(|assign| assign.source.wire().is_some_and(is_undefined));
+        assigns.map(|assign| assign.target).collect()
     }
 }

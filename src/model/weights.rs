@@ -3,10 +3,12 @@
 use crate::error::Result;
 use crate::hypergraph::{VertexId, Weight};
 use crate::netlist::{Flat, Netlist, ShapeId};
+use crate::run::Run;
 use crate::target::DeviceLibrary;
 
-/// Areas are made whole by a power of ten up to this one, and then rounded.
+/// Areas are made whole by a power of ten up to this one, or as far as the smallest needs, and then rounded.
 const FINEST_AREA_SCALE: f64 = 10_000.0;
+const SMALLEST_AREA: f64 = 1e-12;
 
 /// The weights of each shape that the design uses.
 pub(super) struct Weights {
@@ -25,20 +27,28 @@ impl Weights {
         Ok(Self { resources, of_shape })
     }
 
-    /// A cell without an area weighs as much as the smallest that has one, or 1 if none has.
-    pub fn areas(flat: &Flat) -> Self {
-        let area =
-            |shape| flat.netlist.definition(shape).and_then(|module| flat.netlist.modules[module].area);
-        let areas: Vec<f64> = flat.used_shapes().into_iter().filter_map(area).collect();
+    /// Areas, made whole; or 1 for each cell if none has one.
+    pub fn areas(flat: &Flat, run: &Run<'_>) -> Self {
+        let areas = flat.areas(run).unwrap_or_else(|| vec![1.0; flat.netlist.shapes.len()]);
         let is_whole = |value: f64| (value - value.round()).abs() < 1e-6;
-        let mut scale = 1.0;
-        while scale < FINEST_AREA_SCALE && !areas.iter().all(|area| is_whole(area * scale)) {
+        let (used, mut scale) = (flat.used_shapes(), 1.0);
+        let smallest =
+            used.iter().map(|&shape| areas[shape]).filter(|&area| area > 0.0).fold(f64::MAX, f64::min);
+        let is_enough = |scale: f64| {
+            scale >= FINEST_AREA_SCALE || used.iter().all(|&shape| is_whole(areas[shape] * scale))
+        };
+        while (smallest * scale < 1.0 || !is_enough(scale)) && scale < SMALLEST_AREA.recip() {
             scale *= 10.0;
         }
-        let scaled = |area: f64| (area * scale).round().max(0.0) as Weight;
-        let smallest = areas.iter().map(|&area| scaled(area)).filter(|&weight| weight > 0).min();
-        let weight = |shape| smallest.map_or(1, |smallest| area(shape).map_or(smallest, scaled));
-        Self { resources: 1, of_shape: flat.netlist.shapes.ids().map(|shape| vec![weight(shape)]).collect() }
+        if scale > 1.0 {
+            run.warn(format!(
+                "cell areas have decimals, so weights and capacities are counted times {scale}"
+            ));
+        }
+        Self {
+            resources: 1,
+            of_shape: areas.iter().map(|area| vec![(area * scale).round() as Weight]).collect(),
+        }
     }
 
     pub fn resource_count(&self) -> usize {

@@ -15,9 +15,7 @@ pub(crate) fn split_bit(name: &str) -> Option<(&str, i32)> {
 
 /// Widens `known`, if it differs from `direction`, to an inout.
 pub(crate) fn merge_direction(known: &mut Direction, direction: Direction) {
-    if *known != direction {
-        *known = Direction::Inout;
-    }
+    *known = known.merged(direction);
 }
 
 impl Netlist {
@@ -131,9 +129,9 @@ impl Netlist {
         for port in ports {
             merge_direction(directions.entry(&names[port.name]).or_insert(port.direction), port.direction);
         }
-        // BLIF may or may not give a bus of one bit an index.
+        // BLIF may or may not give a bus of one bit an index, and Verilog connects a library's bits as a bus.
         for (port, (bus, _)) in ports.iter().filter_map(|port| Some((port, split_bit(&names[port.name])?))) {
-            directions.entry(bus).or_insert(port.direction);
+            merge_direction(directions.entry(bus).or_insert(port.direction), port.direction);
         }
         let is_yosys_cell =
             module.is_none() && (names[name].starts_with("$_") || matches!(&names[name], "$lut" | "$sop"));

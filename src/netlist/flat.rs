@@ -1,9 +1,12 @@
 //! A design without hierarchy, whose wires are joined into nets.
 
-use super::{CellId, Constant, Direction, Kind, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
+use std::collections::BTreeSet;
+
+use super::{CellId, Constant, Direction, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
 use crate::disjoint_sets::DisjointSets;
 use crate::error::Result;
 use crate::run::Run;
+use crate::spelling::listing;
 
 /// A netlist whose top module holds only leaf cells.
 ///
@@ -73,6 +76,27 @@ impl Flat {
         shapes.filter(|&shape| !std::mem::replace(&mut seen[shape], true)).collect()
     }
 
+    /// The area of each shape, if any cell has one. A cell without takes the smallest, with a warning.
+    pub fn areas(&self, run: &Run<'_>) -> Option<Vec<f64>> {
+        let Netlist { names, shapes, modules, .. } = &self.netlist;
+        let area = |shape| self.netlist.definition(shape).and_then(|module| modules[module].area);
+        let used = self.used_shapes();
+        let smallest =
+            used.iter().filter_map(|&shape| area(shape)).filter(|&area| area > 0.0).reduce(f64::min)?;
+        let lacking: BTreeSet<_> = used
+            .iter()
+            .filter(|&&shape| area(shape).is_none())
+            .map(|&shape| &names[shapes[shape].type_name])
+            .collect();
+        if !lacking.is_empty() {
+            let types = listing(lacking.iter().map(|name| format!("`{name}`")));
+            run.warn(format!(
+                "these cell types have no area, and weigh as much as the smallest that has: {types}"
+            ));
+        }
+        Some(shapes.ids().map(|shape| area(shape).unwrap_or(smallest)).collect())
+    }
+
     pub fn type_name(&self, cell: CellId) -> &str {
         &self.netlist.names[self.shape(cell).type_name]
     }
@@ -101,10 +125,10 @@ impl Flat {
         if !name.is_empty() {
             return self.netlist.names[name].to_owned();
         }
-        let mut pins = module.pins(cell).iter().zip(shape.directions());
-        let output =
-            pins.find_map(|(pin, direction)| pin.wire().filter(|_| direction == Some(Direction::Output)));
-        match output.filter(|_| matches!(shape.kind, Kind::Lut | Kind::Latch { .. })) {
+        if let Ok(position) = module.labels.binary_search_by_key(&cell, |&(labelled, _)| labelled) {
+            return self.netlist.names[module.labels[position].1].to_owned();
+        }
+        match shape.named_output().and_then(|pin| module.pins(cell)[pin].wire()) {
             Some(wire) => self.wire_label(wire),
             None => format!("{}${cell}", self.type_name(cell)),
         }
@@ -127,15 +151,16 @@ pub(crate) fn join_wires(module: &Module) -> Vec<Signal> {
     if module.assigns.is_empty() {
         return Vec::new();
     }
-    let mut from_outside = vec![false; module.wire_count()];
-    for port in module.ports.iter().filter(|port| port.direction.reads()) {
-        port.bits.iter().for_each(|&bit| from_outside[bit] = true);
+    // An input has the first right to be the root, and then an inout.
+    let mut rank = vec![0_u8; module.wire_count()];
+    for (bit, direction) in module.port_bits() {
+        rank[bit] = u8::from(direction.reads()) + u8::from(direction == Direction::Input);
     }
     let mut sets = DisjointSets::<WireId>::new(module.wire_count());
     for assign in &module.assigns {
         if let Some(source) = assign.source.wire() {
             let (target, source) = (sets.root(assign.target), sets.root(source));
-            let keep_target = from_outside[target] && !from_outside[source];
+            let keep_target = rank[target] > rank[source];
             if keep_target { sets.attach(source, target) } else { sets.attach(target, source) }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::{
     Direction, NET_TYPE, Name, Names, Properties, PropertyKind, PropertyList, Range, ShapeId, Signal, WireId,
 };
@@ -142,6 +144,9 @@ pub(crate) struct Module {
     pub parameters: Vec<Name>,
     /// For a leaf in BLIF, the range that a definition gives each bus.
     pub bus_ranges: Vec<(Name, Range)>,
+    /// In rising order: the names of unnamed cells that flattening took from an instance, where the net that
+    /// they drive does not tell that.
+    pub labels: Vec<(CellId, Name)>,
     wire_names: Vec<Name>,
     buses: Vec<Bus>,
     cells: Vec<Cell>,
@@ -167,6 +172,7 @@ impl Module {
             bus_ranges: self.bus_ranges.clone(),
             wire_names: self.wire_names.clone(),
             buses: self.buses.clone(),
+            labels: Vec::new(),
             cells: Vec::new(),
             pin_ends: Vec::new(),
             pins: Vec::new(),
@@ -224,6 +230,7 @@ impl Module {
     ) -> Result<()> {
         let (cells, ends) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.pin_ends));
         let pins = std::mem::take(&mut self.pins);
+        self.labels.clear();
         let mut start = 0;
         for (index, (cell, end)) in cells.into_iter().zip(ends).enumerate() {
             if index % 1024 == 0 {
@@ -308,6 +315,19 @@ impl Module {
             next += range.map_or(1, Range::width);
             Some((wire, range))
         })
+    }
+
+    /// Each wire of a port once, with its direction. One that BLIF lists as an input and an output is an inout.
+    pub fn port_bits(&self) -> Vec<(WireId, Direction)> {
+        let (mut bits, mut positions) = (Vec::<(WireId, Direction)>::new(), FxHashMap::default());
+        for (&bit, port) in self.ports.iter().flat_map(|port| port.bits.iter().map(move |bit| (bit, port))) {
+            let position = *positions.entry(bit).or_insert(bits.len());
+            match bits.get_mut(position) {
+                Some((_, known)) => *known = known.merged(port.direction),
+                None => bits.push((bit, port.direction)),
+            }
+        }
+        bits
     }
 
     pub fn port_bit_count(&self) -> usize {

@@ -102,6 +102,15 @@ impl Shape {
         Self { kind: Kind::Latch { trigger, initial }, type_name: names.intern("$latch"), connections }
     }
 
+    /// For a LUT or a latch, the pin whose net names a cell that has no name.
+    pub fn named_output(&self) -> Option<usize> {
+        match self.kind {
+            Kind::Lut => Some(self.connections.len() - 1),
+            Kind::Latch { .. } => Some(1),
+            _ => None,
+        }
+    }
+
     /// Whether the type names a module, which may or may not be declared.
     pub fn is_instance(&self) -> bool {
         matches!(self.kind, Kind::Instance | Kind::Gate | Kind::MappedLatch { .. })

@@ -116,6 +116,11 @@ impl Direction {
         [Self::Input, Self::Output, Self::Inout].into_iter().find(|direction| direction.keyword() == keyword)
     }
 
+    /// That of something which goes both this way and the `other`.
+    pub(crate) fn merged(self, other: Self) -> Self {
+        if self == other { self } else { Self::Inout }
+    }
+
     pub(crate) fn reads(self) -> bool {
         self != Self::Output
     }

@@ -6,7 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choose::{Chooser, Request};
 use super::pads::Pads;
-use super::{Clock, DevicePinout, Devices, GivenPin, PortPin, Remarks, Settings, design_ports, is_unnamed};
+use super::{
+    Clock, DevicePinout, Devices, GivenPin, PortPin, Remarks, Settings, design_ports, is_unnamed,
+    peer_devices,
+};
 use crate::error::{Error, Result};
 use crate::netlist::{Direction, Module, Netlist};
 use crate::split::PinRow;
@@ -85,11 +88,6 @@ impl<'a> Device<'a> {
         own.map(|rule| (rule.pin.as_str(), &rule.origin))
     }
 
-    /// The design's ports that `row` is. A device that only listens to an output is not that output.
-    fn own_ports(self, row: &'a PinRow) -> impl Iterator<Item = &'a str> {
-        design_ports(row).filter(move |port| row.direction.drives() || !self.settings.is_output(port))
-    }
-
     /// What is said of the design's ports on the wire of `row`.
     fn wire_settings(self, row: &'a PinRow) -> impl Iterator<Item = &'a Setting> {
         design_ports(row).flat_map(move |port| self.settings.of_port(port))
@@ -97,7 +95,7 @@ impl<'a> Device<'a> {
 
     /// The pin that the constraints or the board give to `row`, with the constraint if it is one.
     fn given(self, row: &'a PinRow) -> Result<Option<(&'a str, Option<&'a Origin>)>> {
-        let mut pins = self.own_ports(row).filter_map(|port| self.settings.pin(port, self.name()));
+        let mut pins = self.settings.own_ports(row).filter_map(|port| self.settings.pin(port, self.name()));
         let wired = (!is_unnamed(&row.pin)).then_some(row.pin.as_str());
         let Some(GivenPin { name, origin, .. }) = pins.next() else {
             if let Some((pin, origin)) =
@@ -170,7 +168,7 @@ impl<'a> Device<'a> {
         pad.is_differential |= is_differential(standard);
         let is_clock = self.all.split.is_some_and(|split| split.port_uses[self.index][position].clock)
             || (row.direction == Direction::Input && self.frequency(row).is_some());
-        let label = self.own_ports(row).next().unwrap_or(&row.net);
+        let label = self.settings.own_ports(row).next().unwrap_or(&row.net);
         Ok(Request { row, label, given: given.transpose()?, is_clock, standard, pad })
     }
 
@@ -209,12 +207,20 @@ impl<'a> Device<'a> {
             let (name, pin, standard) =
                 (row.port.clone(), package.pins[pin].name.clone(), request.standard.into());
             let mut port = PortPin { name, pin, standard, pull: None, others: Vec::new() };
-            for setting in self.own_ports(row).flat_map(|port| self.settings.of_port(port)) {
+            for setting in self.settings.own_ports(row).flat_map(|port| self.settings.of_port(port)) {
                 carry(setting, package, &mut port, &mut remarks.lost_settings);
             }
+            let is_open_drain = |(key, value): &(String, String)| key == "OPENDRAIN" && value == "ON";
+            if let Some(peer) = peer_devices(row).first().filter(|_| port.others.iter().any(is_open_drain)) {
+                remarks.warnings.push(format!(
+                    "`{}` is an open-drain pin, and {peer} reads it: give the wire a pull-up",
+                    request.label
+                ));
+            }
+            let is_complement = || requests.iter().any(|other| other.pad.complement == Some(&row.port));
             match self.frequency(row).filter(|_| row.direction != Direction::Output) {
                 Some(megahertz) => clocks.push(Clock { name: port.name.clone(), is_port: true, megahertz }),
-                None if request.is_clock && toolchain.is_some() => {
+                None if request.is_clock && toolchain.is_some() && !is_complement() => {
                     remarks.unconstrained_clocks.push(request.label.into())
                 }
                 None => {}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::netlist::{Module, Netlist, Signal, WireId};
+use crate::netlist::{Constant, Module, Netlist, Signal, WireId, bits_of};
 use crate::target::Package;
 use crate::target::package::Need;
 
@@ -13,13 +13,28 @@ const TILE_CONTROLS: [&str; 3] = ["INPUT_CLK", "OUTPUT_CLK", "CLOCK_ENABLE"];
 /// The pads of the Xilinx differential buffers, true side first.
 const PAD_PAIRS: [[&str; 2]; 3] = [["I", "IB"], ["O", "OB"], ["IO", "IOB"]];
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Controls {
+    /// One for each of [`TILE_CONTROLS`].
+    nets: [Option<WireId>; 3],
+    falling_edge: bool,
+}
+
+impl Controls {
+    /// Whether no tile can serve both.
+    pub fn clash(self, other: Self) -> bool {
+        let mut nets = self.nets.into_iter().zip(other.nets);
+        self.falling_edge != other.falling_edge || nets.any(|(a, b)| a.zip(b).is_some_and(|(a, b)| a != b))
+    }
+}
+
 /// What the cell on one port asks.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pad<'a> {
     /// With the type of the cell that has it.
     pub need: Option<(&'a Need, &'a str)>,
-    /// The nets that it has in common with the other pin of its pair, if it uses any.
-    pub controls: Option<[Option<WireId>; 3]>,
+    /// What it has in common with the other pin of its pair, if it has registers.
+    pub controls: Option<Controls>,
     pub is_differential: bool,
     /// For the true side of a differential buffer, the port of the other side.
     pub complement: Option<&'a str>,
@@ -54,9 +69,12 @@ impl<'a> Pads<'a> {
                 port(&need.port).inspect(|port| pads.on(port).need = Some((need, type_name)));
             }
             if let Some(port) = port("PACKAGE_PIN").filter(|_| type_name.starts_with("SB_")) {
-                let (pad, controls) = (pads.on(port), TILE_CONTROLS.map(|name| signal(name)?.wire()));
-                pad.controls = controls.iter().any(Option::is_some).then_some(controls);
+                let (pad, nets) = (pads.on(port), TILE_CONTROLS.map(|name| signal(name)?.wire()));
                 let mut properties = netlist.properties[cell.properties].iter();
+                let edge = properties.clone().find(|each| &netlist.names[each.key] == "NEG_TRIGGER");
+                let edge = edge.and_then(|edge| bits_of(netlist.dialect, &netlist.names[edge.value]));
+                let falling_edge = edge.is_some_and(|bits| bits.contains(&Constant::One));
+                pad.controls = nets.iter().any(Option::is_some).then_some(Controls { nets, falling_edge });
                 pad.is_differential = properties.any(|p| netlist.names[p.value].contains("SB_LVDS_INPUT"));
             }
             let pairs = PAD_PAIRS.iter().filter(|_| type_name.contains("BUF") && type_name.contains("DS"));

@@ -5,9 +5,11 @@ use std::mem::discriminant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::design_ports;
 use crate::error::Result;
 use crate::run::Run;
 use crate::spelling::listing;
+use crate::split::PinRow;
 use crate::target::constraints::{Constraints, Directory, IN_BUS, Origin, PortRule, Setting, Unmatched};
 
 /// Two clocks are the same within this share, since a period is a rounded frequency.
@@ -105,6 +107,12 @@ impl<'c> Settings<'c> {
             apply(rule, &names, table)?;
         }
         files.into_iter().try_for_each(|(file, misses)| misses.report(file, &directory, run))?;
+        for rule in &constraints.stated {
+            let rules = settings.ports.entry(rule.selector.as_str().into()).or_default();
+            if rules.iter().all(|other| discriminant(&other.rule.setting) != discriminant(&rule.setting)) {
+                rules.push(Applied { rule, position: 0 });
+            }
+        }
         settings.check_shared_pins()?;
         Ok(settings)
     }
@@ -121,8 +129,9 @@ impl<'c> Settings<'c> {
         pins.filter(|pin| pin.device.is_none_or(|name| name == device)).max_by_key(|pin| pin.device)
     }
 
-    pub(super) fn is_output(&self, port: &str) -> bool {
-        self.outputs.contains(port)
+    /// The design's ports that `row` is. A device that only listens to an output is not that output.
+    pub(crate) fn own_ports<'r>(&'r self, row: &'r PinRow) -> impl Iterator<Item = &'r str> {
+        design_ports(row).filter(move |&port| row.direction.drives() || !self.outputs.contains(port))
     }
 
     pub(super) fn of_port(&self, port: &str) -> impl Iterator<Item = &'c Setting> {

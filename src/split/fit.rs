@@ -26,7 +26,9 @@ pub(crate) fn fit<'a>(
     let library = problem.library;
     let Some(family) = library.silicon.family else {
         let assignment = search(&problem)?;
-        return Split::new(flat, model, &assignment, library, dialect, run).map(|split| (assignment, split));
+        let split = Split::new(flat, model, &assignment, library, dialect, run)?;
+        split.hazards.tell(run);
+        return Ok((assignment, split));
     };
     let (offers, (name, overhead)) = (problem.offers.clone(), Packing::overhead(family));
     if let Some(resource) = library.resources().iter().position(|known| known == name) {

@@ -12,4 +12,5 @@ mod faults;
 mod levels;
 mod recount;
 mod shapes;
+mod surprises;
 mod wiring;

@@ -108,3 +108,118 @@ fn too_few_pins_are_refused_with_the_limit_named() {
     assign(&sandbox("ice40", 4, "input [31:0] a, output [15:0] y", body), "")
         .fails(3, &["pins", "multiplex"]);
 }
+
+#[test]
+fn an_inout_that_is_always_driven_has_a_pin_of_its_own() {
+    let body = pipeline("ice40", "p", 8, ["clk", "a", "q"]) + "assign io = {1'bz, q, q, b, 1'b1};";
+    let sandbox = sandbox("ice40", 4, "input clk, input a, input b, inout [4:0] io", &body);
+    sandbox.netkerf("convert design.v -o design.json").ok();
+    sandbox.netkerf("convert design.v -o design.blif").ok();
+    for design in ["design.v", "design.json", "design.blif"] {
+        sandbox
+            .netkerf(&format!("assign {design} --devices tiny.xml --parts tiny --format json -o out"))
+            .ok();
+        sandbox.netkerf(&format!("verify {design} out")).ok();
+        let devices = devices(&sandbox);
+        for bit in ["io[0]", "io[1]", "io[2]", "io[3]", "b"] {
+            let row = devices.iter().find_map(|device| device.row_of(bit)).expect(bit);
+            assert!(
+                row[3].matches("port:").count() == 1 && (row[1] == "input") == (bit == "b"),
+                "{design}: {row:?}"
+            );
+        }
+        assert!(devices.iter().all(|device| device.row_of("io[4]").is_none()));
+    }
+}
+
+#[test]
+fn an_inout_behind_an_io_cell_stays_one_in_blif() {
+    let sandbox =
+        sandbox("xc7", 4, "input a, t, output y, inout io", "IOBUF b (.IO(io), .I(a), .T(t), .O(y));");
+    sandbox.netkerf("convert design.v -o design.blif").ok();
+    sandbox.write("design.blif", sandbox.read("design.blif").split(".end").next().unwrap());
+    sandbox.netkerf("assign design.blif --devices tiny.xml --parts tiny --format json -o out").ok();
+    assert_eq!(devices(&sandbox)[0].row_of("io").unwrap()[1], "inout");
+}
+
+/// Two FPGAs, of which only `left` has a connector.
+const BOARD: &str = "<board><fpga name='left' type='tiny'/><fpga name='right' type='tiny'/>
+    <link from='left' to='right' wires='9'/><connector name='J' fpga='left' wires='9'/>
+    <clock port='clk'/><clock port='rst'/></board>";
+
+#[test]
+fn what_works_only_at_a_pin_is_on_the_fpga_of_its_connector() {
+    let ends = "IDDRX1F first (.D(a), .SCLK(clk), .RST(rst), .Q0(p)); ODDRX1F last (.D0(q), .D1(q), .SCLK(clk), .RST(rst), .Q(y));
+        bufif1 gate (t, q, p);";
+    let body = pipeline("ecp5", "p", 2, ["clk", "p", "q"]) + ends;
+    let sandbox = sandbox("ecp5", 8, "input clk, rst, a, output y, t", &body);
+    let more = "<cell type='bufif1' count='0'/><device ";
+    sandbox.write("tiny.xml", sandbox.read("tiny.xml").replace("<device ", more)).write("board.xml", BOARD);
+    let devices = split(&sandbox, &format!("--board board.xml {}", constrain(&sandbox, "fix right p_*")));
+    let left = devices.iter().find(|device| device.summary["name"] == "left").unwrap();
+    assert!(["first", "last", "gate"].iter().all(|cell| left.has(cell)));
+}
+
+#[test]
+fn a_reset_that_the_board_brings_has_its_buffer_on_each_device() {
+    let body = "IBUF own (.I(rst), .O(r)); FDRE #(.INIT(1'b0)) f (.C(clk), .CE(1'b1), .R(r), .D(a), .Q(q)), g (.C(clk), .CE(a), .R(r), .D(q), .Q(y));";
+    let sandbox = sandbox("xc7", 8, "input clk, rst, a, output y", body);
+    sandbox.write("board.xml", BOARD);
+    let devices =
+        split(&sandbox, &format!("--board board.xml {}", constrain(&sandbox, "fix right f\nfix left g")));
+    assert!(devices.len() == 2 && devices.iter().all(|device| device.has("own")));
+}
+
+#[test]
+fn the_pins_and_standards_in_a_netlist_hold_unless_a_constraint_differs() {
+    let ports = r#"(* PACKAGE_PIN = "H5" *) input a, (* IOSTANDARD = "LVCMOS25", LOC = "A1,A2" *) input [1:0] b, output y"#;
+    let body =
+        lut("xc7", "l", "n", &["a", "b[0]", "b[1]"]) + r#"OBUF #(.IOSTANDARD("LVCMOS18")) o (.I(n), .O(y));"#;
+    let sandbox = sandbox("xc7", 8, ports, &body);
+    let line =
+        format!("assign design.v --devices xc7 -o out {}", constrain(&sandbox, "standard b[1] LVCMOS15"));
+    sandbox.netkerf(&line).warns(&["not obeyed", "`LOC=A1,A2`"]);
+    let written = sandbox.read("out/fpga0.xdc");
+    for part in [
+        "H5 IOSTANDARD LVCMOS33} [get_ports {a}",
+        "25} [get_ports {b[0]}",
+        "15} [get_ports {b[1]}",
+        "18} [get_ports {y}",
+    ] {
+        assert!(written.contains(part), "no `{part}` in:\n{written}");
+    }
+}
+
+#[test]
+fn unknown_bits_and_real_parameters_survive_every_format() {
+    let pll = "MMCME2_BASE #(.CLKIN1_PERIOD(\"10.500000\")) pll (.CLKIN1(a), .RST(1'bx), .LOCKED(y));";
+    let sandbox = sandbox("xc7", 8, "input a, output y", pll);
+    sandbox.netkerf("convert design.v -o design.json").ok();
+    for format in ["blif", "verilog"] {
+        sandbox.netkerf(&format!("assign design.json --devices xc7 --format {format} -o out")).ok();
+        sandbox.netkerf("verify design.json out").ok();
+    }
+    assert!(sandbox.read("out/fpga0.v").contains(".CLKIN1_PERIOD(10.500000)"));
+}
+
+#[test]
+fn io_registers_of_opposite_edges_never_share_a_tile() {
+    let cell = |n: usize| {
+        format!(
+            "SB_IO #(.PIN_TYPE(6'b010101), .NEG_TRIGGER(1'b{})) io{n} (.PACKAGE_PIN(y[{n}]), .OUTPUT_CLK(clk), .D_OUT_0(a));",
+            n % 2
+        )
+    };
+    let sandbox = sandbox("ice40", 8, "input clk, a, output [7:0] y", &(0..8).map(cell).collect::<String>());
+    let line = "assign design.v --devices ice40 --parts iCE40HX1K-TQ144 --format json -o out";
+    sandbox.netkerf(line).ok();
+    let pins: Vec<_> =
+        (0..8).map(|n| devices(&sandbox)[0].row_of(&format!("y[{n}]")).unwrap()[4].clone()).collect();
+    let placed = |pins: &[String]| {
+        let rules: Vec<_> = pins.iter().enumerate().map(|(n, pin)| format!("pin y[{n}] {pin}")).collect();
+        sandbox.netkerf(&format!("{line} {}", constrain(&sandbox, &rules.join("\n"))))
+    };
+    placed(&pins).ok();
+    // Icestorm's database has these two in tile (0, 14).
+    placed(&["1".into(), "2".into()]).fails(1, &["in the same tile"]);
+}

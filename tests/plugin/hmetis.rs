@@ -2,6 +2,7 @@
 
 use std::os::unix::fs::symlink;
 
+use crate::common::Sandbox;
 use crate::common::binary;
 use crate::designs::{mesh_cut, numbers, sandbox, sizes};
 use crate::prefix::{compile_test, valgrind};
@@ -66,4 +67,12 @@ fn bad_arguments_show_the_old_usage() {
     sandbox.netkerf("shmetis mesh.hgr 0 5").fails(2, &["0 parts"]);
     sandbox.netkerf("shmetis missing.hgr 2 5").fails(1, &["missing.hgr"]);
     assert!(!sandbox.files("").keys().any(|name| name.contains(".part")));
+}
+
+#[test]
+fn vertices_that_are_fixed_to_one_part_leave_no_other_empty() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.hgr", "1 13\n1 2\n").write("a.fix", "-1\n-1\n-1\n0\n2\n-1\n-1\n2\n2\n-1\n-1\n-1\n-1\n");
+    sandbox.netkerf("shmetis a.hgr a.fix 3 49").ok();
+    assert_eq!(sandbox.read("a.hgr.part.3").lines().collect::<std::collections::BTreeSet<_>>().len(), 3);
 }

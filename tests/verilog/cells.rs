@@ -119,3 +119,32 @@ fn faulty_definitions_are_placed() {
             .fails(1, &[&format!("{file}:2:"), words]);
     }
 }
+
+#[test]
+fn a_bus_whose_bits_differ_in_direction_keeps_its_nets() {
+    let sandbox = with_design("module top (input a, output y); B u (.P({w, a})), v (.P({y, w})); endmodule");
+    write_parts(&sandbox, 2);
+    let bits = "pin (P[0]) { direction : input; } pin (P[1]) { direction : output; }";
+    let ranges = "pin (P[1:1]) { direction : output; } pin (P[0:0]) { direction : input; }";
+    for pins in [&format!("bus (P) {{ bus_type : two; {bits} }}"), bits, ranges] {
+        let cell = format!("cell (B/* glued */) {{ area : 5 \\\n; {pins} }}");
+        sandbox.write("b.lib", format!("library (l) {{ type (two) {{ bit_width : 2; }} {cell} }}"));
+        let outcome = sandbox.netkerf("assign design.v --cells b.lib --devices parts.xml -o out").ok();
+        assert_eq!(outcome.stderr.matches("warning").count(), 0, "{}", outcome.stderr);
+        assert!(sandbox.read("out/fpga0.pins.csv").contains("port:y"));
+    }
+}
+
+#[test]
+fn areas_are_scaled_and_filled_in_with_a_warning() {
+    let sandbox = with_design(
+        "module top (input a, output y); A u (.i(a), .o(v)), w (.i(v), .o(x)); B b (x, y); endmodule",
+    );
+    sandbox.write("a.genlib", "GATE A 0.25 o=!i;");
+    let words = ["counted times 100", "have no area", "`B`"];
+    let direct =
+        sandbox.netkerf("partition design.v --cells a.genlib -k 3 --json -o a.part").warns(&words).json();
+    assert_eq!(direct["blocks"][0]["weights"][0], 25);
+    sandbox.netkerf("convert design.v --cells a.genlib -o a.aux").ok();
+    assert_eq!(sandbox.read("a.wts").matches("0.25").count(), 3);
+}

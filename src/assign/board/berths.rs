@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::hypergraph::{BlockId, Weight};
 use crate::id::ids;
 use crate::run::Run;
+use crate::spelling::listing;
 use crate::target::{Board, Connector, FpgaId};
 
 /// What the board says of one terminal.
@@ -76,6 +77,7 @@ impl<'a> Berths<'a> {
             return Err(Error::infeasible(cause, "add a <connector>, or give it more wires"));
         }
         warn_of_strangers(board, terminals, run);
+        warn_of_shared_wires(board, terminals, run);
         Ok(Self { board, berths, open, has_clocks, free })
     }
 
@@ -128,12 +130,29 @@ fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
         (.., Some(_)) if pins.next().is_some() => {
             refuse("is one net, and is on two pins of the board", "name only one of its ports in a <pin>")
         }
+        (Reach::Input, _, Some((connector, wire)))
+            if board.connectors[connector].pins[wire].port.as_ref() != names.first() =>
+        {
+            refuse(
+                "is one net, whose input would be on the pin that is kept for its output",
+                "name only the input in a <pin>",
+            )
+        }
         (.., Some((connector, wire))) => Ok(Berth::Bound(connector, Some(wire))),
         _ => {
             let taker =
                 board.connectors.iter().position(|connector| names.iter().any(|name| connector.takes(name)));
             Ok(taker.map_or(Berth::Open, |connector| Berth::Bound(connector, None)))
         }
+    }
+}
+
+/// The ports of one net have one wire, whichever connectors match them.
+fn warn_of_shared_wires(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
+    let shared = terminals.iter().filter(|terminal| terminal.names.len() > 1 && !board.connectors.is_empty());
+    let nets = listing(shared.map(|terminal| format!("`{}`", terminal.names.join("` = `"))));
+    if !nets.is_empty() {
+        run.warn(format!("these ports are one net, and share one wire of one connector: {nets}"));
     }
 }
 

@@ -50,7 +50,7 @@ pub(crate) enum Reach {
     Output,
     /// Straight to each FPGA that needs it.
     Clock,
-    /// It is driven from both sides, so its driver is on the connector's FPGA.
+    /// It is driven from both sides or may float, so its driver is on the connector's FPGA.
     Driver,
     /// All its cells are on the connector's FPGA.
     Pad,

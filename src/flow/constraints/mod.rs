@@ -4,6 +4,7 @@ mod blocks;
 mod checker;
 mod pins;
 mod placed;
+mod stated;
 mod subject;
 
 use std::borrow::Cow;
@@ -25,7 +26,8 @@ use crate::target::{Board, DeviceLibrary};
 pub(super) use pins::fit_with_pins;
 use placed::Kind;
 pub(super) use placed::Placements;
-pub(super) use subject::Subject;
+pub(super) use stated::stated_in;
+pub(super) use subject::{Subject, port_bits};
 
 impl Job<'_> {
     /// Reads the files that the options name.
@@ -45,8 +47,8 @@ pub(super) fn port_settings<'c>(
     run: &Run<'_>,
 ) -> Result<Settings<'c>> {
     match design.content() {
-        Content::Netlist(flat, _) if !constraints.ports.is_empty() => {
-            let bits = subject::port_bits(flat);
+        Content::Netlist(flat, _) if !(constraints.ports.is_empty() && constraints.stated.is_empty()) => {
+            let bits = port_bits(flat);
             let ports: Vec<_> =
                 bits.iter().map(|(name, way, _)| (&**name, *way == Direction::Output)).collect();
             let labels = |wire| Some((flat.wire_label(wire), flat.wire_label(flat.net(wire).wire()?)));

@@ -5,10 +5,11 @@ use std::borrow::Cow;
 use crate::assign::Assignment;
 use crate::error::Result;
 use crate::flow::assign::{Fit, Pieces};
-use crate::pinout::{Devices, Pinout, Settings, Shortage, design_ports};
+use crate::pinout::{Devices, Pinout, Settings, Shortage};
 use crate::run::Run;
 use crate::spelling::listing;
 use crate::target::DeviceLibrary;
+use crate::target::constraints::{PortRule, Setting};
 
 /// How often a search is repeated with fewer pins.
 const RETRIES: usize = 4;
@@ -55,7 +56,7 @@ fn choose_pins(
     let devices =
         Devices { library, assignment, names: pieces.names(), pin_lists: pieces.pin_lists(), split };
     let (pinout, pins) = Pinout::new(devices, settings, shortage, run)?;
-    warn_of_unused_pins(devices, settings, run);
+    check_unused_pins(devices, settings, run)?;
     let lists = match pieces {
         Pieces::Netlist { split, .. } => &mut split.pin_lists,
         Pieces::Nodes(split) => &mut split.pin_lists,
@@ -65,13 +66,22 @@ fn choose_pins(
     Ok(pinout)
 }
 
-fn warn_of_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_>) {
+fn check_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_>) -> Result<()> {
     let lists = devices.names.iter().zip(devices.pin_lists);
     let present = lists.flat_map(|(name, rows)| {
-        rows.iter().flat_map(design_ports).flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
+        rows.iter()
+            .flat_map(|row| settings.own_ports(row))
+            .flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
     });
     let present: rustc_hash::FxHashSet<_> = present.collect();
     let unused = settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device)));
+    let elsewhere = settings
+        .pins()
+        .find(|(port, pin)| !present.contains(&(*port, pin.device)) && present.contains(&(*port, None)));
+    if let Some((port, pin)) = elsewhere.filter(|_| devices.assignment.mapping().is_some()) {
+        let cause = format!("the board has `{port}` on another FPGA than {}", pin.device.unwrap_or_default());
+        return Err(pin.origin.error(cause, "leave the pin to the board's file, or make the two agree"));
+    }
     let unused = listing(unused.map(|(port, pin)| match pin.device {
         Some(device) => format!("`{port}` on {device}"),
         None => format!("`{port}`"),
@@ -79,4 +89,11 @@ fn warn_of_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<
     if !unused.is_empty() {
         run.warn(format!("nothing uses these ports, so their pins are left out: {unused}"));
     }
+    let is_electrical = |rule: &PortRule| !matches!(rule.setting, Setting::Pins { .. } | Setting::Clock(_));
+    let mut parts =
+        devices.assignment.devices.iter().map(|device| &devices.library.devices()[device.type_id]);
+    if settings.constraints.ports.iter().any(is_electrical) && parts.all(|part| part.package.is_none()) {
+        run.warn("the parts have no packages, so IO standards and pulls are not written");
+    }
+    Ok(())
 }

@@ -114,7 +114,7 @@ fn buffered_nets(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId
 
 /// The name, the direction and the wire of each port bit. A BLIF name that is both an input and an output is
 /// one inout.
-pub(super) fn port_bits(flat: &Flat) -> Vec<(String, Direction, WireId)> {
+pub(in crate::flow) fn port_bits(flat: &Flat) -> Vec<(String, Direction, WireId)> {
     let (mut bits, mut positions) = (Vec::<(_, _, _)>::new(), FxHashMap::default());
     for port in &flat.module().ports {
         for (offset, &wire) in port.bits.iter().enumerate() {

@@ -75,6 +75,14 @@ impl Bookshelf {
             .map(|direction| design.names.intern(direction_letter(direction)));
         let letter =
             |direction: Option<Direction>| letters[direction.map_or(2, |direction| direction as usize)];
+        // A LUT is named after its net, and so perhaps after a port. It keeps that name, as in a partition file.
+        let mut cell_names = Vec::with_capacity(module.cell_count());
+        for cell in module.cell_ids() {
+            if cell.index() % (1 << 14) == 0 {
+                run.check()?;
+            }
+            cell_names.push(legal_name(&mut design.names, &mut taken, &flat.cell_label(cell)));
+        }
         for port in &module.ports {
             // Seen from the net, the pad of an input drives it.
             let detail = letters[[1, 0, 2][port.direction as usize]];
@@ -84,13 +92,12 @@ impl Bookshelf {
                 pins.extend(flat.net(bit).wire().map(|net| (net, Pin { node, detail })));
             }
         }
-        for cell in module.cell_ids() {
+        let areas = flat.areas(run);
+        for (cell, name) in module.cell_ids().zip(cell_names) {
             if cell.index() % (1 << 14) == 0 {
                 run.check()?;
             }
-            let name = legal_name(&mut design.names, &mut taken, &flat.cell_label(cell));
-            let area =
-                netlist.definition(module.cell(cell).shape).and_then(|leaf| netlist.modules[leaf].area);
+            let area = areas.as_ref().map(|areas| areas[module.cell(cell).shape]);
             let weights = area.map_or(Name::EMPTY, |area| design.names.intern(&area.to_string()));
             let node = design.add_node(Node { name, detail: square, weights, ..Node::default() });
             pins.extend(flat.cell_nets(cell).map(|(net, way)| (net, Pin { node, detail: letter(way) })));

@@ -6,7 +6,7 @@ use super::grammar::{banner, statements};
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::io::format::extension;
-use crate::io::source::{is_standard_stream, without_gz};
+use crate::io::source::{is_gz, is_standard_stream, without_gz};
 use crate::io::words::{lines, quoted, words};
 use crate::named::named_enum;
 use crate::run::Run;
@@ -199,7 +199,11 @@ fn listed_names<'s>(aux: &'s Source, run: &Run<'_>) -> Vec<&'s str> {
 
 /// The name that the file `name` has beside `source`: it may have been packed, or have changed case.
 fn find(source: &Source, name: &Path) -> Option<PathBuf> {
-    let path = source.beside(name);
+    let (path, packed) = (source.beside(name), name.with_added_extension("gz"));
+    // A packed and a plain design of one name may lie side by side.
+    if is_gz(source.path()) && source.beside(&packed).exists() {
+        return Some(packed);
+    }
     if path.exists() {
         return Some(name.into());
     }

@@ -175,20 +175,47 @@ impl<'a> Reader<'a> {
                     Pin { is_supply, direction: is_supply.then_some(Direction::Input), ..Pin::default() };
                 let mut members = Vec::new();
                 self.contents(|reader, event| reader.in_pin(cell, &mut pin, &mut members, event))?;
-                // The bits of a bus may be all that state its direction.
-                let direction = pin.direction.or_else(|| members.iter().find_map(|member| member.direction));
+                let stated =
+                    || pin.direction.into_iter().chain(members.iter().filter_map(|member| member.direction));
                 if group == "bundle" {
+                    let direction = stated().next();
                     cell.pins.extend(
                         members
                             .iter()
                             .map(|member| Pin { direction: member.direction.or(direction), ..*member }),
                     );
                 } else {
-                    cell.pins.extend(names.iter().map(|&name| Pin { name, direction, ..pin }));
+                    // A connection has one direction, so a bus whose bits differ is an inout.
+                    let direction = stated().reduce(Direction::merged);
+                    for &name in &names {
+                        self.add_pin(cell, Pin { name, direction, ..pin })?;
+                    }
                 }
             }
             _ => {}
         }
+        Ok(())
+    }
+
+    /// A name such as `A[3:0]` is a part of the bus `A`.
+    fn add_pin(&self, cell: &mut Cell<'a>, mut pin: Pin<'a>) -> Result<()> {
+        if let Some((name, mut range)) = split_range(pin.name) {
+            let earlier = cell.pins.pop_if(|last| last.name == name && last.range.is_some());
+            if let Some(Pin { range: Some(other), direction, .. }) = earlier {
+                let ends = [range.left, range.right, other.left, other.right].into_iter();
+                let (low, high) =
+                    ends.fold((i32::MAX, i32::MIN), |(low, high), end| (low.min(end), high.max(end)));
+                range = if range.left < range.right {
+                    Range { left: low, right: high }
+                } else {
+                    Range { left: high, right: low }
+                };
+                pin.direction = pin.direction.into_iter().chain(direction).reduce(Direction::merged);
+            }
+            BUS_WIDTH.check(range.width() as u64, || format!("pin `{name}`")).map_err(self.placing(name))?;
+            (pin.name, pin.range) = (name, Some(range));
+        }
+        cell.pins.push(pin);
         Ok(())
     }
 
@@ -295,4 +322,10 @@ impl<'a> Reader<'a> {
         self.library.modules.insert(module);
         Ok(())
     }
+}
+
+fn split_range(name: &str) -> Option<(&str, Range)> {
+    let (bus, ends) = name.strip_suffix(']')?.rsplit_once('[')?;
+    let (left, right) = ends.split_once(':')?;
+    Some((bus, Range { left: left.trim().parse().ok()?, right: right.trim().parse().ok()? }))
 }

@@ -4,7 +4,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, take_till, take_until, take_while1};
 use nom::character::complete::{anychar, char};
-use nom::combinator::{eof, fail, not, opt, recognize, value};
+use nom::combinator::{eof, not, opt, recognize, value};
 use nom::multi::{many0, many0_count};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
@@ -43,12 +43,10 @@ fn string(input: &str) -> Parsed<'_, &str> {
 
 /// A string without its quotes, or a word. A word may hold a range, as `A[0:3]` does.
 fn word(input: &str) -> Parsed<'_, &str> {
-    let plain = || take_while1(|c: char| c > ' ' && !"(){}[:;,\"\\".contains(c));
+    let letters = || take_while1(|c: char| c > ' ' && !"(){}[:;,\"\\/".contains(c));
+    let plain = || alt((letters(), terminated(tag("/"), not(char('*')))));
     let range = || recognize((char('['), take_till(|c| c == ']' || c == '\n'), char(']')));
     let unquoted = recognize((alt((plain(), range())), many0_count(alt((plain(), range())))));
-    if input.starts_with("/*") {
-        return fail().parse(input);
-    }
     terminated(alt((string, unquoted)), blank).parse(input)
 }
 
@@ -61,7 +59,9 @@ fn arguments(input: &str) -> Parsed<'_, Vec<&str>> {
 fn simple_value(input: &str) -> Parsed<'_, &str> {
     let unquoted = take_till(|c| matches!(c, ';' | '\n' | '}' | '/' | '"'));
     let divisions = many0_count((char('/'), not(alt((char('*'), char('/')))), is_not(";\n}/")));
-    terminated(alt((string, recognize((unquoted, divisions)).map(str::trim_end))), blank).parse(input)
+    let text =
+        recognize((unquoted, divisions)).map(|text: &str| text.trim_end_matches(|c| c <= ' ' || c == '\\'));
+    terminated(alt((string, text)), blank).parse(input)
 }
 
 fn statement(input: &str) -> Parsed<'_, Event<'_>> {

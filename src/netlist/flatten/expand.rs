@@ -38,7 +38,7 @@ pub(super) fn expand(netlist: &mut Netlist, top: ModuleId, run: &Run<'_>) -> Res
         spent_pins: 0,
     };
     let wires: Vec<_> = top.module.wires().collect();
-    expander.expand_cells(top, &wires)?;
+    expander.expand_cells(top, &wires, 0)?;
     Ok(expander.flat)
 }
 
@@ -89,18 +89,27 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    /// `wires` has the flat wire for each of the module's.
-    fn expand_cells(&mut self, mut template: Rc<Template>, wires: &[WireId]) -> Result<()> {
+    /// `wires` has the flat wire for each of the module's. Those below `own` belong to the modules around it.
+    fn expand_cells(&mut self, mut template: Rc<Template>, wires: &[WireId], own: usize) -> Result<()> {
         let last_use = Rc::get_mut(&mut template).map(|template| std::mem::take(&mut template.instances));
         let mut instances = last_use.unwrap_or_else(|| template.instances.clone()).into_iter();
-        for (index, (cell, pins)) in template.module.cells().enumerate() {
+        for (index, (cell, inner_pins)) in template.module.cells().enumerate() {
             if index % 4096 == 0 {
                 self.run.check()?;
             }
-            let pins = pins.iter().map(|pin| pin.map(|wire| wires[wire].into()));
+            let pins = inner_pins.iter().map(|pin| pin.map(|wire| wires[wire].into()));
             let Some(child) = self.children[cell.shape].and_then(|_| instances.next()) else {
                 let name = self.nested(cell.name);
-                self.flat.add_cell(Cell { name, ..*cell }, pins);
+                let id = self.flat.add_cell(Cell { name, ..*cell }, pins);
+                if name.is_empty() && !self.path.is_empty() {
+                    let shape = &self.shapes[cell.shape];
+                    let label = match shape.named_output().and_then(|pin| inner_pins[pin].wire()) {
+                        Some(wire) if wires[wire].index() >= own => continue,
+                        Some(wire) => template.module.wire_label(self.names, wire),
+                        None => format!("{}${index}", &self.names[shape.type_name]),
+                    };
+                    self.flat.labels.push((id, self.names.fresh(&format!("{}{label}", self.path))));
+                }
                 continue;
             };
             let outer = self.path.len();
@@ -109,8 +118,9 @@ impl Expander<'_> {
             }
             self.path += &self.names[cell.name];
             self.path.push(SEPARATOR);
+            let own = self.flat.wire_count();
             let inner = self.connect(cell.shape, &child.module, &pins.collect::<Vec<_>>())?;
-            self.expand_cells(child, &inner)?;
+            self.expand_cells(child, &inner, own)?;
             self.path.truncate(outer);
         }
         self.spent_pins += Rc::into_inner(template).map_or(0, |spent| spent.module.pin_count());

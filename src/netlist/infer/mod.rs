@@ -127,11 +127,11 @@ impl Flat {
     }
 
     /// Whether the outputs of `cell` may be among several drivers of their nets.
-    fn may_float(&self, cell: CellId) -> bool {
+    pub fn may_float(&self, cell: CellId) -> bool {
         let id = self.module().cell(cell).shape;
         match self.shape(cell).kind {
             Kind::Primitive => self.netlist.generic_type(id).is_none(),
-            _ => self.type_name(cell) == "$_TBUF_",
+            _ => matches!(self.type_name(cell), "$_TBUF_" | "$tribuf"),
         }
     }
 

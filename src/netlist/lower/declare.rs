@@ -66,9 +66,7 @@ impl Ports {
         let position = *self.positions.entry(name).or_insert(self.list.len());
         match self.list.get_mut(position) {
             Some((_, known)) => {
-                *known = known
-                    .zip(direction)
-                    .map_or(known.or(direction), |(a, b)| Some(if a == b { a } else { Direction::Inout }))
+                *known = known.zip(direction).map_or(known.or(direction), |(a, b)| Some(a.merged(b)))
             }
             None => self.list.push((name, direction)),
         }

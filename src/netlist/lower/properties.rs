@@ -89,7 +89,13 @@ impl Lowering<'_> {
                     self.lose("the type of a parameter that is real, negative or `'1`", key);
                 }
             }
-            let value = self.convert_value(&self.netlist.names[value]);
+            let mut value = self.convert_value(&self.netlist.names[value]);
+            if kind == PropertyKind::Parameter
+                && self.target == Dialect::Verilog
+                && is_yosys_real(value.trim_matches('"'))
+            {
+                value = value.trim_matches('"').to_owned();
+            }
             converted.push(Property { kind, key: self.legal(key), value: self.netlist.names.intern(&value) });
         }
         self.netlist.properties.intern(&converted)
@@ -124,7 +130,12 @@ impl Lowering<'_> {
 fn is_plain(text: &str) -> bool {
     let is_signed = text.starts_with('-') || text.contains("'s") || text.contains("'S");
     let is_positive = |bits: Vec<Constant>| !is_signed || bits.last() != Some(&Constant::One);
-    text.starts_with('"') || bits_of(Dialect::Verilog, text).is_some_and(is_positive)
+    text.starts_with('"') || is_yosys_real(text) || bits_of(Dialect::Verilog, text).is_some_and(is_positive)
+}
+
+/// Yosys keeps a real parameter as a string with six decimals.
+fn is_yosys_real(text: &str) -> bool {
+    is_decimal(text) && text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 6)
 }
 
 /// Whether `text` is a number such as `12`, `-3` or `1.5`.

@@ -197,7 +197,7 @@ impl<'l, 'a> Scalars<'l, 'a> {
             self.note_constant(assign.source, old.wire_name(assign.target));
             if assign.source != Constant::Z.into() {
                 let (target, source) =
-                    (self.wire(assign.target), assign.source.map(|wire| self.wire(wire).into()));
+                    (self.wire(assign.target), defined(assign.source).map(|wire| self.wire(wire).into()));
                 self.new.assigns.push(Assign {
                     target,
                     source,
@@ -273,7 +273,7 @@ impl<'l, 'a> Scalars<'l, 'a> {
         self.constants[index].unwrap_or_else(|| {
             let wanted = self.lowering.netlist.names.intern(["$false", "$true", "$undef"][index]);
             let wire = self.new.add_wire(self.namespace.claim(self.lowering, wanted));
-            self.new.add_assign(wire, Constant::ALL[index].into());
+            self.new.add_assign(wire, defined(Constant::ALL[index].into()));
             *self.constants[index].insert(wire)
         })
     }
@@ -283,6 +283,11 @@ impl<'l, 'a> Scalars<'l, 'a> {
             self.lowering.lose("the constants x and z in a module or on a wire", place);
         }
     }
+}
+
+/// BLIF has no `x`, and 0 stands for it.
+fn defined(signal: Signal) -> Signal {
+    if signal == Constant::X.into() { Constant::Zero.into() } else { signal }
 }
 
 struct ScalarShape {

@@ -53,6 +53,15 @@ impl Chooser<'_> {
                 format!("{place} and `{label}` beside it, and one needs both pins"),
             ));
         }
+        if let Some(other) = self.neighbour(pin)
+            && self.requests[other].pad.controls.zip(request.pad.controls).is_some_and(|(a, b)| a.clash(b))
+        {
+            let label = self.requests[other].label;
+            let reason = format!(
+                "{place} and `{label}` in the same tile, and their registers differ in clock, edge or enable"
+            );
+            return Err(self.clash(i, other, reason));
+        }
         if request.pad.need.is_some_and(|(need, _)| !need.pins.contains(&pin)) {
             return Err(self.unmet_need(i));
         }

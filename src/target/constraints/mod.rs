@@ -15,6 +15,8 @@ pub(crate) use selector::{Directory, IN_BUS, IN_INSTANCE, Selector};
 pub(crate) struct Constraints {
     pub placements: Vec<Placement>,
     pub ports: Vec<PortRule>,
+    /// What the netlist says of single port bits. It holds where the files say nothing of that kind.
+    pub stated: Vec<PortRule>,
     /// Pins that no port may have.
     pub reserved: Vec<Reservation>,
     /// The IO standard of the ports that are given none, those between devices included.
@@ -137,7 +139,7 @@ impl Origin {
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}` ({}:{})", self.0.excerpt.trim(), self.0.file, self.0.line)
+        write!(f, "`{}` ({})", self.0.excerpt.trim(), Location { column: 0, ..self.0.clone() })
     }
 }
 

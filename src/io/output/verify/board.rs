@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::error::{Error, Result};
 use crate::io::output::{DeviceSummary, Summary};
 use crate::netlist::{Constant, Direction, Module, Netlist, Signal, join_wires};
+use crate::pinout;
 use crate::split::{PORT_PEER, PinRow};
 
 /// The device ports on one net of the board, each as its device's name and its row.
@@ -47,6 +48,26 @@ pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>])
     let mut design_ports: BTreeMap<Signal, usize> = BTreeMap::new();
     bits.into_iter().for_each(|&bit| *design_ports.entry(net(bit.into())).or_default() += 1);
     nets.iter().try_for_each(|(net, ends)| check_peers(ends, design_ports.get(net).copied().unwrap_or(0)))?;
+    let mut homes = BTreeMap::new();
+    for port in &board.ports {
+        homes.extend(
+            port.bits
+                .iter()
+                .enumerate()
+                .map(|(offset, &bit)| (port.bit_name(&netlist.names, offset), net(bit.into()))),
+        );
+    }
+    for (net, &(device, row)) in nets.iter().flat_map(|(net, ends)| ends.iter().map(move |end| (net, end))) {
+        // A format may have changed a port's name, so only one that the board has can be placed.
+        if let Some(port) =
+            pinout::design_ports(row).find(|&port| homes.get(port).is_some_and(|home| home != net))
+        {
+            return Err(Error::mismatch(format!(
+                "port `{}` of {device} is not wired to `{port}`, as its pin list says",
+                row.port
+            )));
+        }
+    }
     super::links::check(summary, &nets.values().map(Vec::as_slice).collect::<Vec<_>>())
 }
 

@@ -95,10 +95,8 @@ fn check_outputs(netlist: &Netlist) -> Result<()> {
     let board = &netlist.modules[netlist.find_top()?];
     let roots = join_wires(board);
     let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
-    let bits = |wanted: fn(Direction) -> bool| {
-        let ports = board.ports.iter().filter(move |port| wanted(port.direction));
-        ports.flat_map(|port| port.bits.iter().copied())
-    };
+    let all = board.port_bits();
+    let bits = |wanted: fn(Direction) -> bool| all.iter().filter(move |bit| wanted(bit.1)).map(|bit| bit.0);
     let driven: BTreeSet<_> = board.cells().flat_map(|(_, pins)| pins).map(|&pin| net(pin)).collect();
     let mut owners: BTreeMap<_, _> = bits(Direction::reads).map(|bit| (net(bit.into()), bit)).collect();
     for bit in bits(|direction| direction == Direction::Output) {
