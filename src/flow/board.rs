@@ -58,9 +58,10 @@ impl Site {
 
     /// Tells a board of the design's ports. `model` is that of `flat`.
     pub(super) fn learn_ports(&mut self, flat: &Flat, model: &Model, run: &Run<'_>) -> Result<()> {
+        let direct = self.direct_nets(flat);
         if let Self::Board(board, known) = self {
             check_names(board, flat)?;
-            *known = terminals(flat, model);
+            *known = terminals(flat, model, &direct);
             let wired: FxHashSet<_> = known.iter().flat_map(|terminal| &terminal.names).collect();
             let unwired = port_bits(flat)
                 .into_iter()
@@ -110,7 +111,8 @@ fn check_names(board: &Board, flat: &Flat) -> Result<()> {
     }
 }
 
-fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
+/// `direct` has the nets that the board brings to each FPGA.
+fn terminals(flat: &Flat, model: &Model, direct: &[WireId]) -> Vec<Terminal> {
     let (graph, module) = (&model.graph, flat.module());
     let mut ports: FxHashMap<_, (Vec<String>, bool)> = FxHashMap::default();
     for port in &module.ports {
@@ -122,7 +124,7 @@ fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
                 if !names.contains(&name) {
                     names.insert(if port.direction.reads() { 0 } else { names.len() }, name);
                 }
-                *listens |= port.direction.reads();
+                *listens |= port.direction.reads() && model.outlet(bit).is_none();
             }
         }
     }
@@ -134,6 +136,9 @@ fn terminals(flat: &Flat, model: &Model) -> Vec<Terminal> {
     let terminal = |net| {
         let (names, listens) = ports.remove(&model.wire(net)).unwrap_or_default();
         let reach = match graph.wiring(net).driver {
+            _ if model.traits(net).pad == Some(Direction::Input) && direct.contains(&model.wire(net)) => {
+                Reach::Input
+            }
             _ if model.is_pad(net) => Reach::Pad,
             None if driven.contains(&model.wire(net)) => Reach::Pad,
             None if model.is_board_clock(net) => Reach::Clock,

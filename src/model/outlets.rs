@@ -4,12 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
 use crate::netlist::{Constant, Direction, WireId};
+use crate::run::Run;
+use crate::spelling::listing;
 use crate::target::PrimitiveKind;
 
 impl Fabric<'_> {
     /// The wires of the output bits that are constant, repeat an input, come from a follower, or share their
     /// net with another output; and of the inouts that are such outputs in all but name.
-    pub(super) fn outlets(&self, follows: &[bool]) -> Vec<WireId> {
+    pub(super) fn outlets(&self, follows: &[bool], run: &Run<'_>) -> Vec<WireId> {
         let bits = self.flat.module().port_bits();
         let outputs =
             bits.iter().filter(|&&(_, direction)| direction == Direction::Output).map(|&(bit, _)| bit);
@@ -27,7 +29,27 @@ impl Fabric<'_> {
             Direction::Output => is_outlet(bit),
             Direction::Inout => self.is_always_driven(bit) && !undefined.contains(&bit),
         });
-        outlets.map(|&(bit, _)| bit).collect()
+        let outlets: Vec<WireId> = outlets.map(|&(bit, _)| bit).collect();
+        let guessed = outlets.iter().filter(|bit| undefined.contains(bit));
+        let guessed = listing(guessed.map(|&bit| format!("`{}`", self.flat.wire_label(bit))));
+        if !guessed.is_empty() {
+            run.warn(format!("these outputs are `$undef`, and drive 0; if they are to float, give Verilog or JSON: {guessed}"));
+        }
+        let served: FxHashSet<_> = outlets.iter().collect();
+        let is_joined = |&&(bit, direction): &&(WireId, Direction)| {
+            direction == Direction::Inout
+                && !served.contains(&bit)
+                && self.flat.net(bit).wire().is_some_and(|net| net != bit)
+        };
+        let joined = listing(
+            bits.iter().filter(is_joined).map(|&(bit, _)| format!("`{}`", self.flat.wire_label(bit))),
+        );
+        if !joined.is_empty() {
+            run.warn(format!(
+                "these inouts are one net with another, so the board joins them on one pin: {joined}"
+            ));
+        }
+        outlets
     }
 
     /// Whether the inout `bit` is 0 or 1, or repeats an input, or repeats an inout that plain logic drives.

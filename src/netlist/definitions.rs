@@ -69,11 +69,11 @@ impl Netlist {
             !definition.wire_properties.contains_key(&port.bits[0])
                 || connected.contains(&library.names[port.name])
         };
-        let (to_blif, from_blif) = (self.dialect == Dialect::Blif, library.dialect == Dialect::Blif);
+        let to_blif = self.dialect == Dialect::Blif;
         let mut ports = PortList::default();
         for port in definition.ports.iter().filter(is_wanted) {
             let text = &library.names[port.name];
-            match split_bit(text).filter(|_| from_blif && !to_blif && !connected.contains(text)) {
+            match split_bit(text).filter(|_| port.range.is_none() && !to_blif && !connected.contains(text)) {
                 Some((bus, index)) => {
                     ports.add(bus, port.direction, Some(Range { left: index, right: index }))
                 }
@@ -106,9 +106,10 @@ impl Netlist {
         let module = &mut self.modules[id];
         module.area = module.area.or(definition.area);
         if self.dialect == Dialect::Blif && module.bus_ranges.is_empty() {
-            let buses =
-                definition.ports.iter().filter_map(|port| Some((&library.names[port.name], port.range?)));
-            module.bus_ranges = buses.map(|(name, range)| (self.names.intern(name), range)).collect();
+            let buses = definition.ports.iter().filter_map(|port| Some((port, port.range?)));
+            module.bus_ranges = buses
+                .map(|(port, range)| (self.names.intern(&library.names[port.name]), range, port.sizing))
+                .collect();
         }
         if module.behaviour == Behaviour::Unknown {
             module.behaviour = match definition.behaviour {

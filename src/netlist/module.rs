@@ -143,7 +143,7 @@ pub(crate) struct Module {
     /// For a leaf that Verilog declares, the parameters that an instance may set, in their order.
     pub parameters: Vec<Name>,
     /// For a leaf in BLIF, the range that a definition gives each bus.
-    pub bus_ranges: Vec<(Name, Range)>,
+    pub bus_ranges: Vec<(Name, Range, Sizing)>,
     /// In rising order: the names of unnamed cells that flattening took from an instance, where the net that
     /// they drive does not tell that.
     pub labels: Vec<(CellId, Name)>,

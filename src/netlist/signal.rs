@@ -82,6 +82,15 @@ impl Range {
         self.left.abs_diff(self.right) as usize + 1
     }
 
+    pub fn low(self) -> i32 {
+        self.left.min(self.right)
+    }
+
+    /// The range from `low` to `high` that runs the same way.
+    pub fn with_ends(self, low: i32, high: i32) -> Self {
+        if self.left < self.right { Self { left: low, right: high } } else { Self { left: high, right: low } }
+    }
+
     /// The index of the bit that lies `offset` above the least significant one.
     pub fn index_at(self, offset: usize) -> i32 {
         if self.left >= self.right { self.right + offset as i32 } else { self.right - offset as i32 }

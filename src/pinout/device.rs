@@ -231,8 +231,10 @@ impl<'a> Device<'a> {
             let lines = if Some(*of) == toolchain { &mut preamble } else { &mut remarks.lost_settings };
             lines.push(line.clone());
         }
-        let banks = package.banks.iter().zip(&chosen.supplies);
-        let supplies = banks.filter_map(|(bank, &volts)| Some((bank.name.clone(), volts?))).collect();
+        let used: FxHashSet<_> = chosen.pins.iter().flatten().map(|&pin| package.pins[pin].bank).collect();
+        let banks =
+            package.banks.iter().zip(&chosen.supplies).enumerate().filter(|(bank, _)| used.contains(bank));
+        let supplies = banks.filter_map(|(_, (bank, &volts))| Some((bank.name.clone(), volts?))).collect();
         DevicePinout { name: self.name().into(), package: package.clone(), ports, clocks, preamble, supplies }
     }
 

@@ -23,8 +23,10 @@ pub(super) struct Controls {
 impl Controls {
     /// Whether no tile can serve both.
     pub fn clash(self, other: Self) -> bool {
-        let mut nets = self.nets.into_iter().zip(other.nets);
-        self.falling_edge != other.falling_edge || nets.any(|(a, b)| a.zip(b).is_some_and(|(a, b)| a != b))
+        let ([clocks @ .., enable], [others @ .., other_enable]) = (self.nets, other.nets);
+        let mut nets = clocks.into_iter().zip(others);
+        (self.falling_edge, enable) != (other.falling_edge, other_enable)
+            || nets.any(|(a, b)| a.zip(b).is_some_and(|(a, b)| a != b))
     }
 }
 

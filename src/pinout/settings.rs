@@ -109,8 +109,9 @@ impl<'c> Settings<'c> {
         files.into_iter().try_for_each(|(file, misses)| misses.report(file, &directory, run))?;
         for rule in &constraints.stated {
             let rules = settings.ports.entry(rule.selector.as_str().into()).or_default();
-            if rules.iter().all(|other| discriminant(&other.rule.setting) != discriminant(&rule.setting)) {
-                rules.push(Applied { rule, position: 0 });
+            let new = Applied { rule, position: 0 };
+            if rules.iter().all(|&old| new.agrees(old).is_none() && new.pin().and(old.pin()).is_none()) {
+                rules.push(new);
             }
         }
         settings.check_shared_pins()?;

@@ -7,6 +7,7 @@ use crate::netlist::{
     Assign, Constant, Dialect, Flat, GATE_INITIAL, INITIAL, Module, Name, Names, Netlist, Property,
     PropertyKind, PropertyList, Signal, WireId, spell_bits,
 };
+use crate::target::constraints::PortAttribute;
 use crate::target::package::is_safe_name;
 
 /// Makes one module at a time. Every wire that it adds is a scalar, since a device holds parts of buses.
@@ -213,6 +214,12 @@ impl<'a> Wires<'a> {
         ];
         let mut kept = of(wire).to_vec();
         kept.retain(|property| !whole_bus.iter().any(|&(kind, key)| is(property, kind, key)));
+        // A device's wire may be no pin of that port. The constraint files carry these to the one that is.
+        kept.retain(|each| {
+            !(self.plain_ports
+                && self.is_port[wire]
+                && PortAttribute::named(&netlist.names[each.key]).is_some())
+        });
         let is_type = |property: &&Property| is(property, PropertyKind::Syntax, "type");
         if !kept.iter().any(|property| is_type(&property)) {
             kept.extend(

@@ -133,6 +133,13 @@ fn an_inout_that_is_always_driven_has_a_pin_of_its_own() {
 }
 
 #[test]
+fn inouts_that_only_each_other_drive_share_a_pin_with_a_warning() {
+    let sandbox =
+        sandbox("ice40", 4, "inout p, q, output y", &(lut("ice40", "l", "y", &["p"]) + "assign q = p;"));
+    assign(&sandbox, "").warns(&["joins them on one pin: `q`"]);
+}
+
+#[test]
 fn an_inout_behind_an_io_cell_stays_one_in_blif() {
     let sandbox =
         sandbox("xc7", 4, "input a, t, output y, inout io", "IOBUF b (.IO(io), .I(a), .T(t), .O(y));");
@@ -222,4 +229,46 @@ fn io_registers_of_opposite_edges_never_share_a_tile() {
     placed(&pins).ok();
     // Icestorm's database has these two in tile (0, 14).
     placed(&["1".into(), "2".into()]).fails(1, &["in the same tile"]);
+}
+
+#[test]
+fn a_boards_clock_may_go_to_the_pad_of_a_pll() {
+    let body = "SB_PLL40_PAD pll (.PACKAGEPIN(clk), .PLLOUTGLOBAL(fast));".to_owned()
+        + &pipeline("ice40", "p", 2, ["fast", "a", "y"]);
+    let sandbox = sandbox("ice40", 8, "input clk, a, output y", &body);
+    sandbox.write("board.xml", BOARD);
+    let devices = split(&sandbox, "--board board.xml");
+    assert!(devices.iter().all(|device| device.has("pll") == device.row_of("clk").is_some()));
+}
+
+#[test]
+fn a_ports_attributes_go_to_its_pin_and_not_to_a_link() {
+    let ports = r#"input clk, a, (* OPENDRAIN = "ON", PULLMODE = "UP", DRIVE = 8 *) output y"#;
+    let sandbox =
+        sandbox("ecp5", 8, ports, &(pipeline("ecp5", "p", 2, ["clk", "a", "y"]) + "GSR g (.GSR(a));"));
+    sandbox.write("board.xml", BOARD.replace("tiny", "LFE5U-25F-CABGA381"));
+    let line = format!(
+        "assign design.v --devices ecp5 --board board.xml -o out {}",
+        constrain(&sandbox, "fix right p_*\nfix left g")
+    );
+    sandbox.netkerf(&line).warns(&["a `GSR` serves only its own device, and these have none: right"]);
+    assert!(sandbox.read("out/left.lpf").contains("PULLMODE=UP OPENDRAIN=ON DRIVE=8;"));
+    assert!(
+        ["right.lpf", "right.json"]
+            .iter()
+            .all(|file| !sandbox.read(&format!("out/{file}")).contains("OPENDRAIN"))
+    );
+}
+
+#[test]
+fn an_output_that_blif_leaves_undefined_is_told() {
+    let sandbox = sandbox("ice40", 4, "", "");
+    sandbox.write(
+        "a.blif",
+        ".model top\n.inputs io\n.outputs io y\n.names $undef\n.conn $undef y\n.conn $undef io\n.end\n",
+    );
+    sandbox
+        .netkerf("assign a.blif --devices tiny.xml --parts tiny --format json -o out")
+        .warns(&["`$undef`, and drive 0", "JSON: `y`\n"]);
+    assert!(devices(&sandbox)[0].row_of("io").is_none());
 }

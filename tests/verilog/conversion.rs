@@ -101,3 +101,13 @@ fn the_bits_of_a_blif_black_box_become_buses() {
     sandbox.netkerf("convert a.v -o b.blif").ok();
     assert!(sandbox.read("b.blif").contains(".inputs A[0] A[1]\n.outputs Q\n.blackbox"));
 }
+
+#[test]
+fn a_wire_between_two_inouts_and_a_guessed_range_are_told() {
+    let sandbox = with_design("module top (input [1:0] a); box b (.A(a)); endmodule");
+    sandbox.netkerf("convert design.v -o a.blif").warns(&["`[n:0]` is taken", "`box`"]);
+    let port = r#"{"direction": "inout", "bits": [2]}"#;
+    sandbox
+        .write("a.json", format!(r#"{{"modules": {{"top": {{"ports": {{"p": {port}, "q": {port}}}}}}}}}"#));
+    sandbox.netkerf("convert a.json -o a.v").warns(&["one-way `assign`, such as `q`"]);
+}

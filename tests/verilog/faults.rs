@@ -31,6 +31,7 @@ fn mistakes_are_placed_and_explained() {
         ("assign y = a + 1;", "yosys -p"),
         ("assign y = (4'h8 >> a) ? a[0] : a[1];", "is RTL"),
         ("assign y = !(4'h8 >> a);", "is RTL"),
+        ("assign y = (4'sh9 >> a) ^ (1'sb1 >> a);", "is RTL"),
         ("assign y = a[0] && ~(4'h8 >> a);", "is RTL"),
         ("wire [4:0] w = {a[0], 4'h8 >> a};", "is RTL"),
         ("always @(a) case (a) 0: ; endcase", "is RTL"),

@@ -9,6 +9,8 @@ module pick #(parameter K = 0) (input [1:0] s, output y); generate endgenerate a
 module flip #(parameter W = 1, K = 0) (input [W-1:0] a, output [W-1:0] y); generate endgenerate assign y = ~a ^ K; endmodule
 module sum (input [3:0] a, output [1:0] y); generate endgenerate assign y = a[3:2] + a[1:0]; endmodule
 module minus (input a, output signed [1:0] y); generate endgenerate assign y = -a; endmodule
+module old (a, y); input a; output [1:0] y; wire signed [1:0] y; generate endgenerate assign y = -a; endmodule
+module rise #(parameter W = 3) (input [0:W-1] a, output [0:W-1] y); generate endgenerate assign y = a + 1; endmodule
 module odd (input [0:2] up, input [3:1] high, output [0:1] y); generate endgenerate assign y = up + 2 * high[2:1]; endmodule
 ";
 
@@ -55,6 +57,7 @@ fn a_narrow_value_is_extended_to_its_port() {
 #[test]
 fn a_narrow_output_is_extended_to_its_net() {
     survives_every_format("sum a (i[3:0], o[3:0]); minus m (i[4], o[7:4]);");
+    survives_every_format("old m (i[0], o[3:0]), n (i[1], o[7:4]);");
     survives(
         "module both (input a, output signed [1:0] y); assign y = {a, a}; endmodule HEADER both b (i[0], o[3:0]), c (i[1], o[7:4]); not (w, i[2]); endmodule",
     );
@@ -67,6 +70,47 @@ fn a_bus_keeps_its_range_through_blif() {
     sandbox.netkerf("convert design.v --top top -o a.blif").ok();
     sandbox.netkerf("convert a.blif -o a.v").warns(&["`odd` lists the bits of", "--cells"]);
     assert!(sandbox.read("a.v").contains(".high({\\i[5] , \\i[4] , \\i[3] })"), "{}", sandbox.read("a.v"));
+}
+
+#[test]
+fn a_rising_bus_follows_its_parameter() {
+    survives_every_format("rise #(2) a (i[1:0], o[1:0]); rise #(5) b (i[6:2], o[6:2]);");
+    let sandbox = with_design(CELLS);
+    sandbox.write(
+        "a.blif",
+        ".model top\n.inputs p q\n.outputs y z\n.subckt rise a[0]=p a[1]=q y[0]=y y[1]=z\n.param W 2\n.end\n",
+    );
+    sandbox.netkerf("convert a.blif --cells design.v -o a.v").ok();
+    assert!(sandbox.read("a.v").contains("(.a({p, q}), .y({y, z}))"), "{}", sandbox.read("a.v"));
+}
+
+#[test]
+fn yosys_reads_its_own_cells_back_through_blif_and_from_its_own_verilog() {
+    let sandbox = with_design(
+        "module top (input s, input [3:0] a, b, output [3:0] y, output z, t); assign y = s ? a : ~b, z = a[0] ? s : b[1];
+         assign t = s ? a[1] : 1'bz; endmodule",
+    );
+    sandbox.yosys("read_verilog design.v; tribuf; write_json a.json; techmap; write_verilog gates.v; write_json gates.json");
+    for step in
+        ["a.json -o a.blif", "a.blif -o b.json", "gates.v -o c.json", "gates.json -o d.blif", "d.blif -o d.v"]
+    {
+        sandbox.netkerf(&format!("convert {step}")).ok();
+    }
+    sandbox.yosys("read_json b.json; check; techmap");
+    assert!(sandbox.read("gates.v").contains("? (* src") && sandbox.read("d.v").contains("bufif1"));
+}
+
+#[test]
+fn a_library_may_spell_a_bus_bit_by_bit() {
+    let sandbox = with_design("module top (input a, output y); sub u (.A(a), .Y(y)); endmodule");
+    sandbox.write(
+        "a.lib",
+        "cell (sub) { pin (A[0], A[1]) { direction : input; } pin (Y) { direction : output; } }",
+    );
+    sandbox.netkerf("convert design.v --cells a.lib -o a.blif").ok();
+    assert!(sandbox.read("a.blif").contains("A[0]=a A[1]=$false"));
+    sandbox.netkerf("convert design.v --cells a.lib -o a.json").ok();
+    sandbox.yosys("read_json a.json; hierarchy -check -top top");
 }
 
 #[test]

@@ -126,7 +126,9 @@ pub fn show_error(error: &Error) {
         let before = location.excerpt.get(..location.span.start).map(|text| text.chars().count());
         group = match before {
             None => group.element(Origin::path(&place)),
-            Some(_) if location.excerpt.is_empty() => group.element(Origin::path(&place)),
+            Some(_) if location.excerpt.is_empty() || location.line == 0 => {
+                group.element(Origin::path(&place))
+            }
             Some(before) if before + 1 == location.column => group.element(snippet.path(&location.file)),
             // The renderer would count the column in the excerpt, which is only a part of a long line.
             Some(_) => group.element(Origin::path(&place)).element(snippet),

@@ -1,18 +1,15 @@
-//! The pins and IO standards that a netlist states itself, on its ports and its IO cells.
+//! The pins, IO standards and other settings that a netlist states itself, on its ports and its IO cells.
 
 use rustc_hash::FxHashMap;
 
 use super::port_bits;
 use crate::error::Location;
-use crate::netlist::{Flat, PropertyList, WireId, unquote};
+use crate::netlist::{Constant, Dialect, Flat, PropertyList, WireId, bits_of, unquote};
 use crate::run::Run;
 use crate::spelling::listing;
-use crate::target::constraints::{Origin, PortRule, Selector, Setting, Unmatched};
-use crate::target::package::is_plain_word;
+use crate::target::constraints::{Origin, PortAttribute, PortRule, Pull, Selector, Setting, Unmatched};
+use crate::target::package::{Toolchain, is_plain_word};
 use crate::target::{Silicon, bus_name};
-
-const STANDARD_KEYS: [&str; 2] = ["IO_TYPE", "IOSTANDARD"];
-const PIN_KEYS: [&str; 2] = ["LOC", "PACKAGE_PIN"];
 
 /// Rules whose selectors are the exact names of port bits. Pins count only `with_pins`.
 pub(in crate::flow) fn stated_in(
@@ -21,33 +18,33 @@ pub(in crate::flow) fn stated_in(
     with_pins: bool,
     run: &Run<'_>,
 ) -> Vec<PortRule> {
-    if silicon.family.is_none() {
-        return Vec::new();
-    }
+    let Some(family) = silicon.family else { return Vec::new() };
     let (module, names, on_pads) = (flat.module(), &flat.netlist.names, pad_properties(flat, silicon));
     let (mut rules, mut unused) = (Vec::new(), Vec::new());
     for (port, _, bit) in port_bits(flat) {
         let (first, width) = module.declaration_of(bit);
-        let of_port = module.wire_properties.get(&first).map(|&list| (list, width));
-        let of_cell = flat.net(bit).wire().and_then(|net| on_pads.get(&net)).map(|&list| (list, 1));
-        for (list, width) in of_port.into_iter().chain(of_cell) {
+        let of_port = module.wire_properties.get(&first).map(|&list| (list, false));
+        let of_cell = flat.net(bit).wire().and_then(|net| on_pads.get(&net)).map(|&list| (list, true));
+        for (list, is_on_cell) in of_port.into_iter().chain(of_cell) {
             for property in &flat.netlist.properties[list] {
-                let key = names[property.key].to_ascii_uppercase();
-                let is_standard = STANDARD_KEYS.contains(&&*key);
-                let value = unquote(&names[property.value]).unwrap_or_default().to_ascii_uppercase();
-                if !(is_standard || PIN_KEYS.contains(&&*key)) || matches!(&*value, "" | "DEFAULT") {
+                let (key, value) = (
+                    names[property.key].to_ascii_uppercase(),
+                    text_of(flat.netlist.dialect, &names[property.value]),
+                );
+                let Some(kind) = PortAttribute::named(&key).filter(|_| !matches!(&*value, "" | "DEFAULT"))
+                else {
                     continue;
-                }
+                };
                 let excerpt = format!("{key}={value}");
-                let setting = match is_standard {
-                    true if is_plain_word(&value) => Setting::Standard(value),
-                    false if with_pins && width == 1 && is_pin(&value) => {
-                        Setting::Pins { pins: vec![value], device: None }
-                    }
-                    _ => {
-                        unused.push(format!("`{excerpt}`"));
-                        continue;
-                    }
+                let setting = match kind {
+                    // These stay on the cell, and no constraint file overrides them.
+                    PortAttribute::Pull | PortAttribute::Other if is_on_cell => continue,
+                    PortAttribute::Pin if !(with_pins && (is_on_cell || width == 1)) => None,
+                    _ => setting(kind, key, value, family),
+                };
+                let Some(setting) = setting else {
+                    unused.push(format!("`{excerpt}`"));
+                    continue;
                 };
                 let origin =
                     Origin(Location { excerpt, ..Location::file(format!("the netlist's port `{port}`")) });
@@ -68,6 +65,34 @@ pub(in crate::flow) fn stated_in(
         ));
     }
     rules
+}
+
+/// A string in upper case, or a number in decimal.
+fn text_of(dialect: Dialect, value: &str) -> String {
+    let number = |bits: Vec<Constant>| {
+        bits.iter().rfold(0_u64, |sum, &bit| sum << 1 | u64::from(bit == Constant::One))
+    };
+    let text = unquote(value).or_else(|| bits_of(dialect, value).map(|bits| number(bits).to_string()));
+    text.unwrap_or_default().to_ascii_uppercase()
+}
+
+fn setting(kind: PortAttribute, key: String, value: String, family: Toolchain) -> Option<Setting> {
+    let value = Some(value).filter(|value| is_plain_word(value))?;
+    Some(match kind {
+        PortAttribute::Pin => Setting::Pins { pins: vec![is_pin(&value).then_some(value)?], device: None },
+        PortAttribute::Standard => Setting::Standard(value),
+        PortAttribute::Pull => {
+            Setting::Pull(match if matches!(&*value, "TRUE" | "YES" | "1") { &*key } else { &*value } {
+                "UP" | "PULLUP" => Pull::Up,
+                "DOWN" | "PULLDOWN" => Pull::Down,
+                "KEEPER" => Pull::Keep,
+                "NONE" => Pull::None,
+                _ => return None,
+            })
+        }
+        PortAttribute::Other if family == Toolchain::Ice40 => return None,
+        PortAttribute::Other => Setting::Other { toolchain: family, key, value },
+    })
 }
 
 /// The properties of the IO cell on each net that is a pad.

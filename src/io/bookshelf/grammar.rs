@@ -42,7 +42,8 @@ pub(super) fn each_statement<'a>(
 
 /// The kind of file that a first line such as `UCLA nodes 1.0` announces.
 pub(super) fn banner(line: &str) -> Option<&str> {
-    let maker = (alt((tag_no_case("UCLA"), tag_no_case("UCSC"))), space1);
+    let maker =
+        verify(word, |maker: &str| ["UCLA", "UCSC"].iter().any(|known| known.eq_ignore_ascii_case(maker)));
     let kind = verify(word, |kind: &str| kind.bytes().all(|byte| byte.is_ascii_alphabetic()));
     preceded(maker, kind).parse(line).ok().map(|(_, kind)| kind)
 }

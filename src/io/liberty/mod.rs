@@ -205,11 +205,7 @@ impl<'a> Reader<'a> {
                 let ends = [range.left, range.right, other.left, other.right].into_iter();
                 let (low, high) =
                     ends.fold((i32::MAX, i32::MIN), |(low, high), end| (low.min(end), high.max(end)));
-                range = if range.left < range.right {
-                    Range { left: low, right: high }
-                } else {
-                    Range { left: high, right: low }
-                };
+                range = range.with_ends(low, high);
                 pin.direction = pin.direction.into_iter().chain(direction).reduce(Direction::merged);
             }
             BUS_WIDTH.check(range.width() as u64, || format!("pin `{name}`")).map_err(self.placing(name))?;

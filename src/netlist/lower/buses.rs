@@ -6,10 +6,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use crate::limits::BUS_WIDTH;
-use crate::netlist::{Direction, Name, Range, split_bit};
+use crate::netlist::{Direction, Name, Range, Sizing, split_bit};
 
-/// For each type, the range of each of its buses.
-pub(super) type Buses = FxHashMap<Name, FxHashMap<Name, Range>>;
+/// For each type, its buses.
+pub(super) type Buses = FxHashMap<Name, FxHashMap<Name, LeafBus>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct LeafBus {
+    /// That which holds the bits of all instances.
+    pub range: Range,
+    /// Whether an instance with parameters has only the bits up to the highest that it connects.
+    pub is_elastic: bool,
+}
 
 /// What the instances and the model of a type tell of one name.
 #[derive(Default)]
@@ -24,13 +32,15 @@ struct Uses {
 }
 
 impl Uses {
-    /// A definition's range, if that has every bit. Otherwise the greatest index is the most significant,
+    /// A definition's range, grown to hold every bit. Otherwise the greatest index is the most significant,
     /// and the least is 0 unless a model lists the bits.
     fn range(&self, defined: Option<Range>) -> Option<Range> {
         let (least, most) = self.indices.filter(|_| !self.is_no_bus)?;
-        let defined = defined.filter(|range| range.offset_of(least).and(range.offset_of(most)).is_some());
-        let own = Range { left: most, right: if self.listed.is_some() { least } else { least.min(0) } };
-        defined.or((own.width() as u64 <= BUS_WIDTH.most).then_some(own))
+        let range = match defined {
+            Some(range) => range.with_ends(range.low().min(least), range.left.max(range.right).max(most)),
+            None => Range { left: most, right: if self.listed.is_some() { least } else { least.min(0) } },
+        };
+        (range.width() as u64 <= BUS_WIDTH.most).then_some(range)
     }
 }
 
@@ -38,13 +48,16 @@ pub(super) fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
     let (mut buses, mut doubtful) = (Buses::default(), None);
     for ((type_name, name), uses) in gather(lowering) {
         let ranges = lowering.netlist.modules.get(type_name).map_or(&[][..], |leaf| &leaf.bus_ranges);
-        let defined = ranges.iter().find(|(bus, _)| *bus == name).map(|&(_, range)| range);
-        let Some(range) = uses.range(defined) else { continue };
+        let defined = ranges.iter().find(|(bus, ..)| *bus == name).map(|&(_, range, sizing)| (range, sizing));
+        let Some(range) = uses.range(defined.map(|(range, _)| range)) else { continue };
+        let is_elastic = defined.map_or(lowering.netlist.names[type_name].starts_with('$'), |(_, sizing)| {
+            sizing != Sizing::Fixed
+        });
         // Yosys and we list a bus from its least significant bit, and a person may not.
         if defined.is_none() && uses.listed.is_some_and(|(first, last)| first > last) {
             doubtful.get_or_insert((type_name, name));
         }
-        buses.entry(type_name).or_default().insert(name, range);
+        buses.entry(type_name).or_default().insert(name, LeafBus { range, is_elastic });
     }
     if let Some((type_name, bus)) = doubtful {
         let (type_name, bus) = (&lowering.netlist.names[type_name], &lowering.netlist.names[bus]);
@@ -89,16 +102,16 @@ fn gather(lowering: &mut Lowering<'_>) -> BTreeMap<(Name, Name), Uses> {
     found
 }
 
-/// The bus that `port` is a bit of, and its offset there. A bus's bare name is its least significant bit.
+/// The bus that `port` is a bit of, and its index there. A bus's bare name is its least significant bit.
 pub(super) fn bit_of(
     lowering: &Lowering<'_>,
-    buses: &FxHashMap<Name, Range>,
+    buses: &FxHashMap<Name, LeafBus>,
     port: Name,
-) -> Option<(Name, usize)> {
-    if buses.contains_key(&port) {
-        return Some((port, 0));
+) -> Option<(Name, i32)> {
+    if let Some(bus) = buses.get(&port) {
+        return Some((port, bus.range.right));
     }
     let (bus, index) = split_bit(&lowering.netlist.names[port])?;
     let bus = lowering.netlist.names.find(bus)?;
-    Some((bus, buses.get(&bus)?.offset_of(index)?))
+    buses.get(&bus)?.range.offset_of(index).map(|_| (bus, index))
 }

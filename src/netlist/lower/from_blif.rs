@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use super::buses::{Buses, bit_of, find_buses};
+use super::buses::{Buses, LeafBus, bit_of, find_buses};
 use crate::error::Result;
 use crate::netlist::{
     Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Kind, Module, Name, Property,
@@ -57,7 +57,7 @@ fn merge_inouts(module: &mut Module) {
     }
 }
 
-fn with_bus_ports(lowering: &Lowering<'_>, leaf: &Module, buses: &FxHashMap<Name, Range>) -> Module {
+fn with_bus_ports(lowering: &Lowering<'_>, leaf: &Module, buses: &FxHashMap<Name, LeafBus>) -> Module {
     let mut grouped = Module::new(leaf.name);
     (grouped.body, grouped.properties, grouped.external) =
         (leaf.body.clone(), leaf.properties, leaf.external);
@@ -65,7 +65,7 @@ fn with_bus_ports(lowering: &Lowering<'_>, leaf: &Module, buses: &FxHashMap<Name
     for port in &leaf.ports {
         let bus = bit_of(lowering, buses, port.name).map(|(bus, _)| bus);
         if added.insert(bus.unwrap_or(port.name)) {
-            grouped.add_port(bus.unwrap_or(port.name), port.direction, bus.map(|bus| buses[&bus]));
+            grouped.add_port(bus.unwrap_or(port.name), port.direction, bus.map(|bus| buses[&bus].range));
         }
     }
     grouped
@@ -83,12 +83,15 @@ fn add_instance(
         lowering.lose("the initial value of an `.mlatch`", shape.type_name);
     }
     let buses = buses.get(&shape.type_name);
+    let ranges = buses.map(|buses| own_ranges(lowering, cell, buses)).unwrap_or_default();
     let mut groups: Vec<(Connection, Vec<Option<Signal>>)> = Vec::new();
     let mut positions = FxHashMap::default();
     for (connection, span) in shape.spans() {
         let own = if connection.port.is_empty() { control_port(lowering, &shape) } else { connection.port };
-        let bit = buses.and_then(|buses| {
-            bit_of(lowering, buses, own).map(|(bus, index)| (bus, index, buses[&bus].width()))
+        let bit = buses.and_then(|buses| bit_of(lowering, buses, own));
+        let bit = bit.and_then(|(bus, index)| {
+            let range = ranges.get(&bus)?;
+            Some((bus, range.offset_of(index)?, range.width()))
         });
         let (port, offset, width) = bit.unwrap_or((own, 0, span.len()));
         let position = *positions.entry(port).or_insert_with(|| {
@@ -109,6 +112,27 @@ fn add_instance(
     };
     let pins: Vec<Signal> = groups.into_iter().flat_map(|group| group.1).map(open).collect();
     module.add_cell(Cell { shape, ..cell }, pins);
+}
+
+/// The range that each bus of `cell` has there.
+fn own_ranges(
+    lowering: &Lowering<'_>,
+    cell: Cell,
+    buses: &FxHashMap<Name, LeafBus>,
+) -> FxHashMap<Name, Range> {
+    let has_parameters =
+        lowering.netlist.properties[cell.properties].iter().any(|each| each.kind == PropertyKind::Parameter);
+    let mut highest = FxHashMap::default();
+    for connection in &lowering.netlist.shapes[cell.shape].connections {
+        if let Some((bus, index)) = bit_of(lowering, buses, connection.port) {
+            highest.entry(bus).and_modify(|known: &mut i32| *known = index.max(*known)).or_insert(index);
+        }
+    }
+    let own = |(bus, high)| {
+        let LeafBus { range, is_elastic } = buses[&bus];
+        (bus, if is_elastic && has_parameters { range.with_ends(range.low(), high) } else { range })
+    };
+    highest.into_iter().map(own).collect()
 }
 
 /// The port for the control of an `.mlatch`: the one input that it does not name.

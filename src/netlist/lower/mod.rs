@@ -46,7 +46,7 @@ impl Netlist {
             return Ok(());
         }
         let mut lowering = Lowering { netlist: self, target, losses: BTreeMap::new(), run };
-        if lowering.netlist.dialect != Dialect::Blif {
+        if lowering.netlist.dialect != Dialect::Blif || target == Dialect::Verilog {
             lowering.each_module(generic::raise)?;
         }
         match target {

@@ -70,9 +70,11 @@ fn widen_ports(lowering: &mut Lowering<'_>) {
     for (id, widths) in widths {
         let leaf = &mut netlist.modules[id];
         for position in 0..leaf.ports.len() {
-            let Port { name, ref bits, .. } = leaf.ports[position];
+            let Port { name, range, ref bits, .. } = leaf.ports[position];
             if let Some(&width) = widths.get(&name).filter(|&&width| width > bits.len()) {
-                let bus = leaf.add_bus(name, Range::of_width(width));
+                let range = range.unwrap_or(Range::of_width(1));
+                let low = range.low().min(i32::MAX - width as i32);
+                let bus = leaf.add_bus(name, range.with_ends(low, low + width as i32 - 1));
                 (leaf.ports[position].range, leaf.ports[position].bits) =
                     (Some(bus.range), bus.bits().collect());
             }
@@ -133,6 +135,12 @@ fn name_undeclared_ports(lowering: &mut Lowering<'_>, ports: &mut FxHashMap<Name
         for Connection { port, width, .. } in shape.connections {
             let bits = ports.entry(shape.type_name).or_default().entry(port).or_default();
             if bits.len() < width as usize && (bits.is_empty() || !declared) {
+                if width > 1 && !lowering.netlist.names[shape.type_name].starts_with('$') {
+                    lowering.lose(
+                        "a bus with no range, so `[n:0]` is taken for a cell that --cells does not define",
+                        shape.type_name,
+                    );
+                }
                 let (name, range) = (legal_word(lowering, port), Some(Range::of_width(width as usize)));
                 *bits = (0..width as usize).map(|offset| bit_name(lowering, name, range, offset)).collect();
             }

@@ -6,7 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, from_blif};
 use crate::error::Result;
-use crate::netlist::{Cell, Connection, Module, Name, Property, PropertyKind, PropertyList, ShapeId};
+use crate::netlist::{
+    Cell, Connection, Direction, Module, Name, Property, PropertyKind, PropertyList, ShapeId,
+};
 
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     from_blif::convert(lowering)?;
@@ -14,6 +16,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     let (mut shapes, mut lists) = (FxHashMap::default(), FxHashMap::default());
     lowering.each_module(|lowering, module| {
         renamed.wires(lowering, module);
+        note_two_way_wires(lowering, module);
         Ok(())
     })?;
     lowering.each_module(|lowering, module| {
@@ -50,6 +53,25 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
         netlist.modules[id].properties = netlist.properties.extended(own, &missing);
     }
     Ok(())
+}
+
+/// Other formats join two wires, and an `assign` passes nothing back.
+fn note_two_way_wires(lowering: &mut Lowering<'_>, module: &Module) {
+    let inouts: FxHashSet<_> =
+        module.port_bits().into_iter().filter(|bit| bit.1 == Direction::Inout).map(|bit| bit.0).collect();
+    let fed = module
+        .assigns
+        .iter()
+        .filter(|assign| assign.source.wire().is_some_and(|source| inouts.contains(&source)));
+    let fed: FxHashSet<_> = fed.map(|assign| assign.target).collect();
+    let shapes = &lowering.netlist.shapes;
+    let cells = module.cells().take_while(|_| !fed.is_empty());
+    let pins = cells.flat_map(|(cell, pins)| pins.iter().zip(shapes[cell.shape].directions()));
+    let driven = pins.filter_map(|(pin, way)| pin.wire().filter(|_| way.is_some_and(Direction::drives)));
+    if let Some(wire) = driven.chain(inouts.iter().copied()).filter(|wire| fed.contains(wire)).min() {
+        lowering
+            .lose("a two-way wire from an inout, which becomes a one-way `assign`", module.wire_name(wire));
+    }
 }
 
 /// What stands for each name that Verilog cannot hold, by the module that it is in. Modules are in none.

@@ -151,7 +151,9 @@ impl Chooser<'_> {
         match self.waiting().map(|i| &self.requests[i]).find(|request| request.pad.is_differential) {
             Some(Request { label, .. }) => Err(Error::input(
                 format!("`{label}` is differential, and has no pin on {}", self.device),
-                format!("give it the true pin of a pair that can carry it: `pin {label} PIN`"),
+                format!(
+                    "give it the true pin of a pair that can carry it: `pin {label} PIN`; for an output, keep its readers with its driver by `together`"
+                ),
             )),
             None => Ok(()),
         }

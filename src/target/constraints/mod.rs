@@ -106,6 +106,29 @@ pub(crate) struct Reservation {
     pub origin: Origin,
 }
 
+/// What an attribute of a port in a netlist may set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PortAttribute {
+    Pin,
+    Standard,
+    Pull,
+    /// It means what it does in the tool chain's constraint file.
+    Other,
+}
+
+impl PortAttribute {
+    pub(crate) fn named(key: &str) -> Option<Self> {
+        Some(match &*key.to_ascii_uppercase() {
+            "LOC" | "PACKAGE_PIN" => Self::Pin,
+            "IO_TYPE" | "IOSTANDARD" => Self::Standard,
+            "PULLMODE" | "PULLTYPE" | "PULLUP" | "PULLDOWN" => Self::Pull,
+            "OPENDRAIN" | "DRIVE" | "SLEW" | "SLEWRATE" | "HYSTERESIS" | "CLAMP" | "TERMINATION"
+            | "IN_TERM" | "DIFF_TERM" | "DIFFRESISTOR" | "DIFFDRIVE" => Self::Other,
+            _ => return None,
+        })
+    }
+}
+
 impl Constraints {
     pub(crate) fn len(&self) -> usize {
         self.placements.len() + self.ports.len() + self.reserved.len() + self.preamble.len()

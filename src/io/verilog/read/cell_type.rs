@@ -1,5 +1,6 @@
 //! What an instance needs to know of its type, and the copies of a module that its parameters call for.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +12,7 @@ use super::ports::{Interface, PortReader};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::{Primitive, reserved};
 use crate::limits::NESTING_DEPTH;
-use crate::netlist::{Direction, Module, Name, Port, Property, PropertyKind, Sizing};
+use crate::netlist::{Direction, Module, Name, Port, Property, PropertyKind, Sizing, split_bit};
 
 /// Joins the names of a `defparam`'s path. No name holds it.
 pub const PATH_SEPARATOR: char = ' ';
@@ -139,7 +140,21 @@ impl<'a> Shared<'a> {
             .ports
             .iter()
             .map(|port| formal(port, self.netlist.names.intern(&library.names[port.name])));
-        Ok(CellType::new(name, Class::Library, formals.collect(), None))
+        let mut formals: Vec<_> = formals.collect();
+        // A library may spell a bus bit by bit.
+        let mut buses = BTreeMap::new();
+        for (port, bit) in module.ports.iter().zip(&formals) {
+            if let Some((bus, _)) = split_bit(&library.names[port.name]) {
+                let whole = buses.entry(bus).or_insert(Formal {
+                    name: self.netlist.names.intern(bus),
+                    width: 0,
+                    ..*bit
+                });
+                (whole.width, whole.direction) = (whole.width + 1, whole.direction.merged(bit.direction));
+            }
+        }
+        formals.extend(buses.into_values());
+        Ok(CellType::new(name, Class::Library, formals, None))
     }
 
     /// `outline` with the `parameters` of an instance, and under `name`.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::budget::Budget;
+use super::constant::Value;
 use super::scope::{Extension, Scope, is_operator};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::marks::CELL_NAME;
@@ -178,9 +179,10 @@ impl<'a> Scope<'_, 'a> {
 
     /// `16'h8000 >> {a, b, c, d}`, which is how Yosys writes a LUT.
     fn table(&mut self, table: &Expr<'a>, address: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Logic> {
-        let (entries, mut bits) = (self.parameters.value(table)?.bits, Vec::new());
+        let (Value { bits: entries, fill, .. }, mut bits) = (self.parameters.value(table)?, Vec::new());
         self.bits(address, &mut bits)?;
-        if bits.len() > MOST_ROWS.ilog2() as usize {
+        // What lies above a negative table depends on the expression around it.
+        if bits.len() > MOST_ROWS.ilog2() as usize || fill != Constant::Zero {
             return Err(Fault::behaviour(table.place()));
         }
         let ones = (0..1 << bits.len()).filter(|&entry| entries.get(entry) == Some(&Constant::One));

@@ -32,6 +32,8 @@ pub struct Outline<'a> {
     pub body: &'a str,
     /// The places of its `input`, `output` and `inout` statements.
     pub port_declarations: Vec<&'a str>,
+    /// The places of its declarations of signed nets, any of which may be a port.
+    pub signed_nets: Vec<&'a str>,
     /// The places of its lists of parameters.
     pub parameters: Vec<&'a str>,
     /// The places after its `defparam` keywords.
@@ -118,6 +120,7 @@ fn header<'a>(unit: &'a Unit<'a>, cursor: &mut Cursor<'a>) -> Outcome<Outline<'a
         port_list,
         body: cursor.rest,
         port_declarations: Vec::new(),
+        signed_nets: Vec::new(),
         parameters: parameters.map(|list| skip(&list[1..])).into_iter().collect(),
         defparams: Vec::new(),
         uses: Vec::new(),
@@ -180,6 +183,7 @@ impl<'a> Scan<'_, 'a> {
             "defparam" => self.module.defparams.push(cursor.rest),
             "assign" | "supply0" | "supply1" => self.module.has_statements = true,
             "wire" | "reg" | "tri" | "logic" => {
+                self.module.signed_nets.extend(cursor.rest.starts_with("signed").then_some(start));
                 cursor.rest = after(cursor.rest, b";");
                 self.module.has_statements = self.module.has_statements || cursor.since(start).contains('=');
                 return Ok(true);

@@ -96,6 +96,9 @@ impl<'a> PortReader<'_, 'a> {
                 self.declare(&head, &cursor.take(declarator)?, &mut declared)?;
             }
         }
+        for name in self.outline.signed_nets.iter().flat_map(|&rest| signed_names(rest)) {
+            declared.entry(name).and_modify(|net| net.signed = true);
+        }
         if let Some(clock) = global_clock {
             entries.retain(|entry| !matches!(entry.value, Some(Expr::Name(name)) if name == clock));
             declared.remove(clock);
@@ -238,4 +241,15 @@ fn sizing(expr: &Expr<'_>, declared: &FxHashMap<&str, Declared>) -> Sizing {
         Expr::Select(..) => Sizing::Parametric,
         _ => Sizing::Fixed,
     }
+}
+
+/// The names in the declaration at `rest`, as far as it can be read, if it says `signed`.
+fn signed_names(rest: &str) -> Vec<&str> {
+    let (mut cursor, mut names) = (Cursor { rest }, Vec::new());
+    let mut has_more = cursor.take(head).is_ok_and(|head| head.signed);
+    while has_more && let Ok(item) = cursor.take(declarator) {
+        names.push(item.name);
+        has_more = cursor.take(more).unwrap_or(false);
+    }
+    names
 }

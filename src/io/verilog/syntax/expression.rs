@@ -7,7 +7,7 @@ use nom::sequence::{preceded, terminated};
 use nom::{Err, Parser};
 
 use super::token::{
-    Expected, Parsed, Stop, between, expected, name, number, run_length, skip, string, symbol, symbols,
+    Expected, Parsed, Stop, any, between, expected, name, number, run_length, skip, string, symbol, symbols,
     system_name,
 };
 
@@ -160,7 +160,21 @@ fn chain(input: &str, lowest: u8, depth: usize) -> Parsed<'_, Expr<'_>> {
     Ok((rest, left))
 }
 
+/// Yosys writes attributes between an operator and its operand. They say only where it came from.
+#[cold]
+fn skip_attributes(mut input: &str) -> Result<&str, Err<Stop<'_>>> {
+    while let Some(inside) = input.strip_prefix("(*") {
+        input = skip(inside);
+        while !input.starts_with("*)") {
+            input = any(input)?.0;
+        }
+        input = skip(&input[2..]);
+    }
+    Ok(input)
+}
+
 fn unary(input: &str, depth: usize) -> Parsed<'_, Expr<'_>> {
+    let input = if input.starts_with("(*") { skip_attributes(input)? } else { input };
     let may_be_operator = input.starts_with(['~', '!', '&', '|', '^', '+', '-']);
     match UNARY.iter().take_while(|_| may_be_operator).find(|operator| input.starts_with(**operator)) {
         None => primary(input, depth),
