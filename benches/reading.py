@@ -54,8 +54,10 @@ def measure(command: list[str], folder: Path) -> Measure:
 def write(path: Path, cells: int) -> Path:
     """The JSON is converted from the Verilog."""
     if path.suffix != ".json":
-        return generate.write(path, cells)
-    verilog = generate.write(path.with_suffix(".v"), cells)
+        # A child's peak memory starts from this process's own, so the design is made elsewhere.
+        measure([sys.executable, generate.__file__, str(cells), path.name], path.parent)
+        return path
+    verilog = write(path.with_suffix(".v"), cells)
     measure([BINARY, "convert", verilog.name, "--quiet", "-o", path.name], path.parent)
     verilog.unlink()
     return path

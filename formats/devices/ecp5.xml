@@ -77,7 +77,7 @@
              resets="RST CD PD" dedicated="D"/>
   <primitive types="OFS1P3?X ODDRX[12]F ODDR71B" kind="registered" outputs="Q" clocks="[SE]CLK"
              resets="RST CD PD" dedicated="Q"/>
-  <primitive types="DELAY[FG]" outputs="Z CFLAG" dedicated="A Z"/>
+  <primitive types="DELAY[FG]" outputs="Z CFLAG" dedicated="A"/>
   <primitive types="VHI VLO" kind="constant" outputs="Z"/>
   <primitive types="$_TBUF_" kind="tristate" outputs="Y"/>
 

@@ -245,12 +245,12 @@ impl<'a> Vertices<'a> {
             let wiring = Wiring { driver, port: outside.is_some(), ..Wiring::default() };
             builder.add_wired_net(pins.drain(..), weight, wiring)?;
             wires.push(net);
-            let is_dedicated = |cell: CellId| {
-                !follows[cell]
-                    && !fabric.is(cell, PrimitiveKind::Logic)
-                    && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net)
-            };
-            let at_pin = outside.is_some() && fabric.nets.pins(net).iter().any(|pin| is_dedicated(pin.cell));
+            let at_pin = outside.is_some()
+                && fabric
+                    .nets
+                    .pins(net)
+                    .iter()
+                    .any(|pin| !follows[pin.cell] && needs_pin(fabric, pin.cell, net));
             let floats = outside.is_some() && drivers().any(|cell| fabric.may_float(cell));
             all_traits.push(Traits { clock: clocks[net], reset, combinational, pad, at_pin, floats });
         }
@@ -275,6 +275,14 @@ impl<'a> Vertices<'a> {
         fixed.filter(|&cell| !self.follows[cell]).for_each(|cell| copyable[self.of_cell[cell]] = false);
         copyable
     }
+}
+
+/// Whether `cell` is part of an IO site, and `net` is its way to the pad.
+fn needs_pin(fabric: &Fabric<'_>, cell: CellId, net: WireId) -> bool {
+    let is_delayed =
+        fabric.flat.type_name(cell).starts_with("DELAY") && fabric.net_on(cell, "Z") == Some(net);
+    !fabric.is(cell, PrimitiveKind::Logic)
+        && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net || is_delayed)
 }
 
 /// Whether the outputs of `cell` are known to be other than registers.

@@ -70,10 +70,12 @@ impl Netlist {
                 || connected.contains(&library.names[port.name])
         };
         let to_blif = self.dialect == Dialect::Blif;
+        // A connection by position counts the ports as the library has them.
+        let may_group = !to_blif && (library.dialect == Dialect::Blif || !connected.contains(""));
         let mut ports = PortList::default();
         for port in definition.ports.iter().filter(is_wanted) {
             let text = &library.names[port.name];
-            match split_bit(text).filter(|_| port.range.is_none() && !to_blif && !connected.contains(text)) {
+            match split_bit(text).filter(|_| may_group && port.range.is_none() && !connected.contains(text)) {
                 Some((bus, index)) => {
                     ports.add(bus, port.direction, Some(Range { left: index, right: index }))
                 }
@@ -106,6 +108,11 @@ impl Netlist {
         let module = &mut self.modules[id];
         module.area = module.area.or(definition.area);
         if self.dialect == Dialect::Blif && module.bus_ranges.is_empty() {
+            module.sizing_parameters = definition
+                .sizing_parameters
+                .iter()
+                .map(|&name| self.names.intern(&library.names[name]))
+                .collect();
             let buses = definition.ports.iter().filter_map(|port| Some((port, port.range?)));
             module.bus_ranges = buses
                 .map(|(port, range)| (self.names.intern(&library.names[port.name]), range, port.sizing))

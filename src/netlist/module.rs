@@ -142,6 +142,8 @@ pub(crate) struct Module {
     pub area: Option<f64>,
     /// For a leaf that Verilog declares, the parameters that an instance may set, in their order.
     pub parameters: Vec<Name>,
+    /// Those that bear on the ranges of its ports.
+    pub sizing_parameters: Vec<Name>,
     /// For a leaf in BLIF, the range that a definition gives each bus.
     pub bus_ranges: Vec<(Name, Range, Sizing)>,
     /// In rising order: the names of unnamed cells that flattening took from an instance, where the net that
@@ -169,6 +171,7 @@ impl Module {
             wire_properties: self.wire_properties.clone(),
             behaviour: self.behaviour.clone(),
             parameters: self.parameters.clone(),
+            sizing_parameters: self.sizing_parameters.clone(),
             bus_ranges: self.bus_ranges.clone(),
             wire_names: self.wire_names.clone(),
             buses: self.buses.clone(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::netlist::{Constant, Module, Netlist, Signal, WireId, bits_of};
+use crate::netlist::{Constant, Module, Netlist, Signal, bits_of};
 use crate::target::Package;
 use crate::target::package::Need;
 
@@ -15,8 +15,8 @@ const PAD_PAIRS: [[&str; 2]; 3] = [["I", "IB"], ["O", "OB"], ["IO", "IOB"]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Controls {
-    /// One for each of [`TILE_CONTROLS`].
-    nets: [Option<WireId>; 3],
+    /// One for each of [`TILE_CONTROLS`]. A level counts too, and Yosys ties an open enable to 1.
+    nets: [Option<Signal>; 3],
     falling_edge: bool,
 }
 
@@ -71,12 +71,23 @@ impl<'a> Pads<'a> {
                 port(&need.port).inspect(|port| pads.on(port).need = Some((need, type_name)));
             }
             if let Some(port) = port("PACKAGE_PIN").filter(|_| type_name.starts_with("SB_")) {
-                let (pad, nets) = (pads.on(port), TILE_CONTROLS.map(|name| signal(name)?.wire()));
+                let (pad, nets) = (
+                    pads.on(port),
+                    TILE_CONTROLS.map(|name| {
+                        signal(name).filter(|net| net.constant().is_none_or(|level| level <= Constant::One))
+                    }),
+                );
                 let mut properties = netlist.properties[cell.properties].iter();
-                let edge = properties.clone().find(|each| &netlist.names[each.key] == "NEG_TRIGGER");
-                let edge = edge.and_then(|edge| bits_of(netlist.dialect, &netlist.names[edge.value]));
-                let falling_edge = edge.is_some_and(|bits| bits.contains(&Constant::One));
-                pad.controls = nets.iter().any(Option::is_some).then_some(Controls { nets, falling_edge });
+                let bits = |key: &str| {
+                    let given = properties.clone().find(|each| &netlist.names[each.key] == key)?;
+                    bits_of(netlist.dialect, &netlist.names[given.value])
+                };
+                let falling_edge = bits("NEG_TRIGGER").is_some_and(|bits| bits.contains(&Constant::One));
+                // The lowest bit of the type chooses the input's register, even if nothing reads that.
+                let is_registered = type_name.ends_with("_IO")
+                    && bits("PIN_TYPE").is_none_or(|bits| bits[0] != Constant::One);
+                pad.controls = (is_registered || nets.iter().any(Option::is_some))
+                    .then_some(Controls { nets, falling_edge });
                 pad.is_differential = properties.any(|p| netlist.names[p.value].contains("SB_LVDS_INPUT"));
             }
             let pairs = PAD_PAIRS.iter().filter(|_| type_name.contains("BUF") && type_name.contains("DS"));

@@ -156,7 +156,8 @@ const BOARD: &str = "<board><fpga name='left' type='tiny'/><fpga name='right' ty
 
 #[test]
 fn what_works_only_at_a_pin_is_on_the_fpga_of_its_connector() {
-    let ends = "IDDRX1F first (.D(a), .SCLK(clk), .RST(rst), .Q0(p)); ODDRX1F last (.D0(q), .D1(q), .SCLK(clk), .RST(rst), .Q(y));
+    let ends = "IDDRX1F first (.D(a), .SCLK(clk), .RST(rst), .Q0(p)); ODDRX1F last (.D0(q), .D1(q), .SCLK(clk), .RST(rst), .Q(early));
+        DELAYG late (.A(early), .Z(y));
         bufif1 gate (t, q, p);";
     let body = pipeline("ecp5", "p", 2, ["clk", "p", "q"]) + ends;
     let sandbox = sandbox("ecp5", 8, "input clk, rst, a, output y, t", &body);
@@ -164,7 +165,7 @@ fn what_works_only_at_a_pin_is_on_the_fpga_of_its_connector() {
     sandbox.write("tiny.xml", sandbox.read("tiny.xml").replace("<device ", more)).write("board.xml", BOARD);
     let devices = split(&sandbox, &format!("--board board.xml {}", constrain(&sandbox, "fix right p_*")));
     let left = devices.iter().find(|device| device.summary["name"] == "left").unwrap();
-    assert!(["first", "last", "gate"].iter().all(|cell| left.has(cell)));
+    assert!(["first", "last", "late", "gate"].iter().all(|cell| left.has(cell)));
 }
 
 #[test]
@@ -228,6 +229,11 @@ fn io_registers_of_opposite_edges_never_share_a_tile() {
     };
     placed(&pins).ok();
     // Icestorm's database has these two in tile (0, 14).
+    placed(&["1".into(), "2".into()]).fails(1, &["in the same tile"]);
+    let enabled = cell(0).replace(".D_OUT_0", ".CLOCK_ENABLE(a), .D_OUT_0");
+    let plain = "SB_IO #(.PIN_TYPE(6'b011001)) plain (.PACKAGE_PIN(y[1]), .CLOCK_ENABLE(1'b1), .D_OUT_0(a));";
+    sandbox
+        .write("design.v", format!("module top (input clk, a, output [1:0] y); {enabled} {plain} endmodule"));
     placed(&["1".into(), "2".into()]).fails(1, &["in the same tile"]);
 }
 

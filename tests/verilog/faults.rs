@@ -43,6 +43,11 @@ fn mistakes_are_placed_and_explained() {
             words,
         );
     }
+    refused(
+        "module a (input c, output wand q); always @(posedge c) q <= c; endmodule",
+        1,
+        "a register and a `wand`",
+    );
     refused("module a (x);\nendmodule", 1, "no direction");
     refused("module a; b c (); endmodule\nmodule a; d e (); endmodule", 2, "defined twice");
     refused("module a; b c ();\nmodule b; endmodule", 2, "no `endmodule`");

@@ -10,7 +10,7 @@ module flip #(parameter W = 1, K = 0) (input [W-1:0] a, output [W-1:0] y); gener
 module sum (input [3:0] a, output [1:0] y); generate endgenerate assign y = a[3:2] + a[1:0]; endmodule
 module minus (input a, output signed [1:0] y); generate endgenerate assign y = -a; endmodule
 module old (a, y); input a; output [1:0] y; wire signed [1:0] y; generate endgenerate assign y = -a; endmodule
-module rise #(parameter W = 3) (input [0:W-1] a, output [0:W-1] y); generate endgenerate assign y = a + 1; endmodule
+module rise #(parameter W = 3, K = 0, LAST = W - 1) (input [0:LAST] a, output [0:LAST] y); generate endgenerate assign y = a + 1; endmodule
 module odd (input [0:2] up, input [3:1] high, output [0:1] y); generate endgenerate assign y = up + 2 * high[2:1]; endmodule
 ";
 
@@ -82,6 +82,9 @@ fn a_rising_bus_follows_its_parameter() {
     );
     sandbox.netkerf("convert a.blif --cells design.v -o a.v").ok();
     assert!(sandbox.read("a.v").contains("(.a({p, q}), .y({y, z}))"), "{}", sandbox.read("a.v"));
+    sandbox.write("a.blif", sandbox.read("a.blif").replace(".param W", ".param K"));
+    sandbox.netkerf("convert a.blif --cells design.v -o a.v").ok();
+    assert!(sandbox.read("a.v").contains(".y({y, z, \\$open"), "{}", sandbox.read("a.v"));
 }
 
 #[test]
@@ -111,6 +114,10 @@ fn a_library_may_spell_a_bus_bit_by_bit() {
     assert!(sandbox.read("a.blif").contains("A[0]=a A[1]=$false"));
     sandbox.netkerf("convert design.v --cells a.lib -o a.json").ok();
     sandbox.yosys("read_json a.json; hierarchy -check -top top");
+    sandbox.write("design.v", "module top (input a, b, output y); sub u (a, b, y); endmodule");
+    sandbox.write("cells.v", "module sub (input \\A[0] , \\A[1] , output Y); endmodule");
+    sandbox.netkerf("convert design.v --cells cells.v -o a.blif").ok();
+    assert!(sandbox.read("a.blif").contains("A[0]=a A[1]=b Y=y"));
 }
 
 #[test]

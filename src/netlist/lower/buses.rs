@@ -15,7 +15,7 @@ pub(super) type Buses = FxHashMap<Name, FxHashMap<Name, LeafBus>>;
 pub(super) struct LeafBus {
     /// That which holds the bits of all instances.
     pub range: Range,
-    /// Whether an instance with parameters has only the bits up to the highest that it connects.
+    /// Whether an instance that sets its width has only the bits up to the highest that it connects.
     pub is_elastic: bool,
 }
 

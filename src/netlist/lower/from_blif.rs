@@ -120,8 +120,15 @@ fn own_ranges(
     cell: Cell,
     buses: &FxHashMap<Name, LeafBus>,
 ) -> FxHashMap<Name, Range> {
-    let has_parameters =
-        lowering.netlist.properties[cell.properties].iter().any(|each| each.kind == PropertyKind::Parameter);
+    let netlist = &*lowering.netlist;
+    let leaf = netlist
+        .definition(cell.shape)
+        .map(|id| &netlist.modules[id])
+        .filter(|leaf| !leaf.bus_ranges.is_empty());
+    let is_resized = netlist.properties[cell.properties].iter().any(|each| {
+        each.kind == PropertyKind::Parameter
+            && leaf.is_none_or(|leaf| leaf.sizing_parameters.contains(&each.key))
+    });
     let mut highest = FxHashMap::default();
     for connection in &lowering.netlist.shapes[cell.shape].connections {
         if let Some((bus, index)) = bit_of(lowering, buses, connection.port) {
@@ -130,7 +137,7 @@ fn own_ranges(
     }
     let own = |(bus, high)| {
         let LeafBus { range, is_elastic } = buses[&bus];
-        (bus, if is_elastic && has_parameters { range.with_ends(range.low(), high) } else { range })
+        (bus, if is_elastic && is_resized { range.with_ends(range.low(), high) } else { range })
     };
     highest.into_iter().map(own).collect()
 }

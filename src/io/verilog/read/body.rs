@@ -71,7 +71,7 @@ impl<'a> Scope<'_, 'a> {
                 _ => instances.statement(self, &attributes, &mut cursor)?,
             }
         }
-        registers.finish(self);
+        registers.finish(self)?;
         instances.finish(self)
     }
 

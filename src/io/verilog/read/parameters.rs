@@ -2,6 +2,7 @@
 
 use nom::Parser;
 use nom::combinator::opt;
+use rustc_hash::FxHashSet;
 
 use super::budget::Budget;
 use super::constant::{INTEGER_WIDTH, Parameter, Parameters};
@@ -46,6 +47,36 @@ fn declared<'a>(outline: &Outline<'a>) -> impl Iterator<Item = Declaration<'a>> 
 /// The names of the parameters that an instance may set, in their order.
 pub fn open_names<'a>(outline: &Outline<'a>) -> impl Iterator<Item = &'a str> {
     declared(outline).filter(|declaration| !declaration.is_local).map(|declaration| declaration.name)
+}
+
+/// The parameters that the ranges of ports name, and those that their values come from.
+pub fn sizing_names<'a>(outline: &Outline<'a>, ranges: &[Expr<'a>]) -> Vec<&'a str> {
+    let mut named = FxHashSet::default();
+    ranges.iter().for_each(|end| collect_names(end, &mut named));
+    let mut found = Vec::new();
+    for declaration in declared(outline).collect::<Vec<_>>().into_iter().rev() {
+        if named.contains(declaration.name) {
+            found.push(declaration.name);
+            declaration.value.iter().for_each(|value| collect_names(&value.expr, &mut named));
+        }
+    }
+    found
+}
+
+fn collect_names<'a>(expr: &Expr<'a>, names: &mut FxHashSet<&'a str>) {
+    let parts: Vec<&Expr<'a>> = match expr {
+        Expr::Name(name) | Expr::Bit(name, _) | Expr::Select(name, _) => {
+            names.insert(name);
+            return;
+        }
+        Expr::Number(_) | Expr::Text(_) | Expr::Remote(_) => return,
+        Expr::Concatenation(parts) | Expr::Call(_, parts) => parts.iter().collect(),
+        Expr::Replication(parts) => parts.iter().collect(),
+        Expr::Choice(parts) => parts.iter().collect(),
+        Expr::Unary(_, operand) => vec![operand],
+        Expr::Chain(first, rest) => rest.iter().map(|(_, operand)| operand).chain([&**first]).collect(),
+    };
+    parts.into_iter().for_each(|part| collect_names(part, names));
 }
 
 impl<'a> Parameters<'a> {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::Budget;
 use super::constant::{Parameters, check_width};
 use super::outline::Outline;
-use super::parameters::{names_anything, open_names};
+use super::parameters::{names_anything, open_names, sizing_names};
 use crate::io::verilog::fault::{Fault, Outcome};
 use crate::io::verilog::keywords::DIRECTIONS;
 use crate::io::verilog::marks::GLOBAL_CLOCK;
@@ -80,10 +80,11 @@ impl<'a> PortReader<'_, 'a> {
         let global_clock = marked.map(|(_, value)| value.trim_matches('"'));
         let mut interface = Interface { module: Module::new(name), global_clock };
         let mut declared = FxHashMap::default();
-        let mut entries = Vec::new();
+        let (mut entries, mut ranges) = (Vec::new(), Vec::new());
         for HeaderDeclaration { head, item, .. } in header_declarations(self.outline)? {
             self.declare(&head, &item, &mut declared)?;
             entries.push(Argument { name: None, value: Some(Expr::Name(item.name)) });
+            ranges.extend(head.range.into_iter().flatten().filter(names_anything));
         }
         if entries.is_empty() {
             entries = self.listed()?;
@@ -95,6 +96,7 @@ impl<'a> PortReader<'_, 'a> {
             while cursor.take(more)? {
                 self.declare(&head, &cursor.take(declarator)?, &mut declared)?;
             }
+            ranges.extend(head.range.into_iter().flatten().filter(names_anything));
         }
         for name in self.outline.signed_nets.iter().flat_map(|&rest| signed_names(rest)) {
             declared.entry(name).and_modify(|net| net.signed = true);
@@ -105,6 +107,8 @@ impl<'a> PortReader<'_, 'a> {
         }
         self.add_ports(&entries, &mut declared, &mut interface.module)?;
         if self.is_leaf {
+            interface.module.sizing_parameters =
+                sizing_names(self.outline, &ranges).into_iter().map(|name| self.names.intern(name)).collect();
             interface.module.parameters =
                 open_names(self.outline).map(|name| self.names.intern(name)).collect();
         }

@@ -71,7 +71,18 @@ impl Registers {
         })
     }
 
-    pub fn finish(self, scope: &mut Scope<'_, '_>) {
+    pub fn finish(self, scope: &mut Scope<'_, '_>) -> Outcome<()> {
+        let netlist = &scope.shared.netlist;
+        let mut variables = self.outputs.iter().chain(scope.initial_values.keys()).copied();
+        if let Some((wire, kind)) = variables
+            .find_map(|wire| Some((wire, scope.module.net_type(wire, &netlist.names, &netlist.properties)?)))
+        {
+            let cause = format!(
+                "`{}` is both a register and a `{kind}`",
+                &netlist.names[scope.module.wire_name(wire)]
+            );
+            return Err(Fault::at(scope.outline.name, cause, "declare it only as `reg`"));
+        }
         for Register { data, output, trigger, control } in self.list {
             let initial = scope.initial_values.remove(&output);
             let shape = Shape::latch(&mut scope.shared.netlist.names, trigger, initial, control.is_some());
@@ -87,6 +98,7 @@ impl Registers {
             };
             scope.module.add_assign(wire, level.into());
         }
+        Ok(())
     }
 }
 
