@@ -45,7 +45,11 @@ pub(super) fn check_start(bytes: &[u8]) -> Result<()> {
 }
 
 fn check_text(bytes: &[u8]) -> Result<()> {
-    if let Some((_, kind, command)) = PACKED.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
+    // bzip2's mark is plain letters, which a name may be too.
+    let fault = std::str::from_utf8(&bytes[..bytes.len().min(BINARY_PROBE)]).err();
+    let is_plain = !is_binary(bytes) && fault.is_none_or(|fault| fault.error_len().is_none());
+    if let Some((_, kind, command)) = PACKED.iter().find(|(magic, ..)| bytes.starts_with(magic) && !is_plain)
+    {
         return Err(Error::input(
             format!("the file is packed with {kind}"),
             format!("run `{command}` on it"),

@@ -65,6 +65,8 @@ fn what_is_not_text_is_refused_by_name() {
     let packed = gzip(&b".model a\n".repeat(100));
     assert!(message(&packed[..packed.len() - 6]).contains("gzip data is damaged"));
     assert!(message(b"\xfd7zXZ\0....").contains("unxz"));
+    assert!(message(b"BZh91AY&SY\xc1\xc0\x80").contains("bunzip2"));
+    assert!(decode::check_start(b"BZh91AY&SY LUT4").is_ok());
     assert!(message(b"\x7fELF\x02\0\0").contains("not text"));
     assert!(message(&gzip(&vec![b' '; 1 << 20]).repeat(4096)).contains("gzip expansion ratio limit"));
 }
