@@ -235,3 +235,13 @@ fn any_blank_may_part_the_words_of_a_banner() {
     sandbox.write("a.nodes", "UCLA\x0cnodes 1.0\nu 1 1\nv 1 1\n").write("a.nets", "NetDegree : 2\nu\nv\n");
     assert_eq!(sandbox.netkerf("stats a.nodes --json").json()["cells"], 2);
 }
+
+#[test]
+fn a_first_node_that_is_named_like_a_banner_survives_a_copy() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.nodes", "UCLA nodes 1.0\nUCLA FDRE\nv FDRE\n")
+        .write("a.nets", "net n 2\nUCLA Q\nv D\nendnet\n");
+    sandbox.netkerf("convert a.nodes -o b.aux").ok();
+    assert_eq!(sandbox.netkerf("stats b.aux --json").json()["cells"], 2);
+}

@@ -40,10 +40,14 @@ pub(super) fn each_statement<'a>(
     Ok(())
 }
 
+/// Whether a banner may start with `word`.
+pub(super) fn is_maker(word: &str) -> bool {
+    ["UCLA", "UCSC"].iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
 /// The kind of file that a first line such as `UCLA nodes 1.0` announces.
 pub(super) fn banner(line: &str) -> Option<&str> {
-    let maker =
-        verify(word, |maker: &str| ["UCLA", "UCSC"].iter().any(|known| known.eq_ignore_ascii_case(maker)));
+    let maker = verify(word, is_maker);
     let kind = verify(word, |kind: &str| kind.bytes().all(|byte| byte.is_ascii_alphabetic()));
     preceded(maker, kind).parse(line).ok().map(|(_, kind)| kind)
 }

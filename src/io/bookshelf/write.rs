@@ -151,9 +151,10 @@ impl Bookshelf {
         }
     }
 
-    /// The ISPD 2016 grammar has no banners.
+    /// The ISPD 2016 grammar has no banners, unless a node's line could pass for one.
     fn write_banner(&self, banner: &str, out: &mut dyn Write) -> io::Result<()> {
-        if self.grammar == Grammar::Fpga { Ok(()) } else { writeln!(out, "{banner} 1.0\n") }
+        let is_clear = || !self.node_ids().any(|node| super::grammar::is_maker(self.node_name(node)));
+        if self.grammar == Grammar::Fpga && is_clear() { Ok(()) } else { writeln!(out, "{banner} 1.0\n") }
     }
 
     fn write_line(&self, indent: &str, name: Name, rest: Name, out: &mut dyn Write) -> io::Result<()> {
@@ -183,7 +184,7 @@ impl Bookshelf {
                     self.cell_count() - soft
                 )?;
             }
-            Grammar::Fpga => {}
+            Grammar::Fpga => self.write_banner("UCLA nodes", out)?,
         }
         self.nodes.iter().try_for_each(|node| self.write_line("", node.name, node.detail, out))
     }
