@@ -230,9 +230,9 @@ fn a_broken_file_shows_the_line() {
 }
 
 #[test]
-fn any_blank_may_part_the_words_of_a_banner() {
+fn any_blank_may_part_the_words_of_a_line() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.nodes", "UCLA\x0cnodes 1.0\nu 1 1\nv 1 1\n").write("a.nets", "NetDegree : 2\nu\nv\n");
+    sandbox.write("a.nodes", "UCLA\x0cnodes 1.0\nu 1 1\nv 1 1\n").write("a.nets", "NetDegree\x0b: 2\nu\nv\n");
     assert_eq!(sandbox.netkerf("stats a.nodes --json").json()["cells"], 2);
 }
 

@@ -1,8 +1,8 @@
 //! The grammar of single lines.
 
 use nom::branch::alt;
-use nom::bytes::complete::{tag_no_case, take_till1};
-use nom::character::complete::{char, digit1, one_of, space0, space1, u64 as whole};
+use nom::bytes::complete::{tag_no_case, take_till1, take_while1};
+use nom::character::complete::{char, digit1, one_of, u64 as whole};
 use nom::combinator::{eof, not, opt, peek, value, verify};
 use nom::multi::many1;
 use nom::number::complete::double;
@@ -52,6 +52,15 @@ pub(super) fn banner(line: &str) -> Option<&str> {
     preceded(maker, kind).parse(line).ok().map(|(_, kind)| kind)
 }
 
+/// Whatever parts words elsewhere, so that a line means the same once its blanks are tidied.
+fn blanks(input: &str) -> Parsed<'_, ()> {
+    Ok((skip_space(input), ()))
+}
+
+fn some_blanks(input: &str) -> Parsed<'_, &str> {
+    take_while1(|c| c <= ' ').parse(input)
+}
+
 /// The first word of a line, and the rest.
 pub(super) fn name_and_rest(line: &str) -> (&str, &str) {
     word(line).map_or((line, ""), |(rest, name)| (name, skip_space(rest)))
@@ -59,7 +68,7 @@ pub(super) fn name_and_rest(line: &str) -> (&str, &str) {
 
 /// A line such as `NumNets : 8`: the number, and what follows it.
 pub(super) fn counted<'a>(key: &str, line: &'a str) -> Option<(u64, &'a str)> {
-    let separator = alt((value((), (space0, char(':'), space0)), value((), (space1, peek(digit1)))));
+    let separator = alt((value((), (blanks, char(':'), blanks)), value((), (some_blanks, peek(digit1)))));
     let parsed: Parsed<'_, _> = preceded((tag_no_case(key), separator), opt(whole)).parse(line);
     parsed.ok().map(|(rest, count)| match count {
         Some(count) => (count, skip_space(rest)),
@@ -115,7 +124,7 @@ pub(super) fn outline(grammar: Grammar, detail: &str) -> Option<Outline> {
 
 fn size(input: &str) -> Parsed<'_, f64> {
     let end = not(take_till1(|c| matches!(c, ' ' | '\t' | ':')));
-    delimited(space0, verify(double, |size| *size >= 0.0), end).parse(input)
+    delimited(blanks, verify(double, |size| *size >= 0.0), end).parse(input)
 }
 
 fn rectangle(input: &str) -> Parsed<'_, f64> {
@@ -128,11 +137,11 @@ fn soft_block(input: &str) -> Parsed<'_, f64> {
 
 /// The area of a polygon, by the shoelace formula.
 fn hard_block(input: &str) -> Parsed<'_, f64> {
-    let coordinate = || delimited(space0, double, space0);
+    let coordinate = || delimited(blanks, double, blanks);
     let corner =
-        delimited((space0, char('(')), separated_pair(coordinate(), opt(char(',')), coordinate()), char(')'));
+        delimited((blanks, char('(')), separated_pair(coordinate(), opt(char(',')), coordinate()), char(')'));
     let (rest, corners) =
-        preceded((tag_no_case("hardrectilinear"), space1, digit1), many1(corner)).parse(input)?;
+        preceded((tag_no_case("hardrectilinear"), some_blanks, digit1), many1(corner)).parse(input)?;
     let sides = corners.iter().zip(corners.iter().cycle().skip(1));
     Ok((rest, sides.map(|(a, b)| a.0 * b.1 - b.0 * a.1).sum::<f64>().abs() / 2.0))
 }
