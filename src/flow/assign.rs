@@ -211,7 +211,7 @@ impl Job<'_> {
         let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;
         let rules = placements.netlist_rules(&model)?;
         drop(placements);
-        site.learn_ports(&flat, &model, run)?;
+        site.learn_ports(&flat, &model, &demands.direct, run)?;
         let name = |vertex| model.describe(&flat, vertex);
         let problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };

@@ -56,12 +56,17 @@ impl Site {
         bits.into_iter().filter_map(|(.., bit)| flat.net(bit).wire()).collect()
     }
 
-    /// Tells a board of the design's ports. `model` is that of `flat`.
-    pub(super) fn learn_ports(&mut self, flat: &Flat, model: &Model, run: &Run<'_>) -> Result<()> {
-        let direct = self.direct_nets(flat);
+    /// Tells a board of the design's ports. `model` is that of `flat`, and `direct` its [`Self::direct_nets`].
+    pub(super) fn learn_ports(
+        &mut self,
+        flat: &Flat,
+        model: &Model,
+        direct: &[WireId],
+        run: &Run<'_>,
+    ) -> Result<()> {
         if let Self::Board(board, known) = self {
             check_names(board, flat)?;
-            *known = terminals(flat, model, &direct);
+            *known = terminals(flat, model, direct);
             let wired: FxHashSet<_> = known.iter().flat_map(|terminal| &terminal.names).collect();
             let unwired = port_bits(flat)
                 .into_iter()

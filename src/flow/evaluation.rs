@@ -58,7 +58,7 @@ impl Evaluation {
         let excess = |(resource, &total): (usize, &Weight)| {
             let share = (total as u64).div_ceil(blocks.len().max(1) as u64).max(1) as Weight;
             let heaviest = blocks.iter().map(|block| block.weights[resource]).max().unwrap_or(0);
-            (heaviest - share).max(0) as f64 / share as f64
+            (heaviest - share) as f64 / share as f64
         };
         let imbalance = graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
         let &Metrics { cut, km1, soed, .. } = metrics;

@@ -105,7 +105,8 @@ pub(super) fn for_devices(
     })
 }
 
-/// Constants and the buffers of clocks, and of what a board brings like one, always follow. Other buffers do where nothing speaks against it.
+/// Constants and the buffers of clocks, and of what a board brings like one, always follow. Other
+/// buffers do where nothing speaks against it.
 fn choose_followers(
     fabric: &Fabric<'_>,
     clocks: &[bool],

@@ -74,15 +74,14 @@ fn check_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_
             .flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
     });
     let present: rustc_hash::FxHashSet<_> = present.collect();
-    let unused = settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device)));
-    let elsewhere = settings
-        .pins()
-        .find(|(port, pin)| !present.contains(&(*port, pin.device)) && present.contains(&(*port, None)));
+    let unused: Vec<_> =
+        settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device))).collect();
+    let elsewhere = unused.iter().find(|(port, _)| present.contains(&(*port, None)));
     if let Some((port, pin)) = elsewhere.filter(|_| devices.assignment.mapping().is_some()) {
         let cause = format!("the board has `{port}` on another FPGA than {}", pin.device.unwrap_or_default());
         return Err(pin.origin.error(cause, "leave the pin to the board's file, or make the two agree"));
     }
-    let unused = listing(unused.map(|(port, pin)| match pin.device {
+    let unused = listing(unused.iter().map(|(port, pin)| match pin.device {
         Some(device) => format!("`{port}` on {device}"),
         None => format!("`{port}`"),
     }));

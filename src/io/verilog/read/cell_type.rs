@@ -170,34 +170,54 @@ impl<'a> Shared<'a> {
         Ok(Variant { outline, parameters, interface, inherited: Vec::new() })
     }
 
+    /// The type of an instance of `base` that overrides `given`, worked out once for each list of values.
+    /// `None` if the design does not declare `base`.
+    pub fn with_overrides(
+        &mut self,
+        base: &Rc<CellType<'a>>,
+        given: &[Property],
+        token: &str,
+    ) -> Outcome<Option<Rc<CellType<'a>>>> {
+        let outline = match base.class {
+            Class::Leaf(_) if base.formals.iter().all(|formal| formal.sizing == Sizing::Fixed) => {
+                return Ok(Some(base.clone()));
+            }
+            Class::Leaf(outline) | Class::Structure(outline) => outline,
+            _ => return Ok(None),
+        };
+        let key = (base.name, self.netlist.properties.intern(given));
+        if let Some(known) = self.variants.get(&key) {
+            return Ok(Some(known.clone()));
+        }
+        let cell_type = match base.class {
+            Class::Leaf(_) => self.resize(base, outline, given, token)?,
+            _ => self.specialise(base, outline, given, token)?,
+        };
+        self.variants.insert(key, cell_type.clone());
+        Ok(Some(cell_type))
+    }
+
     /// The type of an instance of the leaf `outline` that overrides `given`: the same, with the widths that
     /// its ports then have.
-    pub fn resize(
+    fn resize(
         &mut self,
         base: &Rc<CellType<'a>>,
         outline: &'a Outline<'a>,
         given: &[Property],
         token: &str,
     ) -> Outcome<Rc<CellType<'a>>> {
-        if base.formals.iter().all(|formal| formal.sizing == Sizing::Fixed) {
-            return Ok(base.clone());
-        }
-        let key = (base.name, self.netlist.properties.intern(given));
-        if let Some(known) = self.variants.get(&key) {
-            return Ok(known.clone());
-        }
         self.budget.spend(outline.text.len() / 256 + 4 * base.formals.len(), token)?;
         let names = &self.netlist.names;
         let given: Vec<_> =
             given.iter().map(|property| (&names[property.key], &names[property.value])).collect();
         let (parameters, _) = Parameters::of(outline, &given, &mut self.budget)?;
         let module = self.prepare(outline, parameters, base.name, true)?.interface.module;
-        Ok(self.variants.entry(key).or_insert(CellType::of_module(&module, base.class, None)).clone())
+        Ok(CellType::of_module(&module, base.class, None))
     }
 
     /// The type of an instance of `outline` that overrides `given`: a copy of the module with those
     /// values, unless they are its own.
-    pub fn specialise(
+    fn specialise(
         &mut self,
         base: &Rc<CellType<'a>>,
         outline: &'a Outline<'a>,
@@ -205,10 +225,6 @@ impl<'a> Shared<'a> {
         token: &str,
     ) -> Outcome<Rc<CellType<'a>>> {
         debug_assert!(given.iter().all(|property| property.kind == PropertyKind::Parameter));
-        let key = (base.name, self.netlist.properties.intern(given));
-        if let Some(known) = self.variants.get(&key) {
-            return Ok(known.clone());
-        }
         self.budget.spend(outline.text.len() + 256, token)?;
         let names = &self.netlist.names;
         let (inherited, own): (Vec<Property>, Vec<Property>) =
@@ -236,7 +252,6 @@ impl<'a> Shared<'a> {
                 CellType::of_module(&variant.interface.module, base.class, variant.interface.global_clock);
             self.unread.push(variant);
         }
-        self.variants.insert(key, cell_type.clone());
         Ok(cell_type)
     }
 }

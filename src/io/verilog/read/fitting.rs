@@ -81,11 +81,10 @@ impl Fitting<'_, '_, '_> {
         scope.shared.budget.spend(formal.width, expr.place())?;
         if formal.direction == Direction::Input || !extension.sized {
             extension.fit(pins, start, formal.width, expr)?;
-            let in_context =
-                scope.parameters.value_for(expr, formal.width).ok().filter(|_| is_operator(expr));
-            if in_context.is_some_and(|value| {
-                value.bits.iter().zip(&pins[start..]).any(|(&bit, &pin)| pin != bit.into())
-            }) {
+            if is_operator(expr)
+                && let Ok(in_context) = scope.parameters.value_for(expr, formal.width)
+                && in_context.bits.iter().zip(&pins[start..]).any(|(&bit, &pin)| pin != bit.into())
+            {
                 scope.shared.warn_once(expr.place(), "context", || {
                     "this is worked out at its own width as in Yosys, and other tools take the port's: write its value".into()
                 });

@@ -162,18 +162,13 @@ impl<'a> Instances<'a> {
 
     /// A leaf keeps its parameters. Those of a structural module choose a copy of it.
     fn take_parameters(&mut self, scope: &mut Scope<'_, 'a>, instance: &mut Instance<'a>) -> Outcome<()> {
-        if let Class::Structure(outline) = instance.cell_type.class {
-            instance.cell_type =
-                scope.shared.specialise(&instance.cell_type, outline, &self.properties, instance.token)?;
+        match scope.shared.with_overrides(&instance.cell_type, &self.properties, instance.token)? {
+            Some(cell_type) => instance.cell_type = cell_type,
+            None => instance.has_other_widths = true,
+        }
+        if let Class::Structure(_) = instance.cell_type.class {
             self.properties.clear();
             return Ok(());
-        }
-        match instance.cell_type.class {
-            Class::Leaf(outline) => {
-                instance.cell_type =
-                    scope.shared.resize(&instance.cell_type, outline, &self.properties, instance.token)?;
-            }
-            _ => instance.has_other_widths = true,
         }
         let names = &scope.shared.netlist.names;
         let is_primitive = matches!(instance.cell_type.class, Class::Primitive(_));
