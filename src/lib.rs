@@ -1,23 +1,7 @@
 //! A circuit partitioner: balanced min-cut, and the cheapest set of FPGAs for a netlist.
 
 // A module imports only from those listed above it.
-mod error;
-
-mod decimal;
-
-mod disjoint_sets;
-
-mod id;
-
-mod limits;
-
-mod named;
-
-mod random;
-
-mod run;
-
-mod spelling;
+mod base;
 
 mod hypergraph;
 
@@ -39,7 +23,9 @@ mod split;
 
 mod pinout;
 
-mod io;
+mod formats;
+
+mod output;
 
 mod flow;
 
@@ -47,18 +33,19 @@ mod ffi;
 
 pub use assign::wcdp::{WcdpOptions, make_disjoint};
 pub use assign::{AssignAlgorithm, BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
-pub use decimal::Decimal;
-pub use error::{Error, ErrorKind, Location, Result};
+pub use base::decimal::Decimal;
+pub use base::error::{Error, ErrorKind, Location, Result};
+pub use base::run::{Context, Level, Observer, Progress};
 pub use flow::{
     Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
     HmetisOptions, Job, LevelCost, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step,
     SystemOptions, Takes, built_in_libraries,
 };
+pub use formats::Format;
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
-pub use io::Format;
-pub use io::output::Verified;
 pub use model::Replicate;
 pub use netlist::Direction;
+pub use output::Verified;
 pub use partition::classical::{
     AnnealOptions, ChengWeiOptions, ClassicalOptions, CmmOptions, FlowOptions, FmOptions, GeneticOptions,
     GrowOptions, KlOptions, Piercing, RatioCutOptions, SpectralOptions, Start, Sweep,
@@ -66,7 +53,6 @@ pub use partition::classical::{
 pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
-pub use run::{Context, Level, Observer, Progress};
 pub use split::PinRow;
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{PathEnds, PathStep, Timing};

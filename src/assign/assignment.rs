@@ -2,8 +2,8 @@
 
 use super::bound::{self, Subject};
 use super::{Offer, Price, Problem, System, TypeId};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::partition::replication::{Layout, Route};
 

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Offer, Price, Problem, TypeId};
+use crate::base::id::ids;
 use crate::hypergraph::{BlockId, NetId, VertexId, Weight};
-use crate::id::ids;
 use crate::partition::replication::Layout;
 
 /// The search for the cheapest cover gives way to a weaker bound after reading so many table entries.

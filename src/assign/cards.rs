@@ -2,11 +2,11 @@
 //! for pins, so the same search packs both.
 
 use super::{Assignment, CardUse, Problem, Search, System};
-use crate::decimal::Decimal;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight, Wiring};
 use crate::partition::Preset;
-use crate::run::Run;
 use crate::target::{DeviceLibrary, DeviceType};
 
 /// How full a card's devices are taken to be, in turn, when the design is first cut into cards.

@@ -21,11 +21,11 @@ pub(crate) use rules::{Limited, Rules};
 pub(crate) use system::{Hop, Landing, Mapping, System, Tree};
 pub use usage::{BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
 
-use crate::error::{Error, Result};
-use crate::named::named_enum;
+use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::partition::Preset;
-use crate::random::Seed;
-use crate::run::Run;
 use search::Effort;
 
 named_enum! {

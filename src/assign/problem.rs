@@ -1,9 +1,9 @@
 //! What is asked: a hypergraph, the device types on offer, and the vertices that may be copied.
 
 use super::Rules;
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
+use crate::base::id::{id_type, ids};
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
-use crate::id::{id_type, ids};
 use crate::partition::replication::Usage;
 use crate::target::{DeviceLibrary, DeviceType};
 

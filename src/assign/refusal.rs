@@ -3,13 +3,13 @@
 use super::proof::{self, Proof};
 use super::search::{self, Effort};
 use super::{Offer, Plan, Problem, TypeId};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use crate::id::ids;
 use crate::partition::replication::Usage;
-use crate::random::Seed;
-use crate::run::Run;
 
 const NO_MULTIPLEXING: &str = "; time-multiplexed pins are not supported";
 /// Each kind of change gets so many short searches, or the second number if the design has many pins.

@@ -1,7 +1,7 @@
 //! How the devices of an assignment are joined, and the way that each net takes between them.
 
 use super::{Assignment, BoardUse, Cards};
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
 use crate::hypergraph::{BlockId, NetId};
 use crate::target::{Board, CARD_DELAY, CHIP_DELAY, Fpga, FpgaId};
 

@@ -4,12 +4,12 @@
 //! has a search lower the weighted cut. Weights fade slowly, so that a path which is mended stays so.
 
 use super::{Assignment, Plan, Problem, Search};
-use crate::decimal::Decimal;
-use crate::error::Result;
+use crate::base::decimal::Decimal;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, NetId, Weight, Wiring};
 use crate::partition::Preset;
-use crate::random::Seed;
-use crate::run::Run;
 use crate::target::CHIP_DELAY;
 use crate::timing::{Arrivals, Paths, Ticks, ticks};
 

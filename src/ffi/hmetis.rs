@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use super::c::pointer::{count, optional_array, rows};
 use super::{build_hypergraph, contain};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::flow::{Design, HmetisOptions, Job, Options};
 
 /// Positions in the `options` array.

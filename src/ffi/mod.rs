@@ -10,9 +10,9 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{FLAT_CELLS, RESOURCES};
 use crate::hypergraph::{Hypergraph, HypergraphBuilder, VertexId, Weight};
-use crate::limits::{FLAT_CELLS, RESOURCES};
 
 thread_local! {
     /// How many calls from a host this thread is inside.

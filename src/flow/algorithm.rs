@@ -1,8 +1,8 @@
 //! The algorithm that a partition's options name, and its trace.
 
 use super::{Circuit, Job, Options};
-use crate::error::{Error, Result};
-use crate::io::{self, atomic};
+use crate::base::error::{Error, Result};
+use crate::formats::{self, atomic};
 use crate::partition::Algorithm;
 use crate::partition::classical::{Classical, Trace};
 
@@ -38,7 +38,7 @@ impl Job<'_> {
         };
         let passes = classical.trace.map(Trace::into_passes).unwrap_or_default();
         atomic::write_file(path, &self.inputs(circuit.design), |out| {
-            circuit.with_cells(|cells| io::trace::write(&passes, cells, out))
+            circuit.with_cells(|cells| formats::trace::write(&passes, cells, out))
         })
     }
 }

@@ -7,7 +7,7 @@ use super::assign::Pieces;
 use super::copies::Copies;
 use super::library::as_map;
 use crate::assign::{self, BoardUse, CardUse, Limit};
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
 use crate::hypergraph::Weight;
 use crate::pinout::Pinout;
 use crate::split::PinRow;

@@ -6,12 +6,12 @@ use super::constraints::port_bits;
 use super::{Job, SystemOptions};
 use crate::assign::board::{self, Reach, Terminal};
 use crate::assign::{self, Assignment, Card, Problem, Search};
-use crate::error::{Error, Result};
-use crate::io;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::base::spelling::listing;
+use crate::formats;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, WireId};
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::{Board, DeviceLibrary};
 
 /// Where the devices go.
@@ -27,7 +27,7 @@ impl Job<'_> {
         let SystemOptions { board, max_hops, card_devices, card_pins, .. } = &self.options.system;
         match (board, *card_devices, card_pins) {
             (Some(path), None, None) => {
-                let board = io::board::read(&self.open(path)?, library)?;
+                let board = formats::board::read(&self.open(path)?, library)?;
                 Ok(Site::Board(Board { most_hops: max_hops.or(board.most_hops), ..board }, Vec::new()))
             }
             (Some(_), ..) => {

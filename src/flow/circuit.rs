@@ -3,15 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::{Design, Job};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::formats::Source;
+use crate::formats::bookshelf::{Bookshelf, NodeModel};
+use crate::formats::lists::{self, Items, NetWeights};
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId};
-use crate::io::Source;
-use crate::io::bookshelf::{Bookshelf, NodeModel};
-use crate::io::lists::{self, Items, NetWeights};
 use crate::model::Model;
 use crate::netlist::{CellId, Flat};
 use crate::partition::{Bounds, Domains};
-use crate::run::Run;
 
 /// The cells and the nets of a [`Design`], numbered from 0 as every result numbers them.
 ///

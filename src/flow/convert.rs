@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use super::design::Content;
 use super::read::{Body, Written};
 use super::{Design, Job};
-use crate::error::{Error, Result};
-use crate::io::bookshelf::Bookshelf;
-use crate::io::{self, Format, atomic};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::bookshelf::Bookshelf;
+use crate::formats::{self, Format, atomic};
 use crate::netlist::{Dialect, Netlist};
-use crate::run::Run;
 
 /// What the nodes and the nets of a bare hypergraph are called in a format that needs names.
 const PREFIXES: [&str; 2] = ["v", "n"];
@@ -99,7 +99,7 @@ fn write(design: &Design, format: Format, output: &Path, run: &Run<'_>) -> Resul
             Cow::Borrowed(design.circuit(run)?.hypergraph())
         }
     };
-    atomic::write_file(output, inputs, |out| io::hmetis::write(&graph, out))
+    atomic::write_file(output, inputs, |out| formats::hmetis::write(&graph, out))
 }
 
 fn write_netlist(
@@ -110,5 +110,5 @@ fn write_netlist(
     run: &Run<'_>,
 ) -> Result<()> {
     run.progress("writing", 0.0);
-    atomic::write_file(output, inputs, |out| io::netlists::convert(netlist, dialect, out, run))
+    atomic::write_file(output, inputs, |out| formats::netlists::convert(netlist, dialect, out, run))
 }

@@ -3,12 +3,12 @@
 use super::circuit::View;
 use super::problem::tolerance;
 use super::{Circuit, Job};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Weight};
 use crate::model::{Model, Replicate};
 use crate::partition::replication::{Copier, Layout};
 use crate::partition::{Problem, Solution};
-use crate::run::Run;
 
 /// The share that copies may add to the weight of a partitioned design.
 const DEFAULT_AREA: f64 = 0.05;

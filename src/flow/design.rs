@@ -8,15 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::Circuit;
 use super::circuit::View;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::formats::Format;
+use crate::formats::bookshelf::{Bookshelf, NodeModel};
+use crate::formats::elite::Case;
+use crate::formats::is_standard_stream;
 use crate::hypergraph::Hypergraph;
-use crate::io::Format;
-use crate::io::bookshelf::{Bookshelf, NodeModel};
-use crate::io::elite::Case;
-use crate::io::is_standard_stream;
 use crate::model::{Model, Replicate};
 use crate::netlist::Flat;
-use crate::run::Run;
 
 /// A design from files ([`Job::read_design`](crate::Job::read_design)), or from a [`Hypergraph`].
 ///

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::{Design, Job};
 use crate::assign::wcdp::make_disjoint;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::formats::lists;
 use crate::hypergraph::VertexId;
-use crate::io::lists;
 
 impl Job<'_> {
     /// [`make_disjoint`] on the devices in a file, whose lines are `cell device` and may repeat a cell.

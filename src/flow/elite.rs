@@ -5,13 +5,13 @@ use std::path::Path;
 use super::assign::Pieces;
 use super::{Assignment, AssignmentSummary, Design, Job, Options};
 use crate::assign::{self, Problem, board};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::elite::Case;
 use crate::hypergraph::{BlockId, Hypergraph, VertexId};
-use crate::io::elite::Case;
 use crate::model::Replicate;
 use crate::netlist::Direction;
 use crate::pinout::Pinout;
-use crate::run::Run;
 use crate::split::{PinRow, device_names};
 use crate::target::{Board, DeviceLibrary};
 
@@ -75,7 +75,7 @@ impl Job<'_> {
         let Assignment { design, solution, pieces, .. } = assignment;
         let (_, case) = design.case().ok_or_else(|| Error::internal("an assignment is not of its design"))?;
         let (devices, report) = ((pieces.names(), pieces.pin_lists()), assignment.report(run)?);
-        crate::io::output::write_case(folder, &self.inputs(design), case, solution, devices, &report, run)
+        crate::output::write_case(folder, &self.inputs(design), case, solution, devices, &report, run)
     }
 }
 

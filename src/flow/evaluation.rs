@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::LevelCost;
+use crate::base::id::ids;
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
-use crate::id::ids;
 use crate::partition::replication::{Layout, Usage};
 use crate::partition::{Metrics, Objective};
 

@@ -5,11 +5,11 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Design, Job, Partition};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::random::mix;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight};
 use crate::partition::{self, Bounds, Domains, Metrics, Objective, Preset, Problem, Search};
-use crate::random::mix;
-use crate::run::Run;
 
 /// Fewer pins than this are not worth a hand-over to other threads.
 const PARALLEL_PINS: usize = 4096;

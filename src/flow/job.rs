@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Design, Options};
-use crate::error::{Error, Result};
-use crate::io::{Source, SourceOptions, atomic};
-use crate::run::{Context, Observer, Run};
+use crate::base::error::{Error, Result};
+use crate::base::run::{Context, Observer, Run};
+use crate::formats::{Source, SourceOptions, atomic};
 
 /// Options, threads and an observer, under which designs are read, cut, checked and written.
 ///

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Options;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::partition::Levels;
 

@@ -5,10 +5,10 @@ use std::path::Path;
 use serde::ser::{Serialize, Serializer};
 
 use super::Job;
-use crate::decimal::Decimal;
-use crate::error::Result;
+use crate::base::decimal::Decimal;
+use crate::base::error::Result;
+use crate::formats;
 use crate::hypergraph::Weight;
-use crate::io;
 use crate::target::{CellRule, DeviceLibrary, DeviceType};
 
 impl Job<'_> {
@@ -20,13 +20,13 @@ impl Job<'_> {
     /// # Ok::<(), netkerf::Error>(())
     /// ```
     pub fn read_library(&self, name: impl AsRef<Path>) -> Result<DeviceLibrary> {
-        io::devices::load(name.as_ref(), &self.source_options())
+        formats::devices::load(name.as_ref(), &self.source_options())
     }
 }
 
 /// The names that [`Job::read_library`] knows without a file.
 pub fn built_in_libraries() -> impl Iterator<Item = &'static str> {
-    io::devices::BUILT_IN.iter().map(|&(name, _)| name)
+    formats::devices::BUILT_IN.iter().map(|&(name, _)| name)
 }
 
 #[derive(serde::Serialize)]

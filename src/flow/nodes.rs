@@ -11,12 +11,12 @@ use super::copies::Copies;
 use super::design::Content;
 use super::{Assignment, Design, Job};
 use crate::assign::Problem;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::hypergraph::{Keep, VertexId, Weight};
-use crate::io::bookshelf::{Bookshelf, Naming, NodeSplit};
-use crate::io::output::{self, Summary, Verified};
+use crate::output::{self, Summary, Verified};
 use crate::pinout::Settings;
-use crate::run::Run;
 use crate::split::device_names;
 use crate::target::DeviceLibrary;
 

@@ -7,12 +7,12 @@ use super::circuit::View;
 use super::copies::Copies;
 use super::problem::{DEFAULT_EPSILON, block_ids, check_length, unlimited};
 use super::{Circuit, Design, Evaluation, Job, LevelCost};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::bookshelf::Bookshelf;
+use crate::formats::{atomic, lists};
 use crate::hypergraph::{BlockId, Hypergraph};
-use crate::io::bookshelf::Bookshelf;
-use crate::io::{atomic, lists};
 use crate::partition::{Bounds, Metrics, Problem, Search};
-use crate::run::Run;
 
 /// A block for each cell of a design, with its cost and its balance.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::options::PartOptions;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::run::Run;
 use crate::model::define_primitives;
 use crate::netlist::Flat;
-use crate::run::Run;
 use crate::target::{DeviceLibrary, Override, Silicon};
 
 impl PartOptions {

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::{Circuit, Job, Options};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, Weight};
 use crate::partition::{Bounds, Domains, check_block_count};
-use crate::run::Run;
 
 pub(super) const DEFAULT_EPSILON: f64 = 0.03;
 

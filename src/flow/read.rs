@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 
 use super::design::Content;
 use super::{Design, Job};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::bookshelf::{self, Bookshelf};
+use crate::formats::{self, Format, Source};
 use crate::hypergraph::Hypergraph;
-use crate::io::bookshelf::{self, Bookshelf};
-use crate::io::{self, Format, Source};
 use crate::netlist::{Flat, Netlist};
-use crate::run::Run;
 
 /// A design as its files have it, with any hierarchy.
 pub(super) struct Written {
@@ -24,7 +24,7 @@ pub(super) enum Body {
     Hypergraph(Box<Hypergraph>),
     Netlist(Box<Netlist>),
     Bookshelf(Box<Bookshelf>),
-    Case(Box<(Hypergraph, io::elite::Case)>),
+    Case(Box<(Hypergraph, formats::elite::Case)>),
 }
 
 impl Job<'_> {
@@ -63,9 +63,11 @@ impl Job<'_> {
                 inputs.extend_from_slice(&design.files);
                 Body::Bookshelf(Box::new(design))
             }
-            Format::Hmetis => Body::Hypergraph(Box::new(io::hmetis::read(only(&sources, format)?, run)?)),
+            Format::Hmetis => {
+                Body::Hypergraph(Box::new(formats::hmetis::read(only(&sources, format)?, run)?))
+            }
             Format::Elite => {
-                let (graph, case) = io::elite::read(only(&sources, format)?, run)?;
+                let (graph, case) = formats::elite::read(only(&sources, format)?, run)?;
                 inputs.extend_from_slice(&case.files);
                 Body::Case(Box::new((graph, case)))
             }
@@ -82,7 +84,7 @@ impl Job<'_> {
     }
 
     fn read_cells(&self, run: &Run<'_>) -> Result<Vec<Netlist>> {
-        self.options.cells.iter().map(|path| io::cells::read(&self.open(path)?, run)).collect()
+        self.options.cells.iter().map(|path| formats::cells::read(&self.open(path)?, run)).collect()
     }
 }
 
@@ -94,9 +96,9 @@ pub(super) fn netlist(
     run: &Run<'_>,
 ) -> Result<Netlist> {
     let mut netlist = match common_format(sources)? {
-        Format::Blif => io::blif::read(sources, run)?,
-        Format::Json => io::json::read(sources, run)?,
-        Format::Verilog => io::verilog::read(sources, top, libraries, run)?,
+        Format::Blif => formats::blif::read(sources, run)?,
+        Format::Json => formats::json::read(sources, run)?,
+        Format::Verilog => formats::verilog::read(sources, top, libraries, run)?,
         other => return Err(sources[0].file_error(format!("a {other} file is no netlist"), "check the path")),
     };
     netlist.top = top.map(|top| netlist.names.intern(top)).or(netlist.top);

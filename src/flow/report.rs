@@ -2,10 +2,10 @@
 
 use super::Assignment;
 use super::design::Content;
-use crate::error::Result;
-use crate::io::report::{Modules, Report, embeddable};
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::netlist::CellId;
-use crate::run::Run;
+use crate::output::report::{Modules, Report, embeddable};
 
 impl Assignment {
     pub(super) fn report(&self, run: &Run<'_>) -> Result<Report<'_>> {

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::Path;
 
 use super::{Circuit, Design, Job, Partition};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::formats::{atomic, lists};
 use crate::hypergraph::{BlockId, Hypergraph, VertexId, Weight};
-use crate::io::{atomic, lists};
 use crate::partition::Metrics;
 use crate::partition::cluster::Clusterer;
 use crate::partition::order::order;

@@ -2,10 +2,10 @@
 
 use super::board::Site;
 use crate::assign::{Assignment, Problem, Search, System, board, timed};
-use crate::error::{ErrorKind, Result};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::run::Run;
 use crate::model::Model;
 use crate::netlist::Flat;
-use crate::run::Run;
 use crate::timing::{Arrivals, Paths, Timing};
 
 /// `None` if the design has no path. `devices` are their names.

@@ -1,7 +1,7 @@
 //! Making a hypergraph from unchecked input.
 
 use super::{Hypergraph, NetId, Parts, VertexId, Weight, Wiring};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The most vertices, nets or pins. It leaves the top ids free as marks.
 const MOST_ITEMS: usize = i32::MAX as usize;

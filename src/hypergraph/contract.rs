@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Hypergraph, NetId, Parts, VertexId, Weight, Wiring, add_weights};
-use crate::random::mix;
-use crate::run::Run;
+use crate::base::random::mix;
+use crate::base::run::Run;
 
 /// Nets are mapped in parallel in runs of this many.
 const CHUNK: usize = 8192;

@@ -6,7 +6,7 @@ mod contract;
 pub use build::HypergraphBuilder;
 pub(crate) use contract::{Crossing, Keep};
 
-use crate::id::{id_type, ids};
+use crate::base::id::{id_type, ids};
 
 /// The weight of a vertex or a net, or a sum of them. Never negative in a hypergraph.
 pub type Weight = i64;

@@ -6,10 +6,10 @@ use super::groups::{Bond, Groups};
 use super::primitives::check_primitives;
 use super::weights::Weights;
 use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::{HypergraphBuilder, VertexId, Weight, Wiring};
 use crate::netlist::{CellId, Direction, Flat, WireId};
-use crate::run::Run;
 use crate::target::{DeviceLibrary, PrimitiveKind};
 
 pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Result<Model> {

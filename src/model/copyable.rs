@@ -1,10 +1,10 @@
 //! Which cells may be copied into further devices without changing what the design does.
 
 use super::{Fabric, Nets, Roles};
-use crate::error::Result;
-use crate::named::named_enum;
+use crate::base::error::Result;
+use crate::base::named::named_enum;
+use crate::base::run::Run;
 use crate::netlist::{Behaviour, CellId, Direction, Flat, Signal, WireId};
-use crate::run::Run;
 use crate::target::{PrimitiveKind, Silicon};
 
 named_enum! {

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Nets;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::netlist::{
     Behaviour, CellId, Connection, Direction, Flat, Kind, Name, Netlist, ShapeId, Signal, WireId,
 };
-use crate::run::Run;
 use crate::target::{PrimitiveKind, Silicon, bus_name};
 
 /// What a pin is for. [`Primitive`](crate::target::Primitive) explains each.

@@ -2,7 +2,7 @@
 
 use super::Demands;
 use super::fabric::Fabric;
-use crate::disjoint_sets::DisjointSets;
+use crate::base::disjoint_sets::DisjointSets;
 use crate::netlist::{CellId, Direction, WireId};
 use crate::target::PrimitiveKind;
 

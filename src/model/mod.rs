@@ -24,10 +24,10 @@ pub(crate) use packing::Packing;
 pub(crate) use primitives::define_primitives;
 pub(crate) use weights::use_of;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, NetId, VertexId};
 use crate::netlist::{CellId, Direction, Flat, WireId};
-use crate::run::Run;
 use crate::target::DeviceLibrary;
 use groups::Bond;
 

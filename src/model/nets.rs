@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::netlist::{Assign, CellId, Constant, Direction, Flat, Kind, WireId};
-use crate::run::Run;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pin {

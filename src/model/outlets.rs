@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::netlist::{Constant, Direction, WireId};
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::PrimitiveKind;
 
 impl Fabric<'_> {

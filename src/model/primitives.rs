@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::netlist::{Behaviour, Body, Direction, Flat, Module, Name, Netlist, PropertyKind, Range, ShapeId};
 use crate::target::{Primitive, PrimitiveKind, Silicon};
 

@@ -1,9 +1,9 @@
 //! What each cell weighs: a device's resources, or area.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
 use crate::netlist::{Flat, Netlist, ShapeId};
-use crate::run::Run;
 use crate::target::DeviceLibrary;
 
 /// Areas are made whole by a power of ten up to this one, or as far as the smallest needs, and then rounded.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Behaviour, Body, Dialect, Direction, Kind, Module, Name, Netlist, Port, Range, ShapeId};
-use crate::run::Run;
+use crate::base::run::Run;
 
 /// Splits `name[3]` into `name` and 3, which is how BLIF spells a bit of a bus.
 pub(crate) fn split_bit(name: &str) -> Option<(&str, i32)> {
@@ -186,7 +186,7 @@ impl PortList {
         merge_direction(known, direction);
         if let (Some(whole), Some(bit)) = (whole, range) {
             let wider = Range { left: whole.left.max(bit.left), right: whole.right.min(bit.right) };
-            if wider.width() as u64 <= crate::limits::BUS_WIDTH.most {
+            if wider.width() as u64 <= crate::base::limits::BUS_WIDTH.most {
                 *whole = wider;
             }
         }

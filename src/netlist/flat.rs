@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{CellId, Constant, Direction, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
-use crate::disjoint_sets::DisjointSets;
-use crate::error::Result;
-use crate::run::Run;
-use crate::spelling::listing;
+use crate::base::disjoint_sets::DisjointSets;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 
 /// A netlist whose top module holds only leaf cells.
 ///

@@ -19,7 +19,7 @@ mod value;
 
 use rustc_hash::FxHashMap;
 
-use crate::id::id_type;
+use crate::base::id::id_type;
 
 pub(crate) use definitions::{merge_direction, split_bit};
 pub(crate) use flat::{Flat, join_wires};

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{
     Direction, NET_TYPE, Name, Names, Properties, PropertyKind, PropertyList, Range, ShapeId, Signal, WireId,
 };
-use crate::error::Result;
-use crate::id::id_type;
-use crate::run::Run;
+use crate::base::error::Result;
+use crate::base::id::id_type;
+use crate::base::run::Run;
 
 id_type! {
     /// A cell's position in its module.

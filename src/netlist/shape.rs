@@ -6,7 +6,7 @@ use std::ops::{Index, Range};
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Name, Names};
-use crate::id::id_type;
+use crate::base::id::id_type;
 
 id_type! {
     /// A shape's position in its [`Shapes`].

@@ -1,6 +1,6 @@
 //! What a pin can be tied to, and how bits are numbered.
 
-use crate::id::id_type;
+use crate::base::id::id_type;
 
 id_type! {
     /// One bit of wire in its module.

@@ -1,7 +1,7 @@
 //! The values of parameters and attributes, which each dialect spells in its own way.
 
 use super::{Constant, Dialect, GATE_INITIAL, Module, Netlist, PropertyKind, WireId};
-use crate::limits::BUS_WIDTH;
+use crate::base::limits::BUS_WIDTH;
 
 /// The attribute in which Yosys keeps a register's first value, on the wire that it drives.
 pub(crate) const INITIAL: &str = "init";

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use super::{Problem, Score};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights, subtract_weights};
-use crate::run::Run;
 
 /// A problem is tiny when its free vertices can be placed in no more ways than this.
 const MOST_WAYS: usize = 1 << 20;

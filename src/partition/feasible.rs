@@ -1,7 +1,7 @@
 //! Why a problem has no legal answer.
 
 use super::{Metrics, Problem, check_block_count};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights};
 
 const LOOSEN: &str = "allow more imbalance, or accept the least overloaded answer with allow-imbalance";

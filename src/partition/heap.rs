@@ -106,7 +106,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::random::Seed;
+    use crate::base::random::Seed;
 
     #[test]
     fn agrees_with_a_plain_array() {

@@ -7,12 +7,12 @@ use rand::seq::SliceRandom;
 use smallvec::SmallVec;
 
 use super::{Algorithm, Bounds, Objective, Problem, Search};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{
     BlockId, Crossing, Hypergraph, Keep, VertexId, Weight, add_weights, subtract_weights,
 };
-use crate::random::Seed;
-use crate::run::Run;
 
 /// Inside a chip, between chips, and between cards.
 const DEFAULT_COSTS: [u32; 3] = [1, 10, 20];

@@ -7,8 +7,8 @@
 
 use std::collections::VecDeque;
 
+use crate::base::id::id_type;
 use crate::hypergraph::Weight;
-use crate::id::id_type;
 
 id_type! {
     /// A node of a flow network.
@@ -389,7 +389,7 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
-    use crate::random::Seed;
+    use crate::base::random::Seed;
 
     const NODES: usize = 9;
 

@@ -29,10 +29,10 @@ pub(crate) use metrics::{Metrics, Score};
 pub use problem::Objective;
 pub(crate) use problem::{Bounds, Problem, check_block_count};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId};
-use crate::named::named_enum;
-use crate::run::Run;
 
 named_enum! {
     /// How much time a search trades for quality.

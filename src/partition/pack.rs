@@ -1,9 +1,9 @@
 //! Bin packing that ignores the nets: the last resort when balance is hard to reach.
 
 use super::Problem;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, add_weights};
-use crate::run::Run;
 
 /// Places limited vertices, then the others from the largest down, each in the block that has most
 /// room for it.

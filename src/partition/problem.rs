@@ -1,10 +1,10 @@
 //! What is asked: a hypergraph, the limits on its blocks, and an objective.
 
 use super::Domains;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
+use crate::base::named::named_enum;
 use crate::hypergraph::{BlockId, Crossing, Hypergraph, Weight};
-use crate::id::ids;
-use crate::named::named_enum;
 
 named_enum! {
     /// What a partition is charged for its nets.

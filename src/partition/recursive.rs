@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Bounds, Domains, Objective, Problem};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId, Weight};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The slack that is kept for each later bisection, when the present one takes 1.
 const RESERVE: f64 = 0.6;

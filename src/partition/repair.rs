@@ -7,9 +7,9 @@ use super::Problem;
 use super::gains::GainCache;
 use super::kway::KWay;
 use super::queue::GainQueue;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// With more blocks, a vertex looks only at its neighbours and at the blocks with most room.
 const FEW_BLOCKS: usize = 8;

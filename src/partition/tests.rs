@@ -8,9 +8,9 @@ use super::kway::KWay;
 use super::multilevel::{Coarsening, coarsen, flows};
 use super::twoway::TwoWay;
 use super::{Bounds, Domains, Metrics, Objective, Problem};
+use crate::base::random::{Random, Seed};
+use crate::base::run::with_threads;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, Keep, VertexId, Wiring};
-use crate::random::{Random, Seed};
-use crate::run::with_threads;
 
 const OBJECTIVES: [Objective; 3] = [Objective::Cut, Objective::Km1, Objective::Soed];
 

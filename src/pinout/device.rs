@@ -10,7 +10,7 @@ use super::{
     Clock, DevicePinout, Devices, GivenPin, PortPin, Remarks, Settings, design_ports, is_unnamed,
     peer_devices,
 };
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::netlist::{Direction, Module, Netlist};
 use crate::split::PinRow;
 use crate::target::constraints::{Origin, Pull, Setting, is_differential};

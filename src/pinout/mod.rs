@@ -9,10 +9,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::assign::{Assignment, TypeId};
-use crate::decimal::Decimal;
-use crate::error::{Error, ErrorKind, Result};
-use crate::run::Run;
-use crate::spelling::listing;
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::split::{PORT_PEER, PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::{DeviceLibrary, Package};

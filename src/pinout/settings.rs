@@ -6,9 +6,9 @@ use std::mem::discriminant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::design_ports;
-use crate::error::Result;
-use crate::run::Run;
-use crate::spelling::listing;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::split::PinRow;
 use crate::target::constraints::{Constraints, Directory, IN_BUS, Origin, PortRule, Setting, Unmatched};
 

@@ -10,8 +10,8 @@ pub(crate) use network::{Distance, Network};
 
 use smallvec::SmallVec;
 
+use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use crate::run::Run;
 use ways::Ways;
 
 /// What a wire costs besides its length, as a share of that. It makes a net's branches share links.

@@ -2,8 +2,8 @@ use rand::RngExt;
 
 use super::network::Channel;
 use super::*;
-use crate::random::Seed;
-use crate::run::with_threads;
+use crate::base::random::Seed;
+use crate::base::run::with_threads;
 
 fn network(fpgas: usize, links: &[(usize, usize, Weight)], most_hops: Option<u32>) -> Network {
     let channels = links.iter().map(|&(a, b, wires)| Channel { ends: [a, b], length: 1.0, wires });

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::survey::Survey;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::netlist::{
     Cell, Connection, Direction, Kind, ModuleId, Name, Names, Netlist, Property, PropertyKind, Shape, Signal,
 };
-use crate::run::Run;
 use crate::target::Silicon;
 
 /// The attribute that tells an added buffer from the cells of a design with these `names`.

@@ -4,8 +4,8 @@
 //! Of a class that splits, the largest part keeps its colour, so a node changes colour at most log n
 //! times, however deep the logic is.
 
-use crate::error::Result;
-use crate::run::Run;
+use crate::base::error::Result;
+use crate::base::run::Run;
 
 /// Nodes with kinds, and labelled edges from each to those that it feeds.
 #[derive(Default)]

@@ -7,13 +7,13 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::colours::Graph;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::model::valid_copies;
 use crate::netlist::{
     Behaviour, Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal,
     WireId,
 };
-use crate::run::Run;
 use crate::target::{Silicon, bus_name};
 
 /// Gives the cells of `netlist` the pin directions and behaviours that `known` has for their types, so

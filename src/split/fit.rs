@@ -6,11 +6,11 @@
 
 use super::Split;
 use crate::assign::{Assignment, Device, Offer, Problem};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::hypergraph::Weight;
 use crate::model::{Model, Packing};
 use crate::netlist::{Dialect, Flat};
-use crate::run::Run;
 
 const MOST_ROUNDS: Weight = 8;
 

@@ -1,9 +1,9 @@
 //! The nets between devices that whoever builds the board must know of.
 
 use crate::assign::Assignment;
+use crate::base::run::Run;
 use crate::model::Model;
 use crate::netlist::Flat;
-use crate::run::Run;
 
 /// Nets by name, in the design's order.
 #[derive(Clone, Debug, Default)]

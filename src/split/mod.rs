@@ -20,13 +20,13 @@ pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};
 
 use crate::assign::Assignment;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::model::{Model, define_primitives, use_of};
 use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist, WireId};
 use crate::partition::replication::Layout;
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::DeviceLibrary;
 use wires::Wires;
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::survey::PortFacts;
 use super::{PORT_PEER, PinRow, PortUse, Survey};
 use crate::assign::Assignment;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::hypergraph::BlockId;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, Name, WireId};

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::Weight;
 use crate::model::{Fabric, Packing, Roles};
 use crate::netlist::{Dialect, Direction, Flat, ModuleId, Netlist, Port, WireId};
-use crate::run::Run;
 use crate::target::{PrimitiveKind, Silicon};
 
 #[derive(Clone, Debug, Default)]

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Package, Pattern, Silicon};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::limits::RESOURCES;
+use crate::base::spelling::nearest;
 use crate::hypergraph::Weight;
-use crate::limits::RESOURCES;
-use crate::spelling::nearest;
 
 /// The largest count of a resource, which keeps every sum within a [`Weight`].
 const MOST_COUNT: u64 = 1 << 48;

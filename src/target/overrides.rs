@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{DeviceLibrary, DeviceType, Pattern};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
 
 /// What to change of a part. The default changes nothing.
 #[derive(Clone, Debug, Default)]

@@ -1,9 +1,9 @@
 //! The IO pins of a part, and what is special about each.
 
 use super::{DeviceLibrary, Pattern};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
-use crate::id::id_type;
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::id::id_type;
 
 id_type! {
     /// A pin's position in its package.

@@ -1,6 +1,6 @@
 //! Shell-style patterns over names.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A pattern with `*`, `?`, `[a-z]` and `[!a-z]`. Case matters, and no character is special in a name.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,12 +2,12 @@
 
 use super::paths::{Arc, Paths, PointId};
 use super::{LOCAL, POLL_PERIOD, Ticks, ticks};
-use crate::decimal::Decimal;
-use crate::error::Result;
+use crate::base::decimal::Decimal;
+use crate::base::error::Result;
+use crate::base::id::ids;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId};
-use crate::id::ids;
 use crate::partition::replication::Layout;
-use crate::run::Run;
 
 /// The way of a net from one device to another, where `None` is the design's port: for each crossing, the
 /// device that it reaches and its delay.

@@ -10,7 +10,7 @@ pub(crate) use arrivals::Arrivals;
 pub(crate) use paths::Paths;
 pub use summary::{PathEnds, PathStep, Timing};
 
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
 
 /// A delay in thousandths, since a board's links need not take whole units.
 pub(crate) type Ticks = i64;

@@ -1,12 +1,12 @@
 //! The paths that are timed, as a graph without cycles. It does not depend on where the cells are.
 
 use super::{POLL_PERIOD, PathEnds};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::id::id_type;
+use crate::base::run::Run;
 use crate::hypergraph::{NetId, VertexId};
-use crate::id::id_type;
 use crate::model::{Model, Nets};
 use crate::netlist::{Behaviour, CellId, Direction, Flat, Kind, ShapeId, WireId};
-use crate::run::Run;
 
 id_type! {
     /// A point's position among the [`Paths`].
@@ -73,7 +73,7 @@ impl Paths {
 
     /// Each connection: its net, and the vertices that drive and read it. `None` is a port.
     pub(crate) fn connections(&self) -> impl Iterator<Item = (NetId, Option<VertexId>, Option<VertexId>)> {
-        crate::id::ids::<PointId>(self.points.len()).flat_map(move |point| {
+        crate::base::id::ids::<PointId>(self.points.len()).flat_map(move |point| {
             let to = self.points[point].vertex;
             self.arcs(point).iter().map(move |arc| (arc.net, self.points[arc.from].vertex, to))
         })

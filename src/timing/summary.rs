@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::arrivals::Instance;
 use super::paths::{Paths, Place, PointId};
 use super::{Arrivals, LOCAL, Ticks, units};
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
 use crate::hypergraph::BlockId;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, WireId};
@@ -97,7 +97,7 @@ impl Paths {
     /// The delay of the longest path, if nothing crossed.
     pub(crate) fn unsplit_delay(&self) -> Ticks {
         let mut times: Vec<Ticks> = Vec::with_capacity(self.points.len());
-        for point in crate::id::ids::<PointId>(self.points.len()) {
+        for point in crate::base::id::ids::<PointId>(self.points.len()) {
             let latest = self.arcs(point).iter().map(|arc| times[arc.from] + LOCAL).max();
             times.push(latest.unwrap_or(0));
         }

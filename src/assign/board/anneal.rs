@@ -7,9 +7,9 @@ use super::set::Set;
 use super::state::{Place, State};
 use super::tally::{Score, Tally};
 use super::task::Task;
+use crate::base::random::{Random, Seed};
+use crate::base::run::Run;
 use crate::hypergraph::{NetId, VertexId};
-use crate::random::{Random, Seed};
-use crate::run::Run;
 
 /// The temperatures of one level. Each ends with a count of the wires.
 const STEPS: usize = 32;

@@ -6,8 +6,8 @@ use super::prices::Prices;
 use super::set::Set;
 use super::state::State;
 use super::task::Task;
-use crate::random::Seed;
-use crate::run::Run;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 
 /// The FPGA to which the contents of each should go, found in about `work` steps.
 pub(super) fn arrange<const W: usize>(

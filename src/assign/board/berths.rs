@@ -2,11 +2,11 @@
 
 use super::{Reach, Terminal};
 use crate::assign::{Landing, Problem};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::hypergraph::{BlockId, Weight};
-use crate::id::ids;
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::{Board, Connector, FpgaId};
 
 /// What the board says of one terminal.

@@ -9,12 +9,12 @@ use super::set::Set;
 use super::state::{Layer, Place, State};
 use super::tally::Score;
 use super::task::Task;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, Keep, NetId, VertexId};
 use crate::partition::Domains;
 use crate::partition::multilevel::{Coarsening, Level, coarsen};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The vertices of the coarsest level, for each FPGA.
 const COARSEST: usize = 8;

@@ -19,18 +19,18 @@ mod task;
 mod tests;
 
 use super::{AssignAlgorithm, Assignment, Mapping, Problem, Search};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId};
 use crate::partition::replication::Layout;
-use crate::random::Seed;
 use crate::route::Routing;
-use crate::run::Run;
 use crate::target::Board;
 use berths::Berths;
 use pose::{Posed, Setting, image};
 use search::Answer;
 
-const MOST_FPGAS: usize = crate::limits::BOARD_FPGAS.most as usize;
+const MOST_FPGAS: usize = crate::base::limits::BOARD_FPGAS.most as usize;
 
 /// A net that touches a port of the design.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use super::pose::{Posed, Setting};
 use super::search::Answer;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
 use crate::hypergraph::{VertexId, Weight};
-use crate::id::ids;
 
 impl Setting<'_> {
     /// Refuses a design that is too large for the board, or has a vertex that is for every FPGA open to it.

@@ -4,9 +4,9 @@ use super::berths::{Berth, Berths};
 use super::pose::{Posed, Setting, image};
 use super::search::Answer;
 use crate::assign::{Assignment, Device, Hop, Mapping, System, Tree, TypeId, bound};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
 use crate::hypergraph::{BlockId, VertexId, Weight};
-use crate::id::ids;
 use crate::partition::replication::{Layout, Route};
 use crate::target::FpgaId;
 

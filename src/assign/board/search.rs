@@ -8,13 +8,13 @@ use super::start::by_min_cut;
 use super::state::{Place, State};
 use super::tally::{self, Tally};
 use super::task::Task;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId, VertexId};
 use crate::partition::Preset;
 use crate::partition::replication::Layout;
-use crate::random::Seed;
 use crate::route::Routing;
-use crate::run::Run;
 
 /// The default work for each pin. Past [`LARGE_DESIGN`] pins, the work grows only with their square root.
 const WORK_PER_PIN: f64 = 3600.0;

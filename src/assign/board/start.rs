@@ -1,11 +1,11 @@
 //! A first answer from the min-cut engine, which knows the FPGAs' sizes and nothing of their links.
 
 use super::task::Task;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Weight, add_weights};
 use crate::partition::{self, Bounds, Objective, Preset, Problem, Search};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A home for each vertex, on as few neighbouring FPGAs as the design fills to the share `fill`. `None` if
 /// the engine has no answer.

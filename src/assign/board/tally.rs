@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use super::prices::Prices;
 use super::state::State;
 use super::task::Task;
+use crate::base::run::Run;
 use crate::hypergraph::{NetId, Weight};
 use crate::route::{Demand, Routing};
-use crate::run::Run;
 
 /// The rounds of negotiation that tell which links are short of wires, and those that decide whether a
 /// state can be routed.

@@ -6,11 +6,11 @@ use super::set::Set;
 use super::state::{Place, State};
 use super::tally::Tally;
 use super::task::Task;
-use crate::decimal::Decimal;
+use crate::base::decimal::Decimal;
+use crate::base::random::{Random, Seed};
+use crate::base::run::with_threads;
 use crate::hypergraph::{HypergraphBuilder, VertexId, Wiring};
-use crate::random::{Random, Seed};
 use crate::route::Network;
-use crate::run::with_threads;
 use crate::target::{Board, Fpga, FpgaId, Link};
 
 const VERTICES: usize = 20;

@@ -9,9 +9,9 @@ use rand::Rng;
 
 use super::prices::Prices;
 use super::state::{Change, Place, Set, State, is_several, members};
+use crate::base::random::Random;
+use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
-use crate::random::Random;
-use crate::run::Run;
 
 /// The temperature and the prices change this many times.
 const STEPS: usize = 64;

@@ -8,13 +8,13 @@ use super::start::match_types;
 use super::state::{Place, State};
 use super::task::Task;
 use crate::assign::TypeId;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, Keep};
 use crate::partition::Domains;
 use crate::partition::multilevel::{Coarsening, Level, coarsen};
 use crate::partition::replication::Usage;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The work of clustering and of setting up a level, for each of its pins.
 const LEVEL_WORK: u64 = 8;

@@ -8,7 +8,7 @@ use super::state::MOST_DEVICES;
 use super::task::Task;
 use crate::assign::bound::Need;
 use crate::assign::{Price, TypeId};
-use crate::random::Random;
+use crate::base::random::Random;
 
 /// The changes that one choice tries.
 const TRIES: usize = 300;

@@ -18,10 +18,10 @@ use task::Task;
 
 use super::bound::Cover;
 use super::{Plan, Price, Problem, wcdp};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::partition::Preset;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A design whose bound has more devices is halved first, which leaves a pool room to add some.
 const MOST_AT_ONCE: usize = 48;

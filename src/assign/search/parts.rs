@@ -9,12 +9,12 @@ use super::start::{cheapest_types, min_cut};
 use super::task::Task;
 use super::{Effort, Found, first_answer, polish};
 use crate::assign::{Plan, Price};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::id::ids;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights};
-use crate::id::ids;
 use crate::partition::replication::Layout;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The devices in a group, for each round in turn. Large groups gather spare room; small ones try more.
 const GROUP_SIZES: [usize; 3] = [40, 12, 24];

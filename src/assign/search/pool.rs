@@ -15,9 +15,9 @@ use super::trial::{Origin, Trial};
 use super::{Effort, Found};
 use crate::assign::bound::Cover;
 use crate::assign::{Plan, Price};
-use crate::error::Result;
-use crate::random::{Random, Seed};
-use crate::run::Run;
+use crate::base::error::Result;
+use crate::base::random::{Random, Seed};
+use crate::base::run::Run;
 
 /// The most drafts in the pool, and the most of them for the same devices.
 const POOL: usize = 8;

@@ -9,12 +9,12 @@ use super::cycle::Draft;
 use super::state::{Place, is_several, members};
 use super::task::Task;
 use crate::assign::TypeId;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::replication::Usage;
 use crate::partition::{self, Bounds, Domains, Objective, Preset};
-use crate::random::Random;
-use crate::run::Run;
 
 /// So few vertices are placed at random.
 const FEW_VERTICES: usize = 32;
@@ -172,7 +172,7 @@ pub(super) fn cheapest_types(task: &Task<'_>, types: &[TypeId], usage: &[Usage])
         for &device in &used {
             let own = types[device];
             counts[own] -= 1;
-            let open = crate::id::ids(counts.len())
+            let open = crate::base::id::ids(counts.len())
                 .filter(|&id: &TypeId| counts[id] < task.offers[id].available && holds(id, device));
             types[device] = open.min_by_key(|&id| (task.offers[id].price, id != own)).unwrap_or(own);
             counts[types[device]] += 1;

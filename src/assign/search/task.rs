@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::assign::bound::{self, Cover, Need, Subject};
 use crate::assign::{Offer, Plan, Price, Problem, Rules, TypeId};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::id::ids;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight, Wiring};
-use crate::id::ids;
 use crate::partition::replication::{Layout, Usage};
 use crate::target::DeviceLibrary;
 

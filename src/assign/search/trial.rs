@@ -7,11 +7,11 @@ use super::start::{match_types, min_cut, reshape};
 use super::state::{Place, to_layout, to_places};
 use super::task::Task;
 use crate::assign::TypeId;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::BlockId;
 use crate::partition::replication::Copier;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The work of any trial, however small the design.
 const LEAST_WORK: u64 = 10_000;

@@ -1,8 +1,8 @@
 //! The load and the pins of every run of clusters in an ordering, at a constant cost for each run.
 
 use crate::assign::Problem;
+use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight, add_weights};
-use crate::run::Run;
 
 const UNSEEN: u32 = u32::MAX;
 

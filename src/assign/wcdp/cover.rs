@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::chain::{Chain, Sweep};
 use crate::assign::{Price, Problem, TypeId};
+use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use crate::run::Run;
 
 /// The most ways to cover one prefix that are kept when devices are scarce.
 const MOST_LABELS: usize = 48;

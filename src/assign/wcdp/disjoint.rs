@@ -1,6 +1,6 @@
 //! Huang and Kahng's Theorems 1 to 3: overlapping devices never beat disjoint ones.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
 use crate::partition::order::Measure;
 

@@ -12,13 +12,13 @@ pub use disjoint::make_disjoint;
 use rand::RngExt;
 
 use super::{Plan, Problem};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::Preset;
 use crate::partition::cluster::Contiguous;
 use crate::partition::order::{Attraction, Measure, Window};
 use crate::partition::replication::Layout;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// Orderings are made this many at a time, and only the best is kept.
 const BATCH: usize = 16;

@@ -2,9 +2,9 @@ use rand::seq::SliceRandom;
 
 use super::*;
 use crate::assign::Price;
+use crate::base::random::Random;
+use crate::base::run::with_threads;
 use crate::hypergraph::{Hypergraph, HypergraphBuilder, Wiring};
-use crate::random::Random;
-use crate::run::with_threads;
 use crate::target::{DeviceLibrary, DeviceType};
 
 const VERTICES: usize = 14;

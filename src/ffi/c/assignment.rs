@@ -10,11 +10,11 @@ use super::library::LibraryHandle;
 use super::options::{OptionsHandle, with_job};
 use super::pointer::{Handle, borrow, create, free, get, lend, path, text, to_c};
 use super::summary::{LazySummary, SummaryHandle};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::named::unknown;
 use crate::ffi::position;
 use crate::flow::{Assignment, DeviceUse};
 use crate::hypergraph::Weight;
-use crate::named::unknown;
 use crate::split::PinRow;
 
 /// A design fitted into devices, which are numbered from 0. It never changes, so threads may share it.

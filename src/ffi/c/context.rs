@@ -2,8 +2,8 @@
 
 use super::error::{ErrorHandle, Status};
 use super::pointer::{Handle, create, free};
+use crate::base::run::Context;
 use crate::flow::Options;
-use crate::run::Context;
 
 /// Worker threads that are kept from call to call. Any number of threads may use one context at once.
 ///

@@ -10,7 +10,7 @@ use super::pointer::{
     Handle, borrow, count, create, free, get, lend, optional_array, path, paths, rows, text, to_c,
 };
 use super::summary::{LazySummary, SummaryHandle};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::ffi::{build_hypergraph, position};
 use crate::flow::{Circuit, Design, Job, Options};
 use crate::hypergraph::{NetId, VertexId};

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, CString, c_char};
 
 use super::pointer::{free, to_c};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::ffi::contain;
 
 /// How a call ended: NETKERF_OK or another of the numbers below. They never change, and later versions

@@ -6,8 +6,8 @@ use super::error::{ErrorHandle, Status};
 use super::options::{OptionsHandle, with_job};
 use super::pointer::{Handle, array, change, count, create, free, get, path, text};
 use super::summary::{LazySummary, SummaryHandle};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
 use crate::target::{DeviceLibrary, DeviceType};
 
 /// The device types to choose from, and what each type of cell takes of them. Threads may share it while

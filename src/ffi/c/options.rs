@@ -5,9 +5,9 @@ use std::ffi::{c_char, c_int, c_void};
 use super::context::ContextHandle;
 use super::error::{ErrorHandle, Status};
 use super::pointer::{Handle, array, change, count, create, free, optional_array, path, text, to_c};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::{Level, Observer, Progress};
 use crate::flow::{Job, Options};
-use crate::run::{Level, Observer, Progress};
 
 /// Options and callbacks. A call ignores the options that are not its own, so one set can serve a flow.
 /// Threads may share it while none of them sets anything in it.

@@ -9,7 +9,7 @@ use super::options::{OptionsHandle, block_numbers, with_job};
 use super::pointer::{Handle, array, borrow, count, create, fill, free, get, lend, path, rows, text};
 use super::summary::{LazySummary, SummaryHandle};
 use crate::assign::wcdp::make_disjoint;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::ffi::position;
 use crate::flow::{BlockUse, Partition};
 use crate::hypergraph::VertexId;

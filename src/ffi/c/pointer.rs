@@ -6,7 +6,7 @@ use std::ffi::{CStr, CString, OsStr, c_char};
 use std::path::Path;
 
 use super::error::{ErrorHandle, Status, guard};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// What an opaque pointer points to.
 pub(super) trait Handle {

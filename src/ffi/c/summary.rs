@@ -9,9 +9,9 @@ use serde_json::Value;
 
 use super::error::{ErrorHandle, Status};
 use super::pointer::{Handle, free, get, text, to_c};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::ffi::position;
-use crate::io::words::quoted;
+use crate::formats::words::quoted;
 
 /// The figures of a design, a library or a result: what its command prints with `--json`. It never changes,
 /// so threads may share it. One that is given as `const` belongs to the handle that it came from.

@@ -5,12 +5,12 @@ use serde_json::Value;
 use super::call::Call;
 use super::interp::Object;
 use super::syntax::{Command, Extra};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::named::unknown;
 use crate::ffi::build_hypergraph;
 use crate::flow::Design;
 use crate::hypergraph::Weight;
-use crate::named::unknown;
 use crate::target::{DeviceLibrary, DeviceType};
 
 const WEIGHTS: &[Extra] = &[

@@ -11,10 +11,10 @@ use super::Package;
 use super::handles::{Held, not_a_handle};
 use super::interp::{Interp, OK, Object};
 use super::syntax::Words;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::{Context, Level, Observer, Progress};
 use crate::flow::{Job, parse_flag};
-use crate::io::words::quoted;
-use crate::run::{Context, Level, Observer, Progress};
+use crate::formats::words::quoted;
 
 pub(super) struct Call<'a> {
     pub interp: Interp,

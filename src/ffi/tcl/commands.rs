@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::call::{Call, to_value};
 use super::syntax::{Command, Extra};
 use crate::assign::wcdp::make_disjoint;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::flow::{Assignment, CellOrder, Design, Partition, Step, built_in_libraries};
 use crate::hypergraph::VertexId;
 use crate::target::DeviceLibrary;

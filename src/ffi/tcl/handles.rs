@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::flow::{Assignment, CellOrder, Design, Partition};
 use crate::target::DeviceLibrary;
 
@@ -63,7 +63,7 @@ impl Handles {
 }
 
 pub(super) fn not_a_handle(name: &str, kinds: &str) -> Error {
-    let name = crate::io::words::quoted(name);
+    let name = crate::formats::words::quoted(name);
     Error::usage(
         format!("{name} is no handle of {kinds}"),
         "pass what a netkerf command returned, before it is freed",

@@ -16,8 +16,8 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::contain;
-use crate::error::{Error, ErrorKind};
-use crate::run::Context;
+use crate::base::error::{Error, ErrorKind};
+use crate::base::run::Context;
 use call::Call;
 use handles::Handles;
 use interp::{ERROR, Interp, OK, Object, RawInterp};

@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use super::call::{Call, to_value};
 use super::handles::not_a_handle;
 use super::syntax::Command;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::named::unknown;
 use crate::ffi::position;
 use crate::flow::{Assignment, CellOrder, Circuit, Design, Job, Options, Partition};
 use crate::hypergraph::{NetId, VertexId};
-use crate::named::unknown;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command::new("stats", &["DESIGN"], "Return the counts of cells, ports and nets, as a dict", |call| {

@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use super::call::Call;
 use super::interp::{Interp, Object};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::named::unknown;
 use crate::flow::{OptionSpec, Options, Step, Takes};
-use crate::named::unknown;
 
 pub(super) struct Command {
     pub name: &'static str,

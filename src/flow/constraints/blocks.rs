@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::placed::{Kind, Placed};
 use super::{Grouped, Placements, Subject, plain_number};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
+use crate::base::run::Run;
 use crate::flow::circuit::View;
 use crate::flow::{Circuit, Job};
 use crate::hypergraph::{BlockId, Keep, VertexId, Weight};
-use crate::id::ids;
 use crate::partition::{self, Domains, Metrics, Problem, Search, Solution};
-use crate::run::Run;
 use crate::target::constraints::{Constraints, Origin};
 
 impl Job<'_> {

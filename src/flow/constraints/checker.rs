@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::placed::{Kind, Placed, Placements};
 use crate::assign::TypeId;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::spelling::listing;
 use crate::hypergraph::VertexId;
-use crate::spelling::listing;
 use crate::target::constraints::Origin;
 
 /// An item, with the constraint that says something of it.

@@ -12,15 +12,15 @@ use std::borrow::Cow;
 use super::design::Content;
 use super::{Design, Job};
 use crate::assign::Rules;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::id::ids;
+use crate::base::run::Run;
+use crate::base::spelling::suggest;
+use crate::formats;
 use crate::hypergraph::{Hypergraph, Keep, VertexId};
-use crate::id::ids;
-use crate::io;
 use crate::model::{Demands, Model};
 use crate::netlist::{CellId, Direction};
 use crate::pinout::Settings;
-use crate::run::Run;
-use crate::spelling::suggest;
 use crate::target::constraints::{Constraints, Origin};
 use crate::target::{Board, DeviceLibrary};
 pub(super) use pins::fit_with_pins;
@@ -34,7 +34,7 @@ impl Job<'_> {
     pub(super) fn constraints(&self, run: &Run<'_>) -> Result<Constraints> {
         let mut constraints = Constraints::default();
         for path in &self.options.constraints {
-            io::constraints::read(&self.open(path)?, &mut constraints, run)?;
+            formats::constraints::read(&self.open(path)?, &mut constraints, run)?;
         }
         Ok(constraints)
     }

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use crate::assign::Assignment;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::flow::assign::{Fit, Pieces};
 use crate::pinout::{Devices, Pinout, Settings, Shortage};
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::DeviceLibrary;
 use crate::target::constraints::{PortRule, Setting};
 

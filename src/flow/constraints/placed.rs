@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::checker::Checker;
 use super::subject::{Subject, undressed};
 use crate::assign::{Limited, Rules, TypeId};
-use crate::disjoint_sets::DisjointSets;
-use crate::error::Result;
+use crate::base::disjoint_sets::DisjointSets;
+use crate::base::error::Result;
+use crate::base::id::ids;
+use crate::base::run::Run;
+use crate::base::spelling::suggest;
 use crate::hypergraph::VertexId;
-use crate::id::ids;
 use crate::pinout::{GivenPin, Settings};
-use crate::run::Run;
-use crate::spelling::suggest;
 use crate::target::constraints::{
     Constraints, Directory, IN_BUS, IN_INSTANCE, Origin, PlacementKind, Target,
 };

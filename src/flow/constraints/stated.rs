@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::port_bits;
-use crate::error::Location;
+use crate::base::error::Location;
+use crate::base::run::Run;
+use crate::base::spelling::listing;
 use crate::netlist::{Constant, Dialect, Flat, PropertyList, WireId, bits_of, unquote};
-use crate::run::Run;
-use crate::spelling::listing;
 use crate::target::constraints::{Origin, PortAttribute, PortRule, Pull, Selector, Setting, Unmatched};
 use crate::target::package::{Toolchain, is_plain_word};
 use crate::target::{Silicon, bus_name};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::io::bookshelf::{Bookshelf, NodeModel};
+use crate::formats::bookshelf::{Bookshelf, NodeModel};
 use crate::netlist::{CellId, Direction, Flat, WireId};
 use crate::target::{PrimitiveKind, Silicon};
 

@@ -5,7 +5,7 @@ use super::Takes::{Choice, File, Flag, One};
 use super::table::{put, some};
 use super::value::Value;
 use super::{OptionSpec, Options, Step, Takes};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::hypergraph::Weight;
 use crate::partition::classical::{Method, Piercing, Start, Sweep};
 use crate::partition::cluster::ClusterMethod;

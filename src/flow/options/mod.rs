@@ -11,11 +11,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::assign::wcdp::WcdpOptions;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::named::unknown;
+use crate::formats::Format;
 use crate::hypergraph::Weight;
-use crate::io::Format;
 use crate::model::Replicate;
-use crate::named::unknown;
 use crate::partition::classical::ClassicalOptions;
 use crate::partition::cluster::ClusterOptions;
 use crate::partition::order::OrderOptions;

@@ -6,8 +6,8 @@ use super::Step::Assign;
 use super::Takes::{Flag, Lists};
 use super::table::put;
 use super::{OptionSpec, Value};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
 
 const PARTS: &str = "Parts";
 

@@ -6,7 +6,7 @@ use super::Step::{
 use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
 use super::{OptionSpec, Step};
 use crate::assign::AssignAlgorithm;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::hypergraph::Weight;
 use crate::model::Replicate;
 use crate::partition::{Objective, Preset};

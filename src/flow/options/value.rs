@@ -8,9 +8,9 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use super::{OptionSpec, Takes};
-use crate::error::{Error, Result};
-use crate::io::Format;
-use crate::named::unknown;
+use crate::base::error::{Error, Result};
+use crate::base::named::unknown;
+use crate::formats::Format;
 
 /// The text given for an option. If the option is a choice, the text is one of its names.
 #[derive(Clone, Copy)]

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::netlist::{
     Assign, Cell, Dialect, Direction, Module, ModuleId, Name, Names, Netlist, Properties, Shape, ShapeId,
     Shapes, Signal, WireId,
 };
-use crate::run::Run;
 
 /// Joins the names of nested instances.
 const SEPARATOR: char = '/';

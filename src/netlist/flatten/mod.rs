@@ -5,9 +5,9 @@ mod expand;
 mod size;
 
 use super::{Dialect, Module, ModuleId, Netlist, ShapeId};
-use crate::error::{Error, Result};
-use crate::run::Run;
-use crate::spelling::nearest;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::base::spelling::nearest;
 use size::Counter;
 
 impl Netlist {

@@ -1,7 +1,7 @@
 //! The size of a hierarchy once it is flat, counted without expanding it.
 
-use crate::error::{Error, Result};
-use crate::limits::{FLAT_CELLS, FLAT_NAME_BYTES, FLAT_NETS, FLAT_PINS, NESTING_DEPTH};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{FLAT_CELLS, FLAT_NAME_BYTES, FLAT_NETS, FLAT_PINS, NESTING_DEPTH};
 use crate::netlist::{ModuleId, Netlist};
 
 /// What a module comes to when it is flattened.

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use self::solver::{Evidence, Pin, Solver, Surroundings};
 use super::definitions::split_bit;
 use super::{CellId, Constant, Dialect, Direction, Flat, Kind, Name, Shape, ShapeId, Signal, WireId};
-use crate::error::{Error, Result};
-use crate::run::Run;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 
 /// Cells or nets between two looks at whether the job is cancelled.
 const POLL_PERIOD: usize = 1 << 15;
@@ -121,8 +121,9 @@ impl Flat {
                 .entry(Evidence { surroundings: nets[net[0].0], pins: pins.drain(..).collect() })
                 .or_default() += 1;
         }
-        let constants =
-            crate::id::ids::<Pin>(tied.len()).filter(|&pin| tied[pin]).map(|pin| (Evidence::tied(pin), 1));
+        let constants = crate::base::id::ids::<Pin>(tied.len())
+            .filter(|&pin| tied[pin])
+            .map(|pin| (Evidence::tied(pin), 1));
         Ok((nets, evidence.into_iter().chain(constants).collect()))
     }
 

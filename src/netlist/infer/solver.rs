@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::id::{id_type, ids};
+use crate::base::id::{id_type, ids};
 use crate::netlist::{Direction, Name};
 
 id_type! {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use crate::limits::BUS_WIDTH;
+use crate::base::limits::BUS_WIDTH;
 use crate::netlist::{Direction, Name, Range, Sizing, split_bit};
 
 /// For each type, its buses.

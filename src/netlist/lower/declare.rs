@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::run::Run;
 use crate::netlist::{Body, Direction, Kind, Module, Name, Netlist};
-use crate::run::Run;
 
 impl Netlist {
     /// Gives each leaf type a black box with scalar ports: those of its definition, and any others that

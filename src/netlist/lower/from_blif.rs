@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::buses::{Buses, LeafBus, bit_of, find_buses};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::netlist::{
     Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Kind, Module, Name, Property,
     PropertyKind, Range, Shape, Signal, WireId, bits_of, spell_bits,

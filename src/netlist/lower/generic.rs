@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Lowering, covers};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::netlist::gates::{YOSYS_LATCHES, yosys_gate};
 use crate::netlist::{
     Cell, Connection, Constant, Dialect, Direction, INITIAL, Initial, Kind, Module, Name, PropertyKind,

@@ -14,8 +14,8 @@ mod to_verilog;
 use std::collections::BTreeMap;
 
 use super::{Dialect, Module, Name, Netlist};
-use crate::error::Result;
-use crate::run::Run;
+use crate::base::error::Result;
+use crate::base::run::Run;
 
 impl Dialect {
     pub fn title(self) -> &'static str {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Lowering;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::netlist::{
     Body, Constant, Dialect, Module, ModuleId, NET_TYPE, Name, Property, PropertyKind, PropertyList, SIGNED,
     bits_of, quote, spell_bits, unquote,

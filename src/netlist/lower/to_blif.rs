@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::netlist::{
     Assign, Cell, Connection, Constant, Direction, INITIAL, Module, ModuleId, Name, Port, PropertyKind,
     Range, Shape, ShapeId, Signal, Sizing, WireId,

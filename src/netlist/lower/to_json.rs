@@ -2,7 +2,7 @@
 
 use super::from_blif::{self, set_initial};
 use super::{Lowering, covers};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::netlist::gates::YOSYS_LATCHES;
 use crate::netlist::{
     Cell, Connection, Constant, Dialect, Direction, Initial, Kind, Module, Name, Property, PropertyKind,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, from_blif};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::netlist::{
     Cell, Connection, Direction, Module, Name, Property, PropertyKind, PropertyList, ShapeId,
 };

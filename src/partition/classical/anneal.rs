@@ -5,10 +5,10 @@ use rand::RngExt;
 use super::Task;
 use super::pass::keeps_balance;
 use super::start::{Start, begin, shuffled_movable};
+use crate::base::random::{Random, Seed};
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::{Random, Seed};
 
 /// A move that costs more than so many times the temperature is never taken.
 const HOPELESS: f64 = 20.0;

@@ -157,7 +157,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::random::Seed;
+    use crate::base::random::Seed;
 
     #[test]
     fn buckets_and_the_heap_give_the_same_order() {

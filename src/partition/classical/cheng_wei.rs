@@ -2,10 +2,10 @@
 
 use super::two_level::TwoLevel;
 use super::{Task, fm};
+use crate::base::random::Seed;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 /// Tunes `cheng-wei`, after Cheng and Wei, "An Improved Two-Way Partitioning Algorithm with Stable
 /// Performance", 1991, as Cherng and Chen describe it: FM runs many times on the clusters, and once on the

@@ -5,12 +5,12 @@ use std::collections::BinaryHeap;
 use super::Task;
 use super::start::{all_on, distances, furthest, shuffled_movable};
 use super::trace::moved_to;
+use crate::base::named::named_enum;
+use crate::base::random::Seed;
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights, subtract_weights};
-use crate::named::named_enum;
 use crate::partition::Problem;
 use crate::partition::maxflow::{Network, NetworkBuilder, Node};
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 /// The arcs that the flow may look at before the run is asked whether to go on.
 const WORK_BETWEEN_POLLS: usize = 1 << 18;

@@ -4,9 +4,9 @@ use super::Task;
 use super::buckets::GainBuckets;
 use super::pass::{Goal, Pass, keeps_balance};
 use super::start::shuffled_movable;
+use crate::base::random::Random;
 use crate::hypergraph::VertexId;
 use crate::partition::twoway::TwoWay;
-use crate::random::Random;
 
 /// Tunes `fm`, after Fiduccia and Mattheyses, "A Linear-Time Heuristic for Improving Network Partitions",
 /// DAC 1982, as Khalid's lecture on partitioning presents it.

@@ -4,10 +4,10 @@ use super::Task;
 use super::fm::Mover;
 use super::pass::{Goal, Pass, keeps_balance};
 use super::start::{all_on, furthest};
+use crate::base::random::Seed;
 use crate::hypergraph::{NetId, VertexId};
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 /// Tunes `grow`, the constructive method of Khalid's lecture on partitioning.
 ///

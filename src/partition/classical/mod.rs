@@ -47,10 +47,10 @@ use super::recursive::bisect_recursively;
 use super::repair::repair;
 use super::twoway::TwoWay;
 use super::{Algorithm, Bounds, Problem, Search};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// Tries are made this many at a time, and only the best is kept.
 const BATCH: usize = 32;

@@ -4,7 +4,7 @@ use super::{
     AnnealOptions, ChengWeiOptions, CmmOptions, FlowOptions, FmOptions, GeneticOptions, GrowOptions,
     KlOptions, RatioCutOptions, SpectralOptions, Start,
 };
-use crate::named::named_enum;
+use crate::base::named::named_enum;
 use crate::partition::Preset;
 
 named_enum! {

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight};
 use crate::partition::{Bounds, Objective, Problem};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A net on more blocks does not make them neighbours.
 const WIDEST_NET: usize = 8;

@@ -3,9 +3,9 @@
 use super::Task;
 use super::buckets::GainBuckets;
 use super::trace::{Recorder, moved_to};
+use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
 use crate::partition::twoway::TwoWay;
-use crate::run::Run;
 
 /// What a pass minimises, among the states that are nearest to legal.
 #[derive(Clone, Copy)]

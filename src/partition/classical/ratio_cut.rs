@@ -5,10 +5,10 @@ use super::grow::grow;
 use super::pass::{Goal, Pass};
 use super::start::{all_on, furthest};
 use super::{Task, sizes};
+use crate::base::random::Seed;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 /// Tunes `ratio-cut`, after Wei and Cheng, "Ratio Cut Partitioning for Hierarchical Designs", 1991, whose
 /// measure Cherng and Chen restate. It grows a block from each of two distant seeds, shifts vertices in

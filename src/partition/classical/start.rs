@@ -4,11 +4,11 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{Task, grow, spectral};
+use crate::base::named::named_enum;
+use crate::base::random::{Random, Seed};
 use crate::hypergraph::{BlockId, Hypergraph, VertexId};
-use crate::named::named_enum;
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::{Random, Seed};
 
 /// A net of more pins says little about where they are, and does not shorten distances.
 const LARGEST_ROAD: usize = 50;

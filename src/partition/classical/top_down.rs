@@ -3,12 +3,12 @@
 use super::pass::Goal;
 use super::trace::Tracer;
 use super::{ClassicalOptions, Task, ratio_cut, sizes, spectral};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId, Weight};
 use crate::partition::cluster::Admits;
 use crate::partition::twoway::TwoWay;
 use crate::partition::{Bounds, Domains, Objective, Problem};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// No cut takes off less than one part in so many. Free ratio cuts often peel off a few vertices at a time,
 /// which would take quadratic time.

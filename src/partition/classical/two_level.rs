@@ -5,11 +5,11 @@ use super::pass::Goal;
 use super::start::begin;
 use super::top_down::{Cutter, TopDown};
 use super::trace::Tracer;
+use crate::base::random::Seed;
 use crate::hypergraph::{BlockId, Keep, VertexId, Weight};
 use crate::partition::Problem;
 use crate::partition::cluster::Clustering;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 pub(super) struct TwoLevel<'a> {
     /// No cluster of several vertices has more than one part in so many of any resource.

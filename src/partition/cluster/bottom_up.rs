@@ -1,10 +1,10 @@
 //! Bottom-up clustering: the most heavily connected vertices merge first, level by level.
 
 use super::{Admits, Clustering};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, Keep, VertexId, Weight, add_weights};
 use crate::partition::classical::sizes;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A net of more pins connects nothing.
 const LARGEST_NET: usize = 200;

@@ -1,9 +1,9 @@
 //! Huang and Kahng's clustering: runs of an ordering, each taken greedily for its scaled cost.
 
 use super::Admits;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId, Weight, add_weights};
 use crate::partition::order::Measure;
-use crate::run::Run;
 
 /// The rules for cutting an ordering into clusters.
 pub(crate) struct Contiguous<'a> {

@@ -7,11 +7,11 @@ pub(crate) use contiguous::Contiguous;
 
 use super::classical::{ClassicalOptions, Cutter, TopDown, sizes};
 use super::order::{Measure, OrderMethod, OrderOptions, order};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::named::named_enum;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
-use crate::named::named_enum;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// Whether so many vertices with this load may be one cluster.
 pub(crate) type Admits<'a> = dyn Fn(usize, &[Weight]) -> bool + Sync + 'a;

@@ -5,13 +5,13 @@
 
 use rand::RngExt;
 
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId, VertexId, Weight};
 use crate::partition::Problem;
 use crate::partition::gains::{GainCache, LARGE_NET};
 use crate::partition::kway::KWay;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A vertex whose best move loses more than this many temperatures rests until a neighbour moves.
 const FROZEN: f32 = 6.0;

@@ -6,11 +6,11 @@
 use super::coarsen::{Coarsening, Level, groups};
 use super::refine::Refinement;
 use super::{Answer, initial, sized};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::{Bounds, Problem};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The vertices of a leaf, unless the input itself is not much larger.
 const COARSEST: usize = 100;

@@ -6,10 +6,10 @@
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
-use crate::random::Seed;
-use crate::run::Run;
 
 const NONE: VertexId = VertexId(u32::MAX);
 /// A net of more pins is rated by a few of them.

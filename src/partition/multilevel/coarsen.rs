@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::cluster::{Limits, cluster};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId};
 use crate::partition::{Domains, Problem};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// How to coarsen.
 #[derive(Clone, Copy, Debug)]

@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::Answer;
 use super::flows::neighbours;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Keep, VertexId};
 use crate::partition::kway::KWay;
 use crate::partition::{Bounds, Problem};
-use crate::random::Seed;
-use crate::run::Run;
 
 /// Makes an answer to a district's problem that is no worse than the one given.
 pub(super) type Improver<'a> = dyn Fn(&Problem<'_>, Answer, Seed, &Run<'_>) -> Result<Answer> + Sync + 'a;

@@ -6,12 +6,12 @@ use rand::seq::IndexedRandom;
 use super::Answer;
 use super::effort::Effort;
 use super::solve::{afresh, polish, recombine};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
 use crate::partition::repair::repair;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The most parents of one child. The overlay of more leaves little to contract.
 const PARENTS: usize = 6;

@@ -4,10 +4,10 @@
 use std::collections::BinaryHeap;
 
 use super::region::Region;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights, subtract_weights};
 use crate::partition::kway::KWay;
 use crate::partition::maxflow::Node;
-use crate::run::Run;
 
 /// Arcs looked at between two looks at the clock.
 const SLICE: usize = 1 << 18;

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow_cutter::best_cut;
 use super::region::{Region, Scratch};
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId, Weight};
 use crate::partition::kway::KWay;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A net over more blocks says little about which of them are neighbours.
 const WIDEST_NET: usize = 8;

@@ -3,12 +3,12 @@
 
 use rand::seq::SliceRandom;
 
+use crate::base::random::{Random, Seed};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::gains::{GainCache, LARGE_NET};
 use crate::partition::kway::KWay;
 use crate::partition::queue::GainQueue;
-use crate::random::{Random, Seed};
-use crate::run::Run;
 
 /// A hypergraph of more vertices is far larger than the processor's cache. Its searches start from one
 /// window of consecutive vertices after another, which finds the same cuts sooner.

@@ -4,11 +4,11 @@ use rand::RngExt;
 
 use super::Answer;
 use super::twoway_fm::TwoWayFm;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Weight};
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The ways to make a start.
 #[derive(Clone, Copy)]

@@ -22,10 +22,10 @@ mod twoway_fm;
 pub(crate) use coarsen::{Coarsening, Level, coarsen};
 
 use super::{Preset, Problem, Score, Search, exact};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::BlockId;
-use crate::random::Seed;
-use crate::run::Run;
 use effort::Effort;
 
 /// Work on fewer pins is not worth sharing between threads.

@@ -6,14 +6,14 @@ use super::coarsen::Level;
 use super::flows::{self, Reach};
 use super::fm::{KWayFm, Persistence};
 use super::twoway_fm::TwoWayFm;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
 use crate::partition::kway::KWay;
 use crate::partition::repair::rebalance;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// How to refine.
 #[derive(Clone, Copy, Debug)]

@@ -4,11 +4,11 @@
 use rand::seq::SliceRandom;
 
 use super::flows::Reach;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights};
 use crate::partition::kway::KWay;
 use crate::partition::maxflow::{Network, NetworkBuilder, Node};
-use crate::random::Seed;
-use crate::run::Run;
 
 const UNSEEN: u32 = u32::MAX;
 /// A region does not grow through larger nets.

@@ -5,14 +5,14 @@ use super::coarsen::{Coarsening, coarsen, coarsen_until};
 use super::districts::Districts;
 use super::effort::Effort;
 use super::{Answer, sized};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph};
 use crate::partition::Problem;
 use crate::partition::pack::pack;
 use crate::partition::recursive::bisect_recursively;
 use crate::partition::repair::repair;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The core has at least this many vertices for each block.
 const CORE_VERTICES: usize = 320;

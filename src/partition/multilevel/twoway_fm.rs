@@ -7,11 +7,11 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use crate::base::random::{Random, Seed};
+use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
 use crate::partition::queue::GainQueue;
 use crate::partition::twoway::TwoWay;
-use crate::random::{Random, Seed};
-use crate::run::Run;
 
 const MOST_PASSES: usize = 12;
 /// How far one move may lead out of balance, as a share of the total weight.

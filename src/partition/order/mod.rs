@@ -6,11 +6,11 @@ use rand::RngExt;
 pub(crate) use window::{Attraction, Window};
 
 use super::classical::{SpectralOptions, sizes, spectral};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::named::named_enum;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, NetId, VertexId, Weight};
-use crate::named::named_enum;
-use crate::random::Seed;
-use crate::run::Run;
 
 named_enum! {
     /// How vertices are ordered. All but `Spectral` are attractions of Alpert and Kahng's WINDOW, which

@@ -4,10 +4,10 @@
 //! unordered pins when that changes.
 
 use super::Measure;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, NetId, VertexId};
 use crate::partition::heap::Heap;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// A vertex in the tail loses its pull in this many steps.
 const FADE_STEPS: usize = 3;

@@ -7,12 +7,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Layout;
-use crate::disjoint_sets::DisjointSets;
-use crate::error::Result;
+use crate::base::disjoint_sets::DisjointSets;
+use crate::base::error::Result;
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, subtract_weights};
 use crate::partition::Objective;
 use crate::partition::maxflow::{NetworkBuilder, Node, SINK, SOURCE, UNLIMITED};
-use crate::run::Run;
 
 /// How many vertices of mean size are worth one net of mean weight, at each step.
 const BARGAINS: [f64; 5] = [1.5, 4.0, 12.0, 50.0, 1000.0];
@@ -202,7 +202,8 @@ impl<'a> Copier<'a> {
         run: &Run<'_>,
     ) -> Result<Vec<VertexId>> {
         let graph = self.graph;
-        let nodes: FxHashMap<VertexId, Node> = cone.iter().copied().zip(crate::id::ids(cone.len())).collect();
+        let nodes: FxHashMap<VertexId, Node> =
+            cone.iter().copied().zip(crate::base::id::ids(cone.len())).collect();
         let nets = || cone.iter().flat_map(|&vertex| graph.nets(vertex)).copied();
         let total: f64 = nets().map(|net| graph.net_weight(net) as f64).sum();
         if total == 0.0 {
@@ -213,7 +214,7 @@ impl<'a> Copier<'a> {
         let (source, sink) = (builder.add_node(), builder.add_node());
         // A net is on the source's side if the block has a pin of it, and then costs unless its driver is too.
         let mut net_nodes = FxHashMap::default();
-        for (node, &vertex) in crate::id::ids(cone.len()).zip(cone) {
+        for (node, &vertex) in crate::base::id::ids(cone.len()).zip(cone) {
             builder.add_arc(node, sink, (SCALE * self.size(vertex) / bargain).ceil() as Weight);
             for &net in graph.nets(vertex).iter().filter(|&&net| !target.has_driver(graph, net)) {
                 let driver = graph.wiring(net).driver.and_then(|driver| nodes.get(&driver).copied());
@@ -246,7 +247,7 @@ impl<'a> Copier<'a> {
         let graph = self.graph;
         let (mut sets, mut first_on) = (DisjointSets::<VertexId>::new(chosen.len()), FxHashMap::default());
         let is_chosen: FxHashSet<VertexId> = chosen.iter().copied().collect();
-        for (position, &vertex) in crate::id::ids::<VertexId>(chosen.len()).zip(chosen) {
+        for (position, &vertex) in crate::base::id::ids::<VertexId>(chosen.len()).zip(chosen) {
             for &net in graph.nets(vertex) {
                 if !target.nets.contains(&net)
                     || graph.wiring(net).driver.is_some_and(|d| is_chosen.contains(&d))
@@ -257,7 +258,7 @@ impl<'a> Copier<'a> {
             }
         }
         let mut pieces = vec![Vec::new(); chosen.len()];
-        crate::id::ids(chosen.len())
+        crate::base::id::ids(chosen.len())
             .zip(chosen)
             .for_each(|(position, &vertex)| pieces[sets.root(position)].push(vertex));
         pieces.retain(|piece| !piece.is_empty());

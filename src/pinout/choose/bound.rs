@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Chooser, Request};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::netlist::Direction;
 use crate::target::package::{Kept, PinId, Site};
 

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Chooser, Request};
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
 use crate::pinout::{bus_bit, peer_devices};
 use crate::target::Package;
 use crate::target::package::PinId;

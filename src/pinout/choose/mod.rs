@@ -6,9 +6,9 @@ mod free;
 use std::collections::BTreeMap;
 
 use super::pads::Pad;
-use crate::decimal::Decimal;
-use crate::error::{Error, Result};
-use crate::id::ids;
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::id::ids;
 use crate::netlist::Direction;
 use crate::split::PinRow;
 use crate::target::Package;

@@ -6,8 +6,8 @@ mod selector;
 use std::fmt;
 
 use super::package::Toolchain;
-use crate::decimal::Decimal;
-use crate::error::{Error, Location};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Location};
 pub(crate) use selector::{Directory, IN_BUS, IN_INSTANCE, Selector};
 
 /// The lines of all constraint files, in order, with their names not yet looked up.

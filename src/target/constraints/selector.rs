@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Origin;
-use crate::error::Error;
-use crate::spelling::nearest;
+use crate::base::error::Error;
+use crate::base::spelling::nearest;
 
 /// The most names among which an error looks for the one that was meant.
 const SEARCHED_FOR_SLIPS: usize = 100_000;
@@ -152,7 +152,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::io::seeded(500))]
+        #![proptest_config(crate::formats::seeded(500))]
         #[test]
         fn selection_is_what_the_definition_gives(
             pattern in "[aé.*?\\[]{0,5}",

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use crate::random::Random;
+use crate::base::random::Random;
 
 const SETTINGS: usize = 8;
 
@@ -45,7 +45,7 @@ impl Dial {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Seed;
+    use crate::base::random::Seed;
 
     #[test]
     fn it_settles_where_results_are_good() {

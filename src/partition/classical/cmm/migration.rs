@@ -2,12 +2,12 @@
 
 use rand::seq::IndexedRandom;
 
+use crate::base::random::Random;
 use crate::hypergraph::VertexId;
 use crate::partition::classical::pass::{Goal, Pass};
 use crate::partition::classical::{Task, sizes};
 use crate::partition::heap::Heap;
 use crate::partition::twoway::TwoWay;
-use crate::random::Random;
 
 /// A net of more pins counts in gains, but connects nothing.
 const LARGEST_CONNECTION: usize = 50;

@@ -8,10 +8,10 @@ use migration::Migration;
 
 use super::Task;
 use super::two_level::TwoLevel;
+use crate::base::random::Seed;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
 
 /// Tunes `cmm`, after Cherng and Chen, "A Stable Partitioning Algorithm for VLSI Circuits".
 ///

@@ -7,11 +7,11 @@ use rand::RngExt;
 use super::start::begin;
 use super::trace::Tracer;
 use super::{FmOptions, Task, fm, sizes};
+use crate::base::random::{Random, Seed};
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::Problem;
 use crate::partition::order::{Attraction, Measure, Window};
 use crate::partition::twoway::TwoWay;
-use crate::random::{Random, Seed};
 
 /// Tunes `genetic`, the genetic algorithm and simulated evolution that Khalid's lecture on partitioning names.
 ///

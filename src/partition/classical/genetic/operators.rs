@@ -3,9 +3,9 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use crate::base::random::Random;
 use crate::hypergraph::{BlockId, NetId, VertexId};
 use crate::partition::Problem;
-use crate::random::Random;
 
 /// The chance that simulated evolution takes out a vertex that fits perfectly.
 const BIAS: f64 = 0.3;

@@ -1,7 +1,7 @@
 //! A hypergraph as a graph, each net a clique.
 
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId};
-use crate::run::Run;
 
 /// Every whole number up to 16 divides this, so the edges of nets of up to 17 pins are exact.
 const UNIT: f64 = 720_720.0;

@@ -7,8 +7,8 @@ use rand::RngExt;
 
 use super::laplacian::Laplacian;
 use super::multigrid::Multigrid;
-use crate::random::Seed;
-use crate::run::Run;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 
 const MOST_STEPS: usize = 300;
 

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use super::SpectralOptions;
 use super::eigen::{Eigenproblem, Mode};
 use super::laplacian::Laplacian;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId};
 use crate::partition::classical::sizes;
-use crate::random::Seed;
-use crate::run::Run;
 
 /// The least mass, as a share of the mean. Without one, a weightless vertex has no eigenvalue.
 const LEAST_MASS: f64 = 0.05;

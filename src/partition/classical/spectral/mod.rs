@@ -15,12 +15,12 @@ use super::pass::{Goal, Pass};
 use super::start::all_on;
 use super::trace::Tracer;
 use super::{Task, sizes};
+use crate::base::named::named_enum;
+use crate::base::random::Seed;
+use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId};
-use crate::named::named_enum;
 use crate::partition::Problem;
 use crate::partition::twoway::TwoWay;
-use crate::random::Seed;
-use crate::run::Run;
 
 named_enum! {
     /// What a sweep along an ordering looks for, within the limits on the blocks.

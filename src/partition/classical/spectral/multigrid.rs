@@ -4,8 +4,8 @@
 use std::borrow::Cow;
 
 use super::laplacian::Laplacian;
+use crate::base::run::Run;
 use crate::hypergraph::VertexId;
-use crate::run::Run;
 
 /// Below 1, so that Jacobi's method converges on any Laplacian.
 const DAMPING: f64 = 0.7;

@@ -3,9 +3,9 @@ use rand::RngExt;
 
 use super::SpectralOptions;
 use super::embedding::{Component, components};
+use crate::base::random::Seed;
+use crate::base::run::with_threads;
 use crate::hypergraph::{Hypergraph, HypergraphBuilder, VertexId};
-use crate::random::Seed;
-use crate::run::with_threads;
 
 fn solve(graph: &Hypergraph, modes: usize) -> Vec<Component> {
     let options = SpectralOptions { tolerance: 1e-7, ..SpectralOptions::default() };

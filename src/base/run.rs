@@ -1,0 +1,358 @@
+//! What a job runs under: its threads, its time limit, and its observer.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use crate::base::error::{Error, ErrorKind, Result};
+
+/// How often the observer hears from a running job.
+const REPORT_PERIOD: Duration = Duration::from_millis(10);
+
+/// How far a job has come in its current stage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the job is doing, in a word or two.
+    pub stage: &'static str,
+    /// The share of the stage that is done, from 0 to 1.
+    pub fraction: f64,
+}
+
+/// How much a message matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// Something that the user should look at.
+    Warning,
+    /// A remark on the course of the job.
+    Info,
+}
+
+/// Watches a job, and may stop it. Every method is called on the thread that started the job.
+///
+/// `()` is the observer that ignores everything.
+pub trait Observer: Sync {
+    /// The job has moved on.
+    fn progress(&self, _progress: Progress) {}
+
+    /// The job has something to say.
+    fn log(&self, _level: Level, _message: &str) {}
+
+    /// Asked every few milliseconds. Once it is true, the job ends with [`ErrorKind::Cancelled`].
+    fn cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
+
+/// Threads that jobs share. They start when a job first needs them, and never if one thread is asked for.
+#[derive(Debug)]
+pub struct Context {
+    threads: usize,
+    pool: OnceLock<Option<ThreadPool>>,
+    workers: Mutex<Vec<thread::JoinHandle<()>>>,
+}
+
+impl Context {
+    /// A context of `threads` threads; 0 means one for each core.
+    pub fn new(threads: usize) -> Self {
+        let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads = if threads == 0 { cores() } else { threads };
+        Self { threads, pool: OnceLock::new(), workers: Mutex::default() }
+    }
+
+    /// The number of threads that a job may use.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Runs `job` on this thread. The time limit counts from now.
+    pub(crate) fn run<T>(
+        &self,
+        observer: &dyn Observer,
+        time_limit: Option<Duration>,
+        job: impl FnOnce(&Run<'_>) -> T,
+    ) -> T {
+        let start = Instant::now();
+        let shared = Shared {
+            context: self,
+            observer,
+            owner: thread::current().id(),
+            start,
+            cancelled: AtomicBool::new(observer.cancelled()),
+            mailbox: Mutex::new(Mailbox { progress: None, messages: Vec::new(), delivered: start }),
+        };
+        let result = job(&Run { shared: &shared, time_limit, parallel: self.threads > 1, muted: false });
+        shared.deliver();
+        result
+    }
+
+    /// `None` when the system will not give us threads; the caller's then does the work.
+    fn pool(&self) -> Option<&ThreadPool> {
+        let spawn = |worker: rayon::ThreadBuilder| {
+            let builder = thread::Builder::new().name(format!("netkerf-{}", worker.index()));
+            lock(&self.workers).push(builder.stack_size(8 << 20).spawn(|| worker.run())?);
+            Ok(())
+        };
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).spawn_handler(spawn).build();
+        self.pool.get_or_init(|| build().ok()).as_ref()
+    }
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}
+
+impl Drop for Context {
+    /// Waits for the threads to end, since a host may unload the library next.
+    fn drop(&mut self) {
+        if self.pool.take().is_none() {
+            return;
+        }
+        for worker in lock(&self.workers).drain(..) {
+            // A task's panic has already reached the job that spawned it.
+            let _ = worker.join();
+        }
+        // rayon's queues leave a record of each thread for the next one to unlink. Valgrind calls it a leak.
+        crossbeam_epoch::pin().flush();
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// What workers leave for the observer, which only the job's own thread may call.
+struct Mailbox {
+    progress: Option<Progress>,
+    messages: Vec<(Level, String)>,
+    delivered: Instant,
+}
+
+struct Shared<'a> {
+    context: &'a Context,
+    observer: &'a dyn Observer,
+    owner: ThreadId,
+    start: Instant,
+    cancelled: AtomicBool,
+    mailbox: Mutex<Mailbox>,
+}
+
+impl Shared<'_> {
+    fn on_owner(&self) -> bool {
+        thread::current().id() == self.owner
+    }
+
+    fn deliver(&self) {
+        let (progress, messages) = {
+            let mut mailbox = lock(&self.mailbox);
+            mailbox.delivered = Instant::now();
+            (mailbox.progress.take(), std::mem::take(&mut mailbox.messages))
+        };
+        for (level, message) in messages {
+            self.observer.log(level, &message);
+        }
+        if let Some(progress) = progress {
+            self.observer.progress(progress);
+        }
+        if self.observer.cancelled() {
+            self.cancelled.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn deliver_if_due(&self) {
+        if self.on_owner() && lock(&self.mailbox).delivered.elapsed() >= REPORT_PERIOD {
+            self.deliver();
+        }
+    }
+}
+
+/// A running job's handle on its threads, its clock and its observer.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    shared: &'a Shared<'a>,
+    time_limit: Option<Duration>,
+    parallel: bool,
+    muted: bool,
+}
+
+impl Run<'_> {
+    /// The same run on the current thread alone, for work too small to share.
+    pub(crate) fn sequential(&self) -> Self {
+        Self { parallel: false, ..*self }
+    }
+
+    /// The same run with its progress and its messages ignored, for a job inside a job.
+    pub(crate) fn muted(&self) -> Self {
+        Self { muted: true, ..*self }
+    }
+
+    /// The threads at hand. It may size chunks of work, but must never change a result.
+    pub(crate) fn threads(&self) -> usize {
+        if self.parallel { self.shared.context.threads } else { 1 }
+    }
+
+    pub(crate) fn warn(&self, message: impl Into<String>) {
+        self.log(Level::Warning, message.into());
+    }
+
+    pub(crate) fn inform(&self, message: impl Into<String>) {
+        self.log(Level::Info, message.into());
+    }
+
+    fn log(&self, level: Level, message: String) {
+        if self.muted {
+            return;
+        }
+        lock(&self.shared.mailbox).messages.push((level, message));
+        if self.shared.on_owner() {
+            self.shared.deliver();
+        }
+    }
+
+    pub(crate) fn progress(&self, stage: &'static str, fraction: f64) {
+        if !self.muted {
+            lock(&self.shared.mailbox).progress =
+                Some(Progress { stage, fraction: fraction.clamp(0.0, 1.0) });
+            self.shared.deliver_if_due();
+        }
+    }
+
+    /// Whether the observer has asked to stop. A call costs some 50 ns.
+    pub(crate) fn cancelled(&self) -> bool {
+        self.shared.deliver_if_due();
+        self.shared.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// An error once the observer has asked to stop.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.cancelled() {
+            Err(Error::new(ErrorKind::Cancelled, "cancelled by the caller"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The share of the time limit that is spent, if there is a limit.
+    pub(crate) fn time_spent(&self) -> Option<f64> {
+        let share =
+            |limit: Duration| self.shared.start.elapsed().as_secs_f64() / limit.as_secs_f64().max(1e-9);
+        self.time_limit.map(share)
+    }
+
+    /// Whether a search should stop improving: it is cancelled, or out of time.
+    pub(crate) fn should_stop(&self) -> bool {
+        self.cancelled() || self.time_spent().is_some_and(|share| share >= 1.0)
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        if self.parallel { self.shared.context.pool() } else { None }
+    }
+
+    /// Does `work` inside the pool, while this thread serves the observer. Wrapping a whole search in
+    /// it saves the hand-over that each `map` or `join` from the job's own thread would cost.
+    pub(crate) fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let Some(pool) = self.pool().filter(|pool| pool.current_thread_index().is_none()) else {
+            return work();
+        };
+        let (sender, receiver) = mpsc::channel();
+        let result = pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work())));
+            loop {
+                match receiver.recv_timeout(REPORT_PERIOD) {
+                    Err(RecvTimeoutError::Timeout) => self.shared.deliver(),
+                    received => return received,
+                }
+            }
+        });
+        result.expect("the scope passes on the panic of work that sent nothing")
+    }
+
+    /// Runs both, in parallel if it can.
+    pub(crate) fn join<A: Send, B: Send>(
+        &self,
+        a: impl FnOnce() -> A + Send,
+        b: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.pool().is_some() { self.in_pool(|| rayon::join(a, b)) } else { (a(), b()) }
+    }
+
+    /// The results of `task` on each item, in order. Each item is a task, so give it coarse ones.
+    pub(crate) fn map<I: Send, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        task: impl Fn(I) -> T + Sync,
+    ) -> Vec<T> {
+        let items: Vec<I> = items.into_iter().collect();
+        if items.len() > 1 && self.pool().is_some() {
+            self.in_pool(|| items.into_par_iter().with_max_len(1).map(&task).collect())
+        } else {
+            items.into_iter().map(task).collect()
+        }
+    }
+}
+
+/// Runs `job` with no observer and no time limit.
+#[cfg(test)]
+pub(crate) fn with_threads<T>(threads: usize, job: impl FnOnce(&Run<'_>) -> T) -> T {
+    Context::new(threads).run(&(), None, job)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Cancels once it has heard a message, and records the threads that call it.
+    #[derive(Default)]
+    struct Listener(Mutex<Vec<ThreadId>>);
+
+    impl Observer for Listener {
+        fn log(&self, _: Level, _: &str) {
+            lock(&self.0).push(thread::current().id());
+        }
+
+        fn cancelled(&self) -> bool {
+            !lock(&self.0).is_empty()
+        }
+    }
+
+    #[test]
+    fn workers_reach_the_observer_through_the_calling_thread() {
+        let listener = Listener::default();
+        let errors = Context::new(3).run(&listener, None, |run| {
+            run.map(0..3, |_| {
+                run.warn("working");
+                while !run.cancelled() {
+                    thread::yield_now();
+                }
+                run.check().unwrap_err().kind()
+            })
+        });
+        assert_eq!(errors, [ErrorKind::Cancelled; 3]);
+        assert_eq!(*lock(&listener.0), [thread::current().id(); 3]);
+    }
+
+    #[test]
+    fn one_thread_starts_none() {
+        let context = Context::new(1);
+        let threads = context.run(&(), None, |run| run.map(0..4, |_| thread::current().id()));
+        assert_eq!(threads, [thread::current().id(); 4]);
+        assert!(context.pool.get().is_none());
+    }
+
+    #[test]
+    fn a_panic_in_a_worker_reaches_the_caller() {
+        let job = || with_threads(2, |run| run.join(|| (), || panic!("in a worker")));
+        assert!(std::panic::catch_unwind(job).is_err());
+    }
+}

@@ -1,0 +1,182 @@
+//! A design as a hypergraph, for each of the two jobs.
+
+use std::collections::BTreeMap;
+
+use super::blocks::Measures;
+use super::{Bookshelf, NodeId, PLAIN_TYPE};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, NetId, VertexId, Weight, Wiring};
+use crate::netlist::Direction;
+use crate::partition::{Bounds, Domains};
+use crate::target::DeviceLibrary;
+
+/// A design's hypergraph. Its nets are the design's, in order.
+#[derive(Clone, Debug)]
+pub(crate) struct NodeModel {
+    pub graph: Hypergraph,
+    /// The node of each vertex.
+    pub nodes: Vec<NodeId>,
+    /// The vertex of each node that has one.
+    pub(super) vertices: Vec<Option<VertexId>>,
+    /// The powers of ten that made the weights of nodes, and those of nets, whole.
+    pub node_scale: Weight,
+    pub net_scale: Weight,
+}
+
+impl NodeModel {
+    pub(crate) fn vertex(&self, node: NodeId) -> Option<VertexId> {
+        self.vertices[node]
+    }
+
+    /// The block of each node, given that of each vertex.
+    pub(crate) fn of_nodes(&self, blocks: &[BlockId]) -> Vec<Option<BlockId>> {
+        self.vertices.iter().map(|vertex| vertex.map(|vertex| blocks[vertex])).collect()
+    }
+}
+
+impl Bookshelf {
+    /// The hypergraph to partition. A terminal is a vertex of no weight, since a `.fix` file may hold it to
+    /// a block. A node that such a file holds to pad blocks alone is in no block, and has no vertex.
+    pub(crate) fn partition_model(&self, run: &Run<'_>) -> Result<NodeModel> {
+        let mut inside = vec![true; self.nodes.len()];
+        for fixed in &self.fixed {
+            inside[fixed.node] = fixed.blocks.iter().any(|block| block.regular().is_some());
+        }
+        let nodes: Vec<_> = self.node_ids().filter(|&node| inside[node]).collect();
+        let resources = nodes.iter().map(|&node| self.weights(node).count()).max().unwrap_or(1).max(1);
+        let places = Decimal::common_places(nodes.iter().flat_map(|&node| self.weights(node)));
+        let (mut builder, mut weights) = (HypergraphBuilder::new(resources), Vec::new());
+        for &node in &nodes {
+            weights.clear();
+            weights.extend(self.weights(node).map(|weight| whole(weight, places)));
+            weights.resize(resources, 0);
+            builder.add_vertex(&weights)?;
+        }
+        let model = self.add_nets(builder, nodes, places, run)?;
+        for (scale, items) in [(model.node_scale, "node"), (model.net_scale, "net")] {
+            if scale > 1 {
+                run.warn(format!("{items} weights have decimals, so they are all counted times {scale}"));
+            }
+        }
+        Ok(model)
+    }
+
+    /// The hypergraph to fit into the devices of `library`. Terminals are ports, and have no vertex.
+    pub(crate) fn assignment_model(&self, library: &DeviceLibrary, run: &Run<'_>) -> Result<NodeModel> {
+        if self.blocks.is_some() || !self.fixed.is_empty() {
+            run.warn("the blocks of .blk and .fix files are not devices: only `partition` obeys them");
+        }
+        let nodes: Vec<_> = self.cells().collect();
+        let resources = library.resources().len().max(1);
+        let (mut builder, uses) = (HypergraphBuilder::new(resources), self.type_uses(library)?);
+        let mut weights = Vec::new();
+        for &node in &nodes {
+            weights.clear();
+            weights.extend(uses[self.node_type(node)].iter().map(|&count| self.times_weight(node, count)));
+            weights.resize(resources, 0);
+            builder.add_vertex(&weights)?;
+        }
+        self.add_nets(builder, nodes, 0, run)
+    }
+
+    /// What a cell of weight 1 takes of each resource, for each type in the design. A type without a rule of
+    /// its own goes by that of `$node`.
+    pub(crate) fn type_uses(&self, library: &DeviceLibrary) -> Result<BTreeMap<&str, Vec<Weight>>> {
+        let mut uses = BTreeMap::new();
+        for node_type in self.cells().map(|node| self.node_type(node)) {
+            if !uses.contains_key(node_type) {
+                let known = library.use_of(node_type);
+                uses.insert(node_type, known.or_else(|error| library.use_of(PLAIN_TYPE).map_err(|_| error))?);
+            }
+        }
+        Ok(uses)
+    }
+
+    /// `count` times the first weight of `node`, rounded up.
+    pub(crate) fn times_weight(&self, node: NodeId, count: Weight) -> Weight {
+        whole(self.weights(node).next().unwrap_or_default() * count as u64, 0)
+    }
+
+    fn add_nets(
+        &self,
+        mut builder: HypergraphBuilder,
+        nodes: Vec<NodeId>,
+        node_places: u32,
+        run: &Run<'_>,
+    ) -> Result<NodeModel> {
+        let mut vertices = vec![None; self.nodes.len()];
+        nodes.iter().enumerate().for_each(|(vertex, &node)| vertices[node] = Some(VertexId::new(vertex)));
+        let places = Decimal::common_places(self.net_ids().map(|net| self.net_weight(net)));
+        for net in self.net_ids() {
+            if net.index() % (1 << 14) == 0 {
+                run.check()?;
+            }
+            let pins = self.pins(net);
+            let port = pins.iter().any(|pin| vertices[pin.node].is_none());
+            let wiring = Wiring { driver: self.driver(net).and_then(|node| vertices[node]), wires: 1, port };
+            let weight = whole(self.net_weight(net), places);
+            builder.add_wired_net(pins.iter().filter_map(|pin| vertices[pin.node]), weight, wiring)?;
+        }
+        let [node_scale, net_scale] = [node_places, places].map(|places| Weight::pow(10, places));
+        Ok(NodeModel { graph: builder.build(), nodes, vertices, node_scale, net_scale })
+    }
+
+    /// Each terminal, whether cells drive all its nets, and the cells that it stands for in a constraint: on
+    /// each of its nets the driver, or else all.
+    pub(crate) fn terminal_ends(&self) -> Vec<(NodeId, bool, Vec<NodeId>)> {
+        let is_cell = |node: &NodeId| !self.nodes[*node].terminal;
+        let mut ends: BTreeMap<_, _> =
+            self.node_ids().filter(|node| !is_cell(node)).map(|node| (node, (true, Vec::new()))).collect();
+        for net in self.net_ids() {
+            let (nodes, driver) =
+                (self.pins(net).iter().map(|pin| pin.node), self.driver(net).filter(is_cell));
+            for terminal in nodes.clone().filter(|node| !is_cell(node)) {
+                let (is_output, cells) = ends.entry(terminal).or_default();
+                *is_output &= driver.is_some();
+                cells.extend(
+                    nodes.clone().filter(|&node| driver.map_or(is_cell(&node), |driver| driver == node)),
+                );
+            }
+        }
+        ends.into_iter().map(|(node, (is_output, cells))| (node, is_output, cells)).collect()
+    }
+
+    /// The node that drives `net`, if just one pin is marked as an output.
+    pub(super) fn driver(&self, net: NetId) -> Option<NodeId> {
+        let mut outputs =
+            self.pins(net).iter().filter(|&&pin| self.direction(pin) == Some(Direction::Output));
+        outputs.next().filter(|_| outputs.next().is_none()).map(|pin| pin.node)
+    }
+
+    /// The limits that the design's `.blk` file sets, if it has one. `model` is its partition model.
+    pub(crate) fn bounds(&self, model: &NodeModel) -> Option<Bounds> {
+        let graph = &model.graph;
+        let measure = |(weight, &total)| {
+            let biggest = graph.vertex_ids().map(|vertex| graph.weights(vertex)[weight]).max().unwrap_or(0);
+            Measures { total, biggest, scale: model.node_scale }
+        };
+        let blocks = self.blocks.as_ref()?;
+        Some(blocks.bounds(&graph.total_weights().iter().enumerate().map(measure).collect::<Vec<_>>()))
+    }
+
+    /// The blocks, out of `k`, that the design's `.fix` file allows each vertex of its partition `model`.
+    pub(crate) fn domains(&self, model: &NodeModel, k: usize) -> Result<Domains> {
+        let mut domains = Domains::default();
+        for fixed in &self.fixed {
+            let blocks: Vec<BlockId> = fixed.blocks.iter().filter_map(|block| block.regular()).collect();
+            if let Some(block) = blocks.iter().find(|block| block.index() >= k) {
+                let cause = format!("the .fix file puts `{}` in block b{block}", self.node_name(fixed.node));
+                return Err(Error::usage(cause, format!("ask for at least {} blocks", block.index() + 1)));
+            }
+            model.vertices[fixed.node].inspect(|&vertex| domains.restrict(vertex, &blocks));
+        }
+        Ok(domains)
+    }
+}
+
+/// A weight that is too large becomes one that the hypergraph's builder refuses.
+fn whole(weight: Decimal, places: u32) -> Weight {
+    Weight::try_from(weight.scaled(places)).unwrap_or(Weight::MAX)
+}

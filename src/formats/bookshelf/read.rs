@@ -1,0 +1,384 @@
+//! Reading a design's nodes, nets, weights and places.
+
+use super::files::{Files, Part, is_fpga_nets};
+use super::grammar::{counted, each_statement, name_and_rest, outline, statements};
+use super::{Bookshelf, Grammar, Node, NodeId, Pin};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{FLAT_CELLS, FLAT_NETS, FLAT_PINS, Limit, RESOURCES};
+use crate::base::run::Run;
+use crate::base::spelling::nearest;
+use crate::formats::Source;
+use crate::formats::words::{quoted, words};
+use crate::hypergraph::NetId;
+use crate::netlist::{Direction, Name, NameMap};
+
+const NODE_COUNTS: [&str; 4] =
+    ["NumTerminals", "NumNodes", "NumSoftRectangularBlocks", "NumHardRectilinearBlocks"];
+
+/// Whether a line that begins with `word` could be taken for a count.
+pub(super) fn is_keyword(word: &str) -> bool {
+    NODE_COUNTS.iter().chain(&["NumNets", "NumPins", "NetDegree"]).any(|key| key.eq_ignore_ascii_case(word))
+}
+
+/// Reads the design that `sources` are, or list, or are a part of. There is at least one.
+pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Bookshelf> {
+    let files = Files::gather(sources, run)?;
+    let Some((form, nets)) = files.get(Part::Nets) else {
+        return Err(sources[0].file_error(
+            "the design has no .nets file",
+            "list one in the .aux, or put one beside this file",
+        ));
+    };
+    let mut reader = Reader::new(run);
+    reader.design.name = sources[0].stem();
+    reader.design.grammar = match files.get(Part::Nodes) {
+        Some((Part::Outlines, _)) => Grammar::Floorplan,
+        Some((_, nodes)) if is_fpga_nets(nets) || statements(nets).next().is_none() && has_types(nodes) => {
+            Grammar::Fpga
+        }
+        None if is_fpga_nets(nets) => {
+            return Err(
+                nets.file_error("the design has no .nodes file", "give one, for the type of each node")
+            );
+        }
+        _ => Grammar::Nodes,
+    };
+    files.source(Part::Nodes).map(|nodes| reader.read_nodes(nodes)).transpose()?;
+    files.source(Part::Areas).map(|areas| reader.read_areas(areas)).transpose()?;
+    if form == Part::Nets { reader.read_nets(nets) } else { reader.read_acm_nets(nets) }?;
+    reader.name_nets();
+    reader.read_rest(&files)?;
+    Ok(reader.design)
+}
+
+pub(super) struct Reader<'a> {
+    pub design: Bookshelf,
+    pub run: &'a Run<'a>,
+    pub nodes: NameMap<NodeId>,
+    nets: NameMap<NetId>,
+    /// Whether a file lists the nodes. If none does, the nets make them.
+    pub nodes_listed: bool,
+    scratch: String,
+}
+
+/// The counts that a file's header claims. They are often wrong, so they only earn a warning.
+struct Claims<const N: usize>([(&'static str, Limit, Option<u64>); N]);
+
+impl<const N: usize> Claims<N> {
+    fn new(keys: [(&'static str, Limit); N]) -> Self {
+        Self(keys.map(|(key, limit)| (key, limit, None)))
+    }
+
+    /// Whether `line` is one of the claims.
+    fn take(&mut self, line: &str) -> Result<bool> {
+        if !line.starts_with(['N', 'n']) {
+            return Ok(false);
+        }
+        for (key, limit, claim) in &mut self.0 {
+            if let Some((count, _)) = counted(key, line) {
+                *claim = Some(count);
+                return limit.check(count, || format!("a `{key}` of {count}")).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Compares the first claims with `counts`.
+    fn compare(&self, counts: &[usize], source: &Source, run: &Run<'_>) {
+        for ((key, _, claim), &count) in self.0.iter().zip(counts) {
+            if let Some(claim) = claim.filter(|&claim| claim != count as u64) {
+                run.warn(format!("{}: `{key}` is {claim}, but the file lists {count}", source.name()));
+            }
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn new(run: &'a Run<'a>) -> Self {
+        let (design, nodes, nets, scratch) = Default::default();
+        Self { design, run, nodes, nets, nodes_listed: false, scratch }
+    }
+
+    fn read_rest(&mut self, files: &Files<'_>) -> Result<()> {
+        for (part, source) in files.all() {
+            if source.is_blank() {
+                self.run.warn(format!("{}: the file is empty", source.name()));
+            }
+            match part {
+                Part::Weights => self.read_weights(source)?,
+                Part::Places => self.read_places(source)?,
+                Part::Library if self.design.grammar == Grammar::Fpga => self.read_library(source)?,
+                Part::Blocks => self.read_blocks(source)?,
+                _ => {}
+            }
+            use Part::*;
+            if matches!(part, Rows | Library | Shapes | Routing | Blocks | Fixed | Solution) {
+                self.design.carried.push((part, source.text().into()));
+            }
+            // The solution is the answer, which a new one may replace.
+            if part != Solution {
+                self.design.files.push(source.path().into());
+            }
+        }
+        files.source(Part::Fixed).map_or(Ok(()), |source| self.read_fixed(source))
+    }
+
+    /// Interns `text` with one space between its words.
+    pub(super) fn detail(&mut self, text: &str) -> Name {
+        self.scratch.clear();
+        words(text).for_each(|word| self.scratch.extend([word, " "]));
+        self.scratch.pop();
+        self.design.names.intern(&self.scratch)
+    }
+
+    pub(super) fn find_node(&self, name: &str) -> Option<NodeId> {
+        self.nodes.get(self.design.names.find(name)?)
+    }
+
+    pub(super) fn add_node(&mut self, name: &str, terminal: bool, detail: &str) -> Result<NodeId> {
+        let node = Node {
+            name: self.design.names.intern(name),
+            terminal,
+            detail: self.detail(detail),
+            ..Node::default()
+        };
+        if self.nodes.get(node.name).is_some() {
+            return Err(Error::input(
+                format!("node {} is listed twice", quoted(name)),
+                "rename or remove one",
+            ));
+        }
+        let id = self.design.add_node(node);
+        self.nodes.insert(node.name, id);
+        Ok(id)
+    }
+
+    fn read_nodes(&mut self, source: &Source) -> Result<()> {
+        let (mut claims, grammar) =
+            (Claims::new(NODE_COUNTS.map(|key| (key, FLAT_CELLS))), self.design.grammar);
+        each_statement(source, self.run, |line| {
+            if claims.take(line)? {
+                return Ok(());
+            }
+            let (name, detail) = name_and_rest(line);
+            let outline = outline(grammar, detail).ok_or_else(|| malformed_node(grammar, name))?;
+            self.add_node(name, outline.terminal, detail).map(drop)
+        })?;
+        claims.compare(&[self.design.terminal_count(), self.design.nodes.len()], source, self.run);
+        self.nodes_listed = true;
+        Ok(())
+    }
+
+    fn read_nets(&mut self, source: &Source) -> Result<()> {
+        let mut claims = Claims::new([("NumNets", FLAT_NETS), ("NumPins", FLAT_PINS)]);
+        let (mut degrees, fpga) = (Vec::new(), self.design.grammar == Grammar::Fpga);
+        each_statement(source, self.run, |line| {
+            if fpga && line == "endnet" || claims.take(line)? {
+                return Ok(());
+            }
+            let Some((degree, name)) = net_header(fpga, line) else { return self.read_pin(line) };
+            FLAT_PINS.check(degree, || format!("a net of {degree} pins"))?;
+            let name = self.design.names.intern(name);
+            self.design.open_net(name, Name::EMPTY);
+            degrees.push((degree, source.offset_of(line)));
+            Ok(())
+        })?;
+        let design = &self.design;
+        if let Some(net) = design.net_ids().find(|&net| design.pins(net).len() as u64 != degrees[net].0) {
+            let (place, listed) = (source.location(degrees[net].1), design.pins(net).len());
+            self.run
+                .warn(format!("{place}: the net's degree is {}, but it lists {listed} pins", degrees[net].0));
+        }
+        claims.compare(&[design.nets.len(), design.pins.len()], source, self.run);
+        Ok(())
+    }
+
+    fn read_pin(&mut self, line: &str) -> Result<()> {
+        let (name, detail) = name_and_rest(line);
+        if self.design.nets.is_empty() {
+            return Err(Error::input(
+                format!("{} is on no net", quoted(name)),
+                "begin each net with `NetDegree : N`",
+            ));
+        }
+        let node = match self.find_node(name) {
+            Some(node) => node,
+            None if self.nodes_listed => return Err(self.design.unknown_node(name)),
+            None => self.add_node(name, false, "")?,
+        };
+        let detail = self.detail(detail);
+        self.design.pins.push(Pin { node, detail });
+        Ok(())
+    }
+
+    /// Gives a name of its own to each net that has none, or has an earlier net's.
+    fn name_nets(&mut self) {
+        let mut repeated = None;
+        for net in self.design.net_ids() {
+            let Bookshelf { nets, names, .. } = &mut self.design;
+            let name = &mut nets[net].name;
+            if name.is_empty() {
+                *name = names.fresh(&format!("net{net}"));
+            } else if self.nets.get(*name).is_some() {
+                let text = names[*name].to_owned();
+                *name = names.fresh(&text);
+                repeated.get_or_insert((text, names[*name].to_owned()));
+            }
+            self.nets.insert(*name, net);
+        }
+        if let Some((old, new)) = repeated {
+            self.run.warn(format!("several nets are named `{old}`; they stay apart, as `{new}` and so on"));
+        }
+    }
+
+    fn find_net(&self, name: &str) -> Option<NetId> {
+        self.nets.get(self.design.names.find(name)?)
+    }
+
+    /// A name that a node and a net share means the node the first time and the net the second, unless
+    /// the file plainly weighs nets alone.
+    fn read_weights(&mut self, source: &Source) -> Result<()> {
+        let only_nets = self.weighs_only_nets(source);
+        let mut strays = Strays::default();
+        each_statement(source, self.run, |line| {
+            let (name, numbers) = name_and_rest(line);
+            let weights = self.weights(source, name, numbers)?;
+            let node = self.find_node(name).filter(|_| !only_nets);
+            match (node, self.find_net(name)) {
+                (Some(node), net) if net.is_none() || self.design.nodes[node].weights.is_empty() => {
+                    self.design.nodes[node].weights = weights;
+                }
+                (_, Some(net)) => self.design.nets[net].weight = weights,
+                _ => strays.add(name),
+            }
+            Ok(())
+        })?;
+        strays.warn(source, "node or net", self.run);
+        Ok(())
+    }
+
+    fn weighs_only_nets(&self, source: &Source) -> bool {
+        let mut names = statements(source).map(|line| name_and_rest(line).0);
+        let mut seen = vec![false; self.design.nets.len()];
+        let first_mention =
+            |name| self.find_net(name).is_some_and(|net| !std::mem::replace(&mut seen[net], true));
+        names.clone().all(first_mention) && names.any(|name| self.find_node(name).is_none())
+    }
+
+    /// Checks the `numbers` that a line gives to `name`.
+    pub(super) fn weights(&mut self, source: &Source, name: &str, numbers: &str) -> Result<Name> {
+        let numbers = numbers.strip_prefix(':').unwrap_or(numbers);
+        let remedy = "give a name and then one or more numbers from 0 to 10^15";
+        if let Some(bad) = words(numbers).find(|word| Decimal::parse(word).is_none()) {
+            return Err(source.error_at(bad, format!("{} is not a weight", quoted(bad)), remedy));
+        }
+        match words(numbers).count() {
+            0 => Err(Error::input(format!("{} has no weight", quoted(name)), remedy)),
+            count => RESOURCES.check(count as u64, || quoted(name)).map(|()| self.detail(numbers)),
+        }
+    }
+
+    fn read_places(&mut self, source: &Source) -> Result<()> {
+        let mut strays = Strays::default();
+        each_statement(source, self.run, |line| {
+            let (name, place) = name_and_rest(line);
+            match self.find_node(name) {
+                Some(node) => self.design.nodes[node].place = self.detail(place),
+                None => strays.add(name),
+            }
+            Ok(())
+        })?;
+        strays.warn(source, "node", self.run);
+        Ok(())
+    }
+
+    /// An ISPD 2016 library: `CELL type`, a `PIN name direction` for each port, and `END CELL`.
+    fn read_library(&mut self, source: &Source) -> Result<()> {
+        let (mut cell, design) = (None, &mut self.design);
+        each_statement(source, self.run, |line| {
+            let mut words = words(line);
+            let malformed = || {
+                Error::input(
+                    "this line is not understood",
+                    "write `CELL type`, `PIN name INPUT` or `END CELL`",
+                )
+            };
+            match (words.next().map(str::to_ascii_uppercase).as_deref(), words.next(), words.next()) {
+                (Some("CELL"), Some(name), _) => cell = Some(design.names.intern(name)),
+                (Some("END"), ..) => cell = None,
+                (Some("PIN"), Some(port), Some(way)) => {
+                    let direction =
+                        Direction::from_keyword(&way.to_ascii_lowercase()).ok_or_else(malformed)?;
+                    design
+                        .port_directions
+                        .insert((cell.ok_or_else(malformed)?, design.names.intern(port)), direction);
+                }
+                (Some("PAR"), ..) => {}
+                _ => return Err(malformed()),
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Whether a `.nodes` file begins with `name type`, as in the ISPD 2016 grammar.
+fn has_types(nodes: &Source) -> bool {
+    statements(nodes).next().map(name_and_rest).is_some_and(|(_, detail)| {
+        detail.starts_with(|c: char| c.is_ascii_alphabetic()) && outline(Grammar::Nodes, detail).is_none()
+    })
+}
+
+/// The degree and the name of the net that `line` begins, if it begins one.
+fn net_header(fpga: bool, line: &str) -> Option<(u64, &str)> {
+    if !fpga {
+        return counted("NetDegree", line).map(|(degree, rest)| (degree, name_and_rest(rest).0));
+    }
+    let (name, degree) = name_and_rest(line.strip_prefix("net")?.strip_prefix([' ', '\t'])?);
+    Some((degree.parse().unwrap_or(0), name))
+}
+
+fn malformed_node(grammar: Grammar, name: &str) -> Error {
+    let remedy = match grammar {
+        Grammar::Nodes => "write `name width height`, with sizes of 0 or more, and `terminal` after a pad",
+        Grammar::Floorplan => {
+            "write `hardrectilinear N (x, y)…`, `softrectangular area…` or `terminal` after the name"
+        }
+        Grammar::Fpga => "write `name type`",
+    };
+    Error::input(format!("the line of node {} is not understood", quoted(name)), remedy)
+}
+
+impl Bookshelf {
+    pub(super) fn unknown_node(&self, name: &str) -> Error {
+        let remedy = match nearest(name, self.node_ids().map(|node| self.node_name(node))) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => "add it to the nodes, or check that the files are of one design".into(),
+        };
+        Error::input(format!("the design has no node {}", quoted(name)), remedy)
+    }
+}
+
+/// Lines about things that the design does not have.
+#[derive(Default)]
+struct Strays<'a> {
+    first: Option<&'a str>,
+    count: usize,
+}
+
+impl<'a> Strays<'a> {
+    fn add(&mut self, name: &'a str) {
+        self.first.get_or_insert(name);
+        self.count += 1;
+    }
+
+    fn warn(&self, source: &Source, noun: &str, run: &Run<'_>) {
+        if let Some(name) = self.first {
+            let (place, name) = (source.location_of(name), quoted(name));
+            run.warn(format!(
+                "{place}: the design has no {noun} {name}; such lines are ignored ({} in all)",
+                self.count
+            ));
+        }
+    }
+}

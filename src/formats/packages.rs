@@ -1,0 +1,153 @@
+//! The `<package>` element, and the packages that are built in. `formats/packages.md` describes them.
+
+use rustc_hash::FxHashSet;
+
+use super::Source;
+use super::words::quoted;
+use super::xml::{self, Element};
+use crate::base::error::Result;
+use crate::base::spelling::suggest;
+use crate::target::package::{Bank, Build, Kept, Need, Pin, PinId, Site, Toolchain, is_plain_word};
+use crate::target::{Package, Pattern};
+
+/// Several times those of the largest package.
+const MOST_PINS: usize = 10_000;
+
+macro_rules! with_files {
+    ($($part:literal,)+) => {
+        [$(($part, include_str!(concat!("../../formats/devices/packages/", $part, ".xml")))),+]
+    };
+}
+
+const BUILT_IN: [(&str, &str); 12] = with_files![
+    "iCE40HX1K-VQ100",
+    "iCE40HX1K-TQ144",
+    "iCE40HX8K-CT256",
+    "iCE40UP5K-SG48",
+    "LFE5U-25F-CABGA381",
+    "LFE5U-45F-CABGA381",
+    "LFE5U-85F-CABGA381",
+    "LFE5U-85F-CABGA756",
+    "XC7A35T-CSG324",
+    "XC7A100T-CSG324",
+    "XC7A200T-FBG484",
+    "XC7K325T-FFG900",
+];
+
+/// The package of the part of this name, if one is built in.
+pub(crate) fn built_in(part: &str) -> Option<Package> {
+    let (name, text) = BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(part))?;
+    let source = Source::from_text(name, *text);
+    let package = xml::read(&source, "package").and_then(|element| read(&element));
+    Some(package.expect("a test reads every built-in package"))
+}
+
+pub(super) fn read(element: &Element<'_>) -> Result<Package> {
+    element.allow(
+        &["name", "family", "die", "footprint", "speed", "clock", "config", "open-drain"],
+        &["bank", "needs", "blocks"],
+    )?;
+    let name = word(element, "name")?.unwrap_or_else(|| "the package".into());
+    let mut package = Package { name, build: build(element)?, ..Package::default() };
+    let children = |name| element.children().iter().filter(move |child| child.name() == name);
+    let mut names = FxHashSet::default();
+    children("bank").try_for_each(|bank| add_bank(&mut package, bank, &mut names))?;
+    if package.pins.is_empty() {
+        return Err(element.error("the package has no pin", "add a <bank pins=\"A1 A2 …\"/>"));
+    }
+    package.clocks = pins(&package, element, "clock")?;
+    for (attribute, why) in [("config", Kept::Configuration), ("open-drain", Kept::OpenDrain)] {
+        pins(&package, element, attribute)?.into_iter().for_each(|pin| package.pins[pin].kept = Some(why));
+    }
+    for child in children("needs") {
+        child.allow(&["cell", "port", "pins"], &[])?;
+        let Site { cell, pins } = site(&package, child)?;
+        package.needs.push(Need { cell, port: child.required("port")?.into(), pins });
+    }
+    for child in children("blocks") {
+        child.allow(&["cell", "pins"], &[])?;
+        package.sites.push(site(&package, child)?);
+    }
+    Ok(package)
+}
+
+fn build(element: &Element<'_>) -> Result<Option<Build>> {
+    let Some(family) = element.optional("family") else { return Ok(None) };
+    let toolchain = Toolchain::ALL.into_iter().find(|known| known.name() == family).ok_or_else(|| {
+        let known = Toolchain::ALL.map(Toolchain::name);
+        element.error(format!("there is no family {}", quoted(family)), suggest(family, &known))
+    })?;
+    let required = |attribute| word(element, attribute)?.ok_or_else(|| element.missing(attribute));
+    let (die, footprint) = (required("die")?, required("footprint")?);
+    Ok(Some(Build { toolchain, die, footprint, speed: word(element, "speed")? }))
+}
+
+/// `names` are those of the pins so far, in upper case.
+fn add_bank(package: &mut Package, element: &Element<'_>, names: &mut FxHashSet<String>) -> Result<()> {
+    element.allow(&["name", "max-volts", "pins"], &[])?;
+    let bank = package.banks.len();
+    let name = word(element, "name")?.unwrap_or_else(|| bank.to_string());
+    package.banks.push(Bank { name, max_volts: element.decimal("max-volts")? });
+    for entry in list(element.required("pins")?) {
+        let first = package.pins.len();
+        let pair = entry.split_once('/');
+        for (half, name) in pair.map_or(vec![entry], |(a, b)| vec![a, b]).into_iter().enumerate() {
+            let name = plain(element, name)?;
+            if !names.insert(name.to_ascii_uppercase()) {
+                return Err(element.error(format!("the pin `{name}` is listed twice"), "keep one"));
+            }
+            let partner = pair.map(|_| PinId::new(first + 1 - half));
+            package.pins.push(Pin { name, bank, partner, kept: None });
+        }
+        if package.pins.len() > MOST_PINS {
+            return Err(element.error(format!("the package has over {MOST_PINS} pins"), "list only IO pins"));
+        }
+    }
+    Ok(())
+}
+
+fn site(package: &Package, element: &Element<'_>) -> Result<Site> {
+    let cell = Pattern::new(element.required("cell")?).map_err(|error| error.at(element.location()))?;
+    element.required("pins")?;
+    Ok(Site { cell, pins: pins(package, element, "pins")? })
+}
+
+fn pins(package: &Package, element: &Element<'_>, attribute: &str) -> Result<Vec<PinId>> {
+    let find = |name| package.pin(name).map_err(|error| error.at(element.location()));
+    list(element.optional(attribute).unwrap_or_default()).map(find).collect()
+}
+
+fn list(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty())
+}
+
+fn word(element: &Element<'_>, attribute: &str) -> Result<Option<String>> {
+    element.optional(attribute).map(|text| plain(element, text)).transpose()
+}
+
+fn plain(element: &Element<'_>, text: &str) -> Result<String> {
+    if is_plain_word(text) {
+        return Ok(text.into());
+    }
+    Err(element.error(
+        format!("{} cannot be a name in a package", quoted(text)),
+        "begin with a letter or a digit, and go on with those and `_.:+-`",
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_built_in_packages_have_the_pins_of_their_parts() {
+        let counts = BUILT_IN.map(|(part, _)| {
+            let package = built_in(part).unwrap();
+            assert!(package.name == part && package.build.is_some() && package.clocks.len() >= 6);
+            (package.pins.len(), package.pins.len() as u32 - package.free_pins())
+        });
+        assert_eq!(counts[..4], [(72, 4), (96, 4), (206, 4), (39, 7)]);
+        assert_eq!(counts[4..8], [(197, 13), (203, 13), (205, 13), (365, 13)]);
+        assert_eq!(counts[8..], [(210, 7), (210, 7), (285, 7), (500, 7)]);
+    }
+}

@@ -1,0 +1,51 @@
+//! What the model of a cell does, where its few gates or its one register make that plain.
+
+use rustc_hash::FxHashSet;
+
+use crate::formats::verilog::marks::MODEL_SIZE;
+use crate::netlist::{Behaviour, Constant, Direction, Kind, Module, Netlist, Signal, Trigger, join_wires};
+
+pub fn behaviour_of(netlist: &Netlist, module: &Module) -> Behaviour {
+    if module.cell_count() > MODEL_SIZE || module.ports.iter().any(|port| port.direction == Direction::Inout)
+    {
+        return Behaviour::Unknown;
+    }
+    let nets = join_wires(module);
+    let net = |signal: Signal| signal.map(|wire| nets.get(wire.index()).copied().unwrap_or(signal));
+    let on_ports = |direction| {
+        let ports = module.ports.iter().filter(move |port| port.direction == direction);
+        ports.flat_map(|port| port.bits.iter().map(move |&bit| (port, net(bit.into()))))
+    };
+    let levels = [Constant::Zero, Constant::One].map(Signal::from);
+    let mut settled: FxHashSet<Signal> =
+        on_ports(Direction::Input).map(|(_, net)| net).chain(levels).collect();
+    let mut left: Vec<_> = module.cells().collect();
+    if let [(cell, &[data, output, clock])] = left[..]
+        && let Kind::Latch { trigger: Some(Trigger::RisingEdge | Trigger::FallingEdge), .. } =
+            netlist.shapes[cell.shape].kind
+        && let Some((port, _)) =
+            on_ports(Direction::Input).find(|&(port, bit)| bit == net(clock) && port.bits.len() == 1)
+        && settled.contains(&net(data))
+        && on_ports(Direction::Output).all(|(_, bit)| bit == net(output))
+    {
+        return Behaviour::FlipFlop { clock: port.name };
+    }
+    // Gates on a loop hold state, and never settle.
+    loop {
+        let count = left.len();
+        left.retain(|&(cell, pins)| {
+            let side = |wanted| {
+                let pins = pins.iter().zip(netlist.shapes[cell.shape].directions());
+                pins.filter(move |&(_, direction)| direction == Some(wanted)).map(|(&pin, _)| net(pin))
+            };
+            let is_ready = netlist.generic_type(cell.shape) == Some("$lut")
+                && side(Direction::Input).all(|net| settled.contains(&net));
+            settled.extend(side(Direction::Output).filter(|_| is_ready));
+            !is_ready
+        });
+        if left.len() == count {
+            let is_logic = count == 0 && on_ports(Direction::Output).all(|(_, net)| settled.contains(&net));
+            return if is_logic { Behaviour::Combinational } else { Behaviour::Unknown };
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Giving a connection the width of its port, or dividing it among the cells of an array.
+
+use super::cell_type::{Class, Formal};
+use super::instance::Instance;
+use super::scope::{Extension, Scope, is_operator};
+use crate::formats::verilog::fault::{Fault, Outcome};
+use crate::formats::verilog::syntax::expression::Expr;
+use crate::netlist::{Constant, Direction, Signal};
+
+/// One connection.
+pub struct Fitting<'f, 's, 'a> {
+    pub scope: &'f mut Scope<'s, 'a>,
+    pub instance: &'f Instance<'a>,
+    /// Its port, if the width of that is known.
+    pub formal: Option<Formal>,
+    pub expr: &'f Expr<'a>,
+}
+
+impl Fitting<'_, '_, '_> {
+    /// Appends its bits to `pins`, and returns how many of them one cell takes.
+    #[inline]
+    pub fn add(self, pins: &mut Vec<Signal>) -> Outcome<usize> {
+        let (start, count) = (pins.len(), self.instance.count());
+        let extension = self.scope.bits(self.expr, pins)?;
+        let written = pins.len() - start;
+        match self.formal {
+            Some(formal)
+                if extension.sized && (written == formal.width || written == formal.width * count) =>
+            {
+                Ok(formal.width)
+            }
+            Some(formal) => self.fit(formal, extension, pins, start).map(|()| pins.len() - start),
+            None => Ok(self.guess(extension, pins, start)),
+        }
+    }
+
+    /// For a port of unknown width.
+    #[inline]
+    fn guess(self, extension: Extension, pins: &mut Vec<Signal>, start: usize) -> usize {
+        let (count, zero) = (self.instance.count(), Signal::from(Constant::Zero));
+        if extension.fill.is_some_and(|fill| fill != zero) {
+            self.scope.shared.warn_once(self.expr.place(), "fill", || {
+                "the width of this port is not known, so its value is not extended to it: define the cell with --cells".into()
+            });
+        } else if !extension.sized {
+            while pins.len() > start + 1 && pins.last() == Some(&zero) {
+                pins.pop();
+            }
+        }
+        let written = pins.len() - start;
+        if count == 1 || !extension.sized || !written.is_multiple_of(count) {
+            return written;
+        }
+        self.scope.shared.warn_once(self.expr.place(), "array", || {
+            "the width of this port is not known, so the cells of the array divide the bus: if they share it, define the cell with --cells".into()
+        });
+        written / count
+    }
+
+    fn fit(self, formal: Formal, extension: Extension, pins: &mut Vec<Signal>, start: usize) -> Outcome<()> {
+        let Self { scope, instance, expr, .. } = self;
+        let (written, count) = (pins.len() - start, instance.count());
+        if extension.sized {
+            let what = || format!("this connection has {written} bits, and its port has {}", formal.width);
+            match instance.cell_type.class {
+                _ if count > 1 => {
+                    let remedy = format!(
+                        "give {} bits for all cells, or {} to divide",
+                        formal.width,
+                        formal.width * count
+                    );
+                    return Err(Fault::at(expr.place(), what(), remedy));
+                }
+                Class::Primitive(_) => return Err(Fault::at(expr.place(), what(), "select one bit")),
+                Class::Structure(_) => scope.shared.warn_once(expr.place(), "width", what),
+                // A stub may be narrower than the cell that it stands for, so a leaf loses no bit.
+                _ if written > formal.width => return Ok(()),
+                _ => {}
+            }
+        }
+        scope.shared.budget.spend(formal.width, expr.place())?;
+        if formal.direction == Direction::Input || !extension.sized {
+            extension.fit(pins, start, formal.width, expr)?;
+            if is_operator(expr)
+                && let Ok(in_context) = scope.parameters.value_for(expr, formal.width)
+                && in_context.bits.iter().zip(&pins[start..]).any(|(&bit, &pin)| pin != bit.into())
+            {
+                scope.shared.warn_once(expr.place(), "context", || {
+                    "this is worked out at its own width as in Yosys, and other tools take the port's: write its value".into()
+                });
+            }
+            return Ok(());
+        }
+        if written > formal.width {
+            let fill = if formal.signed { pins[start + formal.width - 1] } else { Constant::Zero.into() };
+            let spare = pins.drain(start + formal.width..).filter_map(Signal::wire);
+            spare
+                .filter(|_| formal.direction == Direction::Output)
+                .for_each(|wire| scope.module.add_assign(wire, fill));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! The folder that `assign` writes, and checking one. `docs/output.md` describes its files.
+
+mod elite;
+mod folder;
+mod makefile;
+mod netlists;
+mod nodes;
+mod pins;
+mod pins_check;
+pub(crate) mod report;
+mod summary;
+mod tables;
+mod verify;
+
+use std::path::Path;
+
+use crate::base::error::{Error, Result};
+use crate::formats::{Source, SourceOptions};
+pub(crate) use elite::{verify_case, write_case};
+pub(crate) use folder::Folder;
+pub(crate) use netlists::{Outcome, write_split};
+pub(crate) use nodes::{verify_nodes, write_nodes};
+pub(crate) use pins_check::verify_pins;
+pub(crate) use summary::{Amounts, DeviceSummary, Summary};
+pub(crate) use tables::{CellRow, read_cells, read_pin_list};
+pub use verify::Verified;
+pub(crate) use verify::verify;
+
+const SUMMARY_FILE: &str = "assignment.json";
+const CELLS_FILE: &str = "cells.csv";
+
+/// Opens a file of the folder. It must be a regular file: a pipe might never end.
+pub(crate) fn open_in(folder: &Path, name: &str, options: &SourceOptions) -> Result<Source> {
+    let path = folder.join(name);
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return Err(Error::input(format!("`{}` is not a file", path.display()), "run `assign` again"));
+    }
+    Source::open(&path, options)
+}

@@ -1,0 +1,170 @@
+//! The files that follow from package pins: constraint files, JSON netlists, the Makefile and the wiring list.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::makefile::{self, MAKEFILE};
+use super::{Folder, Summary, tables};
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::base::spelling::listing;
+use crate::formats::constraints;
+use crate::formats::netlists::{self, Role};
+use crate::netlist::Dialect;
+use crate::pinout::{DevicePinout, Pinout, design_ports};
+use crate::split::{PinRow, Split};
+use crate::target::package::{Kept, is_safe_name};
+
+const WIRING_FILE: &str = "wiring.csv";
+
+/// What `assignment.json` says of a device whose pins have names.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PackageSummary {
+    pub name: String,
+    /// Those that its ports may have, with spaces between them.
+    pub pins: String,
+    /// The volts of each bank that needs any.
+    pub supplies: BTreeMap<String, f64>,
+    /// The files for place and route, if the Makefile builds the device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub build: Option<BuildSummary>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct BuildSummary {
+    pub constraints: String,
+    pub json: String,
+    pub bitstream: String,
+}
+
+/// One end of one wire of the board.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct WiringRow {
+    pub wire: String,
+    pub net: String,
+    /// Empty for a port of the design, as are the fields after `port`.
+    pub device: String,
+    pub port: String,
+    pub pin: String,
+    pub direction: String,
+    pub standard: String,
+}
+
+impl Folder<'_> {
+    /// Adds what `pinout` calls for, and notes it in `summary`. Only a netlist's `split` can be built.
+    pub(super) fn add_pinout(
+        &mut self,
+        pinout: &Pinout,
+        lists: &[Vec<PinRow>],
+        split: Option<&Split>,
+        summary: &mut Summary,
+        run: &Run<'_>,
+    ) -> Result<()> {
+        for (device, pinout) in summary.devices.iter_mut().zip(&pinout.devices) {
+            device.package = pinout.as_ref().map(package_summary);
+        }
+        let stale = listing(self.old_bitstreams());
+        if !stale.is_empty() {
+            run.warn(format!(
+                "these bitstreams are of an earlier split, so build them again or delete them: {stale}"
+            ));
+        }
+        if !pinout.wires.is_empty() {
+            self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;
+            summary.wiring = Some(WIRING_FILE.into());
+        }
+        split.map_or(Ok(()), |split| self.add_builds(pinout, split, summary, run))
+    }
+
+    fn add_builds(
+        &mut self,
+        pinout: &Pinout,
+        split: &Split,
+        summary: &mut Summary,
+        run: &Run<'_>,
+    ) -> Result<()> {
+        let (mut netlist, mut built) = (Cow::Borrowed(&split.netlist), Vec::new());
+        for ((device, stated), &module) in pinout.devices.iter().zip(&mut summary.devices).zip(&split.devices)
+        {
+            let (Some(device), Some(package)) = (device, &mut stated.package) else { continue };
+            let (name, Some(build)) = (device.name.as_str(), &device.package.build) else { continue };
+            run.check()?;
+            if let Some(port) = device.ports.iter().find(|port| !is_safe_name(&port.name)) {
+                return Err(Error::internal(format!(
+                    "a constraint file cannot name the port `{}`",
+                    port.name
+                )));
+            }
+            if name.starts_with(['-', '.'])
+                || name.contains(|c: char| !c.is_ascii_alphanumeric() && !"_.-".contains(c))
+            {
+                return Err(Error::input(
+                    format!("a Makefile cannot name the device `{name}`"),
+                    "use letters and digits",
+                ));
+            }
+            let files = BuildSummary {
+                constraints: format!("{name}.{}", build.toolchain.extension()),
+                json: format!("{name}.json"),
+                bitstream: makefile::bitstream(name, build.toolchain),
+            };
+            self.add(&files.constraints, |out| constraints::write(device, build.toolchain, out))?;
+            if split.dialect != Dialect::Json {
+                if netlist.dialect != Dialect::Json {
+                    netlist.to_mut().lower(Dialect::Json, run)?;
+                }
+                self.add(&files.json, |out| {
+                    netlists::write(&netlist, Dialect::Json, &[module], Role::Device, out, run)
+                })?;
+            }
+            package.build = Some(files);
+            built.push((name, build));
+        }
+        if !built.is_empty() {
+            self.add(MAKEFILE, |out| makefile::write(&built, out))?;
+            summary.makefile = Some(MAKEFILE.into());
+        }
+        Ok(())
+    }
+}
+
+fn package_summary(device: &DevicePinout) -> PackageSummary {
+    let is_given = |name: &str| device.ports.iter().any(|port| port.pin == name);
+    let open = device.package.pins.iter().filter(|pin| match pin.kept {
+        None => true,
+        Some(Kept::Reserved) => false,
+        Some(Kept::Configuration | Kept::OpenDrain) => is_given(&pin.name),
+    });
+    PackageSummary {
+        name: device.package.name.clone(),
+        pins: open.map(|pin| pin.name.as_str()).collect::<Vec<_>>().join(" "),
+        supplies: device.supplies.iter().map(|(bank, volts)| (bank.clone(), volts.to_f64())).collect(),
+        build: None,
+    }
+}
+
+fn wiring(pinout: &Pinout, lists: &[Vec<PinRow>], summary: &Summary) -> Vec<WiringRow> {
+    let mut rows = Vec::new();
+    for (wire, ends) in pinout.wires.iter().enumerate() {
+        let first = &lists[ends[0].0][ends[0].1];
+        let row = |[device, port, pin, direction, standard]: [&str; 5]| WiringRow {
+            wire: wire.to_string(),
+            net: first.net.clone(),
+            device: device.into(),
+            port: port.into(),
+            pin: pin.into(),
+            direction: direction.into(),
+            standard: standard.into(),
+        };
+        for &(device, position) in ends {
+            let PinRow { port, pin, direction, .. } = &lists[device][position];
+            let standard =
+                pinout.devices[device].as_ref().map_or("", |device| &device.ports[position].standard);
+            rows.push(row([&summary.devices[device].name, port, pin, direction.keyword(), standard]));
+        }
+        rows.extend(design_ports(first).map(|port| row(["", port, "", "", ""])));
+    }
+    rows
+}

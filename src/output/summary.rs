@@ -1,0 +1,237 @@
+//! `assignment.json`. It holds the limits and the cell rules too, so that `verify` needs no library.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::SUMMARY_FILE;
+use super::pins::PackageSummary;
+use crate::assign::{Assignment, BoardUse, CardUse};
+use crate::base::error::{Error, Result};
+use crate::formats::{Source, SourceOptions};
+use crate::hypergraph::Weight;
+use crate::target::{DeviceLibrary, Silicon};
+use crate::timing::Timing;
+
+const FORMAT: u32 = 1;
+
+/// An amount of each resource, by name.
+pub(crate) type Amounts = BTreeMap<String, Weight>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub format: u32,
+    /// The name of the top module.
+    pub design: String,
+    pub library: String,
+    pub cost: f64,
+    pub lower_bound: f64,
+    /// The board's file, if the format has one.
+    pub top: Option<String>,
+    /// The file with the board and the devices together.
+    pub whole: Option<String>,
+    /// The wiring list, if any pin has a name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wiring: Option<String>,
+    /// If the open tools can build any device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub makefile: Option<String>,
+    pub devices: Vec<DeviceSummary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub board: Option<BoardUse>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<CardUse>,
+    /// The longest path, which `verify` does not read.
+    #[serde(skip_deserializing)]
+    pub timing: Option<Timing>,
+    /// What one cell of each type takes.
+    pub cell_types: BTreeMap<String, Amounts>,
+    /// The library's family, and what it knows of those cell types.
+    #[serde(default, skip_serializing_if = "Silicon::is_empty")]
+    pub silicon: Silicon,
+    /// The nets between devices that logic drives.
+    #[serde(default)]
+    pub combinational_crossings: Vec<String>,
+    /// Those that look like resets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reset_crossings: Vec<String>,
+    /// Every file of the run but this one.
+    pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DeviceSummary {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub type_name: String,
+    pub cost: f64,
+    pub netlist: String,
+    pub pin_list: String,
+    pub pins: Weight,
+    pub pin_limit: Weight,
+    #[serde(rename = "use")]
+    pub used: Amounts,
+    pub capacity: Amounts,
+    /// What `min-use` asks of one resource at least; empty if it asks nothing.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub least: Amounts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub package: Option<PackageSummary>,
+}
+
+impl Summary {
+    /// With no board and no cell types yet. Each device's netlist is `NAME.extension`.
+    pub fn new(
+        design: &str,
+        library: &DeviceLibrary,
+        assignment: &Assignment,
+        names: &[String],
+        extension: &str,
+    ) -> Self {
+        let device = |(device, name): (&crate::assign::Device, &String)| {
+            let part = &library.devices()[device.type_id];
+            let least = |resource: &String| Some((resource.clone(), part.least(resource)?));
+            let mut least: Amounts = library.resources().iter().filter_map(least).collect();
+            // The FPGAs of a board are given, however little of them is used.
+            if assignment.mapping().is_some() || least.values().any(|&amount| amount == 0) {
+                least.clear();
+            }
+            DeviceSummary {
+                name: name.clone(),
+                type_name: part.name.clone(),
+                cost: part.cost.to_f64(),
+                netlist: format!("{name}.{extension}"),
+                pin_list: format!("{name}.pins.csv"),
+                pins: device.pins,
+                pin_limit: part.pins.into(),
+                used: amounts(library, &device.load),
+                capacity: amounts(library, &library.capacities(part)),
+                least,
+                package: None,
+            }
+        };
+        Self {
+            format: FORMAT,
+            design: design.to_owned(),
+            library: library.name().to_owned(),
+            cost: assignment.cost.to_f64(),
+            lower_bound: assignment.lower_bound.to_f64(),
+            top: None,
+            whole: None,
+            wiring: None,
+            makefile: None,
+            devices: assignment.devices.iter().zip(names).map(device).collect(),
+            timing: None,
+            board: assignment.mapping().map(|mapping| mapping.usage.clone()),
+            cards: assignment.cards(names),
+            cell_types: BTreeMap::new(),
+            silicon: Silicon::default(),
+            combinational_crossings: Vec::new(),
+            reset_crossings: Vec::new(),
+            files: Vec::new(),
+        }
+    }
+
+    /// Notes that a cell of `type_name` takes `weights` of the library's resources.
+    pub fn add_cell_type(&mut self, type_name: &str, library: &DeviceLibrary, weights: &[Weight]) {
+        let mut taken = amounts(library, weights);
+        taken.retain(|_, &mut amount| amount > 0);
+        self.cell_types.insert(type_name.to_owned(), taken);
+    }
+
+    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut *out, self)?;
+        out.write_all(b"\n")
+    }
+
+    /// Reads the one in `folder`, and checks what can be checked of it alone.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let source = open(folder)?;
+        let remedy = "give the folder that `assign` wrote, or run it again";
+        let summary: Self = serde_json::from_str(source.text()).map_err(|error| {
+            let line: usize =
+                source.text().split_inclusive('\n').take(error.line().max(1) - 1).map(str::len).sum();
+            source.error(line + error.column().max(1) - 1, format!("this is no assignment: {error}"), remedy)
+        })?;
+        if summary.format != FORMAT {
+            let cause = format!("format {} is not the {FORMAT} that this version reads", summary.format);
+            return Err(source.file_error(cause, "use the version of netkerf that wrote it"));
+        }
+        let of_devices = summary.devices.iter().flat_map(|device| [&device.netlist, &device.pin_list]);
+        let builds = summary.devices.iter().filter_map(|device| device.package.as_ref()?.build.as_ref());
+        let of_builds = builds.flat_map(|build| [&build.constraints, &build.json]);
+        let of_board = [&summary.top, &summary.whole, &summary.wiring].into_iter().flatten();
+        if let Some(name) = of_devices.chain(of_builds).chain(of_board).find(|name| !is_file_name(name)) {
+            return Err(
+                source.file_error(format!("`{name}` is not the name of a file in the folder"), remedy)
+            );
+        }
+        let cost: f64 = summary.devices.iter().map(|device| device.cost).sum();
+        let slack = 1e-9 * cost.max(1.0);
+        if (cost - summary.cost).abs() > slack || summary.lower_bound > cost + slack {
+            let (stated, bound) = (summary.cost, summary.lower_bound);
+            return Err(Error::mismatch(format!(
+                "{SUMMARY_FILE} states a cost of {stated} and a bound of {bound}, and its devices cost {cost}"
+            )));
+        }
+        Ok(summary)
+    }
+
+    /// The files of the run in `folder`, if one has written there. Nothing outside it is ever among them.
+    pub(super) fn files_in(folder: &Path) -> Option<Vec<String>> {
+        #[derive(Deserialize)]
+        struct Listing {
+            files: Vec<String>,
+            #[serde(rename = "lower_bound")]
+            _lower_bound: f64,
+        }
+        let Listing { files, .. } = serde_json::from_str(open(folder).ok()?.text()).ok()?;
+        let mut seen = BTreeSet::from([SUMMARY_FILE.to_owned()]);
+        let files = files.into_iter().filter(|name| is_file_name(name) && seen.insert(name.clone()));
+        Some(files.chain([SUMMARY_FILE.to_owned()]).collect())
+    }
+}
+
+impl DeviceSummary {
+    /// Checks a recount of the device against its limits, and against what is stated of it.
+    pub fn check(&self, used: &Amounts, pins: usize) -> Result<()> {
+        let fault = |what: String| Err(Error::mismatch(format!("{} ({}) {what}", self.name, self.type_name)));
+        let amount = |amounts: &Amounts, resource: &str| amounts.get(resource).copied().unwrap_or(0);
+        if pins as Weight > self.pin_limit {
+            return fault(format!("uses {pins} pins of {}", self.pin_limit));
+        }
+        if pins as Weight != self.pins {
+            return fault(format!("uses {pins} pins, and {SUMMARY_FILE} states {}", self.pins));
+        }
+        for resource in used.keys().chain(self.used.keys()) {
+            let [counted, stated, most] =
+                [used, &self.used, &self.capacity].map(|amounts| amount(amounts, resource));
+            if counted > most {
+                return fault(format!("uses {counted} {resource} of {most}"));
+            }
+            if counted != stated {
+                return fault(format!("uses {counted} {resource}, and {SUMMARY_FILE} states {stated}"));
+            }
+        }
+        if !self.least.is_empty()
+            && self.least.iter().all(|(resource, &least)| amount(used, resource) < least)
+        {
+            return fault("uses less than its min-use of every resource".into());
+        }
+        Ok(())
+    }
+}
+
+fn amounts(library: &DeviceLibrary, weights: &[Weight]) -> Amounts {
+    library.resources().iter().cloned().zip(weights.iter().copied()).collect()
+}
+
+fn open(folder: &Path) -> Result<Source> {
+    super::open_in(folder, SUMMARY_FILE, &SourceOptions { map: false })
+}
+
+pub(super) fn is_file_name(name: &str) -> bool {
+    Path::new(name).file_name().is_some_and(|last| last == name)
+}

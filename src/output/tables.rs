@@ -1,0 +1,149 @@
+//! The CSV files: pin lists and `cells.csv`.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use super::pins::WiringRow;
+use crate::base::error::Result;
+use crate::formats::Source;
+use crate::formats::formula::{guard, unguard};
+use crate::netlist::Direction;
+use crate::split::{PORT_PEER, PinRow};
+
+const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
+const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];
+const CELL_COLUMNS: [&str; 4] = ["cell", "type", "device", "role"];
+
+/// One instance of a cell: at its home, or a copy.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct CellRow<'a> {
+    pub cell: String,
+    pub type_name: Cow<'a, str>,
+    pub device: Cow<'a, str>,
+    pub is_copy: bool,
+}
+
+pub(super) fn write_pin_list(rows: &[PinRow], out: &mut dyn Write) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    write_row(&mut table, PIN_COLUMNS)?;
+    for row in rows {
+        write_row(
+            &mut table,
+            [&row.port, row.direction.keyword(), &row.net, &row.peers.join(" "), &row.pin],
+        )?;
+    }
+    table.flush()
+}
+
+pub(super) fn write_cells<'a>(
+    rows: impl Iterator<Item = CellRow<'a>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    write_row(&mut table, CELL_COLUMNS)?;
+    for row in rows {
+        write_row(
+            &mut table,
+            [&row.cell, &row.type_name, &row.device, if row.is_copy { "copy" } else { "home" }],
+        )?;
+    }
+    table.flush()
+}
+
+pub(super) fn write_wiring(rows: &[WiringRow], out: &mut dyn Write) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    write_row(&mut table, WIRING_COLUMNS)?;
+    for WiringRow { wire, net, device, port, pin, direction, standard } in rows {
+        write_row(&mut table, [wire, net, device, port, pin, direction, standard])?;
+    }
+    table.flush()
+}
+
+pub(crate) fn read_pin_list(source: &Source) -> Result<Vec<PinRow>> {
+    read_rows(source, PIN_COLUMNS, |[port, direction, net, peers, pin]| {
+        let direction = Direction::from_keyword(direction).ok_or("a direction is input, output or inout")?;
+        let peers = split_peers(peers);
+        Ok(PinRow { port: port.into(), direction, net: net.into(), peers, pin: pin.into() })
+    })
+}
+
+/// The name of a port may hold spaces, and that of a device holds none.
+fn split_peers(peers: &str) -> Vec<String> {
+    let (peers, mark) = (format!(" {peers}"), format!(" {PORT_PEER}"));
+    let mut parts = peers.split(&mark);
+    let devices = parts.next().unwrap_or_default().split_whitespace().map(str::to_owned);
+    devices.chain(parts.map(|port| format!("{PORT_PEER}{port}"))).collect()
+}
+
+pub(super) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
+    read_rows(source, WIRING_COLUMNS, |fields| {
+        let [wire, net, device, port, pin, direction, standard] = fields.map(String::from);
+        Ok(WiringRow { wire, net, device, port, pin, direction, standard })
+    })
+}
+
+pub(crate) fn read_cells(source: &Source) -> Result<Vec<CellRow<'static>>> {
+    read_rows(source, CELL_COLUMNS, |[cell, type_name, device, role]| {
+        let is_copy =
+            ["home", "copy"].iter().position(|&known| known == role).ok_or("a role is home or copy")? == 1;
+        Ok(CellRow {
+            cell: cell.into(),
+            type_name: type_name.to_owned().into(),
+            device: device.to_owned().into(),
+            is_copy,
+        })
+    })
+}
+
+fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&str; N]) -> io::Result<()> {
+    for field in fields {
+        table.write_field(&*guard(field))?;
+    }
+    Ok(table.write_record(None::<&[u8]>)?)
+}
+
+/// The file may have further columns after `columns`. `parse` fails with what the row should be.
+fn read_rows<const N: usize, T>(
+    source: &Source,
+    columns: [&str; N],
+    parse: impl Fn([&str; N]) -> Result<T, &'static str>,
+) -> Result<Vec<T>> {
+    let mut table = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(source.bytes());
+    let (mut record, mut rows) = (csv::StringRecord::new(), Vec::new());
+    let header = format!("use the columns {}", columns.join(","));
+    if !table.read_record(&mut record).unwrap_or(false) || !record.iter().take(N).eq(columns) {
+        return Err(source.error(0, "the table does not begin with its header", header));
+    }
+    loop {
+        let offset = table.position().byte() as usize;
+        match table.read_record(&mut record) {
+            Ok(false) => return Ok(rows),
+            Ok(true) if record.len() >= N => {}
+            _ => return Err(source.error(offset, "this row lacks a field", header)),
+        }
+        let fields = std::array::from_fn(|column| unguard(&record[column]));
+        rows.push(parse(fields).map_err(|remedy| source.error(offset, "this row is malformed", remedy))?);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_are_guarded_and_come_back_as_they_were() {
+        let names = ["=1+1", "-a", "@b", "+c", "'=d", "'e", "f,\"g\"", "h=1"];
+        let row = |name: &str| CellRow {
+            cell: name.into(),
+            type_name: "t".into(),
+            device: "d".into(),
+            is_copy: false,
+        };
+        let mut text = Vec::new();
+        write_cells(names.into_iter().map(row), &mut text).unwrap();
+        let text = String::from_utf8(text).unwrap();
+        let written: Vec<_> = text.lines().skip(1).map(|line| line.trim_end_matches(",t,d,home")).collect();
+        assert_eq!(written, ["'=1+1", "'-a", "'@b", "'+c", "''=d", "'e", "\"f,\"\"g\"\"\"", "h=1"]);
+        assert_eq!(read_cells(&Source::from_text("cells.csv", text)).unwrap(), names.map(row));
+    }
+}

@@ -1,0 +1,174 @@
+//! The board, the devices' ports, and the pin lists that describe them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::base::error::{Error, Result};
+use crate::netlist::{Constant, Direction, Module, Netlist, Signal, join_wires};
+use crate::output::{DeviceSummary, Summary};
+use crate::pinout;
+use crate::split::{PORT_PEER, PinRow};
+
+/// The device ports on one net of the board, each as its device's name and its row.
+type Ends<'a> = Vec<super::links::End<'a>>;
+
+/// `lists` has each device's pin list.
+pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>]) -> Result<()> {
+    let board = &netlist.modules[netlist.find_top()?];
+    let instances: BTreeMap<&str, _> = board
+        .cells()
+        .map(|(cell, pins)| (&netlist.names[netlist.shapes[cell.shape].type_name], (cell, pins)))
+        .collect();
+    let names: BTreeSet<&str> = summary.devices.iter().map(|device| device.name.as_str()).collect();
+    if !instances.keys().eq(&names) || board.cell_count() != lists.len() || names.len() != lists.len() {
+        return Err(Error::mismatch("the board must hold each device once, and no logic"));
+    }
+    let roots = join_wires(board);
+    let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
+    let mut nets: BTreeMap<Signal, Ends<'_>> = BTreeMap::new();
+    for (device, rows) in summary.devices.iter().zip(lists) {
+        let module = device_module(netlist, device)?;
+        check_flow(netlist, module)?;
+        let rows = check_pin_list(netlist, module, device, rows)?;
+        let (cell, pins) = instances[device.name.as_str()];
+        let connected = netlist.shapes[cell.shape].spans().filter(|(_, span)| span.len() == 1);
+        let ends = connected.filter_map(|(connection, span)| {
+            Some((pins[span.start], *rows.get(&netlist.names[connection.port])?))
+        });
+        if ends.inspect(|&(pin, row)| nets.entry(net(pin)).or_default().push((&device.name, row))).count()
+            != rows.len()
+        {
+            return Err(Error::mismatch(format!(
+                "the board must connect each port of {} by name",
+                device.name
+            )));
+        }
+    }
+    check_flow(netlist, board)?;
+    let bits: BTreeSet<_> = board.ports.iter().flat_map(|port| &port.bits).collect();
+    let mut design_ports: BTreeMap<Signal, usize> = BTreeMap::new();
+    bits.into_iter().for_each(|&bit| *design_ports.entry(net(bit.into())).or_default() += 1);
+    nets.iter().try_for_each(|(net, ends)| check_peers(ends, design_ports.get(net).copied().unwrap_or(0)))?;
+    let mut homes = BTreeMap::new();
+    for port in &board.ports {
+        homes.extend(
+            port.bits
+                .iter()
+                .enumerate()
+                .map(|(offset, &bit)| (port.bit_name(&netlist.names, offset), net(bit.into()))),
+        );
+    }
+    for (net, &(device, row)) in nets.iter().flat_map(|(net, ends)| ends.iter().map(move |end| (net, end))) {
+        // A format may have changed a port's name, so only one that the board has can be placed.
+        if let Some(port) =
+            pinout::design_ports(row).find(|&port| homes.get(port).is_some_and(|home| home != net))
+        {
+            return Err(Error::mismatch(format!(
+                "port `{}` of {device} is not wired to `{port}`, as its pin list says",
+                row.port
+            )));
+        }
+    }
+    super::links::check(summary, &nets.values().map(Vec::as_slice).collect::<Vec<_>>())
+}
+
+fn device_module<'a>(netlist: &'a Netlist, device: &DeviceSummary) -> Result<&'a Module> {
+    let module = netlist.names.find(&device.name).and_then(|name| netlist.modules.get(name));
+    let is_flat = |module: &&Module| {
+        let mut children = module.cells().filter_map(|(cell, _)| netlist.definition(cell.shape));
+        !module.is_leaf() && children.all(|child| netlist.modules[child].is_leaf())
+    };
+    module.filter(is_flat).ok_or_else(|| {
+        Error::mismatch(format!("{} must hold one flat module `{}`", device.netlist, device.name))
+    })
+}
+
+/// Rejoining joins wires whichever way they point, so this checks that ports and assignments point the
+/// right way.
+fn check_flow(netlist: &Netlist, module: &Module) -> Result<()> {
+    let fault = |wire, what: &str| {
+        let (label, name) = (module.wire_label(&netlist.names, wire), &netlist.names[module.name]);
+        Err(Error::mismatch(format!("`{label}` in {name} {what}")))
+    };
+    let (mut driven, mut maybe_driven) = (vec![false; module.wire_count()], vec![false; module.wire_count()]);
+    for (cell, pins) in module.cells() {
+        for (pin, direction) in pins.iter().zip(netlist.shapes[cell.shape].directions()) {
+            let Some(wire) = pin.wire() else { continue };
+            driven[wire] |= direction == Some(Direction::Output);
+            maybe_driven[wire] |= direction != Some(Direction::Input);
+        }
+    }
+    let bits = |wanted: fn(Direction) -> bool| {
+        let ports = module.ports.iter().filter(move |port| wanted(port.direction));
+        ports.flat_map(|port| port.bits.iter().copied()).collect::<BTreeSet<_>>()
+    };
+    let (inputs, outputs) = (bits(Direction::reads), bits(Direction::drives));
+    let is_device = netlist.top != Some(module.name);
+    if let Some(&wire) = inputs.difference(&outputs).find(|&&wire| is_device && driven[wire]) {
+        return fault(wire, "is an input, and a cell drives it");
+    }
+    for assign in module.assigns.iter().filter(|assign| assign.source != Constant::Z.into()) {
+        if driven[assign.target] || (inputs.contains(&assign.target) && !outputs.contains(&assign.target)) {
+            return fault(assign.target, "has two drivers");
+        }
+        maybe_driven[assign.target] = true;
+    }
+    match outputs.difference(&inputs).find(|&&wire| is_device && !maybe_driven[wire]) {
+        Some(&wire) => fault(wire, "is an output, and nothing drives it"),
+        None => Ok(()),
+    }
+}
+
+/// Returns the rows by port.
+fn check_pin_list<'a>(
+    netlist: &Netlist,
+    module: &Module,
+    device: &DeviceSummary,
+    rows: &'a [PinRow],
+) -> Result<BTreeMap<&'a str, &'a PinRow>> {
+    let mut ports: BTreeMap<String, Direction> = BTreeMap::new();
+    for port in &module.ports {
+        for name in (0..port.bits.len()).map(|offset| port.bit_name(&netlist.names, offset)) {
+            ports.entry(name).and_modify(|direction| *direction = Direction::Inout).or_insert(port.direction);
+        }
+    }
+    let fault = |what: String| Err(Error::mismatch(format!("{} {what}", device.pin_list)));
+    let mut pins = BTreeSet::new();
+    for row in rows {
+        match ports.remove(&row.port) {
+            None => return fault(format!("lists `{}` twice, or {} has no such port", row.port, device.name)),
+            Some(direction) if direction != row.direction => {
+                return fault(format!("gives `{}` the wrong direction", row.port));
+            }
+            _ if row.pin.is_empty() || !pins.insert(&row.pin) => {
+                return fault(format!("gives `{}` no pin of its own", row.port));
+            }
+            _ => {}
+        }
+    }
+    match ports.keys().next() {
+        Some(port) => fault(format!("does not list port `{port}`")),
+        None => Ok(rows.iter().map(|row| (row.port.as_str(), row)).collect()),
+    }
+}
+
+fn check_peers(ends: &Ends<'_>, design_ports: usize) -> Result<()> {
+    for (index, &(device, row)) in ends.iter().enumerate() {
+        let fault = |what: &str| Err(Error::mismatch(format!("port `{}` of {device} {what}", row.port)));
+        let others = ends.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, end)| end.0);
+        let first_port =
+            row.peers.iter().position(|peer| peer.starts_with(PORT_PEER)).unwrap_or(row.peers.len());
+        let (devices, ports) = row.peers.split_at(first_port);
+        if ends.len() + design_ports < 2 {
+            return fault("leads nowhere on the board");
+        }
+        if !others.eq(devices)
+            || ports.iter().filter(|peer| peer.starts_with(PORT_PEER)).count() != design_ports
+        {
+            return fault("has other peers on the board than in its pin list");
+        }
+        if row.net != ends[0].1.net {
+            return fault(&format!("is listed on net `{}`, and its peer on `{}`", row.net, ends[0].1.net));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,115 @@
+//! What real parts ask of the devices and the board, besides adding up to the design.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::model::{Fabric, Roles, define_primitives};
+use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
+use crate::output::{Amounts, Summary};
+use crate::split::{PinRow, Survey, added_mark, remove_added, survey};
+
+/// Checks that each port has the buffer that it needs, and then takes out those that were added to `design`.
+pub(super) fn strip_buffers(
+    netlist: &mut Netlist,
+    design: &Flat,
+    summary: &Summary,
+    run: &Run<'_>,
+) -> Result<()> {
+    let silicon = &summary.silicon;
+    if silicon.input_buffer.is_none() && silicon.output_buffer.is_none() {
+        return Ok(());
+    }
+    define_primitives(netlist, silicon);
+    let (devices, mark) = (modules(netlist, summary), added_mark(&design.netlist.names));
+    for (&device, survey) in devices.iter().zip(survey(netlist, &devices, silicon, run)?) {
+        let module = &netlist.modules[device];
+        for (port, facts) in module.ports.iter().zip(&survey.ports) {
+            if let Some(buffer) = facts.lacks(port.direction, silicon) {
+                let (port, device) = (&netlist.names[port.name], &netlist.names[module.name]);
+                return Err(Error::mismatch(format!("port `{port}` of {device} has no {buffer}")));
+            }
+        }
+        remove_added(netlist, device, silicon, &mark, run)?;
+    }
+    Ok(())
+}
+
+/// Returns what packing adds to each device's use. The board must have passed its own check.
+pub(super) fn check(
+    netlist: &mut Netlist,
+    design: &Flat,
+    summary: &Summary,
+    lists: &[Vec<PinRow>],
+    run: &Run<'_>,
+) -> Result<Vec<Survey>> {
+    if summary.silicon.family.is_none() {
+        return Ok(vec![Survey::default(); lists.len()]);
+    }
+    check_outputs(netlist)?;
+    let devices = modules(netlist, summary);
+    let surveys = survey(netlist, &devices, &summary.silicon, run)?;
+    // These reach a dedicated pin through the fabric in the design too.
+    let roles = Roles::new(&design.netlist, &summary.silicon);
+    let fabric = Fabric::new(design, &roles, run)?;
+    let is_free =
+        |net| fabric.nets.ends(net).is_port() || (fabric.driver(net).is_some() && fabric.is_steady(net));
+    let free: BTreeSet<_> = design
+        .module()
+        .wires()
+        .filter(|&wire| design.net(wire).wire().is_some_and(is_free))
+        .map(|wire| design.wire_label(wire))
+        .collect();
+    for ((&device, survey), rows) in devices.iter().zip(&surveys).zip(lists) {
+        let module = &netlist.modules[device];
+        for (port, _) in module.ports.iter().zip(&survey.ports).filter(|(_, facts)| facts.dedicated) {
+            let row = rows.iter().find(|row| row.port == netlist.names[port.name]);
+            if let Some(PinRow { net, .. }) = row.filter(|row| !free.contains(&row.net)) {
+                let device = &netlist.names[module.name];
+                return Err(Error::mismatch(format!("the dedicated net `{net}` leaves {device}")));
+            }
+        }
+    }
+    Ok(surveys)
+}
+
+/// `used` is what the cells take one by one, and `known` has the library's resources.
+pub(super) fn add_packing(used: &mut Amounts, survey: &Survey, known: &Amounts) {
+    for (&resource, &amount) in survey.packing.iter().filter(|(resource, _)| known.contains_key(**resource)) {
+        let sum = used.entry(resource.into()).or_default();
+        *sum = sum.saturating_add(amount).max(0);
+    }
+}
+
+/// Those that are missing are left for the check of the board to name.
+fn modules(netlist: &Netlist, summary: &Summary) -> Vec<ModuleId> {
+    summary
+        .devices
+        .iter()
+        .filter_map(|device| netlist.modules.find(netlist.names.find(&device.name)?))
+        .collect()
+}
+
+/// A board has no logic, so it can neither make a constant nor give one signal to two of its ports.
+fn check_outputs(netlist: &Netlist) -> Result<()> {
+    let board = &netlist.modules[netlist.find_top()?];
+    let roots = join_wires(board);
+    let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
+    let all = board.port_bits();
+    let bits = |wanted: fn(Direction) -> bool| all.iter().filter(move |bit| wanted(bit.1)).map(|bit| bit.0);
+    let driven: BTreeSet<_> = board.cells().flat_map(|(_, pins)| pins).map(|&pin| net(pin)).collect();
+    let mut owners: BTreeMap<_, _> = bits(Direction::reads).map(|bit| (net(bit.into()), bit)).collect();
+    for bit in bits(|direction| direction == Direction::Output) {
+        let net = net(bit.into());
+        let owner = if driven.contains(&net) {
+            Some(*owners.entry(net).or_insert(bit))
+        } else {
+            owners.get(&net).copied()
+        };
+        if net.constant().is_some() || owner.is_some_and(|owner| owner != bit) {
+            let label = board.wire_label(&netlist.names, bit);
+            return Err(Error::mismatch(format!("output `{label}` has no pin of its own on any device")));
+        }
+    }
+    Ok(())
+}
