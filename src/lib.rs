@@ -33,9 +33,11 @@ mod ffi;
 
 pub use assign::wcdp::{WcdpOptions, make_disjoint};
 pub use assign::{AssignAlgorithm, BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
+pub use base::codes::Code;
 pub use base::decimal::Decimal;
 pub use base::error::{Error, ErrorKind, Location, Result};
 pub use base::run::{Context, Level, Observer, Progress};
+pub use base::warning::Warning;
 pub use flow::{
     Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
     HmetisOptions, Job, LevelCost, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step,

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use super::codes::Code;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -72,6 +74,7 @@ struct Details {
     message: String,
     remedy: Option<String>,
     location: Option<Location>,
+    code: Option<Code>,
 }
 
 impl fmt::Display for Details {
@@ -86,7 +89,7 @@ impl fmt::Display for Details {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), remedy: None, location: None }))
+        Self(Box::new(Details { kind, message: message.into(), remedy: None, location: None, code: None }))
     }
 
     pub(crate) fn input(message: impl Into<String>, remedy: impl Into<String>) -> Self {
@@ -130,6 +133,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_code(mut self, code: Code) -> Self {
+        self.0.code = Some(code);
+        self
+    }
+
     /// Gives the error a place, unless it has one.
     pub(crate) fn at(mut self, location: Location) -> Self {
         self.0.location.get_or_insert(location);
@@ -139,6 +147,11 @@ impl Error {
     /// The class of failure.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// The code that [`Options::allow`](crate::Options::allow) must hold for the job to go on, if any does.
+    pub fn code(&self) -> Option<Code> {
+        self.0.code
     }
 
     /// The cause, without the place or the remedy.

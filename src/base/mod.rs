@@ -1,5 +1,6 @@
 //! Errors and warnings, ids, limits, and what a job runs under.
 
+pub(crate) mod codes;
 pub(crate) mod decimal;
 pub(crate) mod disjoint_sets;
 pub(crate) mod error;
@@ -9,3 +10,4 @@ pub(crate) mod named;
 pub(crate) mod random;
 pub(crate) mod run;
 pub(crate) mod spelling;
+pub(crate) mod warning;

@@ -1,5 +1,6 @@
 //! What a job runs under: its threads, its time limit, and its observer.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -10,7 +11,10 @@ use std::time::{Duration, Instant};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use crate::base::error::{Error, ErrorKind, Result};
+use super::codes::Code;
+use super::error::{Error, ErrorKind, Result};
+use super::spelling::listing;
+use super::warning::{Policy, Warning};
 
 /// How often the observer hears from a running job.
 const REPORT_PERIOD: Duration = Duration::from_millis(10);
@@ -44,6 +48,11 @@ pub trait Observer: Sync {
 
     /// The job has something to say.
     fn log(&self, _level: Level, _message: &str) {}
+
+    /// The job has a warning. By default its message goes to [`Self::log`].
+    fn warning(&self, warning: &Warning) {
+        self.log(Level::Warning, &warning.message);
+    }
 
     /// Asked every few milliseconds. Once it is true, the job ends with [`ErrorKind::Cancelled`].
     fn cancelled(&self) -> bool {
@@ -79,6 +88,7 @@ impl Context {
         &self,
         observer: &dyn Observer,
         time_limit: Option<Duration>,
+        policy: Policy<'_>,
         job: impl FnOnce(&Run<'_>) -> T,
     ) -> T {
         let start = Instant::now();
@@ -87,6 +97,8 @@ impl Context {
             observer,
             owner: thread::current().id(),
             start,
+            policy,
+            warnings: Mutex::default(),
             cancelled: AtomicBool::new(observer.cancelled()),
             mailbox: Mutex::new(Mailbox { progress: None, messages: Vec::new(), delivered: start }),
         };
@@ -135,8 +147,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// What workers leave for the observer, which only the job's own thread may call.
 struct Mailbox {
     progress: Option<Progress>,
-    messages: Vec<(Level, String)>,
+    messages: Vec<Message>,
     delivered: Instant,
+}
+
+enum Message {
+    Note(String),
+    Warning(Warning),
 }
 
 struct Shared<'a> {
@@ -144,6 +161,8 @@ struct Shared<'a> {
     observer: &'a dyn Observer,
     owner: ThreadId,
     start: Instant,
+    policy: Policy<'a>,
+    warnings: Mutex<BTreeSet<Warning>>,
     cancelled: AtomicBool,
     mailbox: Mutex<Mailbox>,
 }
@@ -159,8 +178,11 @@ impl Shared<'_> {
             mailbox.delivered = Instant::now();
             (mailbox.progress.take(), std::mem::take(&mut mailbox.messages))
         };
-        for (level, message) in messages {
-            self.observer.log(level, &message);
+        for message in messages {
+            match message {
+                Message::Note(text) => self.observer.log(Level::Info, &text),
+                Message::Warning(warning) => self.observer.warning(&warning),
+            }
         }
         if let Some(progress) = progress {
             self.observer.progress(progress);
@@ -202,19 +224,69 @@ impl Run<'_> {
         if self.parallel { self.shared.context.threads } else { 1 }
     }
 
-    pub(crate) fn warn(&self, message: impl Into<String>) {
-        self.log(Level::Warning, message.into());
+    /// Warns of what only the user can judge. The same warning is given once.
+    pub(crate) fn warn(&self, code: Code, message: impl Into<String>) {
+        self.raise(Warning::new(code, message));
+    }
+
+    /// Warns of `names`, if there are any. `message` is given the first few, quoted and listed.
+    #[allow(dead_code)]
+    pub(crate) fn warn_of(
+        &self,
+        code: Code,
+        names: impl IntoIterator<Item = impl Into<String>>,
+        message: impl FnOnce(&str) -> String,
+    ) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let names = names.into_iter().map(Into::into).filter(|name: &String| seen.insert(name.clone()));
+        let names: Vec<_> = names.collect();
+        if !names.is_empty() {
+            let message = message(&listing(names.iter().map(|name| format!("`{name}`"))));
+            self.raise(Warning { code, message, names });
+        }
+    }
+
+    /// Fails with `error`, and offers `--allow CODE` in its remedy. If the user has allowed the code, it
+    /// warns of the same and goes on.
+    #[allow(dead_code)]
+    pub(crate) fn refuse(&self, code: Code, error: Error) -> Result<()> {
+        if self.allows(code) {
+            let place = error.location().map(|place| format!("{place}: ")).unwrap_or_default();
+            self.warn(code, format!("{place}{}", error.message()));
+            return Ok(());
+        }
+        let remedy = error.remedy().map(|remedy| format!("{remedy}; or ")).unwrap_or_default();
+        Err(error.with_code(code).with_remedy(format!("{remedy}accept it with --allow {code}")))
+    }
+
+    pub(crate) fn allows(&self, code: Code) -> bool {
+        self.shared.policy.allows(code)
+    }
+
+    pub(crate) fn raise(&self, warning: Warning) {
+        if !self.muted && lock(&self.shared.warnings).insert(warning.clone()) {
+            self.send(Message::Warning(warning));
+        }
+    }
+
+    /// The job's warnings so far, in an order that threads do not change.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        lock(&self.shared.warnings).iter().cloned().collect()
+    }
+
+    /// Fails if the user asked for `--strict` and there is a warning. Call it before output is committed.
+    pub(crate) fn check_warnings(&self) -> Result<()> {
+        self.shared.policy.judge(&self.warnings())
     }
 
     pub(crate) fn inform(&self, message: impl Into<String>) {
-        self.log(Level::Info, message.into());
+        if !self.muted {
+            self.send(Message::Note(message.into()));
+        }
     }
 
-    fn log(&self, level: Level, message: String) {
-        if self.muted {
-            return;
-        }
-        lock(&self.shared.mailbox).messages.push((level, message));
+    fn send(&self, message: Message) {
+        lock(&self.shared.mailbox).messages.push(message);
         if self.shared.on_owner() {
             self.shared.deliver();
         }
@@ -305,7 +377,7 @@ impl Run<'_> {
 /// Runs `job` with no observer and no time limit.
 #[cfg(test)]
 pub(crate) fn with_threads<T>(threads: usize, job: impl FnOnce(&Run<'_>) -> T) -> T {
-    Context::new(threads).run(&(), None, job)
+    Context::new(threads).run(&(), None, Policy::default(), job)
 }
 
 #[cfg(test)]
@@ -329,9 +401,9 @@ mod tests {
     #[test]
     fn workers_reach_the_observer_through_the_calling_thread() {
         let listener = Listener::default();
-        let errors = Context::new(3).run(&listener, None, |run| {
+        let errors = Context::new(3).run(&listener, None, Policy::default(), |run| {
             run.map(0..3, |_| {
-                run.warn("working");
+                run.inform("working");
                 while !run.cancelled() {
                     thread::yield_now();
                 }
@@ -345,7 +417,8 @@ mod tests {
     #[test]
     fn one_thread_starts_none() {
         let context = Context::new(1);
-        let threads = context.run(&(), None, |run| run.map(0..4, |_| thread::current().id()));
+        let threads =
+            context.run(&(), None, Policy::default(), |run| run.map(0..4, |_| thread::current().id()));
         assert_eq!(threads, [thread::current().id(); 4]);
         assert!(context.pool.get().is_none());
     }

@@ -11,6 +11,7 @@ use super::parts::directed;
 use super::timing::longest_path;
 use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::NodeSplit;
@@ -83,7 +84,7 @@ impl Job<'_> {
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run(|run| {
             if self.options.timing && !matches!(design.content(), Content::Netlist(..)) {
-                run.warn("only a netlist has paths, so --timing has no effect");
+                run.warn(Code::NoEffect, "only a netlist has paths, so --timing has no effect");
             }
             if let Some(case) = design.case() {
                 return self.assign_case(design, case, library, run);

@@ -6,6 +6,7 @@ use super::constraints::port_bits;
 use super::{Job, SystemOptions};
 use crate::assign::board::{self, Reach, Terminal};
 use crate::assign::{self, Assignment, Card, Problem, Search};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -73,7 +74,10 @@ impl Site {
                 .filter(|(name, way, _)| *way == Direction::Output && !wired.contains(name));
             let unwired = listing(unwired.map(|(name, ..)| format!("`{name}`")));
             if !unwired.is_empty() && !board.connectors.is_empty() {
-                run.warn(format!("no cell drives these outputs, so no connector carries them: {unwired}"));
+                run.warn(
+                    Code::UndrivenNet,
+                    format!("no cell drives these outputs, so no connector carries them: {unwired}"),
+                );
             }
         }
         Ok(())

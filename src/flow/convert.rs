@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::design::Content;
 use super::read::{Body, Written};
 use super::{Design, Job};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::Bookshelf;
@@ -95,7 +96,10 @@ fn write(design: &Design, format: Format, output: &Path, run: &Run<'_>) -> Resul
         Content::Hypergraph(graph) => Cow::Borrowed(&**graph),
         Content::Bookshelf(design, _) => Cow::Owned(design.to_hypergraph(run)?),
         Content::Netlist(..) => {
-            run.warn("an .hgr file cannot hold names, ports, directions, cell types, logic or parameters");
+            run.warn(
+                Code::NotCarried,
+                "an .hgr file cannot hold names, ports, directions, cell types, logic or parameters",
+            );
             Cow::Borrowed(design.circuit(run)?.hypergraph())
         }
     };

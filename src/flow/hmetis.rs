@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Design, Job, Partition};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::random::mix;
 use crate::base::run::Run;
@@ -85,7 +86,9 @@ impl Job<'_> {
             };
             let broken_limit =
                 (!legal).then(|| format!("no partition within a UBfactor of {ubfactor} was found"));
-            broken_limit.iter().for_each(|limit| run.warn(format!("{limit}; this is the least overloaded")));
+            broken_limit.iter().for_each(|limit| {
+                run.warn(Code::Imbalance, format!("{limit}; this is the least overloaded"))
+            });
             let metrics = Metrics::count(graph, &blocks, parts);
             Ok(Partition::new(circuit, graph, blocks, &metrics, broken_limit))
         })

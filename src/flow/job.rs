@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Design, Options};
 use crate::base::error::{Error, Result};
 use crate::base::run::{Context, Observer, Run};
+use crate::base::warning::Policy;
 use crate::formats::{Source, SourceOptions, atomic};
 
 /// Options, threads and an observer, under which designs are read, cut, checked and written.
@@ -52,11 +53,16 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn run<T>(&self, work: impl FnOnce(&Run<'_>) -> Result<T>) -> Result<T> {
-        let Options { threads, time_limit, .. } = *self.options;
-        let work = |run: &Run<'_>| run.check().and_then(|()| work(run));
+        let Options { threads, time_limit, strict, .. } = *self.options;
+        let policy = Policy { strict, allowed: &self.options.allow };
+        let work = |run: &Run<'_>| {
+            run.check()?;
+            let result = work(run)?;
+            run.check_warnings().map(|()| result)
+        };
         match self.context.filter(|context| threads.is_none_or(|n| n == 0 || n == context.threads())) {
-            Some(context) => context.run(self.observer, time_limit, work),
-            None => Context::new(threads.unwrap_or(0)).run(self.observer, time_limit, work),
+            Some(context) => context.run(self.observer, time_limit, policy, work),
+            None => Context::new(threads.unwrap_or(0)).run(self.observer, time_limit, policy, work),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Circuit, Job, Options};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, Weight};
@@ -21,7 +22,10 @@ impl Job<'_> {
         let Some(path) = &self.options.net_weights else { return Ok(Cow::Borrowed(graph)) };
         let given = circuit.read_net_weights(&self.open(path)?)?;
         if given.scale > 1 {
-            run.warn(format!("net weights have decimals, so all costs are counted times {}", given.scale));
+            run.warn(
+                Code::ScaledWeights,
+                format!("net weights have decimals, so all costs are counted times {}", given.scale),
+            );
         }
         let weight =
             |net: NetId| given.weights[net].unwrap_or(graph.net_weight(net).saturating_mul(given.scale));

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::design::Content;
 use super::{Design, Job};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::{self, Bookshelf};
@@ -78,7 +79,10 @@ impl Job<'_> {
         };
         if !matches!(body, Body::Netlist(_)) && (self.options.top.is_some() || !self.options.cells.is_empty())
         {
-            run.warn(format!("a {format} design has no modules, so --top and --cells have no effect"));
+            run.warn(
+                Code::NoEffect,
+                format!("a {format} design has no modules, so --top and --cells have no effect"),
+            );
         }
         Ok(Written { stem: sources[0].stem(), format, body, inputs })
     }

@@ -1,6 +1,7 @@
 //! Cell definitions, from any of the formats that hold them.
 
 use super::{Format, Source, blif, genlib, json, liberty, verilog};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::netlist::{Behaviour, Body, Kind, Module, Netlist};
@@ -17,7 +18,7 @@ pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
         other => return Err(source.file_error(format!("a {other} file holds no cell definitions"), REMEDY)),
     };
     if library.modules.len() == 0 {
-        run.warn(format!("{}: the file defines no cell", source.name()));
+        run.warn(Code::EmptyFile, format!("{}: the file defines no cell", source.name()));
     }
     Ok(library)
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::netlist::{Assign, CellId, Constant, Direction, Flat, Kind, WireId};
@@ -140,10 +141,13 @@ impl Nets {
         let is_read = |net: WireId| self.ends[net].to_outside || !self.pins(net).is_empty();
         let mut undriven = flat.module().wires().filter(|&net| self.ends[net].is_undriven() && is_read(net));
         if let Some(first) = undriven.next().map(|net| flat.wire_label(net)) {
-            run.warn(match undriven.count() {
-                0 => format!("net `{first}` has no driver, and stays undriven"),
-                more => format!("net `{first}` and {more} more have no driver, and stay undriven"),
-            });
+            run.warn(
+                Code::UndrivenNet,
+                match undriven.count() {
+                    0 => format!("net `{first}` has no driver, and stays undriven"),
+                    more => format!("net `{first}` and {more} more have no driver, and stay undriven"),
+                },
+            );
         }
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
+use crate::base::codes::Code;
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::{Constant, Direction, WireId};
@@ -33,7 +34,7 @@ impl Fabric<'_> {
         let guessed = outlets.iter().filter(|bit| undefined.contains(bit));
         let guessed = listing(guessed.map(|&bit| format!("`{}`", self.flat.wire_label(bit))));
         if !guessed.is_empty() {
-            run.warn(format!("these outputs are `$undef`, and drive 0; if they are to float, give Verilog or JSON: {guessed}"));
+            run.warn(Code::UndefinedOutput, format!("these outputs are `$undef`, and drive 0; if they are to float, give Verilog or JSON: {guessed}"));
         }
         let served: FxHashSet<_> = outlets.iter().collect();
         let is_joined = |&&(bit, direction): &&(WireId, Direction)| {
@@ -45,9 +46,12 @@ impl Fabric<'_> {
             bits.iter().filter(is_joined).map(|&(bit, _)| format!("`{}`", self.flat.wire_label(bit))),
         );
         if !joined.is_empty() {
-            run.warn(format!(
-                "these inouts are one net with another, so the board joins them on one pin: {joined}"
-            ));
+            run.warn(
+                Code::JoinedPorts,
+                format!(
+                    "these inouts are one net with another, so the board joins them on one pin: {joined}"
+                ),
+            );
         }
         outlets
     }

@@ -1,5 +1,6 @@
 //! What each cell weighs: a device's resources, or area.
 
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
@@ -41,9 +42,10 @@ impl Weights {
             scale *= 10.0;
         }
         if scale > 1.0 {
-            run.warn(format!(
-                "cell areas have decimals, so weights and capacities are counted times {scale}"
-            ));
+            run.warn(
+                Code::ScaledWeights,
+                format!("cell areas have decimals, so weights and capacities are counted times {scale}"),
+            );
         }
         Self {
             resources: 1,

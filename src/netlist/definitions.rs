@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Behaviour, Body, Dialect, Direction, Kind, Module, Name, Netlist, Port, Range, ShapeId};
+use crate::base::codes::Code;
 use crate::base::run::Run;
 
 /// Splits `name[3]` into `name` and 3, which is how BLIF spells a bit of a bus.
@@ -53,10 +54,10 @@ impl Netlist {
             } else {
                 String::new()
             };
-            run.warn(format!(
-                "the definition of `{}` has no pin `{}`{more}",
-                &self.names[cell], &self.names[port]
-            ));
+            run.warn(
+                Code::UnknownPin,
+                format!("the definition of `{}` has no pin `{}`{more}", &self.names[cell], &self.names[port]),
+            );
         }
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{CellId, Constant, Direction, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
+use crate::base::codes::Code;
 use crate::base::disjoint_sets::DisjointSets;
 use crate::base::error::Result;
 use crate::base::run::Run;
@@ -90,9 +91,10 @@ impl Flat {
             .collect();
         if !lacking.is_empty() {
             let types = listing(lacking.iter().map(|name| format!("`{name}`")));
-            run.warn(format!(
-                "these cell types have no area, and weigh as much as the smallest that has: {types}"
-            ));
+            run.warn(
+                Code::MissingArea,
+                format!("these cell types have no area, and weigh as much as the smallest that has: {types}"),
+            );
         }
         Some(shapes.ids().map(|shape| area(shape).unwrap_or(smallest)).collect())
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::makefile::{self, MAKEFILE};
 use super::{Folder, Summary, tables};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -67,9 +68,12 @@ impl Folder<'_> {
         }
         let stale = listing(self.old_bitstreams());
         if !stale.is_empty() {
-            run.warn(format!(
-                "these bitstreams are of an earlier split, so build them again or delete them: {stale}"
-            ));
+            run.warn(
+                Code::StaleBitstream,
+                format!(
+                    "these bitstreams are of an earlier split, so build them again or delete them: {stale}"
+                ),
+            );
         }
         if !pinout.wires.is_empty() {
             self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;

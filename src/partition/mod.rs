@@ -29,6 +29,7 @@ pub(crate) use metrics::{Metrics, Score};
 pub use problem::Objective;
 pub(crate) use problem::{Bounds, Problem, check_block_count};
 
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 use crate::base::run::Run;
@@ -152,7 +153,7 @@ fn certify(
     let broken = problem.broken_limit(&metrics);
     match &broken {
         Some(limit) if !search.allow_imbalance => return Err(Problem::not_found(limit)),
-        Some(limit) => run.warn(format!("the partition is outside its limits: {limit}")),
+        Some(limit) => run.warn(Code::Imbalance, format!("the partition is outside its limits: {limit}")),
         None => {}
     }
     Ok(Solution { blocks, metrics, legal: broken.is_none() })

@@ -10,7 +10,9 @@ use super::{
     Clock, DevicePinout, Devices, GivenPin, PortPin, Remarks, Settings, design_ports, is_unnamed,
     peer_devices,
 };
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
 use crate::netlist::{Direction, Module, Netlist};
 use crate::split::PinRow;
 use crate::target::constraints::{Origin, Pull, Setting, is_differential};
@@ -212,9 +214,12 @@ impl<'a> Device<'a> {
             }
             let is_open_drain = |(key, value): &(String, String)| key == "OPENDRAIN" && value == "ON";
             if let Some(peer) = peer_devices(row).first().filter(|_| port.others.iter().any(is_open_drain)) {
-                remarks.warnings.push(format!(
-                    "`{}` is an open-drain pin, and {peer} reads it: give the wire a pull-up",
-                    request.label
+                remarks.warnings.push(Warning::new(
+                    Code::OpenDrain,
+                    format!(
+                        "`{}` is an open-drain pin, and {peer} reads it: give the wire a pull-up",
+                        request.label
+                    ),
                 ));
             }
             let is_complement = || requests.iter().any(|other| other.pad.complement == Some(&row.port));

@@ -9,10 +9,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::assign::{Assignment, TypeId};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
+use crate::base::warning::Warning;
 use crate::split::{PORT_PEER, PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::{DeviceLibrary, Package};
@@ -85,7 +87,7 @@ pub(crate) type Shortage = (TypeId, u32);
 /// What a choice has to tell the user, gathered so that each kind is said once.
 #[derive(Default)]
 struct Remarks {
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     unconstrained_clocks: Vec<String>,
     lost_settings: Vec<String>,
     shortage: Option<Shortage>,
@@ -117,7 +119,10 @@ impl Pinout {
                 let (Defaults { outside, between }, chosen) = found.ok_or(error)?;
                 let whom =
                     if outside == between { "ports that have no standard" } else { "wires between devices" };
-                run.warn(format!("there are too few pins at 3.3 V, so the {whom} are {between}"));
+                run.warn(
+                    Code::LowerVoltage,
+                    format!("there are too few pins at 3.3 V, so the {whom} are {between}"),
+                );
                 Ok::<_, Error>(chosen)
             })?,
         };
@@ -130,19 +135,22 @@ impl Pinout {
 
 impl Remarks {
     fn tell(self, run: &Run<'_>) {
-        self.warnings.into_iter().for_each(|warning| run.warn(warning));
+        self.warnings.into_iter().for_each(|warning| run.raise(warning));
         if let Some(first) = self.unconstrained_clocks.first() {
             let clocks = listing(self.unconstrained_clocks.iter().map(|name| format!("`{name}`")));
-            run.warn(format!(
-                "no frequency is given for {clocks}, so nextpnr checks only 12 MHz: \
+            run.warn(
+                Code::NoFrequency,
+                format!(
+                    "no frequency is given for {clocks}, so nextpnr checks only 12 MHz: \
                  add a constraint such as `clock {first} 50MHz`"
-            ));
+                ),
+            );
         }
         if !self.lost_settings.is_empty() {
-            run.warn(format!(
-                "these settings mean nothing to the parts used: {}",
-                listing(self.lost_settings)
-            ));
+            run.warn(
+                Code::ConstraintDropped,
+                format!("these settings mean nothing to the parts used: {}", listing(self.lost_settings)),
+            );
         }
     }
 }

@@ -6,6 +6,7 @@ use std::mem::discriminant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::design_ports;
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -196,7 +197,10 @@ impl Misses<'_> {
             return Err(ports.no_match(&first.selector, "port", &first.origin));
         }
         let names = listing(self.rules.iter().map(|rule| format!("`{}`", rule.selector)));
-        run.warn(format!("{file}: the design has no such ports, so their lines are left out: {names}"));
+        run.warn(
+            Code::UnusedPort,
+            format!("{file}: the design has no such ports, so their lines are left out: {names}"),
+        );
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! The nets between devices that whoever builds the board must know of.
 
 use crate::assign::Assignment;
+use crate::base::codes::Code;
 use crate::base::run::Run;
 use crate::model::Model;
 use crate::netlist::Flat;
@@ -34,13 +35,13 @@ impl Hazards {
 
     pub(super) fn tell(&self, run: &Run<'_>) {
         if let Some(nets) = some_of(&self.clocks) {
-            run.warn(format!(
+            run.warn(Code::ClockCrossing, format!(
                 "a clock goes from one device to another ({nets}), and arrives late there: a skew above the \
                  data delay loses a pipeline stage"
             ));
         }
         if let Some(nets) = some_of(&self.resets) {
-            run.warn(format!(
+            run.warn(Code::ResetCrossing, format!(
                 "a reset goes from one device to another ({nets}). Devices finish configuring at different \
                  times, so one may miss it at start-up: hold it until all are done, or supply it from the board"
             ));

@@ -20,6 +20,7 @@ pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};
 
 use crate::assign::Assignment;
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -238,7 +239,10 @@ fn warn_of_whole_device_cells(flat: &Flat, members: &[Vec<CellId>], names: &[Str
             .partition(|(cells, _)| cells.iter().any(|&cell| flat.type_name(cell) == name));
         if !with.is_empty() && !without.is_empty() {
             let devices = listing(without.into_iter().map(|(_, device)| device.clone()));
-            run.warn(format!("a `{name}` serves only its own device, and these have none: {devices}"));
+            run.warn(
+                Code::DeviceWideCell,
+                format!("a `{name}` serves only its own device, and these have none: {devices}"),
+            );
         }
     }
 }
@@ -254,8 +258,11 @@ fn warn_of_unnamed_clock(flat: &Flat, members: &[Vec<CellId>], run: &Run<'_>) {
         } else {
             format!("the {devices} devices that hold")
         };
-        run.warn(format!(
-            "some latches name no clock, so no pin carries one: the board must supply it to {whom} them"
-        ));
+        run.warn(
+            Code::UnnamedClock,
+            format!(
+                "some latches name no clock, so no pin carries one: the board must supply it to {whom} them"
+            ),
+        );
     }
 }

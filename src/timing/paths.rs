@@ -1,6 +1,7 @@
 //! The paths that are timed, as a graph without cycles. It does not depend on where the cells are.
 
 use super::{POLL_PERIOD, PathEnds};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::id::id_type;
 use crate::base::run::Run;
@@ -89,13 +90,13 @@ impl Paths {
             |count: usize| if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() };
         if let Some(&net) = self.loops.first() {
             let (net, more) = (flat.wire_label(net), others(self.loops.len()));
-            run.warn(format!(
+            run.warn(Code::CombinationalLoop, format!(
                 "net `{net}`{more} closes a combinational loop, so paths are timed as if it were cut there"
             ));
         }
         if let Some(&cell) = self.unknown.first().filter(|_| shortened) {
             let (name, more) = (flat.type_name(cell), others(self.unknown.len()));
-            run.warn(format!(
+            run.warn(Code::UnknownTiming, format!(
                 "a `{name}` cell{more} is timed as a register, since nothing says that it is logic; a Liberty file in --cells would"
             ));
         }

@@ -2,6 +2,7 @@
 
 use super::{Reach, Terminal};
 use crate::assign::{Landing, Problem};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::base::run::Run;
@@ -152,7 +153,10 @@ fn warn_of_shared_wires(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
     let shared = terminals.iter().filter(|terminal| terminal.names.len() > 1 && !board.connectors.is_empty());
     let nets = listing(shared.map(|terminal| format!("`{}`", terminal.names.join("` = `"))));
     if !nets.is_empty() {
-        run.warn(format!("these ports are one net, and share one wire of one connector: {nets}"));
+        run.warn(
+            Code::JoinedPorts,
+            format!("these ports are one net, and share one wire of one connector: {nets}"),
+        );
     }
 }
 
@@ -169,8 +173,9 @@ fn warn_of_strangers(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
             0 => String::new(),
             count => format!(" and {count} more"),
         };
-        run.warn(format!(
-            "the board has a place for the port `{first}`{more}, which the design does not use"
-        ));
+        run.warn(
+            Code::UnusedPort,
+            format!("the board has a place for the port `{first}`{more}, which the design does not use"),
+        );
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::assign::Assignment;
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -86,13 +87,16 @@ fn check_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_
         None => format!("`{port}`"),
     }));
     if !unused.is_empty() {
-        run.warn(format!("nothing uses these ports, so their pins are left out: {unused}"));
+        run.warn(Code::UnusedPort, format!("nothing uses these ports, so their pins are left out: {unused}"));
     }
     let is_electrical = |rule: &PortRule| !matches!(rule.setting, Setting::Pins { .. } | Setting::Clock(_));
     let mut parts =
         devices.assignment.devices.iter().map(|device| &devices.library.devices()[device.type_id]);
     if settings.constraints.ports.iter().any(is_electrical) && parts.all(|part| part.package.is_none()) {
-        run.warn("the parts have no packages, so IO standards and pulls are not written");
+        run.warn(
+            Code::ConstraintDropped,
+            "the parts have no packages, so IO standards and pulls are not written",
+        );
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::port_bits;
+use crate::base::codes::Code;
 use crate::base::error::Location;
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -59,10 +60,13 @@ pub(in crate::flow) fn stated_in(
     }
     unused.dedup();
     if !unused.is_empty() {
-        run.warn(format!(
-            "these settings in the netlist are not obeyed, so give constraints for them: {}",
-            listing(unused)
-        ));
+        run.warn(
+            Code::ConstraintDropped,
+            format!(
+                "these settings in the netlist are not obeyed, so give constraints for them: {}",
+                listing(unused)
+            ),
+        );
     }
     rules
 }

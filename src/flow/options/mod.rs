@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::assign::wcdp::WcdpOptions;
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::named::unknown;
 use crate::formats::Format;
@@ -45,6 +46,10 @@ pub struct Options {
     pub cells: Vec<PathBuf>,
     /// Copies files into memory, for a host that cannot risk one changing under a mapping.
     pub no_mmap: bool,
+    /// Makes a failure of every warning whose code is not allowed.
+    pub strict: bool,
+    /// The codes that neither refuse a job nor fail a strict one. They are still reported as warnings.
+    pub allow: Vec<Code>,
 
     /// How much time the search trades for quality.
     pub preset: Preset,

@@ -6,6 +6,7 @@ use super::Step::{
 use super::Takes::{Choice, File, Files, Flag, Lists, One, PerCell};
 use super::{OptionSpec, Step};
 use crate::assign::AssignAlgorithm;
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::hypergraph::Weight;
 use crate::model::Replicate;
@@ -14,9 +15,11 @@ use crate::partition::{Objective, Preset};
 const READING: &str = "Reading";
 const SEARCHING: &str = "Searching";
 const WRITING: &str = "Writing";
+const WARNINGS: &str = "Warnings";
 const BLOCKS: &str = "Blocks";
 
 const SEARCHES: &[Step] = &[Partition, Assign];
+const ALL: &[Step] = &[Read, Partition, Evaluate, Assign, Order, Cluster, Convert, WriteAssignment, Verify];
 const BALANCED: &[Step] = &[Partition, Evaluate];
 
 /// Above any real machine's cores, and below what would exhaust its memory in stacks.
@@ -262,5 +265,21 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         heading: READING,
         help: "Copy files into memory, in case one changes while it is read",
         set: |options, value| put(&mut options.no_mmap, value.flag()),
+    },
+    OptionSpec {
+        name: "strict",
+        takes: Flag,
+        steps: ALL,
+        heading: WARNINGS,
+        help: "Fail on any warning whose code is not allowed, and write nothing",
+        set: |options, value| put(&mut options.strict, value.flag()),
+    },
+    OptionSpec {
+        name: "allow",
+        takes: Lists("CODES"),
+        steps: ALL,
+        heading: WARNINGS,
+        help: "Go on where one of these codes would refuse the job or fail --strict",
+        set: |options, value| value.choices::<Code>().map(|codes| options.allow.extend(codes)),
     },
 ];

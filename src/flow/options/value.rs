@@ -42,6 +42,12 @@ impl<'a> Value<'a> {
         self.str()?.parse()
     }
 
+    /// Such variants, between commas or blanks.
+    pub(super) fn choices<T: FromStr<Err = Error>>(self) -> Result<Vec<T>> {
+        let words = self.str()?.split(|c: char| c == ',' || c.is_whitespace());
+        words.filter(|word| !word.is_empty()).map(str::parse).collect()
+    }
+
     pub(super) fn format(self) -> Result<Format> {
         match self.str()? {
             "blif" => Ok(Format::Blif),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::model::ModelReader;
 use super::syntax::statement;
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::INCLUDE_DEPTH;
 use crate::base::run::Run;
@@ -73,7 +74,7 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Netlist> {
         reader.file(source, 0)?;
     }
     for directive in &reader.dropped {
-        run.warn(format!("`{directive}` is not carried into any written netlist"));
+        run.warn(Code::NotCarried, format!("`{directive}` is not carried into any written netlist"));
     }
     let mut netlist = reader.netlist;
     box_empty_models(&mut netlist, run);
@@ -194,10 +195,10 @@ fn empty_black_boxes(netlist: &mut Netlist, run: &Run<'_>) {
         if module.is_leaf() && module.cell_count() + module.assigns.len() > 0 {
             *module = module.without_cells();
             module.assigns.clear();
-            run.warn(format!(
-                "model `{}` is a `.blackbox`, so its logic is left out",
-                &netlist.names[module.name]
-            ));
+            run.warn(
+                Code::BlackBox,
+                format!("model `{}` is a `.blackbox`, so its logic is left out", &netlist.names[module.name]),
+            );
         }
     }
 }
@@ -211,10 +212,13 @@ fn box_empty_models(netlist: &mut Netlist, run: &Run<'_>) {
             module.wire_count() > module.ports.iter().filter(|port| port.direction.reads()).count();
         if !module.is_leaf() && module.cell_count() == 0 && module.assigns.is_empty() && has_own_output {
             module.body = Body::BlackBox;
-            run.warn(format!(
-                "model `{}` holds no logic, and is taken as a black box",
-                &netlist.names[module.name]
-            ));
+            run.warn(
+                Code::BlackBox,
+                format!(
+                    "model `{}` holds no logic, and is taken as a black box",
+                    &netlist.names[module.name]
+                ),
+            );
         }
     }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use super::grammar::{each_statement, name_and_rest};
 use super::read::Reader;
 use super::{Bookshelf, NodeId, Pin, direction_letter, grammar};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{FLAT_CELLS, FLAT_NETS, FLAT_PINS};
 use crate::formats::Source;
@@ -45,8 +46,10 @@ impl Reader<'_> {
         })?;
         if let Some(&nets) = header.get(2).filter(|&&nets| nets != self.design.nets.len() as i64) {
             let listed = self.design.nets.len();
-            self.run
-                .warn(format!("{}: the header says {nets} nets, but the file lists {listed}", source.name()));
+            self.run.warn(
+                Code::CountMismatch,
+                format!("{}: the header says {nets} nets, but the file lists {listed}", source.name()),
+            );
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Part;
 use super::{Bookshelf, Grammar, Node, NodeId, Pin, direction_letter};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::run::Run;
@@ -16,7 +17,7 @@ use crate::netlist::{
 /// One warning that names everything that `target` cannot hold.
 pub(super) fn warn_of_losses(target: &str, losses: &[&str], run: &Run<'_>) {
     if !losses.is_empty() {
-        run.warn(format!("{target} cannot hold, and so leaves out: {}", losses.join(", ")));
+        run.warn(Code::NotCarried, format!("{target} cannot hold, and so leaves out: {}", losses.join(", ")));
     }
 }
 
@@ -122,10 +123,13 @@ impl Bookshelf {
         warn_of_losses("a netlist", &losses, run);
         let guessed = self.net_ids().filter(|&net| !self.pins(net).is_empty() && self.driver(net).is_none());
         if let Some(net) = guessed.take(usize::from(!typed)).next() {
-            run.warn(format!(
-                "nets such as `{}` do not mark one driver, so their first pin is made it",
-                self.net_name(net)
-            ));
+            run.warn(
+                Code::GuessedDirection,
+                format!(
+                    "nets such as `{}` do not mark one driver, so their first pin is made it",
+                    self.net_name(net)
+                ),
+            );
         }
         // The ISPD 2016 grammar spells the bits of a port as BLIF does.
         let mut builder = NetlistBuilder::new(self, if typed { Dialect::Blif } else { Dialect::Json });

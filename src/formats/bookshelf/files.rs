@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::grammar::{banner, statements};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 use crate::base::run::Run;
@@ -142,7 +143,8 @@ impl<'a> Files<'a> {
                     ));
                 }
                 None if part == Part::Solution => {}
-                None => run.warn(format!("{} lists `{name}`, which does not exist", aux.name())),
+                None => run
+                    .warn(Code::MissingFile, format!("{} lists `{name}`, which does not exist", aux.name())),
             }
         }
         Ok(())
@@ -192,7 +194,10 @@ fn listed_names<'s>(aux: &'s Source, run: &Run<'_>) -> Vec<&'s str> {
         unknown.append(&mut loose);
     }
     if let Some(name) = unknown.first() {
-        run.warn(format!("{} lists {}, which is of no kind that netkerf reads", aux.name(), quoted(name)));
+        run.warn(
+            Code::MissingFile,
+            format!("{} lists {}, which is of no kind that netkerf reads", aux.name(), quoted(name)),
+        );
     }
     names
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::blocks::Measures;
 use super::{Bookshelf, NodeId, PLAIN_TYPE};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
@@ -57,7 +58,10 @@ impl Bookshelf {
         let model = self.add_nets(builder, nodes, places, run)?;
         for (scale, items) in [(model.node_scale, "node"), (model.net_scale, "net")] {
             if scale > 1 {
-                run.warn(format!("{items} weights have decimals, so they are all counted times {scale}"));
+                run.warn(
+                    Code::ScaledWeights,
+                    format!("{items} weights have decimals, so they are all counted times {scale}"),
+                );
             }
         }
         Ok(model)
@@ -66,7 +70,10 @@ impl Bookshelf {
     /// The hypergraph to fit into the devices of `library`. Terminals are ports, and have no vertex.
     pub(crate) fn assignment_model(&self, library: &DeviceLibrary, run: &Run<'_>) -> Result<NodeModel> {
         if self.blocks.is_some() || !self.fixed.is_empty() {
-            run.warn("the blocks of .blk and .fix files are not devices: only `partition` obeys them");
+            run.warn(
+                Code::ConstraintDropped,
+                "the blocks of .blk and .fix files are not devices: only `partition` obeys them",
+            );
         }
         let nodes: Vec<_> = self.cells().collect();
         let resources = library.resources().len().max(1);

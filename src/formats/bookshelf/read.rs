@@ -3,6 +3,7 @@
 use super::files::{Files, Part, is_fpga_nets};
 use super::grammar::{counted, each_statement, name_and_rest, outline, statements};
 use super::{Bookshelf, Grammar, Node, NodeId, Pin};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{FLAT_CELLS, FLAT_NETS, FLAT_PINS, Limit, RESOURCES};
@@ -88,7 +89,10 @@ impl<const N: usize> Claims<N> {
     fn compare(&self, counts: &[usize], source: &Source, run: &Run<'_>) {
         for ((key, _, claim), &count) in self.0.iter().zip(counts) {
             if let Some(claim) = claim.filter(|&claim| claim != count as u64) {
-                run.warn(format!("{}: `{key}` is {claim}, but the file lists {count}", source.name()));
+                run.warn(
+                    Code::CountMismatch,
+                    format!("{}: `{key}` is {claim}, but the file lists {count}", source.name()),
+                );
             }
         }
     }
@@ -103,7 +107,7 @@ impl<'a> Reader<'a> {
     fn read_rest(&mut self, files: &Files<'_>) -> Result<()> {
         for (part, source) in files.all() {
             if source.is_blank() {
-                self.run.warn(format!("{}: the file is empty", source.name()));
+                self.run.warn(Code::EmptyFile, format!("{}: the file is empty", source.name()));
             }
             match part {
                 Part::Weights => self.read_weights(source)?,
@@ -187,8 +191,10 @@ impl<'a> Reader<'a> {
         let design = &self.design;
         if let Some(net) = design.net_ids().find(|&net| design.pins(net).len() as u64 != degrees[net].0) {
             let (place, listed) = (source.location(degrees[net].1), design.pins(net).len());
-            self.run
-                .warn(format!("{place}: the net's degree is {}, but it lists {listed} pins", degrees[net].0));
+            self.run.warn(
+                Code::CountMismatch,
+                format!("{place}: the net's degree is {}, but it lists {listed} pins", degrees[net].0),
+            );
         }
         claims.compare(&[design.nets.len(), design.pins.len()], source, self.run);
         Ok(())
@@ -228,7 +234,10 @@ impl<'a> Reader<'a> {
             self.nets.insert(*name, net);
         }
         if let Some((old, new)) = repeated {
-            self.run.warn(format!("several nets are named `{old}`; they stay apart, as `{new}` and so on"));
+            self.run.warn(
+                Code::DuplicateName,
+                format!("several nets are named `{old}`; they stay apart, as `{new}` and so on"),
+            );
         }
     }
 
@@ -375,10 +384,13 @@ impl<'a> Strays<'a> {
     fn warn(&self, source: &Source, noun: &str, run: &Run<'_>) {
         if let Some(name) = self.first {
             let (place, name) = (source.location_of(name), quoted(name));
-            run.warn(format!(
-                "{place}: the design has no {noun} {name}; such lines are ignored ({} in all)",
-                self.count
-            ));
+            run.warn(
+                Code::UnknownName,
+                format!(
+                    "{place}: the design has no {noun} {name}; such lines are ignored ({} in all)",
+                    self.count
+                ),
+            );
         }
     }
 }

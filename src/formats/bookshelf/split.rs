@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::files::Part;
 use super::{Bookshelf, Grammar, Node, NodeId, Pin, direction_letter};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId};
@@ -194,10 +195,13 @@ impl Bookshelf {
             self.net_ids().filter(|&net| self.terminals_on(net).count() == self.pins(net).len());
         if let Some(first) = outside.next() {
             let (name, count) = (self.net_name(first), outside.count() + 1);
-            run.warn(format!("net `{name}` touches no cell, and so is in no device ({count} such in all)"));
+            run.warn(
+                Code::NotCarried,
+                format!("net `{name}` touches no cell, and so is in no device ({count} such in all)"),
+            );
         }
         if self.carries(Part::Shapes) || self.carries(Part::Routing) {
-            run.warn(".shapes and .route files are not carried into the devices");
+            run.warn(Code::NotCarried, ".shapes and .route files are not carried into the devices");
         }
     }
 

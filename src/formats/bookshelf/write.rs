@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::Part;
 use super::{Bookshelf, Grammar, Node};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
@@ -68,7 +69,10 @@ impl Bookshelf {
             }
             _ => return Cow::Borrowed(self),
         };
-        run.warn(format!("a .{form} file cannot hold the nodes' outlines or types, or the pins' offsets"));
+        run.warn(
+            Code::NotCarried,
+            format!("a .{form} file cannot hold the nodes' outlines or types, or the pins' offsets"),
+        );
         let mut design = Self { grammar, ..self.clone() };
         for node in self.node_ids() {
             let weights: Vec<_> = self.weights(node).map(|weight| weight.to_string()).collect();

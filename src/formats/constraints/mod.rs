@@ -10,6 +10,7 @@ use std::io::{self, Write};
 
 use super::Source;
 use super::words::{lines, quoted, words};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
@@ -50,9 +51,12 @@ pub(crate) fn read(source: &Source, constraints: &mut Constraints, run: &Run<'_>
         let mut seen = rustc_hash::FxHashSet::default();
         let kinds = reader.skipped.iter().filter(|(what, _)| seen.insert(what));
         let kinds = listing(kinds.map(|(what, line)| format!("{} (line {line})", quoted(what))));
-        run.warn(format!("{}: these are not carried to the devices: {kinds}", source.name()));
+        run.warn(
+            Code::ConstraintDropped,
+            format!("{}: these are not carried to the devices: {kinds}", source.name()),
+        );
     } else if reader.constraints.len() == before && toolchain_of(source).is_some() {
-        run.warn(format!("{} holds no constraint", source.name()));
+        run.warn(Code::EmptyFile, format!("{} holds no constraint", source.name()));
     }
     Ok(())
 }

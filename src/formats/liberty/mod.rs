@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use self::syntax::{Event, blank, event};
 use super::Source;
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{BUS_WIDTH, EXPANSION, NESTING_DEPTH};
 use crate::base::run::Run;
@@ -124,10 +125,13 @@ impl<'a> Reader<'a> {
             }
             Event::Open("type", names) if !names.is_empty() => self.bus_type(names[0]),
             Event::List("include_file", names) if let [name] = names[..] => {
-                self.run.warn(format!(
-                    "{}: `{name}` is not read: give it with --cells too",
-                    self.source.location_of(name)
-                ));
+                self.run.warn(
+                    Code::MissingFile,
+                    format!(
+                        "{}: `{name}` is not read: give it with --cells too",
+                        self.source.location_of(name)
+                    ),
+                );
                 Ok(())
             }
             _ => Ok(()),

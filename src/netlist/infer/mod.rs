@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use self::solver::{Evidence, Pin, Solver, Surroundings};
 use super::definitions::split_bit;
 use super::{CellId, Constant, Dialect, Direction, Flat, Kind, Name, Shape, ShapeId, Signal, WireId};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 
@@ -50,7 +51,7 @@ impl Flat {
             } else {
                 String::new()
             };
-            run.warn(format!(
+            run.warn(Code::GuessedDirection, format!(
                 "the directions of the pins of `{first}`{more} are inferred, which may take an inout or a tristate output for an input: define such cells with --cells"
             ));
         }

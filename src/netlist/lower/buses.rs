@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
+use crate::base::codes::Code;
 use crate::base::limits::BUS_WIDTH;
 use crate::netlist::{Direction, Name, Range, Sizing, split_bit};
 
@@ -61,7 +62,7 @@ pub(super) fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
     }
     if let Some((type_name, bus)) = doubtful {
         let (type_name, bus) = (&lowering.netlist.names[type_name], &lowering.netlist.names[bus]);
-        lowering.run.warn(format!(
+        lowering.run.warn(Code::BusOrder, format!(
             "`{type_name}` lists the bits of `{bus}` downwards, and the highest is taken for the most significant: if it is the least, define the cell with --cells"
         ));
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::codes::Code;
 use crate::base::run::Run;
 use crate::netlist::{Body, Direction, Kind, Module, Name, Netlist};
 
@@ -49,7 +50,7 @@ impl Netlist {
         }
         if let [first, more @ ..] = &guessed[..] {
             let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-            run.warn(format!("the direction of pin `{first}`{more} is unknown, and is declared as input; define the cells with --cells"));
+            run.warn(Code::GuessedDirection, format!("the direction of pin `{first}`{more} is unknown, and is declared as input; define the cells with --cells"));
         }
     }
 }

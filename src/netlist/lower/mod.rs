@@ -14,6 +14,7 @@ mod to_verilog;
 use std::collections::BTreeMap;
 
 use super::{Dialect, Module, Name, Netlist};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 
@@ -55,7 +56,7 @@ impl Netlist {
             Dialect::Verilog => to_verilog::lower(&mut lowering)?,
         }
         for (what, example) in lowering.losses {
-            run.warn(format!("{} cannot hold {what}, such as `{example}`", target.title()));
+            run.warn(Code::NotCarried, format!("{} cannot hold {what}, such as `{example}`", target.title()));
         }
         self.dialect = target;
         Ok(())

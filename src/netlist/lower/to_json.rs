@@ -2,6 +2,7 @@
 
 use super::from_blif::{self, set_initial};
 use super::{Lowering, covers};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::netlist::gates::YOSYS_LATCHES;
 use crate::netlist::{
@@ -35,7 +36,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
         })
     })?;
     if let Some(name) = undirected {
-        lowering.run.warn(format!(
+        lowering.run.warn(Code::GuessedDirection, format!(
             "some cells, such as `{}`, have pins of unknown direction, which nextpnr refuses; define them with --cells",
             &lowering.netlist.names[name]
         ));

@@ -47,6 +47,7 @@ use super::recursive::bisect_recursively;
 use super::repair::repair;
 use super::twoway::TwoWay;
 use super::{Algorithm, Bounds, Problem, Search};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
@@ -90,10 +91,13 @@ impl Classical {
         let small = problem.graph.pin_count() < 1000;
         let run = &if small || self.trace.is_some() { run.sequential() } else { *run };
         if !self.method.improves() && !search.initial.is_empty() {
-            run.warn(format!(
-                "`{}` builds a partition from nothing, so it does not use the initial one",
-                self.method
-            ));
+            run.warn(
+                Code::NoEffect,
+                format!(
+                    "`{}` builds a partition from nothing, so it does not use the initial one",
+                    self.method
+                ),
+            );
         }
         let initial = if self.method.improves() { search.initial } else { &[] };
         let tries =

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Chooser, Request};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
 use crate::netlist::Direction;
 use crate::target::package::{Kept, PinId, Site};
 
@@ -81,7 +83,10 @@ impl Chooser<'_> {
             if request.row.direction.drives() {
                 return Err(self.clash(i, other, reason));
             }
-            self.warnings.push(format!("{reason}: check that the input can take that supply"));
+            self.warnings.push(Warning::new(
+                Code::BankVoltage,
+                format!("{reason}: check that the input can take that supply"),
+            ));
         }
         self.take(i, pin);
         Ok(())

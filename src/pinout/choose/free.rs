@@ -4,8 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Chooser, Request};
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
 use crate::pinout::{bus_bit, peer_devices};
 use crate::target::Package;
 use crate::target::package::PinId;
@@ -28,8 +30,10 @@ impl Chooser<'_> {
                 && !pair.iter().flatten().any(|pin| clocks.contains(pin))
             {
                 let (label, pin, device) = (request.label, &pins[pin].name, self.device);
-                self.warnings
-                    .push(format!("the clock `{label}` is on pin {pin} of {device}, which is no clock pin"));
+                self.warnings.push(Warning::new(
+                    Code::NoClockPin,
+                    format!("the clock `{label}` is on pin {pin} of {device}, which is no clock pin"),
+                ));
             }
         }
     }

@@ -9,6 +9,7 @@ use super::pads::Pad;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
+use crate::base::warning::Warning;
 use crate::netlist::Direction;
 use crate::split::PinRow;
 use crate::target::Package;
@@ -56,7 +57,7 @@ pub(super) struct Chooser<'a> {
     pub pins: Vec<Option<PinId>>,
     /// For each bank.
     pub supplies: Vec<Option<Decimal>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// If the pins ran out, how many ports had one by then.
     pub served: Option<usize>,
     /// The request on each pin.

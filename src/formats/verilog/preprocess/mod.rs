@@ -13,6 +13,7 @@ use self::text::File;
 pub use self::text::{Text, Unit};
 use super::marks::BLACK_BOXES;
 use super::syntax::token::{peek_word, run_length, skip};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{EXPANSION, INCLUDE_DEPTH, NESTING_DEPTH};
 use crate::base::run::Run;
@@ -215,9 +216,10 @@ impl<'a> Preprocessor<'a, '_> {
             }
             "unconnected_drive" => {
                 let at = site.file.location(site.offset(text));
-                self.run.warn(format!(
-                    "{at}: `unconnected_drive is not obeyed, so an open input floats: connect it"
-                ));
+                self.run.warn(
+                    Code::NotCarried,
+                    format!("{at}: `unconnected_drive is not obeyed, so an open input floats: connect it"),
+                );
                 return Ok(rest_of_line(rest).1);
             }
             "undefineall" => self.macros.clear(),

@@ -6,6 +6,7 @@ use super::parameters::declarations;
 use super::ports::header_declarations;
 use super::register::Registers;
 use super::scope::{Scope, is_operator};
+use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::keywords::{DIRECTIONS, NET_KINDS};
 use crate::formats::verilog::syntax::expression::Expr;
@@ -52,7 +53,7 @@ impl<'a> Scope<'_, 'a> {
             if attributes.iter().any(|&(key, _)| key != "src") && matches!(first, "assign" | "always") {
                 let message =
                     || "the attributes of `assign` and `always` statements are not carried over".into();
-                self.shared.warn_once(first, "attribute", message);
+                self.shared.warn_once(first, Code::NotCarried, "attribute", message);
             }
             match first {
                 "endmodule" => break,
@@ -212,8 +213,9 @@ impl<'a> Scope<'_, 'a> {
     }
 
     fn drop_timing(&mut self, token: &str) {
-        self.shared
-            .warn_once(token, "delay", || "delays of nets and assignments are not carried over".into());
+        self.shared.warn_once(token, Code::NotCarried, "delay", || {
+            "delays of nets and assignments are not carried over".into()
+        });
     }
 }
 

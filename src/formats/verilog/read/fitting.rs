@@ -3,6 +3,7 @@
 use super::cell_type::{Class, Formal};
 use super::instance::Instance;
 use super::scope::{Extension, Scope, is_operator};
+use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::syntax::expression::Expr;
 use crate::netlist::{Constant, Direction, Signal};
@@ -39,7 +40,7 @@ impl Fitting<'_, '_, '_> {
     fn guess(self, extension: Extension, pins: &mut Vec<Signal>, start: usize) -> usize {
         let (count, zero) = (self.instance.count(), Signal::from(Constant::Zero));
         if extension.fill.is_some_and(|fill| fill != zero) {
-            self.scope.shared.warn_once(self.expr.place(), "fill", || {
+            self.scope.shared.warn_once(self.expr.place(), Code::PortWidth, "fill", || {
                 "the width of this port is not known, so its value is not extended to it: define the cell with --cells".into()
             });
         } else if !extension.sized {
@@ -51,7 +52,7 @@ impl Fitting<'_, '_, '_> {
         if count == 1 || !extension.sized || !written.is_multiple_of(count) {
             return written;
         }
-        self.scope.shared.warn_once(self.expr.place(), "array", || {
+        self.scope.shared.warn_once(self.expr.place(), Code::PortWidth, "array", || {
             "the width of this port is not known, so the cells of the array divide the bus: if they share it, define the cell with --cells".into()
         });
         written / count
@@ -72,7 +73,7 @@ impl Fitting<'_, '_, '_> {
                     return Err(Fault::at(expr.place(), what(), remedy));
                 }
                 Class::Primitive(_) => return Err(Fault::at(expr.place(), what(), "select one bit")),
-                Class::Structure(_) => scope.shared.warn_once(expr.place(), "width", what),
+                Class::Structure(_) => scope.shared.warn_once(expr.place(), Code::PortWidth, "width", what),
                 // A stub may be narrower than the cell that it stands for, so a leaf loses no bit.
                 _ if written > formal.width => return Ok(()),
                 _ => {}
@@ -85,7 +86,7 @@ impl Fitting<'_, '_, '_> {
                 && let Ok(in_context) = scope.parameters.value_for(expr, formal.width)
                 && in_context.bits.iter().zip(&pins[start..]).any(|(&bit, &pin)| pin != bit.into())
             {
-                scope.shared.warn_once(expr.place(), "context", || {
+                scope.shared.warn_once(expr.place(), Code::PortWidth, "context", || {
                     "this is worked out at its own width as in Yosys, and other tools take the port's: write its value".into()
                 });
             }

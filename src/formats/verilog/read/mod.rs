@@ -33,6 +33,7 @@ use self::outline::{Outline, outline};
 use self::scope::Net;
 use super::fault::{Fault, Outcome, Place};
 use super::preprocess::{Text, Undefined, preprocess};
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::nearest;
@@ -71,7 +72,7 @@ pub(crate) fn read(
         }
     };
     if let Some(region) = encrypted {
-        shared.warn_once(region, "encrypted", || {
+        shared.warn_once(region, Code::Encrypted, "encrypted", || {
             "what this region encrypts is left out: give it to the tools with each netlist".into()
         });
     }
@@ -113,6 +114,7 @@ fn no_such_module(name: &str, outlines: &[Outline<'_>]) -> Error {
 }
 
 struct Warning {
+    code: Code,
     /// Of many with one topic, only the first is shown.
     topic: &'static str,
     place: Place,
@@ -162,20 +164,30 @@ impl<'a> Shared<'a> {
         }
     }
 
-    fn warn_once(&mut self, place: impl Into<Place>, topic: &'static str, message: impl FnOnce() -> String) {
+    fn warn_once(
+        &mut self,
+        place: impl Into<Place>,
+        code: Code,
+        topic: &'static str,
+        message: impl FnOnce() -> String,
+    ) {
         match self.warnings.iter_mut().find(|warning| warning.topic == topic) {
             Some(warning) => warning.repeats += 1,
-            None => {
-                self.warnings.push(Warning { topic, place: place.into(), message: message(), repeats: 0 })
-            }
+            None => self.warnings.push(Warning {
+                code,
+                topic,
+                place: place.into(),
+                message: message(),
+                repeats: 0,
+            }),
         }
     }
 
     fn finish(mut self) -> Netlist {
-        for Warning { place, message, repeats, .. } in self.warnings {
+        for Warning { code, place, message, repeats, .. } in self.warnings {
             let at = self.text.location(place).map(|location| format!("{location}: ")).unwrap_or_default();
             let more = if repeats > 0 { format!(" (and {repeats} more like it)") } else { String::new() };
-            self.run.warn(format!("{at}{message}{more}"));
+            self.run.warn(code, format!("{at}{message}{more}"));
         }
         self.netlist.directives.extend(self.text.timescale.clone());
         self.netlist
@@ -204,7 +216,7 @@ impl<'a> Design<'a> {
                 .find(|&&other| roles[other] == Role::Netlist && self.hierarchy.is_design(other));
             if let Some(&other) = other.filter(|_| !outlines[top].has_attribute("top")) {
                 let (top, other) = (outlines[top].name, outlines[other].name);
-                shared.run.warn(format!(
+                shared.run.warn(Code::AmbiguousTop, format!(
                     "`{top}` is taken for the top module, though nothing uses `{other}` either; --top chooses"
                 ));
             }
@@ -268,7 +280,7 @@ impl<'a> Design<'a> {
                         outline.name
                     )
                 };
-                shared.warn_once(&outline.text[outline.text.len()..], "end", message);
+                shared.warn_once(&outline.text[outline.text.len()..], Code::Truncated, "end", message);
             }
         }
         shared.read_variants()?;
@@ -288,7 +300,7 @@ impl<'a> Design<'a> {
                     "module `{name}` is encrypted, so it is a black box: give it to the tools with each netlist"
                 )
             };
-            shared.warn_once(*name, "encrypted", message);
+            shared.warn_once(*name, Code::Encrypted, "encrypted", message);
         } else if let Role::Behavioural(place) = role
             && !unit.library_cells
             && (text.len() > LARGE_LEAF
@@ -299,7 +311,7 @@ impl<'a> Design<'a> {
                     "module `{name}` is behavioural, so it is one cell with all that it holds: synthesise it to have it split"
                 )
             };
-            shared.warn_once(place, "leaf", message);
+            shared.warn_once(place, Code::BehaviouralLeaf, "leaf", message);
         }
     }
 

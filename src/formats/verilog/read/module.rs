@@ -10,6 +10,7 @@ use super::cell_type::{CellType, Class, Variant};
 use super::constant::Parameters;
 use super::outline::Outline;
 use super::scope::Scope;
+use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome, Place};
 use crate::formats::verilog::marks::{GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
 use crate::netlist::{Behaviour, Body, Module};
@@ -129,7 +130,7 @@ impl<'a> Shared<'a> {
         properties.extend(outline.comment.map(|words| self.comment(words)));
         module.properties = self.netlist.properties.intern(&properties);
         if let Some(comment) = outline.untranslated {
-            self.warn_once(comment, "translate_off", || {
+            self.warn_once(comment, Code::NotCarried, "translate_off", || {
                 "what follows `translate_off` is read like the rest: put it under `ifndef SYNTHESIS to leave it out".into()
             });
         }

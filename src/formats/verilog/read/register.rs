@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, is_operator};
+use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::syntax::expression::Expr;
 use crate::formats::verilog::syntax::grammar::{Cursor, Event, Update, always, update};
@@ -106,7 +107,8 @@ impl<'a> Scope<'_, 'a> {
     pub fn initial(&mut self, cursor: &mut Cursor<'a>) -> Outcome<()> {
         let block = cursor.take(word)?;
         if peek_word(cursor.rest) == "$sdf_annotate" {
-            self.shared.warn_once(block, "sdf", || "`$sdf_annotate` is not carried over".into());
+            self.shared
+                .warn_once(block, Code::NotCarried, "sdf", || "`$sdf_annotate` is not carried over".into());
             cursor.take(system_name)?;
             cursor.take(bracketed)?;
             return cursor.take(symbol(b';'));

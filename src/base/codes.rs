@@ -1,0 +1,101 @@
+//! The codes of warnings. Scripts match on them, so one is never renamed or given another meaning.
+
+use serde::{Serialize, Serializer};
+
+use super::error::{Error, Result};
+use super::named::unknown;
+
+macro_rules! codes {
+    ($($variant:ident = $name:literal, $meaning:literal;)+) => {
+        /// The kind of a [`Warning`](crate::Warning), or of a refusal that
+        /// [`Options::allow`](crate::Options::allow) can lift.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Code {
+            $(#[doc = concat!($meaning, ".")] $variant,)+
+        }
+
+        impl Code {
+            /// Every code.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+            const NAMES: &'static [&'static str] = &[$($name),+];
+            const MEANINGS: &'static [&'static str] = &[$($meaning),+];
+        }
+    };
+}
+
+codes! {
+    // Reading
+    AmbiguousTop = "ambiguous-top", "Several modules could be the top, and the first is taken";
+    BlackBox = "black-box", "A module's contents are unknown or left out, so it is one cell";
+    BehaviouralLeaf = "behavioural-leaf", "A module that is no netlist is one cell, and is copied as written";
+    CountMismatch = "count-mismatch", "A header's count differs from what the file lists";
+    DuplicateName = "duplicate-name", "Several things have one name, and are renamed";
+    EmptyFile = "empty-file", "A file holds nothing of what it was given for";
+    Encrypted = "encrypted", "An encrypted region is left out";
+    MissingFile = "missing-file", "A file that another names is not read";
+    NotCarried = "not-carried", "Something in the input has no place in the written files";
+    PortWidth = "port-width", "A connection and its port may differ in width";
+    Truncated = "truncated", "A file seems to be cut short";
+    UnknownName = "unknown-name", "A line names something that the design lacks";
+    UnknownPin = "unknown-pin", "An instance has a pin that its cell's definition lacks";
+    // The circuit
+    BusOrder = "bus-order", "The order of a bus's bits is guessed";
+    CombinationalLoop = "combinational-loop", "Logic feeds itself, so paths are timed as if the loop were cut";
+    GuessedDirection = "guessed-direction", "A pin's direction is inferred, or unknown";
+    MissingArea = "missing-area", "A cell type has no area";
+    ScaledWeights = "scaled-weights", "Weights with decimals are counted times a power of ten";
+    UndrivenNet = "undriven-net", "A net has no driver";
+    UnknownTiming = "unknown-timing", "A cell is timed as a register, since nothing says what it is";
+    // Options and constraints
+    ConstraintDropped = "constraint-dropped", "A constraint does not reach the devices";
+    Imbalance = "imbalance", "The partition is outside its limits";
+    NoEffect = "no-effect", "An option means nothing to this design or this algorithm";
+    UnusedPort = "unused-port", "A pin is given for a port that nothing uses, or that the design lacks";
+    // The board
+    BankVoltage = "bank-voltage", "An input is in a bank whose supply is not that of its standard";
+    ClockCrossing = "clock-crossing", "A clock goes from one device to another";
+    DeviceWideCell = "device-wide-cell", "A cell that serves a whole device is missing from some";
+    JoinedPorts = "joined-ports", "Several ports are one net, and share a pin";
+    LowerVoltage = "lower-voltage", "Too few pins take 3.3 V, so ports without a standard get a lower one";
+    NoClockPin = "no-clock-pin", "A clock is on a pin that is not meant for one";
+    NoFrequency = "no-frequency", "A clock has no frequency";
+    OpenDrain = "open-drain", "A wire between devices needs a pull-up";
+    ResetCrossing = "reset-crossing", "A reset goes from one device to another";
+    StaleBitstream = "stale-bitstream", "The folder holds bitstreams of an earlier split";
+    UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
+    UnnamedClock = "unnamed-clock", "Latches name no clock, so the board must supply one";
+}
+
+impl Code {
+    /// The stable name, such as `undriven-net`.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    /// What the code stands for, in a line.
+    pub fn meaning(self) -> &'static str {
+        Self::MEANINGS[self as usize]
+    }
+}
+
+impl std::fmt::Display for Code {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl std::str::FromStr for Code {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Self::ALL.iter().copied().find(|code| code.name() == text);
+        found.ok_or_else(|| unknown("code", text, Self::NAMES))
+    }
+}
+
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
