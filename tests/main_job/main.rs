@@ -7,4 +7,5 @@ mod folder;
 mod odd;
 mod proofs;
 mod random;
+mod release;
 mod tampering;

@@ -1,0 +1,5 @@
+set_property CFGBVS VCCO [current_design]
+set_property -dict {PACKAGE_PIN E3 IOSTANDARD LVCMOS33} [get_ports clk]
+set_property -dict {IOSTANDARD LVCMOS33 PULLUP true} [get_ports {a[*]}]
+set_property -dict {PACKAGE_PIN H5 IOSTANDARD LVCMOS33 SLEW FAST} [get_ports y]
+create_clock -period 30 [get_ports clk]

@@ -1,0 +1,9 @@
+# The pins of fpga0, on XC7A35T-CSG324. Written by netkerf.
+# Bank 14 needs 3.3 V.
+# Bank 35 needs 3.3 V.
+set_property CFGBVS VCCO [current_design]
+set_property -dict {PACKAGE_PIN E3 IOSTANDARD LVCMOS33} [get_ports {clk}]
+set_property -dict {PACKAGE_PIN L18 IOSTANDARD LVCMOS33 PULLTYPE PULLUP} [get_ports {a[0]}]
+set_property -dict {PACKAGE_PIN M18 IOSTANDARD LVCMOS33 PULLTYPE PULLUP} [get_ports {a[1]}]
+set_property -dict {PACKAGE_PIN R11 IOSTANDARD LVCMOS33} [get_ports {q}]
+create_clock -period 30 [get_ports {clk}]
