@@ -48,7 +48,10 @@ codes! {
     UndrivenNet = "undriven-net", "A net has no driver";
     UnknownTiming = "unknown-timing", "A cell is timed as a register, since nothing says what it is";
     // Options and constraints
-    ConstraintDropped = "constraint-dropped", "A constraint does not reach the devices";
+    ConstraintDropped = "constraint-dropped", "A pin, standard, pull or clock does not reach the devices";
+    SettingDropped = "setting-dropped", "A setting that is no pin, standard, pull or clock does not reach the devices";
+    TimingIgnored = "timing-ignored", "Timing exceptions and IO delays are not obeyed";
+    UnpinnedPort = "unpinned-port", "A vendor's pin file leaves a port without a pin, so one is chosen";
     Imbalance = "imbalance", "The partition is outside its limits";
     NoEffect = "no-effect", "An option means nothing to this design or this algorithm";
     UnusedPort = "unused-port", "A pin is given for a port that nothing uses, or that the design lacks";
