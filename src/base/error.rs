@@ -3,13 +3,16 @@
 use std::fmt;
 use std::path::Path;
 
+use serde::{Serialize, Serializer};
+
 use super::codes::Code;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What a caller can tell about an error without reading it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A file or an array is malformed, or is past a limit.
@@ -87,8 +90,36 @@ impl fmt::Display for Details {
     }
 }
 
+/// As `--json` prints it. What is unknown is null.
+impl Serialize for Error {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            kind: ErrorKind,
+            code: Option<Code>,
+            message: &'a str,
+            remedy: Option<&'a str>,
+            file: Option<&'a str>,
+            line: Option<usize>,
+            column: Option<usize>,
+        }
+        let place = self.location();
+        let fields = Fields {
+            kind: self.kind(),
+            code: self.code(),
+            message: self.message(),
+            remedy: self.remedy(),
+            file: place.map(|place| &*place.file),
+            line: place.map(|place| place.line).filter(|&line| line > 0),
+            column: place.map(|place| place.column).filter(|&column| column > 0),
+        };
+        fields.serialize(serializer)
+    }
+}
+
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    /// An error with no place and no remedy, for a shell that reports its own failures like a job's.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details { kind, message: message.into(), remedy: None, location: None, code: None }))
     }
 

@@ -68,6 +68,8 @@ pub struct Context {
     threads: usize,
     pool: OnceLock<Option<ThreadPool>>,
     workers: Mutex<Vec<thread::JoinHandle<()>>>,
+    /// The process that started the threads. A child of `fork` has their handles, and not them.
+    process: OnceLock<u32>,
 }
 
 impl Context {
@@ -75,12 +77,27 @@ impl Context {
     pub fn new(threads: usize) -> Self {
         let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads = if threads == 0 { cores() } else { threads };
-        Self { threads, pool: OnceLock::new(), workers: Mutex::default() }
+        Self { threads, pool: OnceLock::new(), workers: Mutex::default(), process: OnceLock::new() }
     }
 
     /// The number of threads that a job may use.
     pub fn threads(&self) -> usize {
         self.threads
+    }
+
+    fn is_inherited(&self) -> bool {
+        self.process.get().is_some_and(|&process| process != std::process::id())
+    }
+
+    /// Fails in a child of `fork` whose parent had started the threads: work given to them would wait for ever.
+    pub(crate) fn check_process(&self) -> Result<()> {
+        match self.is_inherited() {
+            false => Ok(()),
+            true => Err(Error::usage(
+                "the context's threads were started before a fork, and this process does not have them",
+                "make a new context in the child, or in Tcl a new interpreter",
+            )),
+        }
     }
 
     /// Runs `job` on this thread. The time limit counts from now.
@@ -102,7 +119,8 @@ impl Context {
             cancelled: AtomicBool::new(observer.cancelled()),
             mailbox: Mutex::new(Mailbox { progress: None, messages: Vec::new(), delivered: start }),
         };
-        let result = job(&Run { shared: &shared, time_limit, parallel: self.threads > 1, muted: false });
+        let result =
+            job(&Run { shared: &shared, time_limit, parallel: self.threads > 1, muted: false, held: None });
         shared.deliver();
         result
     }
@@ -115,6 +133,7 @@ impl Context {
             Ok(())
         };
         let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).spawn_handler(spawn).build();
+        self.process.get_or_init(std::process::id);
         self.pool.get_or_init(|| build().ok()).as_ref()
     }
 }
@@ -128,6 +147,10 @@ impl Default for Context {
 impl Drop for Context {
     /// Waits for the threads to end, since a host may unload the library next.
     fn drop(&mut self) {
+        if self.is_inherited() {
+            // Their locks may be held by threads that do not exist here.
+            std::mem::forget((self.pool.take(), std::mem::take(&mut self.workers)));
+        }
         if self.pool.take().is_none() {
             return;
         }
@@ -206,6 +229,8 @@ pub(crate) struct Run<'a> {
     time_limit: Option<Duration>,
     parallel: bool,
     muted: bool,
+    /// Where warnings wait, within [`Run::holding_warnings`].
+    held: Option<&'a Mutex<Vec<Warning>>>,
 }
 
 impl Run<'_> {
@@ -264,9 +289,27 @@ impl Run<'_> {
     }
 
     pub(crate) fn raise(&self, warning: Warning) {
-        if !self.muted && lock(&self.shared.warnings).insert(warning.clone()) {
+        if self.muted {
+            return;
+        }
+        if let Some(held) = self.held {
+            lock(held).push(warning);
+        } else if lock(&self.shared.warnings).insert(warning.clone()) {
             self.send(Message::Warning(warning));
         }
+    }
+
+    /// Does `work`, and returns its warnings in place of raising them: for an attempt that may be thrown
+    /// away, or a result that later jobs reuse.
+    pub(crate) fn holding_warnings<T>(&self, work: impl FnOnce(&Run<'_>) -> T) -> (T, Vec<Warning>) {
+        let held = Mutex::default();
+        let result = work(&Run { muted: false, held: Some(&held), ..*self });
+        (result, held.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Counts `warnings` of an earlier job among this one's, without telling the observer again.
+    pub(crate) fn recall(&self, warnings: &[Warning]) {
+        lock(&self.shared.warnings).extend(warnings.iter().cloned());
     }
 
     /// The job's warnings so far, in an order that threads do not change.

@@ -82,7 +82,7 @@ impl Job<'_> {
     /// # Ok::<(), netkerf::Error>(())
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
-        self.run(|run| {
+        self.run_on(design, |run| {
             if self.options.timing && !matches!(design.content(), Content::Netlist(..)) {
                 run.warn(Code::NoEffect, "only a netlist has paths, so --timing has no effect");
             }
@@ -125,21 +125,24 @@ impl Job<'_> {
     /// It removes the files that an earlier run listed in `folder`, and touches no others.
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
         let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
-        self.run(|run| match (pieces, design.content()) {
-            (Pieces::Netlist { directed, split, timing }, Content::Netlist(flat, _)) => {
-                let outcome = Outcome {
-                    flat: directed.as_ref().unwrap_or(flat),
-                    library,
-                    assignment: solution,
-                    pinout,
-                    timing: timing.as_ref(),
-                    report: &assignment.report(run)?,
-                };
-                output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
+        self.run(|run| {
+            run.recall(&assignment.summary.warnings);
+            match (pieces, design.content()) {
+                (Pieces::Netlist { directed, split, timing }, Content::Netlist(flat, _)) => {
+                    let outcome = Outcome {
+                        flat: directed.as_ref().unwrap_or(flat),
+                        library,
+                        assignment: solution,
+                        pinout,
+                        timing: timing.as_ref(),
+                        report: &assignment.report(run)?,
+                    };
+                    output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
+                }
+                (Pieces::Case { .. }, _) => self.write_case(assignment, folder.as_ref(), run),
+                (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
+                _ => Err(Error::internal("an assignment's pieces are not those of its design")),
             }
-            (Pieces::Case { .. }, _) => self.write_case(assignment, folder.as_ref(), run),
-            (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
-            _ => Err(Error::internal("an assignment's pieces are not those of its design")),
         })
     }
 

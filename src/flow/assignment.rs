@@ -5,9 +5,11 @@ use serde::Serialize;
 use super::Design;
 use super::assign::Pieces;
 use super::copies::Copies;
+use super::job::HoldsWarnings;
 use super::library::as_map;
 use crate::assign::{self, BoardUse, CardUse, Limit};
 use crate::base::decimal::Decimal;
+use crate::base::warning::Warning;
 use crate::hypergraph::Weight;
 use crate::pinout::Pinout;
 use crate::split::PinRow;
@@ -54,6 +56,8 @@ pub struct AssignmentSummary {
     pub cards: Vec<CardUse>,
     /// The longest path. `None` if the design has none, or is no netlist.
     pub timing: Option<Timing>,
+    /// The warnings of reading the design, and of this job.
+    pub warnings: Vec<Warning>,
 }
 
 /// One device of an assignment.
@@ -113,6 +117,12 @@ impl Assignment {
     }
 }
 
+impl HoldsWarnings for Assignment {
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.summary.warnings
+    }
+}
+
 impl std::fmt::Debug for Assignment {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Assignment").field("summary", &self.summary).finish_non_exhaustive()
@@ -162,6 +172,7 @@ impl AssignmentSummary {
             board: solution.mapping().map(|mapping| mapping.usage.clone()),
             cards: solution.cards(names),
             timing: None,
+            warnings: Vec::new(),
         }
     }
 }

@@ -10,6 +10,7 @@ use super::Circuit;
 use super::circuit::View;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::base::warning::Warning;
 use crate::formats::Format;
 use crate::formats::bookshelf::{Bookshelf, NodeModel};
 use crate::formats::elite::Case;
@@ -26,6 +27,7 @@ pub struct Design {
     parts: Arc<Parts>,
     /// The files that it came from, which no output may replace.
     inputs: Arc<[PathBuf]>,
+    warnings: Arc<[Warning]>,
 }
 
 struct Parts {
@@ -40,9 +42,12 @@ struct Parts {
 /// The hypergraph that `partition` cuts is made when it is first needed, since other jobs need none.
 pub(super) enum Content {
     Hypergraph(Box<Hypergraph>),
-    Netlist(Box<Flat>, OnceLock<Box<Model>>),
-    Bookshelf(Box<Bookshelf>, OnceLock<Box<NodeModel>>),
+    Netlist(Box<Flat>, Cached<Model>),
+    Bookshelf(Box<Bookshelf>, Cached<NodeModel>),
 }
+
+/// A model with the warnings of making it, which every job that uses it gives.
+type Cached<T> = OnceLock<Box<(T, Vec<Warning>)>>;
 
 /// Cells and nets by name, listed when one is first looked for.
 #[derive(Default)]
@@ -69,7 +74,11 @@ impl Design {
 
     /// The same design, for a result that was made from `inputs`.
     pub(super) fn with_inputs(&self, inputs: Vec<PathBuf>) -> Self {
-        Self::of(self.parts.clone(), inputs)
+        Self { warnings: self.warnings.clone(), ..Self::of(self.parts.clone(), inputs) }
+    }
+
+    pub(super) fn with_warnings(self, warnings: Vec<Warning>) -> Self {
+        Self { warnings: warnings.into(), ..self }
     }
 
     fn of(parts: Arc<Parts>, inputs: Vec<PathBuf>) -> Self {
@@ -77,7 +86,7 @@ impl Design {
         let lasting = |path: PathBuf| {
             if is_standard_stream(&path) { path } else { std::path::absolute(&path).unwrap_or(path) }
         };
-        Self { parts, inputs: inputs.into_iter().map(lasting).collect() }
+        Self { parts, inputs: inputs.into_iter().map(lasting).collect(), warnings: Arc::new([]) }
     }
 
     pub(super) fn case(&self) -> Option<(&Hypergraph, &Case)> {
@@ -93,6 +102,11 @@ impl Design {
     /// The format that it was read from; hMETIS for one that was built in memory.
     pub fn format(&self) -> Format {
         self.parts.format
+    }
+
+    /// The warnings of reading it.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     pub(super) fn content(&self) -> &Content {
@@ -111,8 +125,8 @@ impl Design {
     pub(super) fn ready_circuit(&self) -> Option<Circuit<'_>> {
         let view = match self.content() {
             Content::Hypergraph(graph) => View::Hypergraph(graph),
-            Content::Netlist(flat, model) => View::Netlist(flat, model.get()?),
-            Content::Bookshelf(design, model) => View::Bookshelf(design, model.get()?),
+            Content::Netlist(flat, model) => View::Netlist(flat, &model.get()?.0),
+            Content::Bookshelf(design, model) => View::Bookshelf(design, &model.get()?.0),
         };
         Some(Circuit { design: self, view })
     }
@@ -121,10 +135,10 @@ impl Design {
         let view = match self.content() {
             Content::Hypergraph(graph) => View::Hypergraph(graph),
             Content::Netlist(flat, model) => {
-                View::Netlist(flat, cached(model, || Model::new(flat, None, Replicate::None, run))?)
+                View::Netlist(flat, cached(model, run, |run| Model::new(flat, None, Replicate::None, run))?)
             }
             Content::Bookshelf(design, model) => {
-                View::Bookshelf(design, cached(model, || design.partition_model(run))?)
+                View::Bookshelf(design, cached(model, run, |run| design.partition_model(run))?)
             }
         };
         Ok(Circuit { design: self, view })
@@ -132,11 +146,21 @@ impl Design {
 }
 
 /// A failure is not kept, since it may be only this job's cancellation.
-fn cached<T>(cell: &OnceLock<Box<T>>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| &**cell.get_or_init(|| Box::new(value))),
-    }
+fn cached<'c, T>(
+    cell: &'c Cached<T>,
+    run: &Run<'_>,
+    make: impl FnOnce(&Run<'_>) -> Result<T>,
+) -> Result<&'c T> {
+    let (model, warnings) = match cell.get() {
+        Some(made) => &**made,
+        None => {
+            let (model, warnings) = run.holding_warnings(make);
+            let made = Box::new((model?, warnings));
+            &**cell.get_or_init(|| made)
+        }
+    };
+    warnings.iter().cloned().for_each(|warning| run.raise(warning));
+    Ok(model)
 }
 
 impl From<Hypergraph> for Design {

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::LevelCost;
 use crate::base::id::ids;
+use crate::base::warning::Warning;
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
 use crate::partition::replication::{Layout, Usage};
 use crate::partition::{Metrics, Objective};
@@ -33,6 +34,8 @@ pub struct Evaluation {
     pub broken_limit: Option<String>,
     /// What each block holds.
     pub blocks: Vec<BlockUse>,
+    /// The warnings of reading the design, and of this job.
+    pub warnings: Vec<Warning>,
 }
 
 /// What one block of a partition holds.
@@ -73,6 +76,7 @@ impl Evaluation {
             legal: broken_limit.is_none(),
             broken_limit,
             blocks,
+            warnings: Vec::new(),
         }
     }
 

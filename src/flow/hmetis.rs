@@ -73,7 +73,7 @@ impl Job<'_> {
                 format!("ask for 1 to {MOST_PARTS} parts, and a UBfactor of 0 or more"),
             ));
         }
-        self.run(|run| {
+        self.run_on(design, |run| {
             let circuit = design.circuit(run)?;
             let (graph, domains) = (circuit.hypergraph(), self.domains(circuit, parts, run)?);
             let inner = run.muted();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Design, Options};
 use crate::base::error::{Error, Result};
 use crate::base::run::{Context, Observer, Run};
-use crate::base::warning::Policy;
+use crate::base::warning::{Policy, Warning};
 use crate::formats::{Source, SourceOptions, atomic};
 
 /// Options, threads and an observer, under which designs are read, cut, checked and written.
@@ -36,6 +36,11 @@ pub struct Job<'a> {
     observer: &'a dyn Observer,
 }
 
+/// A result that lists the warnings given on the way to it.
+pub(super) trait HoldsWarnings {
+    fn warnings_mut(&mut self) -> &mut Vec<Warning>;
+}
+
 impl<'a> Job<'a> {
     /// A job that nobody watches, and whose calls each start and end their own threads.
     pub fn new(options: &'a Options) -> Self {
@@ -61,9 +66,26 @@ impl<'a> Job<'a> {
             run.check_warnings().map(|()| result)
         };
         match self.context.filter(|context| threads.is_none_or(|n| n == 0 || n == context.threads())) {
-            Some(context) => context.run(self.observer, time_limit, policy, work),
+            Some(context) => {
+                context.check_process()?;
+                context.run(self.observer, time_limit, policy, work)
+            }
             None => Context::new(threads.unwrap_or(0)).run(self.observer, time_limit, policy, work),
         }
+    }
+
+    /// Runs `work` on `design`, and gives its result the warnings of both the reading and the work.
+    pub(super) fn run_on<T: HoldsWarnings>(
+        &self,
+        design: &Design,
+        work: impl FnOnce(&Run<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.run(|run| {
+            run.recall(design.warnings());
+            let mut result = work(run)?;
+            *result.warnings_mut() = run.warnings();
+            Ok(result)
+        })
     }
 
     /// Refuses a `path` that a result for `design` plainly cannot be written to, so that a caller can know

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use super::circuit::View;
 use super::copies::Copies;
+use super::job::HoldsWarnings;
 use super::problem::{DEFAULT_EPSILON, block_ids, check_length, unlimited};
 use super::{Circuit, Design, Evaluation, Job, LevelCost};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::base::warning::Warning;
 use crate::formats::bookshelf::Bookshelf;
 use crate::formats::{atomic, lists};
 use crate::hypergraph::{BlockId, Hypergraph};
@@ -77,6 +79,12 @@ impl Partition {
     }
 }
 
+impl HoldsWarnings for Partition {
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.evaluation.warnings
+    }
+}
+
 impl Job<'_> {
     /// Splits `design` into balanced blocks with the fewest cut nets.
     ///
@@ -96,7 +104,7 @@ impl Job<'_> {
     /// ```
     pub fn partition(&self, design: &Design) -> Result<Partition> {
         let options = self.options;
-        self.run(|run| {
+        self.run_on(design, |run| {
             let design = design.with_inputs(self.inputs(design));
             let circuit = design.circuit(run)?;
             let graph = &*self.weighted_graph(circuit, run)?;
@@ -143,12 +151,12 @@ impl Job<'_> {
     /// It is checked against the limits and the fixed cells that the options or the design give, and no
     /// others. A broken limit is no error: [`Evaluation::broken_limit`] names it.
     pub fn evaluate(&self, design: &Design, blocks: &[u32]) -> Result<Partition> {
-        self.run(|run| self.judge(design.circuit(run)?, block_ids(blocks), run))
+        self.run_on(design, |run| self.judge(design.circuit(run)?, block_ids(blocks), run))
     }
 
     /// [`Self::evaluate`] on the partition in a file.
     pub fn read_partition(&self, design: &Design, path: impl AsRef<Path>) -> Result<Partition> {
-        self.run(|run| {
+        self.run_on(design, |run| {
             let circuit = design.circuit(run)?;
             let blocks =
                 circuit.read_partition(&self.open(path.as_ref())?, self.block_count(circuit)?, run)?;

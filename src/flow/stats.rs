@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Design;
 use super::design::Content;
+use crate::base::warning::Warning;
 
 /// Counts of a flat design.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -25,6 +26,8 @@ pub struct Stats {
     pub pins: usize,
     /// The number of cells of each type, by the name that a device library's rules see.
     pub cell_types: BTreeMap<String, usize>,
+    /// The warnings of reading it.
+    pub warnings: Vec<Warning>,
 }
 
 impl Design {
@@ -58,6 +61,15 @@ impl Design {
             }
         };
         let (name, format) = (self.name().into(), self.format().to_string());
-        Stats { name, format, cells: cell_types.values().sum(), ports, nets, pins, cell_types }
+        Stats {
+            name,
+            format,
+            cells: cell_types.values().sum(),
+            ports,
+            nets,
+            pins,
+            cell_types,
+            warnings: self.warnings().to_vec(),
+        }
     }
 }

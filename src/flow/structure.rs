@@ -3,8 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::job::HoldsWarnings;
 use super::{Circuit, Design, Job, Partition};
 use crate::base::error::Result;
+use crate::base::warning::Warning;
 use crate::formats::{atomic, lists};
 use crate::hypergraph::{BlockId, Hypergraph, VertexId, Weight};
 use crate::partition::Metrics;
@@ -29,6 +31,8 @@ pub struct OrderSummary {
     pub length: f64,
     /// The most weight of nets that pass between two neighbouring cells.
     pub width: Weight,
+    /// The warnings of reading the design, and of this job.
+    pub warnings: Vec<Warning>,
 }
 
 impl OrderSummary {
@@ -43,7 +47,8 @@ impl OrderSummary {
                 changes[last] -= graph.net_weight(net);
             }
         }
-        let (mut summary, mut cut) = (Self { cells: order.len(), length: 0.0, width: 0 }, 0);
+        let (mut summary, mut cut) =
+            (Self { cells: order.len(), length: 0.0, width: 0, warnings: Vec::new() }, 0);
         for change in changes {
             cut += change;
             summary.length += cut as f64;
@@ -77,6 +82,12 @@ impl CellOrder {
     }
 }
 
+impl HoldsWarnings for CellOrder {
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.summary.warnings
+    }
+}
+
 impl Job<'_> {
     /// Puts the cells in a row, with tightly joined ones close together.
     ///
@@ -95,7 +106,7 @@ impl Job<'_> {
     /// ```
     pub fn order(&self, design: &Design) -> Result<CellOrder> {
         let options = self.options;
-        self.run(|run| {
+        self.run_on(design, |run| {
             let method = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
             let graph = &*self.weighted_graph(design.circuit(run)?, run)?;
             let order = order(graph, method, &options.order, &options.classical.spectral, options.seed, run)?;
@@ -130,7 +141,7 @@ impl Job<'_> {
     /// ```
     pub fn cluster(&self, design: &Design) -> Result<Partition> {
         let options = self.options;
-        self.run(|run| {
+        self.run_on(design, |run| {
             let method = options.algorithm.as_deref().map(str::parse).transpose()?.unwrap_or_default();
             let circuit = design.circuit(run)?;
             let graph = &*self.weighted_graph(circuit, run)?;

@@ -41,9 +41,9 @@ pub(crate) fn write_case(
             is_copy: index > 0,
         })
     }))?;
-    folder.add(REPORT_FILE, |out| report.write(out))?;
+    folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
     run.check()?;
-    folder.commit(summary)
+    folder.commit(summary, run)
 }
 
 /// Counts the answer in `folder`, which needs no other file there. A broken rule is a `Mismatch`.

@@ -10,6 +10,7 @@ use super::makefile::bitstream;
 use super::summary::is_file_name;
 use super::{CELLS_FILE, CellRow, SUMMARY_FILE, Summary, tables};
 use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::formats::atomic::{Batch, check_not_input};
 use crate::split::PinRow;
 use crate::target::package::Toolchain;
@@ -71,7 +72,9 @@ impl<'a> Folder<'a> {
     }
 
     /// Adds `assignment.json`, with every file listed in it, and puts them all in place.
-    pub fn commit(mut self, mut summary: Summary) -> Result<()> {
+    pub fn commit(mut self, mut summary: Summary, run: &Run<'_>) -> Result<()> {
+        run.check_warnings()?;
+        summary.warnings = run.warnings();
         summary.files = self.files.clone();
         self.add(SUMMARY_FILE, |out| summary.write(out))?;
         let _turn = self.take_turn();

@@ -71,7 +71,7 @@ pub(crate) fn write_split(
             is_copy: index > 0,
         })
     }))?;
-    folder.add(REPORT_FILE, |out| report.write(out))?;
+    folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
     run.check()?;
-    folder.commit(summary)
+    folder.commit(summary, run)
 }

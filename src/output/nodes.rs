@@ -52,9 +52,9 @@ pub(crate) fn write_nodes(
             is_copy: false,
         })
     }))?;
-    folder.add(REPORT_FILE, |out| report.write(out))?;
+    folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
     run.check()?;
-    folder.commit(summary)
+    folder.commit(summary, run)
 }
 
 /// Checks that each device holds the cells that `cells.csv` gives it, with all their pins, and a pad on

@@ -10,6 +10,7 @@ use super::SUMMARY_FILE;
 use super::pins::PackageSummary;
 use crate::assign::{Assignment, BoardUse, CardUse};
 use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
 use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::Weight;
 use crate::target::{DeviceLibrary, Silicon};
@@ -57,6 +58,9 @@ pub(crate) struct Summary {
     /// Those that look like resets.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reset_crossings: Vec<String>,
+    /// Those of reading, searching and writing, which `verify` does not read.
+    #[serde(skip_deserializing)]
+    pub warnings: Vec<Warning>,
     /// Every file of the run but this one.
     pub files: Vec<String>,
 }
@@ -130,6 +134,7 @@ impl Summary {
             silicon: Silicon::default(),
             combinational_crossings: Vec::new(),
             reset_crossings: Vec::new(),
+            warnings: Vec::new(),
             files: Vec::new(),
         }
     }

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use netkerf::{Context, Design, Format, Job, Options, Partition, VertexId};
+use netkerf::{Context, Design, Error, ErrorKind, Format, Job, Options, Partition, VertexId};
 use serde::Serialize;
+use serde_json::json;
 
 use crate::hmetis::Program;
 use crate::terminal::{Terminal, Verbosity};
-use crate::{Failure, manual, print, report, syntax};
+use crate::{Failure, manual, print, print_json, report, syntax};
 
 /// One command, with all that it runs under.
 struct Call<'a> {
@@ -20,22 +21,41 @@ struct Call<'a> {
     terminal: &'a Terminal,
 }
 
-pub fn run(matches: ArgMatches) -> Result<(), Failure> {
+/// A result's keys, and then `more`.
+#[derive(Serialize)]
+struct With<'a, T> {
+    #[serde(flatten)]
+    result: &'a T,
+    #[serde(flatten)]
+    more: serde_json::Value,
+}
+
+/// Runs the command, and gives the exit status.
+pub fn run(matches: ArgMatches) -> u8 {
     let (name, matches) = matches.subcommand().expect("the syntax requires a command");
     let terminal = Terminal::new(match (matches.get_flag("quiet"), matches.get_flag("verbose")) {
         (true, _) => Verbosity::Quiet,
         (_, true) => Verbosity::Verbose,
         _ => Verbosity::Normal,
     });
+    let outcome = dispatch(name, matches, &terminal);
+    terminal.finish();
+    terminal.signals.release();
+    outcome.map_or_else(|failure| failure.show(matches.get_flag("json"), terminal.warnings()), |()| 0)
+}
+
+fn dispatch(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<(), Failure> {
     let options = syntax::options(name, matches)?;
     let context = Context::new(options.threads.unwrap_or(0));
-    let job = Job::new(&options).with_context(&context).with_observer(&terminal);
-    let call = Call { matches, job, options: &options, terminal: &terminal };
-    let outcome = match name {
+    let job = Job::new(&options).with_context(&context).with_observer(terminal);
+    let call = Call { matches, job, options: &options, terminal };
+    match name {
         "assign" => call.assign(),
         "partition" => call.partition(Job::partition),
         "cluster" => call.partition(Job::cluster),
-        "verify" => call.show(&job.verify_files(call.files(), call.path("folder"))?, report::verified),
+        "verify" => {
+            call.show_with_warnings(&job.verify_files(call.files(), call.path("folder"))?, report::verified)
+        }
         "order" => call.order(),
         "evaluate" => call.evaluate(),
         "disjoint" => call.disjoint(),
@@ -45,10 +65,7 @@ pub fn run(matches: ArgMatches) -> Result<(), Failure> {
         "convert" => call.convert(),
         "manual" => print(manual::write),
         _ => call.hmetis(Program::named(name).expect("the syntax has no other command")),
-    };
-    terminal.finish();
-    terminal.signals.release();
-    outcome
+    }
 }
 
 impl<'a> Call<'a> {
@@ -60,7 +77,12 @@ impl<'a> Call<'a> {
         let assignment = self.job.assign(&design, library)?;
         self.write(
             || self.job.write_assignment(&assignment, self.path("output")),
-            || self.show(assignment.summary(), report::assignment),
+            || {
+                // Writing may have added warnings.
+                let mut summary = assignment.summary().clone();
+                summary.warnings = self.terminal.warnings();
+                self.show(&summary, report::assignment)
+            },
         )
     }
 
@@ -84,11 +106,12 @@ impl<'a> Call<'a> {
 
     fn evaluate(&self) -> Result<(), Failure> {
         let partition = self.job.read_partition(&self.design()?, self.path("partition"))?;
-        self.show(partition.evaluation(), report::evaluation)?;
-        match &partition.evaluation().broken_limit {
-            Some(limit) => Err(Failure::Check(format!("the partition is outside its limits: {limit}"))),
-            None => Ok(()),
-        }
+        let evaluation = partition.evaluation();
+        let Some(limit) = &evaluation.broken_limit else { return self.show(evaluation, report::evaluation) };
+        let error = Error::new(ErrorKind::Mismatch, format!("the partition is outside its limits: {limit}"));
+        let failed = With { result: evaluation, more: json!({ "error": error }) };
+        self.show(&failed, |failed, out| report::evaluation(failed.result, out))?;
+        Err(Failure::Check(error))
     }
 
     fn disjoint(&self) -> Result<(), Failure> {
@@ -98,7 +121,7 @@ impl<'a> Call<'a> {
         let names = |cells: &[VertexId]| cells.iter().map(|cell| circuit.cell_name(cell.index())).collect();
         let devices: BTreeMap<u32, Vec<String>> =
             devices.iter().map(|(&number, cells)| (number, names(cells))).collect();
-        self.show(&devices, report::members)
+        self.show_with_warnings(&devices, report::members)
     }
 
     fn convert(&self) -> Result<(), Failure> {
@@ -106,7 +129,7 @@ impl<'a> Call<'a> {
         if output.as_os_str() != "-" {
             self.terminal.signals.hold();
             self.job.convert(self.files(), output)?;
-            return self.show(&serde_json::json!({ "output": output.to_string_lossy() }), |_, _| Ok(()));
+            return self.show_with_warnings(&json!({ "output": output.to_string_lossy() }), |_, _| Ok(()));
         }
         if self.options.format.is_none_or(|format| format == Format::Bookshelf) {
             let message = "standard output needs --format, and a format of one file\n";
@@ -122,7 +145,7 @@ impl<'a> Call<'a> {
 
     fn devices(&self) -> Result<(), Failure> {
         if let Some(name) = self.matches.get_one::<PathBuf>("library") {
-            return self.show(&self.job.read_library(name)?, report::library);
+            return self.show_with_warnings(&self.job.read_library(name)?, report::library);
         }
         let libraries = netkerf::built_in_libraries().map(|name| self.job.read_library(name));
         self.show(&libraries.collect::<Result<Vec<_>, _>>()?[..], report::libraries)
@@ -194,6 +217,16 @@ impl<'a> Call<'a> {
         if self.matches.get_flag("quiet") && !self.matches.get_flag("json") { Ok(()) } else { summarise() }
     }
 
+    /// [`Self::show`] for a result that has no warnings of its own.
+    fn show_with_warnings<T: Serialize>(
+        &self,
+        result: &T,
+        text: impl FnOnce(&T, &mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let warned = With { result, more: json!({ "warnings": self.terminal.warnings() }) };
+        self.show(&warned, |warned, out| text(warned.result, out))
+    }
+
     /// Prints `result` as JSON, or as `text` has it for a person.
     fn show<T: Serialize + ?Sized>(
         &self,
@@ -204,9 +237,6 @@ impl<'a> Call<'a> {
         if !self.matches.get_flag("json") {
             return print(|out| text(result, out));
         }
-        print(|out| {
-            serde_json::to_writer_pretty(&mut *out, result)?;
-            writeln!(out)
-        })
+        print_json(result)
     }
 }

@@ -13,20 +13,20 @@ mod terminal;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use netkerf::ErrorKind;
+use netkerf::{Error, ErrorKind, Warning};
 
 /// Why a command did not succeed.
 enum Failure {
-    Job(netkerf::Error),
+    Job(Error),
     Usage(clap::Error),
     /// Standard output could not be written.
     Output(io::Error),
     /// A check failed, and the result on standard output says how.
-    Check(String),
+    Check(Error),
 }
 
-impl From<netkerf::Error> for Failure {
-    fn from(error: netkerf::Error) -> Self {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         Self::Job(error)
     }
 }
@@ -38,32 +38,47 @@ impl From<clap::Error> for Failure {
 }
 
 impl Failure {
-    /// Tells the user, and gives the exit status.
-    fn show(self) -> u8 {
-        match self {
-            Self::Job(error) => {
-                terminal::show_error(&error);
-                match error.kind() {
-                    ErrorKind::Usage => 2,
-                    ErrorKind::Infeasible => 3,
-                    _ => 1,
-                }
-            }
+    /// Tells the user, and gives the exit status. With `json`, standard output has the failure as data.
+    fn show(self, json: bool, warnings: Vec<Warning>) -> u8 {
+        let (error, json) = match self {
             Self::Usage(error) => {
                 // Help and the version come this way too.
                 let _ = error.print();
-                error.exit_code() as u8
+                if json && error.use_stderr() {
+                    let text = error.to_string();
+                    let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+                    print_failure(&Error::new(ErrorKind::Usage, cause.trim_end()), warnings);
+                }
+                return error.exit_code() as u8;
             }
-            Self::Output(error) => {
-                terminal::tell(&format!("error: cannot write to standard output: {error}"));
-                1
+            Self::Job(error) => (error, json),
+            Self::Check(error) => (error, false),
+            Self::Output(cause) => {
+                (Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}")), false)
             }
-            Self::Check(message) => {
-                terminal::tell(&format!("error: {}", terminal::printable(&message)));
-                1
-            }
+        };
+        terminal::show_error(&error);
+        if json {
+            print_failure(&error, warnings);
+        }
+        match error.kind() {
+            ErrorKind::Usage => 2,
+            ErrorKind::Infeasible => 3,
+            _ => 1,
         }
     }
+}
+
+/// The exit status tells of the failure even if this cannot be written.
+fn print_failure(error: &Error, warnings: Vec<Warning>) {
+    let _ = print_json(&serde_json::json!({ "error": error, "warnings": warnings }));
+}
+
+fn print_json(value: &(impl serde::Serialize + ?Sized)) -> Result<(), Failure> {
+    print(|out| {
+        serde_json::to_writer_pretty(&mut *out, value)?;
+        writeln!(out)
+    })
 }
 
 /// Writes to standard output. A reader that has seen enough and left, as `head` does, is no failure.
@@ -76,6 +91,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Fai
 }
 
 fn main() -> ExitCode {
-    let outcome = syntax::parse(std::env::args_os().collect()).map_err(Failure::from).and_then(commands::run);
-    ExitCode::from(outcome.map_or_else(Failure::show, |()| 0))
+    let refuse =
+        |error| Failure::Usage(error).show(std::env::args_os().any(|word| word == "--json"), Vec::new());
+    ExitCode::from(syntax::parse(std::env::args_os().collect()).map_or_else(refuse, commands::run))
 }

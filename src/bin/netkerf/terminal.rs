@@ -1,12 +1,13 @@
 //! Standard error: the progress bar, warnings, and errors that show their line.
 
+use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use annotate_snippets::{AnnotationKind, Group, Level as Severity, Origin, Renderer, Snippet};
 use indicatif::{ProgressBar, ProgressStyle};
-use netkerf::{Error, Level, Observer, Progress};
+use netkerf::{Error, Level, Observer, Progress, Warning};
 
 use crate::signals::Signals;
 
@@ -29,6 +30,7 @@ pub struct Terminal {
     start: Instant,
     progress: Mutex<Option<Progress>>,
     bar: OnceLock<ProgressBar>,
+    warnings: Mutex<BTreeSet<Warning>>,
 }
 
 impl Terminal {
@@ -39,12 +41,18 @@ impl Terminal {
             start: Instant::now(),
             progress: Mutex::default(),
             bar: OnceLock::new(),
+            warnings: Mutex::default(),
         }
     }
 
     /// Takes the bar off the screen, for good.
     pub fn finish(&self) {
         self.bar.get().inspect(|bar| bar.finish_and_clear());
+    }
+
+    /// All that the command's jobs have warned of.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 
     fn latest(&self) -> MutexGuard<'_, Option<Progress>> {
@@ -73,6 +81,12 @@ impl Drop for Terminal {
 impl Observer for Terminal {
     fn progress(&self, progress: Progress) {
         *self.latest() = Some(progress);
+    }
+
+    fn warning(&self, warning: &Warning) {
+        if self.warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+            self.log(Level::Warning, &format!("{} [{}]", warning.message, warning.code));
+        }
     }
 
     fn log(&self, level: Level, message: &str) {

@@ -33,6 +33,7 @@ pub struct ErrorHandle {
     message: CString,
     cause: CString,
     remedy: CString,
+    code: CString,
     file: CString,
     line: i64,
 }
@@ -53,6 +54,7 @@ impl From<Error> for ErrorHandle {
             message: to_c(&error.to_string()),
             cause: to_c(error.message()),
             remedy: to_c(error.remedy().unwrap_or_default()),
+            code: to_c(error.code().map_or("", |code| code.name())),
             file: to_c(error.location().map_or("", |location| &location.file)),
             line: error.location().map_or(0, |location| location.line as i64),
         }
@@ -107,6 +109,12 @@ pub unsafe extern "C" fn netkerf_error_cause(error: *const ErrorHandle) -> *cons
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_error_remedy(error: *const ErrorHandle) -> *const c_char {
     part(error, |error| &error.remedy)
+}
+
+/// The code with which the option "allow" lifts this refusal, or "" if none does. `error` owns it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_error_code(error: *const ErrorHandle) -> *const c_char {
+    part(error, |error| &error.code)
 }
 
 /// The input file at fault, or "". `error` owns it.

@@ -7,6 +7,7 @@ use super::error::{ErrorHandle, Status};
 use super::pointer::{Handle, array, change, count, create, free, optional_array, path, text, to_c};
 use crate::base::error::{Error, Result};
 use crate::base::run::{Level, Observer, Progress};
+use crate::base::warning::Warning;
 use crate::flow::{Job, Options};
 
 /// Options and callbacks. A call ignores the options that are not its own, so one set can serve a flow.
@@ -18,6 +19,7 @@ pub struct OptionsHandle {
     options: Options,
     progress: Callback<ProgressCallback>,
     log: Callback<LogCallback>,
+    warning: Callback<WarningCallback>,
     cancel: Callback<CancelCallback>,
 }
 
@@ -37,6 +39,10 @@ pub type ProgressCallback =
 /// Hears a message, whose `level` is NETKERF_LOG_WARNING or NETKERF_LOG_INFO. `message` lasts
 /// until it returns.
 pub type LogCallback = Option<unsafe extern "C" fn(data: *mut c_void, level: i32, message: *const c_char)>;
+
+/// Hears a warning with its stable `code`, such as "undriven-net". The strings last until it returns.
+pub type WarningCallback =
+    Option<unsafe extern "C" fn(data: *mut c_void, code: *const c_char, message: *const c_char)>;
 
 /// Is asked every few milliseconds whether to stop, and returns nonzero for yes.
 pub type CancelCallback = Option<unsafe extern "C" fn(data: *mut c_void) -> c_int>;
@@ -64,6 +70,14 @@ impl Observer for OptionsHandle {
             // SAFETY: as above.
             unsafe { function(self.log.data, level, to_c(message).as_ptr()) }
         }
+    }
+
+    fn warning(&self, Warning { code, message, .. }: &Warning) {
+        if let Some(function) = self.warning.function {
+            // SAFETY: as above.
+            unsafe { function(self.warning.data, to_c(code.name()).as_ptr(), to_c(message).as_ptr()) }
+        }
+        self.log(Level::Warning, message);
     }
 
     fn cancelled(&self) -> bool {
@@ -231,8 +245,8 @@ pub unsafe extern "C" fn netkerf_options_set_progress(
     })
 }
 
-/// Sets the log callback, or with NULL removes it. Without one, warnings are dropped: the library never
-/// prints. `data` stays the caller's, and is only passed back.
+/// Sets the log callback, or with NULL removes it. The library never prints.
+/// `data` stays the caller's, and is only passed back.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_options_set_log(
     options: *mut OptionsHandle,
@@ -242,6 +256,21 @@ pub unsafe extern "C" fn netkerf_options_set_log(
 ) -> Status {
     change(options, error, |handle| {
         handle.log = Callback { function: callback, data };
+        Ok(())
+    })
+}
+
+/// Sets the warning callback, or with NULL removes it. The log callback hears warnings too, without their
+/// codes, and a result's summary lists them at "/warnings". `data` stays the caller's, and is only passed back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_warning(
+    options: *mut OptionsHandle,
+    callback: WarningCallback,
+    data: *mut c_void,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        handle.warning = Callback { function: callback, data };
         Ok(())
     })
 }

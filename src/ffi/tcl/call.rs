@@ -13,6 +13,7 @@ use super::interp::{Interp, OK, Object};
 use super::syntax::Words;
 use crate::base::error::{Error, Result};
 use crate::base::run::{Context, Level, Observer, Progress};
+use crate::base::warning::Warning;
 use crate::flow::{Job, parse_flag};
 use crate::formats::words::quoted;
 
@@ -46,6 +47,7 @@ impl<'a> Call<'a> {
         let context = self.package.context.get_or_init(Context::default);
         let outcome = work(Job::new(&self.words.options).with_context(context).with_observer(&callbacks));
         self.package.warnings.replace(callbacks.warnings.take());
+        self.package.error.replace(outcome.as_ref().err().cloned());
         outcome
     }
 
@@ -120,7 +122,7 @@ struct Callbacks<'a> {
     progress: Vec<String>,
     log: Vec<String>,
     cancel: Vec<String>,
-    warnings: RefCell<Vec<String>>,
+    warnings: RefCell<Vec<Warning>>,
 }
 
 // SAFETY: an observer is only called on the thread that started its job, which is the interpreter's.
@@ -144,10 +146,12 @@ impl Observer for Callbacks<'_> {
         self.run(&self.progress, [progress.stage.into(), progress.fraction.into()]);
     }
 
+    fn warning(&self, warning: &Warning) {
+        self.warnings.borrow_mut().push(warning.clone());
+        self.log(Level::Warning, &warning.message);
+    }
+
     fn log(&self, level: Level, message: &str) {
-        if level == Level::Warning {
-            self.warnings.borrow_mut().push(message.into());
-        }
         self.run(
             &self.log,
             [if level == Level::Warning { "warning" } else { "info" }.into(), message.into()],

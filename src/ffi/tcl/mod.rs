@@ -16,8 +16,9 @@ use std::rc::Rc;
 use serde_json::{Value, json};
 
 use super::contain;
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::Error;
 use crate::base::run::Context;
+use crate::base::warning::Warning;
 use call::Call;
 use handles::Handles;
 use interp::{ERROR, Interp, OK, Object, RawInterp};
@@ -29,7 +30,9 @@ struct Package {
     handles: RefCell<Handles>,
     context: OnceCell<Context>,
     /// Those of the last command that ran a job.
-    warnings: RefCell<Vec<String>>,
+    warnings: RefCell<Vec<Warning>>,
+    /// How that job failed, if it did.
+    error: RefCell<Option<Error>>,
 }
 
 /// What Tcl keeps for each of our commands.
@@ -105,15 +108,7 @@ unsafe extern "C" fn delete(data: *mut c_void) {
 
 /// Sets the message, and an `errorCode` of `NETKERF KIND`, followed by any file and line.
 fn raise(interp: Interp, error: &Error) -> c_int {
-    let kind = match error.kind() {
-        ErrorKind::Input => "INPUT",
-        ErrorKind::Usage => "USAGE",
-        ErrorKind::Infeasible => "INFEASIBLE",
-        ErrorKind::Mismatch => "MISMATCH",
-        ErrorKind::Io => "IO",
-        ErrorKind::Cancelled => "CANCELLED",
-        ErrorKind::Internal => "INTERNAL",
-    };
+    let kind = json!(error.kind()).as_str().map(str::to_uppercase);
     interp.set_result(&error.to_string().into());
     interp.set_error_code(&match error.location() {
         Some(place) => json!(["NETKERF", kind, place.file, place.line]),

@@ -64,8 +64,14 @@ pub(super) const COMMANDS: &[Command] = &[
         pin_list,
     ),
     Command::new("warnings", &[], "List the warnings of the last command that ran a job", |call| {
-        Ok(call.package.warnings.borrow().clone().into())
+        Ok(call.package.warnings.borrow().iter().map(|warning| &*warning.message).collect())
     }),
+    Command::new(
+        "diagnostics",
+        &[],
+        "Return that command's warnings and error, with their codes, as a dict",
+        |call| Ok(json!({ "warnings": call.package.warnings, "error": call.package.error })),
+    ),
     Command::new("handles", &[], "List the handles that are not yet freed", |call| {
         Ok(call.package.handles.borrow().names().into())
     }),

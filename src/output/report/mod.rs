@@ -7,6 +7,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::base::warning::Warning;
 use crate::pinout::Pinout;
 use crate::split::PinRow;
 pub(crate) use modules::Modules;
@@ -45,15 +46,17 @@ struct Data<'a> {
     library: &'a str,
     modules: &'a Modules,
     pins: Vec<Vec<Pin<'a>>>,
+    warnings: &'a [Warning],
 }
 
 impl Report<'_> {
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// `warnings` are all of the run's, with those of writing the other files.
+    pub fn write(&self, warnings: &[Warning], out: &mut dyn Write) -> io::Result<()> {
         let (head, rest) = PAGE.split_once("@STYLE@").expect("the page has a place for its style");
         let (body, rest) = rest.split_once("@DATA@").expect("and one for its data");
         let Self { design, library, ref summary, ref modules, .. } = *self;
         let pins = (0..self.pin_lists.len()).map(|device| self.pins(device)).collect();
-        let data = embeddable(&Data { design, library, modules, pins });
+        let data = embeddable(&Data { design, library, modules, pins, warnings });
         write!(out, "{head}{STYLE}{body}[{summary},{data}]{}", rest.replace("@SCRIPTS@", &SCRIPTS.join("\n")))
     }
 
