@@ -39,6 +39,13 @@ codes! {
     Truncated = "truncated", "A file seems to be cut short";
     UnknownName = "unknown-name", "A line names something that the design lacks";
     UnknownPin = "unknown-pin", "An instance has a pin that its cell's definition lacks";
+    // Changing the format
+    LostConnection = "lost-connection", "The written format cannot say where a pin or a two-way wire goes";
+    LostInitialValue = "lost-initial-value", "The written format cannot hold a register's initial value";
+    LostLogic = "lost-logic", "The written format cannot hold what a module or a latch does";
+    LostParameter = "lost-parameter", "The written format cannot hold a parameter's name or value";
+    LostPull = "lost-pull", "The written format cannot hold the level of a net that nothing drives";
+    LostStrength = "lost-strength", "The written format cannot hold the strengths that settle a net";
     // The circuit
     BusOrder = "bus-order", "The order of a bus's bits is guessed";
     CombinationalLoop = "combinational-loop", "Logic feeds itself, so paths are timed as if the loop were cut";

@@ -47,8 +47,19 @@ pub(crate) fn write(
     }
 }
 
-/// Writes a whole design as `dialect`, hierarchy and unused modules included, with its top first.
+/// Writes a whole design as `dialect`, hierarchy and unused modules included, with its top first. Refuses
+/// one that would become another circuit.
 pub(crate) fn convert(
+    netlist: Netlist,
+    dialect: Dialect,
+    out: &mut dyn Write,
+    run: &Run<'_>,
+) -> io::Result<()> {
+    convert_with_losses(netlist, dialect, out, run)
+}
+
+/// As [`convert`], but whatever is lost: for checking files that were written with the user's consent.
+pub(crate) fn convert_with_losses(
     mut netlist: Netlist,
     dialect: Dialect,
     out: &mut dyn Write,

@@ -139,16 +139,10 @@ impl Nets {
 
     pub(super) fn warn_of_undriven(&self, flat: &Flat, run: &Run<'_>) {
         let is_read = |net: WireId| self.ends[net].to_outside || !self.pins(net).is_empty();
-        let mut undriven = flat.module().wires().filter(|&net| self.ends[net].is_undriven() && is_read(net));
-        if let Some(first) = undriven.next().map(|net| flat.wire_label(net)) {
-            run.warn(
-                Code::UndrivenNet,
-                match undriven.count() {
-                    0 => format!("net `{first}` has no driver, and stays undriven"),
-                    more => format!("net `{first}` and {more} more have no driver, and stay undriven"),
-                },
-            );
-        }
+        let undriven = flat.module().wires().filter(|&net| self.ends[net].is_undriven() && is_read(net));
+        run.warn_of(Code::UndrivenNet, undriven.map(|net| flat.wire_label(net)), |nets| {
+            format!("these nets have no driver, and stay undriven: {nets}")
+        });
     }
 }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
 use crate::base::codes::Code;
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::{Constant, Direction, WireId};
@@ -12,7 +13,7 @@ use crate::target::PrimitiveKind;
 impl Fabric<'_> {
     /// The wires of the output bits that are constant, repeat an input, come from a follower, or share their
     /// net with another output; and of the inouts that are such outputs in all but name.
-    pub(super) fn outlets(&self, follows: &[bool], run: &Run<'_>) -> Vec<WireId> {
+    pub(super) fn outlets(&self, follows: &[bool], run: &Run<'_>) -> Result<Vec<WireId>> {
         let bits = self.flat.module().port_bits();
         let outputs =
             bits.iter().filter(|&&(_, direction)| direction == Direction::Output).map(|&(bit, _)| bit);
@@ -34,7 +35,11 @@ impl Fabric<'_> {
         let guessed = outlets.iter().filter(|bit| undefined.contains(bit));
         let guessed = listing(guessed.map(|&bit| format!("`{}`", self.flat.wire_label(bit))));
         if !guessed.is_empty() {
-            run.warn(Code::UndefinedOutput, format!("these outputs are `$undef`, and drive 0; if they are to float, give Verilog or JSON: {guessed}"));
+            let cause = format!(
+                "these outputs are `$undef`, which Yosys writes for both x and z, and would drive 0: {guessed}"
+            );
+            let remedy = "give the design as Verilog or JSON, or run `setundef -zero` before `write_blif`";
+            run.refuse(Code::UndefinedOutput, Error::input(cause, remedy))?;
         }
         let served: FxHashSet<_> = outlets.iter().collect();
         let is_joined = |&&(bit, direction): &&(WireId, Direction)| {
@@ -53,7 +58,7 @@ impl Fabric<'_> {
                 ),
             );
         }
-        outlets
+        Ok(outlets)
     }
 
     /// Whether the inout `bit` is 0 or 1, or repeats an input, or repeats an inout that plain logic drives.

@@ -43,6 +43,7 @@ fn define(netlist: &mut Netlist, name: Name, ids: &[ShapeId], primitive: &Primit
         modules.insert(module)
     });
     let clock = ports.iter().map(|port| port.0).find(|&port| primitive.clocks.matches(&names[port]));
+    modules[id].is_primitive = true;
     modules[id].behaviour = match (primitive.kind, clock) {
         (PrimitiveKind::Logic | PrimitiveKind::Constant, _) => Behaviour::Combinational,
         (PrimitiveKind::FlipFlop, Some(clock)) => Behaviour::FlipFlop { clock },

@@ -30,7 +30,7 @@ pub(crate) use property::{GATE_INITIAL, NET_TYPE, Properties, Property, Property
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};
-pub(crate) use value::{INITIAL, bits_of, quote, spell_bits, unquote};
+pub(crate) use value::{INITIAL, Value, bits_of, quote, spell_bits, unquote};
 
 /// The format whose conventions a netlist follows, and so the only one that can write it unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

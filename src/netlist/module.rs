@@ -137,6 +137,12 @@ pub(crate) struct Module {
     pub wire_properties: BTreeMap<WireId, PropertyList>,
     /// Whether it came from cell definitions or inference, and so is no part of the design's own text.
     pub external: bool,
+    /// Whether a verbatim leaf only declares a cell, so that a black box says as much.
+    pub is_stub: bool,
+    /// Whether the device library knows the leaf, so that its inside is the part's own.
+    pub is_primitive: bool,
+    /// The netlist that a leaf holds, if it was read as one, for a format that cannot hold the leaf's text.
+    pub inside: Option<Box<Module>>,
     pub behaviour: Behaviour,
     /// From a cell library: the weight of an instance in `partition`.
     pub area: Option<f64>,
@@ -169,6 +175,7 @@ impl Module {
             ports: self.ports.clone(),
             assigns: self.assigns.clone(),
             wire_properties: self.wire_properties.clone(),
+            inside: self.inside.clone(),
             behaviour: self.behaviour.clone(),
             parameters: self.parameters.clone(),
             sizing_parameters: self.sizing_parameters.clone(),

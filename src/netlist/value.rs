@@ -6,29 +6,180 @@ use crate::base::limits::BUS_WIDTH;
 /// The attribute in which Yosys keeps a register's first value, on the wire that it drives.
 pub(crate) const INITIAL: &str = "init";
 
-/// The bits of a number, least significant first. `None` for a string, a real or an expression.
-pub(crate) fn bits_of(dialect: Dialect, text: &str) -> Option<Vec<Constant>> {
-    match (dialect, text.split_once('\'')) {
-        (Dialect::Blif, None) if !text.is_empty() => text.chars().rev().map(Constant::from_symbol).collect(),
-        (_, None) => {
-            let number: i64 = text.replace('_', "").parse().ok()?;
-            let width = if i32::try_from(number).is_ok() || u32::try_from(number).is_ok() { 32 } else { 64 };
-            Some((0..width).map(|bit| Constant::from_bit(number >> bit & 1 == 1)).collect())
+/// The width of a number that states none.
+const INTEGER_WIDTH: usize = 32;
+/// Yosys keeps a real as a string with this many decimals.
+const REAL_DECIMALS: usize = 6;
+
+/// What a parameter or an attribute says, whatever its spelling.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    /// Least significant first.
+    Bits {
+        bits: Vec<Constant>,
+        signed: bool,
+    },
+    Real(f64),
+    Text(String),
+}
+
+impl Value {
+    /// `None` for an expression, for `'1`, which has no width, and for a bare word in BLIF.
+    pub fn parse(dialect: Dialect, text: &str) -> Option<Self> {
+        if let Some(bytes) = string_bytes(text) {
+            // A string is a number too, and as one it keeps the bytes that are no text.
+            return Some(String::from_utf8(bytes).map(Self::Text).unwrap_or_else(|error| {
+                let bytes = error.into_bytes().into_iter().rev();
+                let bits =
+                    bytes.flat_map(|byte| (0..8).map(move |bit| Constant::from_bit(byte >> bit & 1 == 1)));
+                Self::Bits { bits: bits.collect(), signed: false }
+            }));
         }
-        (_, Some((size, digits))) => based_bits(size.trim(), digits),
+        if dialect == Dialect::Blif
+            && let Some(bits) = text.chars().rev().map(Constant::from_symbol).collect::<Option<Vec<_>>>()
+        {
+            return (!bits.is_empty()).then_some(Self::Bits { bits, signed: false });
+        }
+        let is_filler = |c: char| c.is_ascii_whitespace() || (dialect != Dialect::Blif && c == '_');
+        let plain = text.replace(is_filler, "").to_ascii_lowercase();
+        let plain = plain.trim_start_matches('(').trim_end_matches(')');
+        let (is_negated, number) = match plain.strip_prefix('-') {
+            Some(number) => (true, number),
+            None => (false, plain.strip_prefix('+').unwrap_or(plain)),
+        };
+        if let Some((size, digits)) = number.split_once('\'') {
+            let (signed, digits) = digits.strip_prefix('s').map_or((false, digits), |digits| (true, digits));
+            let bits = based_bits(size, &digits.replace('_', ""))?;
+            return Some(Self::Bits { bits: if is_negated { negated(bits)? } else { bits }, signed });
+        }
+        if let Some(bits) = decimal_bits(number) {
+            return Some(integer(bits, is_negated));
+        }
+        let is_real = number.starts_with(|c: char| c.is_ascii_digit())
+            && (dialect != Dialect::Blif || !number.contains('e'));
+        plain.parse().ok().filter(|real: &f64| is_real && real.is_finite()).map(Self::Real)
+    }
+
+    /// The real that a string stands for, if it is spelt as Yosys keeps one.
+    pub fn or_real(self) -> Self {
+        match &self {
+            Self::Text(text)
+                if let Ok(real) = text.parse::<f64>()
+                    && real.is_finite()
+                    && spell_real(real) == *text =>
+            {
+                Self::Real(real)
+            }
+            _ => self,
+        }
+    }
+
+    pub fn is_negative(&self) -> bool {
+        matches!(self, Self::Bits { bits, signed: true } if bits.last() == Some(&Constant::One))
+    }
+
+    /// The number, if it is a Verilog `integer`: signed, of 32 bits, and all of them known.
+    pub fn as_integer(&self) -> Option<i32> {
+        let Self::Bits { bits, signed: true } = self else { return None };
+        let is_known = bits.len() == INTEGER_WIDTH && bits.iter().all(|&bit| bit <= Constant::One);
+        is_known
+            .then(|| bits.iter().rev().fold(0, |number, &bit| number << 1 | i32::from(bit == Constant::One)))
+    }
+
+    /// As `dialect` spells it. Only Verilog has signs and reals: elsewhere a real is a string, as in Yosys.
+    pub fn spell(&self, dialect: Dialect) -> String {
+        match (self, dialect) {
+            (_, Dialect::Verilog) if let Some(number) = self.as_integer() => number.to_string(),
+            (Self::Bits { bits, signed: true }, Dialect::Verilog) => {
+                spell_bits(dialect, bits).replacen('b', "sb", 1)
+            }
+            (Self::Bits { bits, .. }, _) => spell_bits(dialect, bits),
+            (Self::Real(real), Dialect::Verilog) => spell_real(*real),
+            (Self::Real(real), _) => quote(&spell_real(*real)),
+            (Self::Text(text), _) => quote(text),
+        }
+    }
+
+    /// One text for all the ways in which `dialect` can spell a value.
+    pub fn canonical(dialect: Dialect, text: &str) -> String {
+        match Self::parse(dialect, text) {
+            Some(Self::Text(real))
+                if dialect != Dialect::Verilog
+                    && let Some(real @ Self::Real(_)) = Self::parse(Dialect::Verilog, &real) =>
+            {
+                real.spell(dialect)
+            }
+            value => value.map_or_else(|| text.into(), |value| value.spell(dialect)),
+        }
     }
 }
 
+/// With Yosys's six decimals, or with as many more as it takes to be exact.
+fn spell_real(real: f64) -> String {
+    let short = format!("{real:.REAL_DECIMALS$}");
+    if short.parse() == Ok(real) { short } else { real.to_string() }
+}
+
+/// The bits of a number, least significant first. `None` for a string, a real or an expression.
+pub(crate) fn bits_of(dialect: Dialect, text: &str) -> Option<Vec<Constant>> {
+    match Value::parse(dialect, text)? {
+        Value::Bits { bits, .. } => Some(bits),
+        _ => None,
+    }
+}
+
+/// A decimal with no width takes 32 bits, or 64, or as many as it needs.
+fn integer(mut bits: Vec<Constant>, is_negated: bool) -> Value {
+    let is_power = bits.iter().filter(|&&bit| bit == Constant::One).count() == 1;
+    let needed = bits.len() + usize::from(!(is_negated && is_power));
+    let is_unsigned_word = !is_negated && bits.len() == INTEGER_WIDTH;
+    let width = if needed <= INTEGER_WIDTH || is_unsigned_word { INTEGER_WIDTH } else { needed.max(64) };
+    bits.resize(width, Constant::Zero);
+    let bits = if is_negated { negated(bits).unwrap_or_default() } else { bits };
+    Value::Bits { bits, signed: !is_unsigned_word }
+}
+
+/// The two's complement, if every bit is known.
+fn negated(mut bits: Vec<Constant>) -> Option<Vec<Constant>> {
+    let is_known = bits.iter().all(|&bit| bit <= Constant::One);
+    for bit in bits.iter_mut().skip_while(|bit| **bit == Constant::Zero).skip(1) {
+        *bit = Constant::from_bit(*bit == Constant::Zero);
+    }
+    is_known.then_some(bits)
+}
+
+/// The bits of a decimal number up to its highest 1, least significant first. `None` for anything but
+/// digits, and past the limit on the width of a bus.
+pub(crate) fn decimal_bits(digits: &str) -> Option<Vec<Constant>> {
+    /// The most digits that always fit a limb.
+    const CHUNK: usize = 19;
+    if digits.is_empty()
+        || !digits.bytes().all(|byte| byte.is_ascii_digit())
+        || digits.len() as u64 > BUS_WIDTH.most / 3
+    {
+        return None;
+    }
+    let mut limbs: Vec<u64> = Vec::new();
+    for chunk in digits.as_bytes().chunks(CHUNK) {
+        let scale = 10_u128.pow(chunk.len() as u32);
+        let mut carry = chunk.iter().fold(0, |sum, digit| 10 * sum + u128::from(digit - b'0'));
+        for limb in &mut limbs {
+            carry += u128::from(*limb) * scale;
+            (*limb, carry) = (carry as u64, carry >> 64);
+        }
+        limbs.extend((carry > 0).then_some(carry as u64));
+    }
+    let length = limbs.last().map_or(0, |top| 64 * limbs.len() - top.leading_zeros() as usize);
+    Some((0..length).map(|bit| Constant::from_bit(limbs[bit / 64] >> (bit % 64) & 1 == 1)).collect())
+}
+
+/// `digits` starts with the letter of its base, and is in lower case.
 fn based_bits(size: &str, digits: &str) -> Option<Vec<Constant>> {
-    let digits = digits.trim_start_matches(['s', 'S']).replace(['_', ' '], "").to_ascii_lowercase();
     let (base, digits) = digits.split_at_checked(1)?;
     let mut bits = Vec::new();
-    if base == "d" && (digits.len() != 1 || !"xz?".contains(digits)) {
-        let number: u128 = digits.parse().ok()?;
-        bits.extend(
-            (0..u128::BITS - number.leading_zeros()).map(|bit| Constant::from_bit(number >> bit & 1 == 1)),
-        );
-    } else {
+    if base == "d" && !matches!(digits, "x" | "z" | "?") {
+        bits = decimal_bits(digits)?;
+    } else if !(size.is_empty() && base == "0" && digits.is_empty()) {
         let width = [("b", 1), ("d", 1), ("o", 3), ("h", 4)].iter().find(|(letter, _)| *letter == base)?.1;
         for digit in digits.chars().rev() {
             match digit.to_digit(1 << width) {
@@ -37,7 +188,7 @@ fn based_bits(size: &str, digits: &str) -> Option<Vec<Constant>> {
             }
         }
     }
-    let width = if size.is_empty() { bits.len().max(32) } else { size.parse().ok()? };
+    let width = if size.is_empty() { bits.len().max(INTEGER_WIDTH) } else { size.parse().ok()? };
     let fill = bits.last().copied().filter(|&top| top > Constant::One).unwrap_or(Constant::Zero);
     (width > 0 && width as u64 <= BUS_WIDTH.most).then(|| {
         bits.resize(width, fill);
@@ -69,6 +220,10 @@ pub(crate) fn quote(text: &str) -> String {
 
 /// The inverse of [`quote`]. `None` if `literal` is no string.
 pub(crate) fn unquote(literal: &str) -> Option<String> {
+    string_bytes(literal).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+}
+
+fn string_bytes(literal: &str) -> Option<Vec<u8>> {
     let mut rest = literal.strip_prefix('"')?.strip_suffix('"')?.bytes().peekable();
     let mut bytes = Vec::new();
     while let Some(byte) = rest.next() {
@@ -82,7 +237,7 @@ pub(crate) fn unquote(literal: &str) -> Option<String> {
             (_, Some(other)) | (other, None) => other,
         });
     }
-    Some(String::from_utf8_lossy(&bytes).into_owned())
+    Some(bytes)
 }
 
 impl Netlist {

@@ -12,7 +12,7 @@ use crate::base::run::Run;
 use crate::model::valid_copies;
 use crate::netlist::{
     Behaviour, Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal,
-    WireId,
+    Value, WireId,
 };
 use crate::target::{Silicon, bus_name};
 
@@ -176,7 +176,7 @@ impl<'a> Side<'a> {
         }
         let mut is_input = vec![false; module.wire_count()];
         flat.port_nets().for_each(|(net, direction)| is_input[net] |= direction == Direction::Input);
-        let first = graph.len();
+        let (first, mut values) = (graph.len(), FxHashMap::default());
         let shapes: Vec<_> =
             netlist.shapes.ids().map(|id| describe_shape(netlist, &netlist.shapes[id])).collect();
         for (index, (cell, pins)) in module.cells().enumerate() {
@@ -185,8 +185,13 @@ impl<'a> Side<'a> {
             }
             let (shape, labels) = &shapes[cell.shape];
             let properties = netlist.properties[cell.properties].iter();
-            let properties = properties
-                .map(|each| hash((each.kind, &netlist.names[each.key], &netlist.names[each.value])));
+            let properties = properties.map(|each| {
+                let text = &netlist.names[each.value];
+                let value = *values
+                    .entry(each.value)
+                    .or_insert_with(|| hash(Value::canonical(netlist.dialect, text)));
+                hash((each.kind, &netlist.names[each.key], value))
+            });
             let own = graph.add_node(hash((
                 shape,
                 &netlist.names[cell.cover],

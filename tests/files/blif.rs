@@ -65,7 +65,7 @@ fn conventional_names_mean_what_the_file_says() {
         format!("{HEAD}.names a b vcc\n11 1\n.names gnd\n1\n.names vcc gnd unconn y\n11- 1\n"),
     );
     assert_eq!(counts(&sandbox, "m.blif")[0], 2);
-    sandbox.netkerf("assign m.blif --devices xc2064 -o out").warns(&["`unconn` has no driver"]);
+    sandbox.netkerf("assign m.blif --devices xc2064 -o out").warns(&["stay undriven: `unconn`"]);
     assert!(sandbox.read("out/fpga0.blif").contains(".names gnd\n1\n"));
     assert_eq!(sandbox.read_json("out/assignment.json")["devices"][0]["pins"], 3);
 }

@@ -267,7 +267,7 @@ fn a_ports_attributes_go_to_its_pin_and_not_to_a_link() {
 }
 
 #[test]
-fn an_output_that_blif_leaves_undefined_is_told() {
+fn an_output_that_blif_leaves_undefined_is_refused() {
     let sandbox = sandbox("ice40", 4, "", "");
     sandbox.write(
         "a.blif",
@@ -275,6 +275,6 @@ fn an_output_that_blif_leaves_undefined_is_told() {
     );
     sandbox
         .netkerf("assign a.blif --devices tiny.xml --parts tiny --format json -o out")
-        .warns(&["`$undef`, and drive 0", "JSON: `y`\n"]);
+        .fails(1, &["`$undef`", "would drive 0: `y`\n", "--allow undefined-output"]);
     assert!(devices(&sandbox)[0].row_of("io").is_none());
 }

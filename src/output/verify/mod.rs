@@ -90,9 +90,9 @@ pub(crate) fn verify(
 pub(super) fn convert(design: &Flat, dialect: Dialect, read: Reader<'_>, run: &Run<'_>) -> Result<Flat> {
     let name = format!("design.{}", netlists::format_of(dialect).extension());
     let mut text = Vec::new();
-    netlists::convert(design.netlist.clone(), dialect, &mut text, &run.muted()).map_err(|cause| {
-        cause.downcast::<Error>().unwrap_or_else(|cause| Error::io("write", name.as_ref(), &cause))
-    })?;
+    netlists::convert_with_losses(design.netlist.clone(), dialect, &mut text, &run.muted()).map_err(
+        |cause| cause.downcast::<Error>().unwrap_or_else(|cause| Error::io("write", name.as_ref(), &cause)),
+    )?;
     let mut netlist = read(&[Source::from_text(name, String::from_utf8_lossy(&text))])?;
     adopt_definitions(&mut netlist, &design.netlist);
     Flat::new(netlist, run)

@@ -44,11 +44,12 @@ impl<'a> Shared<'a> {
         if let Some(token) = outline.behaviour.or(outline.is_primitive.then_some(outline.name)) {
             return self.add_leaf(outline, Role::Behavioural(token.into()));
         }
-        let (warnings, mut behaviour) = (self.warnings.len(), Behaviour::Unknown);
+        let (warnings, mut behaviour, mut inside) = (self.warnings.len(), Behaviour::Unknown, None);
         let role = match self.base(outline, false).and_then(|variant| self.structure(variant)) {
             Err(Fault::Behaviour(place)) => Role::Behavioural(place),
             Ok(structure) if may_be_model && (structure.looks_like_model || outline.unit.library_cells) => {
                 behaviour = behaviour_of(&self.netlist, &structure.module);
+                inside = Some(Box::new(structure.module));
                 Role::Model
             }
             structure => {
@@ -63,6 +64,7 @@ impl<'a> Shared<'a> {
         let role = self.add_leaf(outline, role)?;
         if let Some(id) = self.netlist.modules.find(self.netlist.names.intern(outline.name)) {
             self.netlist.modules[id].behaviour = behaviour;
+            self.netlist.modules[id].inside = inside;
         }
         Ok(role)
     }
@@ -91,6 +93,7 @@ impl<'a> Shared<'a> {
             }
             variant => variant?.interface.module,
         };
+        module.is_stub = role == Role::Stub;
         let ending = if outline.is_cut_short { "\nendmodule" } else { "" };
         module.body = if outline.is_encrypted {
             Body::BlackBox
