@@ -75,6 +75,9 @@ codes! {
     StaleBitstream = "stale-bitstream", "The folder holds bitstreams of an earlier split";
     UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
     UnnamedClock = "unnamed-clock", "Latches name no clock, so the board must supply one";
+    // The output folder
+    EarlierFiles = "earlier-files", "Files of a run that left no checksums are kept aside, in case they were edited";
+    EditedFile = "edited-file", "A file of the last run was edited; if allowed, it is kept aside";
 }
 
 impl Code {
