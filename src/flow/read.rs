@@ -47,28 +47,32 @@ impl Job<'_> {
         let open = |path: &Path| Source::open_polling(path, &self.source_options(), &|| run.check());
         let sources: Vec<Source> =
             files.into_iter().map(|file| open(file.as_ref())).collect::<Result<_>>()?;
-        let format = common_format(&sources)?;
+        let written = self.read_sources(&sources, top, run);
+        // A change also explains any fault that a reader has found.
+        sources.iter().try_for_each(Source::check_unchanged).and(written)
+    }
+
+    fn read_sources(&self, sources: &[Source], top: Option<&str>, run: &Run<'_>) -> Result<Written> {
+        let format = common_format(sources)?;
         let mut inputs: Vec<PathBuf> = sources.iter().map(|source| source.path().into()).collect();
         inputs.extend_from_slice(&self.options.cells);
         let body = match format {
             Format::Blif | Format::Verilog | Format::Json => {
                 let libraries = self.read_cells(run)?;
-                let netlist = netlist(&sources, top, &libraries, run)?;
+                let netlist = netlist(sources, top, &libraries, run)?;
                 inputs.extend(
                     libraries.iter().chain([&netlist]).flat_map(|netlist| netlist.included.iter().cloned()),
                 );
                 Body::Netlist(Box::new(netlist))
             }
             Format::Bookshelf => {
-                let design = bookshelf::read(&sources, run)?;
+                let design = bookshelf::read(sources, run)?;
                 inputs.extend_from_slice(&design.files);
                 Body::Bookshelf(Box::new(design))
             }
-            Format::Hmetis => {
-                Body::Hypergraph(Box::new(formats::hmetis::read(only(&sources, format)?, run)?))
-            }
+            Format::Hmetis => Body::Hypergraph(Box::new(formats::hmetis::read(only(sources, format)?, run)?)),
             Format::Elite => {
-                let (graph, case) = formats::elite::read(only(&sources, format)?, run)?;
+                let (graph, case) = formats::elite::read(only(sources, format)?, run)?;
                 inputs.extend_from_slice(&case.files);
                 Body::Case(Box::new((graph, case)))
             }

@@ -1,30 +1,26 @@
 //! The one way in for every file: mapping, standard input, gzip, encodings, and the places of errors.
 
 mod decode;
+mod gzip;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use memmap2::Mmap;
-
+use self::snapshot::{Snapshot, Stamp};
 use super::Format;
 use crate::base::error::{Error, ErrorKind, Location, Result};
 
-/// Smaller files are quicker to read than to map.
-const LEAST_MAPPED: u64 = 64 << 10;
 /// The bytes of a long line that an error shows on each side of the fault.
 const EXCERPT_REACH: usize = 60;
 
 /// The bytes that are copied or unpacked between two polls.
 const STEP: u64 = 1 << 20;
-
-/// Touching a page may map others this far before it.
-const MAPPED_TOGETHER: usize = 2 << 20;
 
 /// Asks whether to go on.
 type Poll<'a> = &'a dyn Fn() -> Result<()>;
@@ -32,7 +28,7 @@ type Poll<'a> = &'a dyn Fn() -> Result<()>;
 /// How files are opened.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SourceOptions {
-    /// Maps large files into memory. Off, they are copied, and no other process can change them under us.
+    /// Maps a snapshot of a large file. Off, the file is copied into memory, and needs no temporary file.
     pub map: bool,
 }
 
@@ -48,12 +44,14 @@ pub(crate) struct Source {
     path: PathBuf,
     options: SourceOptions,
     storage: Storage,
+    /// This file and those that it names, directly or not, as they were when they were opened.
+    opened: Arc<Mutex<Vec<(PathBuf, Stamp)>>>,
 }
 
 #[derive(Debug)]
 enum Storage {
-    /// Checked to be clean text as it stands. The number is the last offset given to `release_before`.
-    Mapped(Mmap, AtomicUsize),
+    /// Checked to be clean text as it stands.
+    Mapped(Snapshot),
     Owned(String),
 }
 
@@ -65,37 +63,68 @@ impl Source {
 
     /// [`Self::open`] for a file that may be large. An error from `poll` ends it.
     pub(crate) fn open_polling(path: &Path, options: &SourceOptions, poll: Poll<'_>) -> Result<Self> {
-        if is_standard_stream(path) {
-            return Self::copy(path, *options, io::stdin().lock(), poll);
-        }
-        let file = File::open(path).map_err(|cause| Error::io("read", path, &cause))?;
-        match options.map.then(|| map(&file)).flatten() {
-            Some(mapping) if decode::is_clean(&mapping, poll)? => {
-                let storage = Storage::Mapped(mapping, AtomicUsize::new(0));
-                Ok(Self { path: path.into(), options: *options, storage })
+        let failed = |cause| Error::io("read", path, &cause);
+        let file =
+            if is_standard_stream(path) { standard_input() } else { File::open(path) }.map_err(failed)?;
+        let stamp = Stamp::of(&file.metadata().map_err(failed)?);
+        // Standard input may be a file of which the shell has read a part.
+        let start = if stamp.is_some() { (&file).stream_position().map_err(failed)? } else { 0 };
+        let check = |copy: &[u8], poll: &dyn Fn(usize) -> Result<()>| {
+            stamp.map_or(Ok(()), |stamp| stamp.check_copy(path, &file, start, copy, poll))
+        };
+        let snapshot = match stamp.filter(|_| options.map && start == 0) {
+            Some(stamp) => Snapshot::take(&file, stamp, poll)?,
+            None => None,
+        };
+        let placed = |error: Error| match error.kind() {
+            ErrorKind::Input => error.at(Location::file(display_name(path))),
+            _ => error,
+        };
+        let storage = 'read: {
+            if let Some(snapshot) = snapshot {
+                let advance = |done| poll().map(|()| snapshot.release_before(done));
+                if decode::is_clean(snapshot.bytes(), advance)? {
+                    check(snapshot.bytes(), &advance)?;
+                    break 'read Storage::Mapped(snapshot);
+                }
             }
-            _ => Self::copy(path, *options, file, poll),
-        }
+            if stamp.is_some() {
+                (&file).seek(io::SeekFrom::Start(start)).map_err(failed)?;
+            }
+            let mut bytes = Vec::new();
+            while (&file).take(STEP).read_to_end(&mut bytes).map_err(failed)? as u64 == STEP {
+                poll()?;
+                if bytes.len() as u64 == STEP {
+                    decode::check_start(&bytes).map_err(placed)?;
+                }
+            }
+            check(&bytes, &|_| poll())?;
+            Storage::Owned(decode::text(bytes, poll).map_err(placed)?)
+        };
+        let opened = stamp.filter(|_| !is_standard_stream(path)).map(|stamp| (path.to_owned(), stamp));
+        let opened = Arc::new(Mutex::new(Vec::from_iter(opened)));
+        Ok(Self { path: path.into(), options: *options, storage, opened })
     }
 
     /// Text that is already in memory. `name` stands for its path.
     pub(crate) fn from_text(name: impl AsRef<Path>, text: impl Into<String>) -> Self {
         let storage = Storage::Owned(decode::tidy(text.into()));
-        Self { path: name.as_ref().into(), options: SourceOptions::default(), storage }
+        Self {
+            path: name.as_ref().into(),
+            options: SourceOptions::default(),
+            storage,
+            opened: Arc::default(),
+        }
     }
 
-    fn copy(path: &Path, options: SourceOptions, mut reader: impl Read, poll: Poll<'_>) -> Result<Self> {
-        let failed = |cause| Error::io("read", path, &cause);
-        let placed = |error: Error| match error.kind() {
-            ErrorKind::Input => error.at(Location::file(display_name(path))),
-            _ => error,
-        };
-        let mut bytes = Vec::new();
-        while reader.by_ref().take(STEP).read_to_end(&mut bytes).map_err(failed)? as u64 == STEP {
-            poll().and_then(|()| decode::check_start(&bytes)).map_err(placed)?;
-        }
-        let text = decode::text(bytes, poll).map_err(placed)?;
-        Ok(Self { path: path.into(), options, storage: Storage::Owned(text) })
+    /// Fails if this file, or one that it names, has changed since it was opened. Each text is whole by
+    /// itself, but those of several files might then be of different designs.
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        self.opened().iter().try_for_each(|(path, stamp)| stamp.check_path(path))
+    }
+
+    fn opened(&self) -> MutexGuard<'_, Vec<(PathBuf, Stamp)>> {
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The path of a file that this one names: `name` is relative to this file's folder.
@@ -110,15 +139,17 @@ impl Source {
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return Err(Error::input(format!("`{}` is not a file", path.display()), "name a regular file"));
         }
-        Self::open(&path, &self.options)
+        let other = Self::open(&path, &self.options)?;
+        self.opened().append(&mut other.opened());
+        Ok(Self { opened: self.opened.clone(), ..other })
     }
 
     #[inline]
     #[expect(unsafe_code, reason = "checking a mapping again would cost a pass over the file for each call")]
     pub(crate) fn text(&self) -> &str {
         match &self.storage {
-            // SAFETY: `open` checked that the mapping is UTF-8, and see `map` for why it stays so.
-            Storage::Mapped(mapping, _) => unsafe { std::str::from_utf8_unchecked(mapping) },
+            // SAFETY: `open` checked that the mapping is UTF-8, and nothing can write to a snapshot.
+            Storage::Mapped(snapshot) => unsafe { std::str::from_utf8_unchecked(snapshot.bytes()) },
             Storage::Owned(text) => text,
         }
     }
@@ -135,17 +166,9 @@ impl Source {
 
     /// Hands back the memory of the mapped text before `offset`, so that a large file and what is built
     /// from it are not resident together. The text stays readable. Call it every few megabytes.
-    #[cfg_attr(unix, expect(unsafe_code, reason = "memmap2 cannot know that the mapping is read-only"))]
     pub(crate) fn release_before(&self, offset: usize) {
-        #[cfg(unix)]
-        if let Storage::Mapped(mapping, released) = &self.storage {
-            let (advice, end) = (memmap2::UncheckedAdvice::DontNeed, offset.min(mapping.len()));
-            // The kernel walks the whole range, so only a new pass over the text starts from 0.
-            let last = released.swap(end, Ordering::Relaxed);
-            let start = if last < end { last.saturating_sub(MAPPED_TOGETHER) } else { 0 };
-            // SAFETY: the mapping is read-only, so dropped pages come back from the file unchanged.
-            // A refusal only leaves them resident.
-            let _ = unsafe { mapping.unchecked_advise_range(advice, start, end - start) };
+        if let Storage::Mapped(snapshot) = &self.storage {
+            snapshot.release_before(offset);
         }
     }
 
@@ -259,11 +282,11 @@ fn display_name(path: &Path) -> String {
     if is_standard_stream(path) { "<stdin>".into() } else { path.display().to_string() }
 }
 
-/// `None` for a file that is small or cannot be mapped, such as a pipe.
-#[expect(unsafe_code, reason = "mapping a file")]
-fn map(file: &File) -> Option<Mmap> {
-    file.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() >= LEAST_MAPPED)?;
-    // SAFETY: this holds while no other process changes the file. A host that cannot promise that turns
-    // mapping off, as the docs of the option say.
-    unsafe { Mmap::map(file) }.ok()
+/// Standard input as a file, since it may be one that can change.
+fn standard_input() -> io::Result<File> {
+    #[cfg(unix)]
+    let stream = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned();
+    #[cfg(windows)]
+    let stream = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned();
+    stream.map(File::from)
 }

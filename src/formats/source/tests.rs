@@ -20,7 +20,7 @@ fn open(bytes: &[u8], map: bool) -> Result<Source> {
 #[test]
 fn every_encoding_gives_the_same_text() {
     // Long enough to be mapped.
-    let clean = "# Müller\n.model a\n\n".repeat(5000);
+    let clean = "# Müller\n.model a\n\n".repeat(60_000);
     let latin1: Vec<u8> = clean.chars().map(|character| character as u8).collect();
     let marked = format!("\u{feff}{clean}");
     let (head, tail) = clean.as_bytes().split_at(999);
@@ -51,7 +51,7 @@ fn every_encoding_gives_the_same_text() {
 fn a_mapped_file_is_checked_across_its_steps() {
     let is_mapped = |bytes: &[u8]| matches!(open(bytes, true).unwrap().storage, Storage::Mapped(..));
     for before in 0..=4 {
-        let head = vec![b'a'; STEP as usize - before];
+        let head = vec![b'a'; 2 * STEP as usize - before];
         let with = |tail: &[u8]| is_mapped(&[&head, tail].concat());
         assert!(with("𝄞 and more".as_bytes()) && with("𝄞".as_bytes()), "{before}");
         assert!(!with(&"𝄞".as_bytes()[..3]) && !with(b"\xf0\x9d and more"), "{before}");
@@ -64,8 +64,8 @@ fn what_is_not_text_is_refused_by_name() {
     let message = |bytes: &[u8]| open(bytes, true).unwrap_err().to_string();
     let packed = gzip(&b".model a\n".repeat(100));
     assert!(message(&packed[..packed.len() - 6]).contains("gzip data is damaged"));
-    assert!(message(b"\xfd7zXZ\0....").contains("unxz"));
-    assert!(message(b"BZh91AY&SY\xc1\xc0\x80").contains("bunzip2"));
+    assert!(message(b"\xfd7zXZ\0....").contains("xz"));
+    assert!(message(b"BZh91AY&SY\xc1\xc0\x80\xe2\0\0").contains("bzip2"));
     assert!(decode::check_start(b"BZh91AY&SY LUT4").is_ok());
     assert!(message(b"\x7fELF\x02\0\0").contains("not text"));
     assert!(message(&gzip(&vec![b' '; 1 << 20]).repeat(4096)).contains("gzip expansion ratio limit"));
@@ -89,4 +89,44 @@ fn a_long_line_is_shown_around_the_fault() {
     assert!(location.excerpt.len() < 200);
     // An offset inside a character must not split it.
     assert_eq!(source.location(1).column, 1);
+}
+
+#[test]
+fn only_the_bytes_that_are_not_utf8_are_latin1() {
+    let source = open(b"# M\xfcller \x80\x9f\ns\xc3\xbc\xc3\x9f\n", true).unwrap();
+    assert_eq!(source.text(), "# Müller \u{80}\u{9f}\nsüß\n");
+}
+
+#[test]
+fn a_change_at_any_poll_gives_an_error_or_a_whole_text() {
+    type Change = fn(&mut File);
+    let changes: [Change; 3] = [
+        |file| file.set_len(100).unwrap(),
+        |file| file.write_all(&vec![b'b'; 6 << 20]).unwrap(),
+        // As `cp -p` does it.
+        |file| {
+            let modified = file.metadata().unwrap().modified().unwrap();
+            file.write_all(&vec![b'b'; 5 << 20]).and_then(|()| file.set_modified(modified)).unwrap();
+        },
+    ];
+    let (folder, old) = (tempfile::tempdir().unwrap(), "a".repeat(5 << 20));
+    let path = folder.path().join("a");
+    for (change, map) in changes.into_iter().flat_map(|change| [(change, true), (change, false)]) {
+        let mut errors = 0;
+        for due in [0, 1, 2, 4, 8, 30, 60] {
+            std::fs::write(&path, &old).unwrap();
+            let polls = std::cell::Cell::new(0);
+            let poll = || {
+                if polls.replace(polls.get() + 1) == due {
+                    change(&mut File::options().write(true).open(&path).unwrap());
+                }
+                Ok(())
+            };
+            match Source::open_polling(&path, &SourceOptions { map }, &poll) {
+                Ok(source) => assert!(source.text() == old || source.text() == old.replace('a', "b")),
+                Err(error) => errors += usize::from(error.message().contains("changed while")),
+            }
+        }
+        assert!(errors >= 4, "{errors}");
+    }
 }
