@@ -2,6 +2,7 @@
 
 use super::{Circuit, Job, Options};
 use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::formats::{self, atomic};
 use crate::partition::Algorithm;
 use crate::partition::classical::{Classical, Trace};
@@ -32,12 +33,17 @@ impl Options {
 
 impl Job<'_> {
     /// Writes what `algorithm` has recorded, if the options ask for that.
-    pub(super) fn write_trace(&self, algorithm: Algorithm, circuit: Circuit<'_>) -> Result<()> {
+    pub(super) fn write_trace(
+        &self,
+        algorithm: Algorithm,
+        circuit: Circuit<'_>,
+        run: &Run<'_>,
+    ) -> Result<()> {
         let (Algorithm::Classical(classical), Some(path)) = (algorithm, &self.options.trace) else {
             return Ok(());
         };
         let passes = classical.trace.map(Trace::into_passes).unwrap_or_default();
-        atomic::write_file(path, &self.inputs(circuit.design), |out| {
+        atomic::write_file(path, &self.inputs(circuit.design), run, |out| {
             circuit.with_cells(|cells| formats::trace::write(&passes, cells, out))
         })
     }

@@ -122,7 +122,8 @@ impl Job<'_> {
 
     /// Writes each device's netlist and pin list, the board and the report, all of them or none.
     ///
-    /// It removes the files that an earlier run listed in `folder`, and touches no others.
+    /// It removes the files that an earlier run listed in `folder`, and refuses if one was edited. Bitstreams
+    /// of an earlier split are moved aside.
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
         let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
         self.run(|run| {
@@ -148,7 +149,7 @@ impl Job<'_> {
 
     /// Refuses a `folder` that [`Self::write_assignment`] would, so that a caller can know before a search.
     pub fn check_output_folder(&self, design: &Design, folder: impl AsRef<Path>) -> Result<()> {
-        Folder::open(folder.as_ref(), &self.inputs(design)).map(drop)
+        self.run(|run| Folder::open(folder.as_ref(), &self.inputs(design), run).map(drop))
     }
 
     /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists

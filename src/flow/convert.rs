@@ -26,6 +26,7 @@ impl Job<'_> {
         output: impl AsRef<Path>,
     ) -> Result<()> {
         let (output, format) = (output.as_ref(), self.output_format(output.as_ref())?);
+        atomic::check_writable(output, &[])?;
         self.run(|run| {
             let written = self.read(files, self.options.top.as_deref(), run)?;
             match (written.body, dialect(format)) {
@@ -103,7 +104,7 @@ fn write(design: &Design, format: Format, output: &Path, run: &Run<'_>) -> Resul
             Cow::Borrowed(design.circuit(run)?.hypergraph())
         }
     };
-    atomic::write_file(output, inputs, |out| formats::hmetis::write(&graph, out))
+    atomic::write_file(output, inputs, run, |out| formats::hmetis::write(&graph, out))
 }
 
 fn write_netlist(
@@ -114,5 +115,5 @@ fn write_netlist(
     run: &Run<'_>,
 ) -> Result<()> {
     run.progress("writing", 0.0);
-    atomic::write_file(output, inputs, |out| formats::netlists::convert(netlist, dialect, out, run))
+    atomic::write_file(output, inputs, run, |out| formats::netlists::convert(netlist, dialect, out, run))
 }

@@ -92,19 +92,13 @@ impl<'a> Job<'a> {
     /// before a search.
     pub fn check_output_file(&self, design: &Design, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        atomic::check_not_input(path, &self.inputs(design))?;
         if self.options.trace.as_deref() == Some(path) {
             return Err(Error::usage(
                 format!("the trace goes to `{}` too", path.display()),
                 "give each its own file",
             ));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let checked = match path.is_dir() {
-            true => Err(std::io::ErrorKind::IsADirectory.into()),
-            false => folder.map_or(Ok(()), |folder| folder.metadata().map(drop)),
-        };
-        checked.map_err(|cause| Error::io("write", path, &cause))
+        atomic::check_writable(path, &self.inputs(design))
     }
 
     /// Every file that the job reads for `design`, and so must not write.

@@ -112,6 +112,7 @@ impl Job<'_> {
                 Error::usage("the number of blocks is not given", "give the option k, such as `-k 2`")
             })?;
             let algorithm = options.partitioner()?;
+            options.trace.iter().try_for_each(|path| atomic::check_writable(path, design.inputs()))?;
             let bounds = self.bounds(circuit, k)?.unwrap_or_else(|| {
                 if algorithm.needs_balance() {
                     Bounds::epsilon(graph, k, DEFAULT_EPSILON)
@@ -131,7 +132,6 @@ impl Job<'_> {
             };
             let allowance = self.allowance(circuit, &problem, run)?;
             let solution = self.partition_within_constraints(circuit, &problem, &search, run)?;
-            self.write_trace(algorithm, circuit)?;
             let broken_limit = problem.broken_limit(&solution.metrics);
             let levels = options.level_cost(graph, &solution.blocks)?;
             let layout = allowance.map(|allowance| allowance.spend(&problem, &solution, run)).transpose()?;
@@ -142,6 +142,7 @@ impl Job<'_> {
                 partition.copies =
                     layout.all_copies().map(|(vertex, block)| (vertex.index(), block)).collect();
             }
+            self.write_trace(algorithm, circuit, run)?;
             Ok(partition.with_levels(levels))
         })
     }
@@ -167,11 +168,15 @@ impl Job<'_> {
     /// Writes a partition file, whole or not at all. For a Bookshelf design, `.sol` chooses that format.
     pub fn write_partition(&self, partition: &Partition, path: impl AsRef<Path>) -> Result<()> {
         let (path, k) = (path.as_ref(), partition.evaluation.k);
-        atomic::write_file(path, &self.inputs(&partition.design), |out| match partition.circuit().view {
-            View::Bookshelf(design, model) if Bookshelf::is_solution(path) => {
-                design.write_solution(model, &block_ids(&partition.blocks), k, out)
-            }
-            _ => partition.write_to(out),
+        self.run(|run| {
+            atomic::write_file(path, &self.inputs(&partition.design), run, |out| {
+                match partition.circuit().view {
+                    View::Bookshelf(design, model) if Bookshelf::is_solution(path) => {
+                        design.write_solution(model, &block_ids(&partition.blocks), k, out)
+                    }
+                    _ => partition.write_to(out),
+                }
+            })
         })
     }
 

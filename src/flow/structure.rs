@@ -121,7 +121,9 @@ impl Job<'_> {
 
     /// Writes an ordering, whole or not at all.
     pub fn write_order(&self, order: &CellOrder, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_file(path.as_ref(), &self.inputs(&order.design), |out| order.write_to(out))
+        self.run(|run| {
+            atomic::write_file(path.as_ref(), &self.inputs(&order.design), run, |out| order.write_to(out))
+        })
     }
 
     /// Groups tightly joined cells into clusters of a limited size, which are the blocks of the result.

@@ -9,6 +9,7 @@ use tempfile::TempPath;
 
 use super::source::{is_gz, is_standard_stream};
 use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 
 const BUFFER: usize = 1 << 16;
 
@@ -16,11 +17,38 @@ const BUFFER: usize = 1 << 16;
 pub(crate) fn write_file(
     path: &Path,
     inputs: &[PathBuf],
+    run: &Run<'_>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let mut batch = Batch::new(inputs);
     batch.add(path, write)?;
-    batch.commit()
+    batch.commit(run)
+}
+
+/// Refuses a `path` that [`write_file`] would, so that no search is spent on it.
+pub(crate) fn check_writable(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(Error::io("write", path, &io::ErrorKind::IsADirectory.into())),
+        // Opening a pipe would end what its reader reads.
+        Ok(found) if !found.is_file() => Ok(()),
+        _ => Batch::new(inputs).add(path, |_| Ok(())),
+    }
+}
+
+/// Refuses a file or a folder that nobody may write. A rename would replace such a file all the same, and so
+/// would root.
+pub(crate) fn check_not_read_only(path: &Path) -> Result<()> {
+    if !fs::metadata(path).is_ok_and(|found| found.permissions().readonly()) {
+        return Ok(());
+    }
+    let cause = io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only");
+    Err(Error::io("write", path, &cause)
+        .with_remedy("make it writable, or choose another place for the output"))
+}
+
+/// The error for a failure to write `path`. A writer may wrap one of ours, to refuse what its format cannot hold.
+pub(crate) fn write_error(path: &Path, cause: io::Error) -> Error {
+    cause.downcast::<Error>().unwrap_or_else(|cause| Error::io("write", path, &cause))
 }
 
 /// Files that belong together. Each waits under a hidden name until all are written.
@@ -41,10 +69,8 @@ impl<'a> Batch<'a> {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         check_not_input(path, self.inputs)?;
-        self.stage(path, write).map_err(|cause| {
-            // A writer may wrap one of our errors, to refuse what its format cannot hold.
-            cause.downcast::<Error>().unwrap_or_else(|cause| Error::io("write", path, &cause))
-        })
+        check_not_read_only(path)?;
+        self.stage(path, write).map_err(|cause| write_error(path, cause))
     }
 
     fn stage(&mut self, path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -67,15 +93,21 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// Gives the files their names. A batch that is dropped instead leaves nothing.
-    pub(crate) fn commit(self) -> Result<()> {
+    /// Gives the files their names, unless a warning fails the run. A batch that is dropped leaves nothing.
+    pub(crate) fn commit(self, run: &Run<'_>) -> Result<()> {
+        run.check_warnings()?;
         self.waiting.into_iter().try_for_each(|(hidden, path)| {
             hidden.persist(&path).map_err(|failure| Error::io("write", &path, &failure.error))
         })
     }
 }
 
-fn fill(file: &File, packed: bool, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+/// Writes into `file` through a buffer.
+pub(crate) fn fill(
+    file: &File,
+    packed: bool,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     if packed {
         let mut out = BufWriter::with_capacity(BUFFER, GzEncoder::new(file, Compression::default()));
         write(&mut out)?;
@@ -89,10 +121,11 @@ fn fill(file: &File, packed: bool, write: impl FnOnce(&mut dyn Write) -> io::Res
 
 /// Refuses a `path` that is one of `inputs`, under whatever name.
 pub(crate) fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let Some(output) = identity(path) else { return Ok(()) };
+    let of_path = |path: &Path| fs::metadata(path).ok().and_then(identity);
+    let Some(output) = of_path(path) else { return Ok(()) };
     let is_output = |input: &&PathBuf| {
         let file = if is_standard_stream(input) { Path::new("/dev/stdin") } else { input };
-        identity(file).as_ref() == Some(&output)
+        of_path(file).as_ref() == Some(&output)
     };
     match inputs.iter().find(is_output) {
         None => Ok(()),
@@ -104,20 +137,21 @@ pub(crate) fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
 }
 
 /// What two names of one regular file have in common.
-fn identity(path: &Path) -> Option<impl PartialEq + use<>> {
-    let metadata = fs::metadata(path).ok().filter(Metadata::is_file)?;
+pub(crate) fn identity(metadata: Metadata) -> Option<impl PartialEq> {
+    let metadata = Some(metadata).filter(Metadata::is_file)?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
         Some((metadata.dev(), metadata.ino()))
     }
     #[cfg(not(unix))]
-    Some((fs::canonicalize(path).ok()?, metadata.len()))
+    Some((metadata.created().ok(), metadata.modified().ok(), metadata.len()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::run::with_threads;
     use crate::formats::{Source, SourceOptions};
 
     #[test]
@@ -141,7 +175,9 @@ mod tests {
         fs::write(&inputs[0], "design").unwrap();
         fs::hard_link(&inputs[0], folder.path().join("link")).unwrap();
         for name in ["input", "./input", "link"] {
-            let error = write_file(&folder.path().join(name), &inputs, |_| Ok(())).unwrap_err();
+            let error =
+                with_threads(1, |run| write_file(&folder.path().join(name), &inputs, run, |_| Ok(())))
+                    .unwrap_err();
             assert!(error.message().contains("would overwrite the input"));
         }
         assert_eq!(fs::read_to_string(&inputs[0]).unwrap(), "design");
@@ -151,7 +187,7 @@ mod tests {
     fn a_gz_name_packs_the_file() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.hgr.gz");
-        write_file(&path, &[], |out| out.write_all(b"0 1\n")).unwrap();
+        with_threads(1, |run| write_file(&path, &[], run, |out| out.write_all(b"0 1\n"))).unwrap();
         assert_eq!(fs::read(&path).unwrap()[..2], [0x1f, 0x8b]);
         assert_eq!(Source::open(&path, &SourceOptions::default()).unwrap().text(), "0 1\n");
     }

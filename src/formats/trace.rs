@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::formula::guard;
+use super::formula::{guard, table_writer};
 use super::lists::{Items, label};
 use crate::hypergraph::VertexId;
 use crate::partition::classical::TracedPass;
@@ -24,7 +24,7 @@ const COLUMNS: [&str; 12] = [
 
 /// Writes a row for the start of each pass, and one for each step.
 pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
+    let mut table = table_writer(out);
     table.write_record(COLUMNS)?;
     for pass in passes {
         let level = if pass.clustered { "clusters" } else { "cells" };

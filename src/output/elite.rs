@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{CellRow, Folder, Summary, Verified, open_in};
+use super::{CellRow, Folder, PIN_LIST_ENDING, Summary, Verified, open_in};
 use crate::assign::Assignment;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
@@ -25,12 +25,12 @@ pub(crate) fn write_case(
 ) -> Result<()> {
     let fpgas = assignment.mapping().map_or(&[][..], |mapping| &mapping.fpgas);
     let mut summary = Summary::new(&case.board.name, &case.library, assignment, names, "");
-    let mut folder = Folder::open(path, inputs)?;
+    let mut folder = Folder::open(path, inputs, run)?;
     folder.add(ANSWER_FILE, |out| case.write_answer(&assignment.layout, fpgas, out))?;
     for ((device, rows), fpga) in summary.devices.iter_mut().zip(pin_lists).zip(fpgas) {
         // An FPGA's name may be any word, and so no file's.
         (device.netlist, device.pin_list) =
-            (ANSWER_FILE.into(), format!("fpga{}.pins.csv", fpga.index() + 1));
+            (ANSWER_FILE.into(), format!("fpga{}{PIN_LIST_ENDING}", fpga.index() + 1));
         folder.add_pin_list(&device.pin_list, rows)?;
     }
     folder.add_cells(case.nodes.iter().enumerate().flat_map(|(vertex, name)| {
@@ -42,7 +42,6 @@ pub(crate) fn write_case(
         })
     }))?;
     folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
-    run.check()?;
     folder.commit(summary, run)
 }
 

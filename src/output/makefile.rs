@@ -3,9 +3,14 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use crate::target::package::{Build, Toolchain};
+use super::pins::PartSummary;
+use crate::target::package::Toolchain;
 
 pub(super) const MAKEFILE: &str = "Makefile";
+
+/// The extensions of what `make` builds for a device, and of what programmers make of a bitstream.
+pub(super) const PRODUCTS: [&str; 10] =
+    ["asc", "config", "fasm", "frames", "log", "bin", "bit", "svf", "mcs", "dfu"];
 
 /// The variables that name a tool chain's programs and data, with their defaults.
 fn tools(toolchain: Toolchain) -> &'static [(&'static str, &'static str)] {
@@ -23,25 +28,25 @@ fn tools(toolchain: Toolchain) -> &'static [(&'static str, &'static str)] {
 }
 
 /// The name of the file that programs `device`.
-pub(super) fn bitstream(device: &str, toolchain: Toolchain) -> String {
+pub(crate) fn bitstream(device: &str, toolchain: Toolchain) -> String {
     format!("{device}.{}", if toolchain == Toolchain::Ice40 { "bin" } else { "bit" })
 }
 
 /// Each of `devices` has a name that make and the shell take as plain text.
-pub(super) fn write(devices: &[(&str, &Build)], out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(devices: &[(&str, PartSummary)], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# Builds a bitstream for each device: make -j. Written by netkerf.")?;
     writeln!(out, "# A variable can be set on the command line, as in: make NEXTPNR_FLAGS='--seed 2'\n")?;
-    let toolchains: BTreeSet<_> = devices.iter().map(|(_, build)| build.toolchain).collect();
+    let toolchains: BTreeSet<_> = devices.iter().map(|(_, part)| part.family).collect();
     for (variable, default) in toolchains.into_iter().flat_map(tools) {
         writeln!(out, "{variable} ?= {default}")?;
     }
     writeln!(out, "NEXTPNR_FLAGS ?= --quiet\n\n.PHONY: all clean\n.DELETE_ON_ERROR:\n.SUFFIXES:\n")?;
-    let bitstreams: Vec<_> = devices.iter().map(|(name, build)| bitstream(name, build.toolchain)).collect();
+    let bitstreams: Vec<_> = devices.iter().map(|(name, part)| bitstream(name, part.family)).collect();
     writeln!(out, "all: {}", bitstreams.join(" "))?;
     let mut built = Vec::new();
-    for (&(name, build), bitstream) in devices.iter().zip(&bitstreams) {
-        let constraints = build.toolchain.extension();
-        let (routed, route, pack) = commands(name, build);
+    for ((name, part), bitstream) in devices.iter().zip(&bitstreams) {
+        let constraints = part.family.extension();
+        let (routed, route, pack) = commands(name, part);
         writeln!(out, "\n{name}.{routed}: {name}.json {name}.{constraints}")?;
         writeln!(out, "\t{route} $@ --json {name}.json --{constraints} {name}.{constraints} \\")?;
         writeln!(out, "\t\t--log {name}.log $(NEXTPNR_FLAGS)")?;
@@ -55,9 +60,9 @@ pub(super) fn write(devices: &[(&str, &Build)], out: &mut dyn Write) -> io::Resu
 /// that packs it.
 fn commands(
     name: &str,
-    Build { toolchain, die, footprint, speed }: &Build,
+    PartSummary { family, die, footprint, speed }: &PartSummary,
 ) -> (&'static str, String, String) {
-    match toolchain {
+    match family {
         Toolchain::Ice40 => (
             "asc",
             format!("$(NEXTPNR_ICE40) --{die} --package {footprint} --asc"),

@@ -1,5 +1,6 @@
 //! The folder that `assign` writes, and checking one. `docs/output.md` describes its files.
 
+mod checksums;
 mod elite;
 mod folder;
 mod makefile;
@@ -7,7 +8,10 @@ mod netlists;
 mod nodes;
 mod pins;
 mod pins_check;
+mod previous;
 pub(crate) mod report;
+mod staging;
+mod statements;
 mod summary;
 mod tables;
 mod verify;
@@ -28,9 +32,16 @@ pub(crate) use verify::verify;
 
 const SUMMARY_FILE: &str = "assignment.json";
 const CELLS_FILE: &str = "cells.csv";
+/// What follows a device's name in that of its pin list.
+const PIN_LIST_ENDING: &str = ".pins.csv";
 
 /// Opens a file of the folder. It must be a regular file: a pipe might never end.
 pub(crate) fn open_in(folder: &Path, name: &str, options: &SourceOptions) -> Result<Source> {
+    if staging::is_incomplete(folder) {
+        let cause =
+            format!("`{}` is incomplete: a run is writing it, or was killed while it did", folder.display());
+        return Err(Error::mismatch(cause).with_remedy("run `assign` again, which clears it up"));
+    }
     let path = folder.join(name);
     if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         return Err(Error::input(format!("`{}` is not a file", path.display()), "run `assign` again"));

@@ -45,7 +45,7 @@ pub(crate) fn write_split(
     summary.silicon = library.silicon.limited_to(summary.cell_types.keys().map(String::as_str));
     summary.combinational_crossings.clone_from(&split.hazards.combinational);
     summary.reset_crossings.clone_from(&split.hazards.resets);
-    let mut folder = Folder::open(path, inputs)?;
+    let mut folder = Folder::open(path, inputs, run)?;
     for (index, device) in summary.devices.iter().enumerate() {
         run.progress("writing", index as f64 / (2 * summary.devices.len()) as f64);
         run.check()?;
@@ -72,6 +72,5 @@ pub(crate) fn write_split(
         })
     }))?;
     folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
-    run.check()?;
     folder.commit(summary, run)
 }

@@ -29,7 +29,7 @@ pub(crate) fn write_nodes(
     for (node_type, weights) in design.type_uses(library)? {
         summary.add_cell_type(node_type, library, &weights);
     }
-    let mut folder = Folder::open(path, inputs)?;
+    let mut folder = Folder::open(path, inputs, run)?;
     for (index, device) in summary.devices.iter().enumerate() {
         run.progress("writing", index as f64 / summary.devices.len() as f64);
         run.check()?;
@@ -53,7 +53,6 @@ pub(crate) fn write_nodes(
         })
     }))?;
     folder.add(REPORT_FILE, |out| report.write(&run.warnings(), out))?;
-    run.check()?;
     folder.commit(summary, run)
 }
 

@@ -6,17 +6,15 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::makefile::{self, MAKEFILE};
-use super::{Folder, Summary, tables};
-use crate::base::codes::Code;
+use super::{Folder, Summary, statements, tables};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::formats::constraints;
 use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
 use crate::pinout::{DevicePinout, Pinout, design_ports};
 use crate::split::{PinRow, Split};
-use crate::target::package::{Kept, is_safe_name};
+use crate::target::package::{Build, Kept, Toolchain, is_safe_name};
 
 const WIRING_FILE: &str = "wiring.csv";
 
@@ -28,6 +26,9 @@ pub(crate) struct PackageSummary {
     pub pins: String,
     /// The volts of each bank that needs any.
     pub supplies: BTreeMap<String, f64>,
+    /// The IO standard of each port.
+    #[serde(default)]
+    pub standards: Option<BTreeMap<String, String>>,
     /// The files for place and route, if the Makefile builds the device.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub build: Option<BuildSummary>,
@@ -38,6 +39,27 @@ pub(crate) struct BuildSummary {
     pub constraints: String,
     pub json: String,
     pub bitstream: String,
+    /// How the tools name the part.
+    #[serde(default)]
+    pub part: Option<PartSummary>,
+    /// The commands of the constraint file, but for its pins.
+    #[serde(default)]
+    pub statements: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct PartSummary {
+    pub family: Toolchain,
+    pub die: String,
+    pub footprint: String,
+    pub speed: Option<String>,
+}
+
+impl From<&Build> for PartSummary {
+    fn from(build: &Build) -> Self {
+        let (die, footprint) = (build.die.clone(), build.footprint.clone());
+        Self { family: build.toolchain, die, footprint, speed: build.speed.clone() }
+    }
 }
 
 /// One end of one wire of the board.
@@ -65,15 +87,6 @@ impl Folder<'_> {
     ) -> Result<()> {
         for (device, pinout) in summary.devices.iter_mut().zip(&pinout.devices) {
             device.package = pinout.as_ref().map(package_summary);
-        }
-        let stale = listing(self.old_bitstreams());
-        if !stale.is_empty() {
-            run.warn(
-                Code::StaleBitstream,
-                format!(
-                    "these bitstreams are of an earlier split, so build them again or delete them: {stale}"
-                ),
-            );
         }
         if !pinout.wires.is_empty() {
             self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;
@@ -109,12 +122,20 @@ impl Folder<'_> {
                     "use letters and digits",
                 ));
             }
+            let (constraints, mut text) = (format!("{name}.{}", build.toolchain.extension()), Vec::new());
+            self.add(&constraints, |out| {
+                constraints::write(device, build.toolchain, &mut text).and_then(|()| out.write_all(&text))
+            })?;
             let files = BuildSummary {
-                constraints: format!("{name}.{}", build.toolchain.extension()),
+                constraints,
                 json: format!("{name}.json"),
                 bitstream: makefile::bitstream(name, build.toolchain),
+                part: Some(build.into()),
+                statements: Some(statements::of_constraints(
+                    &String::from_utf8_lossy(&text),
+                    build.toolchain,
+                )),
             };
-            self.add(&files.constraints, |out| constraints::write(device, build.toolchain, out))?;
             if split.dialect != Dialect::Json {
                 if netlist.dialect != Dialect::Json {
                     netlist.to_mut().lower(Dialect::Json, run)?;
@@ -124,7 +145,7 @@ impl Folder<'_> {
                 })?;
             }
             package.build = Some(files);
-            built.push((name, build));
+            built.push((name, PartSummary::from(build)));
         }
         if !built.is_empty() {
             self.add(MAKEFILE, |out| makefile::write(&built, out))?;
@@ -145,6 +166,7 @@ fn package_summary(device: &DevicePinout) -> PackageSummary {
         name: device.package.name.clone(),
         pins: open.map(|pin| pin.name.as_str()).collect::<Vec<_>>().join(" "),
         supplies: device.supplies.iter().map(|(bank, volts)| (bank.clone(), volts.to_f64())).collect(),
+        standards: Some(device.ports.iter().map(|port| (port.name.clone(), port.standard.clone())).collect()),
         build: None,
     }
 }

@@ -1,19 +1,20 @@
 //! `assignment.json`. It holds the limits and the cell rules too, so that `verify` needs no library.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::SUMMARY_FILE;
+use super::checksums::Checksums;
 use super::pins::PackageSummary;
+use super::{PIN_LIST_ENDING, SUMMARY_FILE};
 use crate::assign::{Assignment, BoardUse, CardUse};
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
-use crate::formats::{Source, SourceOptions};
+use crate::formats::{Source, SourceOptions, devices};
 use crate::hypergraph::Weight;
-use crate::target::{DeviceLibrary, Silicon};
+use crate::target::{DeviceLibrary, DeviceType, Silicon};
 use crate::timing::Timing;
 
 const FORMAT: u32 = 1;
@@ -27,6 +28,9 @@ pub(crate) struct Summary {
     /// The name of the top module.
     pub design: String,
     pub library: String,
+    /// Whether its parts are those of the built-in library of that name, whatever their prices and shares.
+    #[serde(default)]
+    pub built_in: Option<bool>,
     pub cost: f64,
     pub lower_bound: f64,
     /// The board's file, if the format has one.
@@ -63,6 +67,8 @@ pub(crate) struct Summary {
     pub warnings: Vec<Warning>,
     /// Every file of the run but this one.
     pub files: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checksums: Option<Checksums>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -107,7 +113,7 @@ impl Summary {
                 type_name: part.name.clone(),
                 cost: part.cost.to_f64(),
                 netlist: format!("{name}.{extension}"),
-                pin_list: format!("{name}.pins.csv"),
+                pin_list: format!("{name}{PIN_LIST_ENDING}"),
                 pins: device.pins,
                 pin_limit: part.pins.into(),
                 used: amounts(library, &device.load),
@@ -120,6 +126,7 @@ impl Summary {
             format: FORMAT,
             design: design.to_owned(),
             library: library.name().to_owned(),
+            built_in: Some(is_built_in(library)),
             cost: assignment.cost.to_f64(),
             lower_bound: assignment.lower_bound.to_f64(),
             top: None,
@@ -136,6 +143,7 @@ impl Summary {
             reset_crossings: Vec::new(),
             warnings: Vec::new(),
             files: Vec::new(),
+            checksums: None,
         }
     }
 
@@ -146,8 +154,12 @@ impl Summary {
         self.cell_types.insert(type_name.to_owned(), taken);
     }
 
-    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        serde_json::to_writer_pretty(&mut *out, self)?;
+    /// `checksums` has those of the other files.
+    pub(super) fn write(mut self, mut checksums: Checksums, out: &mut dyn Write) -> io::Result<()> {
+        // By way of the text, so that each number is the one that a reader gets.
+        checksums.note_fields(&serde_json::from_slice(&serde_json::to_vec(&self)?)?);
+        self.checksums = Some(checksums);
+        serde_json::to_writer_pretty(&mut *out, &self)?;
         out.write_all(b"\n")
     }
 
@@ -183,20 +195,6 @@ impl Summary {
         }
         Ok(summary)
     }
-
-    /// The files of the run in `folder`, if one has written there. Nothing outside it is ever among them.
-    pub(super) fn files_in(folder: &Path) -> Option<Vec<String>> {
-        #[derive(Deserialize)]
-        struct Listing {
-            files: Vec<String>,
-            #[serde(rename = "lower_bound")]
-            _lower_bound: f64,
-        }
-        let Listing { files, .. } = serde_json::from_str(open(folder).ok()?.text()).ok()?;
-        let mut seen = BTreeSet::from([SUMMARY_FILE.to_owned()]);
-        let files = files.into_iter().filter(|name| is_file_name(name) && seen.insert(name.clone()));
-        Some(files.chain([SUMMARY_FILE.to_owned()]).collect())
-    }
 }
 
 impl DeviceSummary {
@@ -229,11 +227,30 @@ impl DeviceSummary {
     }
 }
 
+/// Never a file, even if one has that name.
+pub(crate) fn built_in_library(name: &str) -> Option<DeviceLibrary> {
+    let (name, xml) = devices::BUILT_IN.iter().find(|(known, _)| *known == name)?;
+    devices::read(&Source::from_text(name, *xml)).ok()
+}
+
+/// A user's file may have the name of a built-in library.
+fn is_built_in(library: &DeviceLibrary) -> bool {
+    let footprint = |part: &DeviceType| {
+        let package = part.package.as_ref().map(|package| (package.build.clone(), package.banks.clone()));
+        (part.name.clone(), part.resources.clone(), part.pins.saturating_add(part.reserved_pins), package)
+    };
+    built_in_library(library.name()).is_some_and(|own| {
+        let parts: Vec<_> = own.devices().iter().map(footprint).collect();
+        (own.rules(), &own.silicon) == (library.rules(), &library.silicon)
+            && library.devices().iter().all(|part| parts.contains(&footprint(part)))
+    })
+}
+
 fn amounts(library: &DeviceLibrary, weights: &[Weight]) -> Amounts {
     library.resources().iter().cloned().zip(weights.iter().copied()).collect()
 }
 
-fn open(folder: &Path) -> Result<Source> {
+pub(super) fn open(folder: &Path) -> Result<Source> {
     super::open_in(folder, SUMMARY_FILE, &SourceOptions { map: false })
 }
 

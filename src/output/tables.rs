@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::pins::WiringRow;
 use crate::base::error::Result;
 use crate::formats::Source;
-use crate::formats::formula::{guard, unguard};
+use crate::formats::formula::{guard, table_writer, unguard};
 use crate::netlist::Direction;
 use crate::split::{PORT_PEER, PinRow};
 
@@ -24,7 +24,7 @@ pub(crate) struct CellRow<'a> {
 }
 
 pub(super) fn write_pin_list(rows: &[PinRow], out: &mut dyn Write) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
+    let mut table = table_writer(out);
     write_row(&mut table, PIN_COLUMNS)?;
     for row in rows {
         write_row(
@@ -39,7 +39,7 @@ pub(super) fn write_cells<'a>(
     rows: impl Iterator<Item = CellRow<'a>>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
+    let mut table = table_writer(out);
     write_row(&mut table, CELL_COLUMNS)?;
     for row in rows {
         write_row(
@@ -51,7 +51,7 @@ pub(super) fn write_cells<'a>(
 }
 
 pub(super) fn write_wiring(rows: &[WiringRow], out: &mut dyn Write) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
+    let mut table = table_writer(out);
     write_row(&mut table, WIRING_COLUMNS)?;
     for WiringRow { wire, net, device, port, pin, direction, standard } in rows {
         write_row(&mut table, [wire, net, device, port, pin, direction, standard])?;
@@ -102,13 +102,16 @@ fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&
     Ok(table.write_record(None::<&[u8]>)?)
 }
 
-/// The file may have further columns after `columns`. `parse` fails with what the row should be.
+/// The file may have further columns after `columns`, and a spreadsheet may have saved it with another
+/// separator or with empty rows. `parse` fails with what the row should be.
 fn read_rows<const N: usize, T>(
     source: &Source,
     columns: [&str; N],
     parse: impl Fn([&str; N]) -> Result<T, &'static str>,
 ) -> Result<Vec<T>> {
-    let mut table = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(source.bytes());
+    let separator = source.bytes().iter().copied().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let mut table = csv::ReaderBuilder::new();
+    let mut table = table.has_headers(false).flexible(true).delimiter(separator).from_reader(source.bytes());
     let (mut record, mut rows) = (csv::StringRecord::new(), Vec::new());
     let header = format!("use the columns {}", columns.join(","));
     if !table.read_record(&mut record).unwrap_or(false) || !record.iter().take(N).eq(columns) {
@@ -118,11 +121,13 @@ fn read_rows<const N: usize, T>(
         let offset = table.position().byte() as usize;
         match table.read_record(&mut record) {
             Ok(false) => return Ok(rows),
+            Ok(true) if record.as_slice().trim().is_empty() => continue,
             Ok(true) if record.len() >= N => {}
             _ => return Err(source.error(offset, "this row lacks a field", header)),
         }
-        let fields = std::array::from_fn(|column| unguard(&record[column]));
-        rows.push(parse(fields).map_err(|remedy| source.error(offset, "this row is malformed", remedy))?);
+        let fields: [_; N] = std::array::from_fn(|column| unguard(&record[column]));
+        let row = parse(fields.each_ref().map(|field| &**field));
+        rows.push(row.map_err(|remedy| source.error(offset, "this row is malformed", remedy))?);
     }
 }
 

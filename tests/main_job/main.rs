@@ -8,4 +8,5 @@ mod odd;
 mod proofs;
 mod random;
 mod release;
+mod rerun;
 mod tampering;

@@ -58,8 +58,9 @@ fn ice40_devices_build_with_their_clock_whatever_the_format_and_the_names() {
         assert!(sandbox.read("out/fpga1.log").contains("PASS at 40.00 MHz"));
         assert!(sandbox.read("out/fpga0.pcf").contains("-pullup yes"));
     }
-    // The old bitstreams stay, and the user is told. A clock that cannot be met fails the build.
-    sandbox.assign_json("clock clk 2GHz", "").warns(&["earlier split", "fpga0.bin, fpga1.bin"]);
+    // The old bitstreams are moved aside. A clock that cannot be met fails the build.
+    sandbox.assign_json("clock clk 2GHz", "").ok();
+    assert!(!sandbox.exists("out/fpga1.bin") && sandbox.exists("out/stale/fpga1.bin.stale"));
     sandbox.run("make", &["-C", "out"]).fails(2, &["FAIL at 2000.00 MHz"]);
     sandbox.run("make", &["-C", "out", "clean"]).ok();
     assert!(!sandbox.exists("out/fpga0.bin") && sandbox.exists("out/fpga0.json"));

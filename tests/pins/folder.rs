@@ -64,7 +64,7 @@ fn a_listing_cannot_reach_outside_the_folder_or_take_an_input() {
     summary["files"].as_array_mut().unwrap().extend(more);
     sandbox
         .write("out/assignment.json", summary.to_string())
-        .assign_file("out/design.blif", "--devices parts.xml")
+        .assign_file("out/design.blif", "--devices parts.xml --allow edited-file")
         .ok();
     assert!(["mine", "out/sub/mine", "out/design.blif"].iter().all(|name| sandbox.exists(name)));
 }

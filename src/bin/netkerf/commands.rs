@@ -156,7 +156,9 @@ impl<'a> Call<'a> {
         let mut options = Options::default();
         options.fixed = request.fixed;
         let job = Job::new(&options).with_observer(self.terminal);
-        let partition = job.partition_as_hmetis(&job.read_design([&request.graph])?, &request.options)?;
+        let design = job.read_design([&request.graph])?;
+        job.check_output_file(&design, &request.output)?;
+        let partition = job.partition_as_hmetis(&design, &request.options)?;
         self.write(
             || job.write_partition(&partition, &request.output),
             || self.show(partition.evaluation(), report::as_hmetis),

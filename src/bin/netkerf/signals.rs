@@ -2,11 +2,12 @@
 //!
 //! Until then a signal ends the process at once, which leaves nothing behind. From then on it cancels
 //! the job, so that half-written files are removed, and the process ends by the signal afterwards.
+//! What a second signal or SIGKILL leaves in an output folder, the next run there cleans up.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
 /// The signal that has arrived, if any.
@@ -16,6 +17,8 @@ pub struct Signals(Arc<AtomicUsize>);
 impl Signals {
     /// Holds back the first signal from now on. A second one ends the process as usual.
     pub fn hold(&self) {
+        // A lost terminal lets the writing finish. Cancelling would undo a `nohup`.
+        let _ = flag::register(SIGHUP, Arc::default());
         let again = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             // Without these handlers the signal just keeps its usual effect.

@@ -43,7 +43,7 @@ impl Bookshelf {
             batch.add(&path, |out| design.write_part(part, &name, out))?;
             paths.push(path);
         }
-        batch.commit().map(|()| paths)
+        batch.commit(run).map(|()| paths)
     }
 
     /// Hands `add` the name and the writer of `stem.aux`, and of each file that it lists.
