@@ -49,6 +49,7 @@ codes! {
     // The circuit
     BusOrder = "bus-order", "The order of a bus's bits is guessed";
     CombinationalLoop = "combinational-loop", "Logic feeds itself, so paths are timed as if the loop were cut";
+    DoubtfulDirection = "doubtful-direction", "A net has no driver or several, so the directions inferred for its pins may be wrong";
     GuessedDirection = "guessed-direction", "A pin's direction is inferred, or unknown";
     MissingArea = "missing-area", "A cell type has no area";
     ScaledWeights = "scaled-weights", "Weights with decimals are counted times a power of ten";
