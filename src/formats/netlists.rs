@@ -55,20 +55,34 @@ pub(crate) fn convert(
     out: &mut dyn Write,
     run: &Run<'_>,
 ) -> io::Result<()> {
-    convert_with_losses(netlist, dialect, out, run)
+    write_design(netlist, dialect, true, out, run)
 }
 
 /// As [`convert`], but whatever is lost: for checking files that were written with the user's consent.
 pub(crate) fn convert_with_losses(
+    netlist: Netlist,
+    dialect: Dialect,
+    out: &mut dyn Write,
+    run: &Run<'_>,
+) -> io::Result<()> {
+    write_design(netlist, dialect, false, out, run)
+}
+
+fn write_design(
     mut netlist: Netlist,
     dialect: Dialect,
+    judges_losses: bool,
     out: &mut dyn Write,
     run: &Run<'_>,
 ) -> io::Result<()> {
     let top = netlist.find_top().map_err(io::Error::other)?;
     netlist.top = Some(netlist.modules[top].name);
     let unchanged = netlist.dialect == dialect;
-    netlist.lower(dialect, run).map_err(io::Error::other)?;
+    let losses = netlist.lower_design(dialect, run).map_err(io::Error::other)?;
+    if judges_losses {
+        losses.judge(dialect, run).map_err(io::Error::other)?;
+    }
+    let top = netlist.find_top().map_err(io::Error::other)?;
     let others = netlist.modules.ids().filter(|&id| id != top && !netlist.modules[id].external);
     let modules: Vec<_> = [top].into_iter().chain(others).collect();
     if unchanged && dialect == Dialect::Blif {

@@ -89,6 +89,7 @@ impl Netlist {
         }
         let mut module = Module::new(name);
         (module.body, module.external) = (Body::BlackBox, true);
+        module.is_unordered = library.dialect != Dialect::Verilog;
         for (text, direction, range) in ports.list {
             module.add_port(self.names.intern(&text), direction, range);
         }

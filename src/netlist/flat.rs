@@ -20,6 +20,8 @@ pub(crate) struct Flat {
     top: ModuleId,
     /// For each wire, its root or the constant that it is tied to. Empty if there are no assignments.
     nets: Vec<Signal>,
+    /// The nets that speak against the directions which were inferred for their pins.
+    pub(super) doubtful_nets: Vec<WireId>,
 }
 
 impl Flat {
@@ -27,12 +29,12 @@ impl Flat {
     pub fn new(mut netlist: Netlist, run: &Run<'_>) -> Result<Self> {
         let top = super::flatten::flatten(&mut netlist, run)?;
         let nets = join_wires(&netlist.modules[top]);
-        Ok(Self { netlist, top, nets })
+        Ok(Self { netlist, top, nets, doubtful_nets: Vec::new() })
     }
 
     /// Views `top`, which holds only leaf cells, as the design. The other modules stay as they are.
     pub fn of_module(netlist: Netlist, top: ModuleId) -> Self {
-        Self { nets: join_wires(&netlist.modules[top]), netlist, top }
+        Self { nets: join_wires(&netlist.modules[top]), netlist, top, doubtful_nets: Vec::new() }
     }
 
     pub fn module(&self) -> &Module {
@@ -48,6 +50,7 @@ impl Flat {
             properties: properties.clone(),
             top: *top,
             directives: directives.clone(),
+            hides_lut_attributes: self.netlist.hides_lut_attributes,
             ..Netlist::new(*dialect)
         };
         for id in modules.ids().filter(|&id| id != self.top) {

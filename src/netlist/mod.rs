@@ -60,6 +60,8 @@ pub(crate) struct Netlist {
     pub top: Option<Name>,
     /// Lines that go before the first module of a Verilog file, such as `` `timescale ``.
     pub directives: Vec<String>,
+    /// Whether BLIF has the attributes of a `.names` in comments, since Yosys reads no `.attr` there.
+    pub hides_lut_attributes: bool,
     /// The files that those given to the reader brought in. No output may replace them either.
     pub included: Vec<std::path::PathBuf>,
 }
@@ -74,6 +76,7 @@ impl Netlist {
             modules: Modules::default(),
             top: None,
             directives: Vec::new(),
+            hides_lut_attributes: false,
             included: Vec::new(),
         }
     }

@@ -137,6 +137,8 @@ pub(crate) struct Module {
     pub wire_properties: BTreeMap<WireId, PropertyList>,
     /// Whether it came from cell definitions or inference, and so is no part of the design's own text.
     pub external: bool,
+    /// Whether it came from a definition that does not know the order of its ports.
+    pub is_unordered: bool,
     /// Whether a verbatim leaf only declares a cell, so that a black box says as much.
     pub is_stub: bool,
     /// Whether the device library knows the leaf, so that its inside is the part's own.

@@ -124,6 +124,13 @@ impl Shape {
         })
     }
 
+    /// The position of the pin on the port `name`, if that has just one.
+    pub fn pin_named(&self, names: &Names, name: &str) -> Option<usize> {
+        self.spans()
+            .find(|(each, span)| &names[each.port] == name && span.len() == 1)
+            .map(|(_, span)| span.start)
+    }
+
     /// The direction of each pin of a cell.
     pub fn directions(&self) -> impl Iterator<Item = Option<Direction>> {
         self.connections.iter().flat_map(|each| std::iter::repeat_n(each.direction, each.width as usize))

@@ -108,6 +108,9 @@ impl Split {
         run.progress("splitting", 0.0);
         let mut netlist = flat.leaves();
         let names = free_device_names(flat, assignment);
+        if names.len() > 1 {
+            flat.check_inference(run)?;
+        }
         let mut packages = library.devices().iter().filter_map(|part| part.package.as_ref());
         let mut wires = Wires::new(flat, dialect, packages.any(|package| package.build.is_some()));
         let mut crossings = ports::crossings(flat, model, assignment)?;

@@ -21,5 +21,8 @@ const TRIGGERS: [(&str, Trigger); 5] = [
 const INITIALS: [(&str, Initial); 4] =
     [("0", Initial::Zero), ("1", Initial::One), ("2", Initial::DontCare), ("3", Initial::Unknown)];
 
+/// Starts a comment that we read as a statement. It hides the `.attr` of a `.names` from Yosys, which stops there.
+const HIDDEN: &str = "#netkerf ";
+
 /// Stands where a latch names no clock.
 const NO_CLOCK: &str = "NIL";

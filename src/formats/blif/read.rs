@@ -1,19 +1,21 @@
 //! The statements that shape a file: models, other files, and what is skipped.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
+use super::HIDDEN;
 use super::model::ModelReader;
-use super::syntax::statement;
+use super::syntax::{GluedComment, has_glued_hash, statement};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::INCLUDE_DEPTH;
 use crate::base::run::Run;
 use crate::base::spelling::nearest;
 use crate::formats::Source;
-use crate::netlist::{Body, Dialect, Netlist};
+use crate::netlist::{Body, Dialect, Netlist, Signal};
 
 /// Timing, state encodings and hints, which say nothing of what the logic does.
 const IGNORED: &[&str] = &[
@@ -90,11 +92,62 @@ struct Reader<'a> {
     dropped: BTreeSet<String>,
 }
 
+/// What a file holds beside its models.
+struct Contents<'s> {
+    /// Whether there is a `.model`.
+    named_model: bool,
+    /// The names that `.search` gives.
+    searched: Vec<&'s str>,
+    /// The sign that it is cut short, if there is one.
+    damage: Option<String>,
+    ends_in_cover: bool,
+}
+
+/// The reading of a glued `#` under which `source` makes most sense. A name that holds one is met at least
+/// twice, as nets are; and the words of a comment, if taken for nets, just once.
+fn glued_comment(source: &Source, run: &Run<'_>) -> GluedComment {
+    if !has_glued_hash(source.text()) {
+        return GluedComment::Nowhere;
+    }
+    let faults = |&glued: &GluedComment| {
+        let (seen, dropped) = Default::default();
+        let mut reader = Reader { netlist: Netlist::new(Dialect::Blif), run, seen, dropped };
+        // If all readings fail, the one that gets furthest has the true error.
+        reader.models(source, glued).map_err(|error| Reverse(error.location().map(|place| place.line)))?;
+        let (mut names_with_hash, mut lone_wires) = (0, 0);
+        for module in reader.netlist.modules.iter().filter(|module| !module.is_leaf()) {
+            let pins = module.cells().flat_map(|(_, pins)| pins.iter().copied());
+            let assigns = module.assigns.iter().flat_map(|assign| [assign.target.into(), assign.source]);
+            let ports = module.ports.iter().map(|port| port.bits[0]);
+            let mut mentions = vec![0_usize; module.wire_count()];
+            pins.chain(assigns).filter_map(Signal::wire).chain(ports).for_each(|wire| mentions[wire] += 1);
+            for (wire, count) in module.wires().zip(mentions) {
+                names_with_hash +=
+                    usize::from(count > 1 && reader.netlist.names[module.wire_name(wire)].contains('#'));
+                lone_wires += usize::from(count == 1);
+            }
+        }
+        Ok((Reverse(names_with_hash), lone_wires))
+    };
+    let readings = [GluedComment::AtWordEnd, GluedComment::Nowhere, GluedComment::Anywhere];
+    readings.into_iter().min_by_key::<Result<_, Reverse<_>>, _>(faults).unwrap_or(GluedComment::Anywhere)
+}
+
 impl Reader<'_> {
     fn file(&mut self, source: &Source, depth: usize) -> Result<()> {
         let before = self.netlist.modules.len();
         // After the file's own models, so that the first of those is still the top.
-        let (named_model, searched) = self.models(source)?;
+        let Contents { named_model, searched, damage, ends_in_cover } =
+            self.models(source, glued_comment(source, self.run))?;
+        if let Some(sign) = damage {
+            let cause = format!("the file seems to be cut short: it has no `.end`, and {sign}");
+            let remedy = "check that it was written and copied to its end, and add `.end` if it is whole";
+            self.run.refuse(Code::Truncated, source.error(source.text().trim_end().len(), cause, remedy))?;
+        } else if ends_in_cover {
+            let message =
+                format!("`{}` stops in a cover, with no `.end`: check that it is whole", source.name());
+            self.run.warn(Code::Truncated, message);
+        }
         // A model may take the place of another file's black box, and then adds none.
         if !named_model && self.netlist.modules.len() == before && searched.is_empty() {
             return Err(source.error(
@@ -115,11 +168,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Returns whether there is a `.model`, and the names that `.search` gives.
-    fn models<'s>(&mut self, source: &'s Source) -> Result<(bool, Vec<&'s str>)> {
+    fn models<'s>(&mut self, source: &'s Source, glued: GluedComment) -> Result<Contents<'s>> {
         let mut model = ModelReader::new(source, &mut self.netlist);
         let (mut rest, mut words, mut searched) = (source.text(), Vec::new(), Vec::new());
-        let mut named_model = false;
+        let (mut named_model, mut has_hidden) = (false, false);
         for count in 0usize.. {
             if count % 16384 == 0 {
                 self.run.check()?;
@@ -127,7 +179,7 @@ impl Reader<'_> {
                 self.run
                     .progress("reading", source.offset_of(rest) as f64 / source.text().len().max(1) as f64);
             }
-            rest = statement(rest, &mut words);
+            rest = statement(rest, glued, &mut words);
             let Some((&keyword, arguments)) = words.split_first() else { break };
             if !keyword.starts_with('.') {
                 model.cover_row(&words)?;
@@ -135,13 +187,14 @@ impl Reader<'_> {
             }
             model.end_cover()?;
             named_model |= keyword == ".model";
+            has_hidden |= keyword == ".attr" && source.text()[..source.offset_of(keyword)].ends_with(HIDDEN);
             match keyword {
                 ".model" => model.begin(keyword, arguments)?,
                 ".end" => model.end()?,
                 ".search" => searched.extend(arguments.iter().map(|name| name.trim_matches('"'))),
                 ".exdc" | ".start_kiss" => {
                     self.dropped.insert(keyword.to_owned());
-                    rest = skip_section(source, keyword, rest)?;
+                    rest = skip_section(source, keyword, glued, rest)?;
                     model.note_section(keyword);
                 }
                 _ if model.statement(keyword, arguments)? => {}
@@ -150,17 +203,24 @@ impl Reader<'_> {
             }
         }
         model.end_cover()?;
+        let (damage, ends_in_cover) = (model.damage(), model.ends_in_cover());
         model.end()?;
         model.check_instances()?;
-        Ok((named_model, searched))
+        self.netlist.hides_lut_attributes |= has_hidden;
+        Ok(Contents { named_model, searched, damage, ends_in_cover })
     }
 }
 
 /// Returns the text after a state table, or from the end of the model that a don't-care network closes.
-fn skip_section<'s>(source: &Source, keyword: &str, mut rest: &'s str) -> Result<&'s str> {
+fn skip_section<'s>(
+    source: &Source,
+    keyword: &str,
+    glued: GluedComment,
+    mut rest: &'s str,
+) -> Result<&'s str> {
     let mut words = Vec::new();
     loop {
-        let after = statement(rest, &mut words);
+        let after = statement(rest, glued, &mut words);
         match (keyword, words.first().copied()) {
             (".exdc", None | Some(".end" | ".model")) => return Ok(rest),
             (".start_kiss", Some(".end_kiss")) => return Ok(after),
@@ -188,16 +248,20 @@ fn unknown_directive(source: &Source, keyword: &str) -> Error {
     source.error_at(keyword, format!("`{keyword}` is no BLIF directive"), remedy)
 }
 
-/// `.blackbox` has the last word, whatever else its model holds.
+/// `.blackbox` has the last word, whatever else its model holds. That is only written again.
 fn empty_black_boxes(netlist: &mut Netlist, run: &Run<'_>) {
     for id in netlist.modules.ids() {
         let module = &mut netlist.modules[id];
         if module.is_leaf() && module.cell_count() + module.assigns.len() > 0 {
-            *module = module.without_cells();
+            let ports = module.without_cells();
+            module.inside = Some(Box::new(std::mem::replace(module, ports)));
             module.assigns.clear();
             run.warn(
                 Code::BlackBox,
-                format!("model `{}` is a `.blackbox`, so its logic is left out", &netlist.names[module.name]),
+                format!(
+                    "model `{}` is a `.blackbox`, so it is one cell, whatever its logic",
+                    &netlist.names[module.name]
+                ),
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{INITIALS, NO_CLOCK, TRIGGERS};
+use super::{HIDDEN, INITIALS, NO_CLOCK, TRIGGERS};
 use crate::base::run::Run;
 use crate::netlist::{
     Cell, Constant, Direction, GATE_INITIAL, Kind, Module, ModuleId, Name, Netlist, PropertyKind,
@@ -44,8 +44,11 @@ impl<'a> Writer<'a> {
         self.line(".model", [self.name(module.name)]);
         self.ports(".inputs", module, Direction::reads);
         self.ports(".outputs", module, Direction::drives);
-        self.annotations(Name::EMPTY, module.properties);
+        self.annotations(Name::EMPTY, module.properties, false);
         if only_ports || module.is_leaf() {
+            if let Some(inside) = module.inside.as_deref().filter(|_| module.is_leaf()) {
+                self.body(inside)?;
+            }
             self.line(".blackbox", []);
         } else {
             self.body(module)?;
@@ -85,12 +88,12 @@ impl<'a> Writer<'a> {
                     self.text.push_str("1 1\n");
                 }
             }
-            self.annotations(assign.name, assign.properties);
+            self.annotations(assign.name, assign.properties, assign.source.wire().is_some());
             self.flush_if_full()?;
         }
         for (cell, pins) in module.cells() {
             self.cell(module, cell, pins);
-            self.annotations(cell.name, cell.properties);
+            self.annotations(cell.name, cell.properties, self.netlist.shapes[cell.shape].kind == Kind::Lut);
             self.flush_if_full()?;
         }
         self.gate_initials(module);
@@ -145,7 +148,7 @@ impl<'a> Writer<'a> {
         None
     }
 
-    fn annotations(&mut self, name: Name, list: PropertyList) {
+    fn annotations(&mut self, name: Name, list: PropertyList, is_lut: bool) {
         if !name.is_empty() {
             self.line(".cname", [self.name(name)]);
         }
@@ -155,6 +158,9 @@ impl<'a> Writer<'a> {
                 PropertyKind::Attribute => ".attr",
                 PropertyKind::Syntax => continue,
             };
+            if is_lut && self.netlist.hides_lut_attributes {
+                self.text.push_str(HIDDEN);
+            }
             let words = [self.name(property.key), self.name(property.value)];
             self.line(keyword, words.into_iter().filter(|word| !word.is_empty()));
         }

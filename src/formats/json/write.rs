@@ -192,7 +192,15 @@ impl Writer<'_> {
     fn values<'p>(&mut self, properties: impl Iterator<Item = &'p Property>) -> io::Result<()> {
         for property in properties {
             self.key(FIELD, &self.netlist.names[property.key])?;
-            self.string(&value(&self.netlist.names[property.value]))?;
+            match &self.netlist.names[property.value] {
+                // Only a JSON number keeps its sign.
+                text if let Ok(number @ ..0) = text.parse::<i32>()
+                    && property.kind == PropertyKind::Parameter =>
+                {
+                    self.push(itoa::Buffer::new().format(number))
+                }
+                text => self.string(&value(text))?,
+            }
         }
         Ok(())
     }

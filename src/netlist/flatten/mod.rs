@@ -52,13 +52,19 @@ impl Netlist {
     }
 }
 
+/// Makes the module `id` flat. The structural modules under it are left empty.
+pub(super) fn expand_module(netlist: &mut Netlist, id: ModuleId, run: &Run<'_>) -> Result<()> {
+    if Counter::new(netlist).size(id, 0)?.depth > 0 {
+        netlist.modules[id] = expand::expand(netlist, id, run)?;
+    }
+    Ok(())
+}
+
 /// Leaves `netlist` with its flattened top and its leaves, and returns the top.
 pub(super) fn flatten(netlist: &mut Netlist, run: &Run<'_>) -> Result<ModuleId> {
     let top = netlist.find_top()?;
     let name = netlist.modules[top].name;
-    if Counter::new(netlist).size(top, 0)?.depth > 0 {
-        netlist.modules[top] = expand::expand(netlist, top, run)?;
-    }
+    expand_module(netlist, top, run)?;
     for module in netlist.modules.take() {
         if module.is_leaf() || module.name == name {
             netlist.modules.insert(module);

@@ -15,6 +15,7 @@ use super::{CellId, Constant, Dialect, Direction, Flat, Kind, Name, Shape, Shape
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::base::spelling::listing;
 
 /// Cells or nets between two looks at whether the job is cancelled.
 const POLL_PERIOD: usize = 1 << 15;
@@ -35,7 +36,7 @@ impl Flat {
             return Ok(());
         }
         let (surroundings, evidence) = self.gather(&unknowns, run)?;
-        let directions = Solver::new(&unknowns.types, evidence).solve();
+        let (directions, proven) = Solver::new(&unknowns.types, evidence).solve();
         for (shape, pins) in self.netlist.shapes.ids().zip(&unknowns.of_shape) {
             self.netlist.shapes.edit(shape, |shape| {
                 for (connection, pin) in shape.connections.iter_mut().zip(pins) {
@@ -45,17 +46,57 @@ impl Flat {
         }
         let inferred = unknowns.types.iter().zip(&directions).filter(|(_, direction)| direction.is_some());
         let inferred: BTreeSet<&str> = inferred.map(|(&name, _)| &self.netlist.names[name]).collect();
-        if let Some(first) = inferred.first() {
-            let more = if inferred.len() > 1 {
-                format!(" and {} more types", inferred.len() - 1)
-            } else {
-                String::new()
-            };
-            run.warn(Code::GuessedDirection, format!(
-                "the directions of the pins of `{first}`{more} are inferred, which may take an inout or a tristate output for an input: define such cells with --cells"
-            ));
-        }
+        run.warn_of(Code::GuessedDirection, inferred, |types| {
+            format!("the directions of the pins of {types} are inferred, which may take an inout or a tristate output for an input: define such cells with --cells")
+        });
+        self.doubtful_nets = self.find_doubtful_nets(&unknowns, &proven);
         self.mark_pads(&unknowns, surroundings, run)
+    }
+
+    /// The nets that do not have one driver, as inference supposes, and have a pin that is an input only on
+    /// that supposition. Such a pin may well drive. `proven` has the pins that share a net with a known driver.
+    fn find_doubtful_nets(&self, unknowns: &Unknowns, proven: &[bool]) -> Vec<WireId> {
+        #[derive(Clone, Copy, Default)]
+        struct Count {
+            ends: u32,
+            drivers: u32,
+            has_guessed_input: bool,
+        }
+        let mut nets = vec![Count::default(); self.module().wire_count()];
+        for (net, direction) in self.port_nets().filter(|&(_, direction)| direction != Direction::Inout) {
+            nets[net].ends += 1;
+            nets[net].drivers += u32::from(direction.reads());
+        }
+        for cell in self.module().cell_ids() {
+            let pins = &unknowns.of_shape[self.module().cell(cell).shape];
+            for ((connection, span), pin) in self.shape(cell).spans().zip(pins) {
+                for net in self.module().pins(cell)[span].iter().filter_map(|&signal| self.net(signal).wire())
+                {
+                    nets[net].ends += 1;
+                    nets[net].drivers += u32::from(connection.direction.is_some_and(Direction::drives));
+                    nets[net].has_guessed_input |=
+                        connection.direction == Some(Direction::Input) && pin.is_some_and(|pin| !proven[pin]);
+                }
+            }
+        }
+        // The pins on an inout port become inouts.
+        self.port_nets()
+            .filter(|&(_, direction)| direction == Direction::Inout)
+            .for_each(|(net, _)| nets[net].ends = 0);
+        let is_doubtful = |net: Count| net.has_guessed_input && net.ends > 1 && net.drivers != 1;
+        self.module().wires().filter(|&net| is_doubtful(nets[net])).collect()
+    }
+
+    /// Refuses to split a design whose nets speak against the directions that were inferred.
+    pub fn check_inference(&self, run: &Run<'_>) -> Result<()> {
+        if self.doubtful_nets.is_empty() {
+            return Ok(());
+        }
+        let nets = listing(self.doubtful_nets.iter().map(|&net| format!("`{}`", self.wire_label(net))));
+        let cause = format!(
+            "the directions of pins are inferred as if each net had one driver, and these have none or several: {nets}"
+        );
+        run.refuse(Code::DoubtfulDirection, Error::input(cause, "define their cells with --cells"))
     }
 
     fn unknowns(&self) -> Unknowns {

@@ -122,13 +122,15 @@ impl<'a> Solver<'a> {
         Self { types, nets, nets_of, repeats, directions, pin_counts, queue: BinaryHeap::new(), votes }
     }
 
-    pub fn solve(mut self) -> Vec<Option<Direction>> {
+    /// The direction of each pin, and whether it is an input on a net whose driver was known beforehand.
+    pub fn solve(mut self) -> (Vec<Option<Direction>>, Vec<bool>) {
         for pin in ids::<Pin>(self.types.len()) {
             let mut around = self.nets_of[pin].iter().map(|&net| self.nets[net].evidence.surroundings);
             if around.any(|net| net.driven && !net.shared) {
                 self.make_input(pin);
             }
         }
+        let proven = self.directions.iter().map(Option::is_some).collect();
         // What was queued so far was counted among inputs that were still coming.
         self.queue.clear();
         self.votes.fill(0);
@@ -138,7 +140,7 @@ impl<'a> Solver<'a> {
                 self.make_output(pin);
             }
         }
-        self.directions
+        (self.directions, proven)
     }
 
     /// Whether `pin` is all that its cell has left to drive anything with, as a tristate buffer's output is.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use crate::base::codes::Code;
+use super::losses::Change;
 use crate::base::limits::BUS_WIDTH;
 use crate::netlist::{Direction, Name, Range, Sizing, split_bit};
 
@@ -46,7 +46,7 @@ impl Uses {
 }
 
 pub(super) fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
-    let (mut buses, mut doubtful) = (Buses::default(), None);
+    let mut buses = Buses::default();
     for ((type_name, name), uses) in gather(lowering) {
         let ranges = lowering.netlist.modules.get(type_name).map_or(&[][..], |leaf| &leaf.bus_ranges);
         let defined = ranges.iter().find(|(bus, ..)| *bus == name).map(|&(_, range, sizing)| (range, sizing));
@@ -56,15 +56,10 @@ pub(super) fn find_buses(lowering: &mut Lowering<'_>) -> Buses {
         });
         // Yosys and we list a bus from its least significant bit, and a person may not.
         if defined.is_none() && uses.listed.is_some_and(|(first, last)| first > last) {
-            doubtful.get_or_insert((type_name, name));
+            let label = format!("{}.{}", &lowering.netlist.names[type_name], &lowering.netlist.names[name]);
+            lowering.losses.change(Change::BusOrder, label, lowering.used.contains(&type_name));
         }
         buses.entry(type_name).or_default().insert(name, LeafBus { range, is_elastic });
-    }
-    if let Some((type_name, bus)) = doubtful {
-        let (type_name, bus) = (&lowering.netlist.names[type_name], &lowering.netlist.names[bus]);
-        lowering.run.warn(Code::BusOrder, format!(
-            "`{type_name}` lists the bits of `{bus}` downwards, and the highest is taken for the most significant: if it is the least, define the cell with --cells"
-        ));
     }
     buses
 }

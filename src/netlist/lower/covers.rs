@@ -51,7 +51,7 @@ pub(super) fn from_product_table(table: &[Constant], inputs: usize) -> String {
 }
 
 /// ABC refuses a cover without rows, so that of a constant 0 lists everything for 0.
-fn on_set(rows: impl Iterator<Item = String>, inputs: usize) -> String {
+pub(super) fn on_set(rows: impl Iterator<Item = String>, inputs: usize) -> String {
     let cover: String = rows.map(|row| row + " 1\n").collect();
     if cover.is_empty() { "-".repeat(inputs) + " 0\n" } else { cover }
 }

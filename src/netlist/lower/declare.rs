@@ -40,6 +40,10 @@ impl Netlist {
         for (name, ports) in types {
             let mut leaf = Module::new(name);
             leaf.body = Body::BlackBox;
+            if let Some(known) = self.modules.get(name) {
+                (leaf.bus_ranges, leaf.is_primitive) = (known.bus_ranges.clone(), known.is_primitive);
+                leaf.sizing_parameters.clone_from(&known.sizing_parameters);
+            }
             for (port, direction) in ports.list {
                 guessed.extend(
                     direction.is_none().then(|| format!("{}.{}", &self.names[name], &self.names[port])),
@@ -48,10 +52,9 @@ impl Netlist {
             }
             self.modules.insert(leaf);
         }
-        if let [first, more @ ..] = &guessed[..] {
-            let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-            run.warn(Code::GuessedDirection, format!("the direction of pin `{first}`{more} is unknown, and is declared as input; define the cells with --cells"));
-        }
+        run.warn_of(Code::GuessedDirection, guessed, |pins| {
+            format!("these pins are declared as inputs, since their directions are unknown; define the cells with --cells: {pins}")
+        });
     }
 }
 

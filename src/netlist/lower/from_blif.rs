@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::buses::{Buses, LeafBus, bit_of, find_buses};
+use super::losses::Change;
 use crate::base::error::Result;
 use crate::netlist::{
-    Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Kind, Module, Name, Property,
+    Assign, Cell, Connection, Constant, Dialect, Direction, INITIAL, Initial, Kind, Module, Name, Property,
     PropertyKind, Range, Shape, Signal, WireId, bits_of, spell_bits,
 };
 
@@ -15,7 +16,10 @@ pub(super) fn convert(lowering: &mut Lowering<'_>) -> Result<()> {
     let buses = (lowering.netlist.dialect == Dialect::Blif).then(|| find_buses(lowering));
     lowering.each_module(|lowering, module| {
         lowering.convert_contents(module)?;
+        // A module's own values are only defaults: its netlist is built, and a leaf's next tool has its own.
+        let is_in_use = std::mem::replace(&mut lowering.is_in_use, false);
         module.properties = lowering.convert_list(module.properties, None);
+        lowering.is_in_use = is_in_use;
         let is_annotated = |assign: &&Assign| !(assign.name.is_empty() && assign.properties.is_empty());
         if let Some(assign) = module.assigns.iter().find(is_annotated) {
             lowering.lose(
@@ -79,8 +83,8 @@ fn add_instance(
     pins: &[Signal],
 ) {
     let shape = lowering.netlist.shapes[cell.shape].clone();
-    if matches!(shape.kind, Kind::MappedLatch { .. }) {
-        lowering.lose("the initial value of an `.mlatch`", shape.type_name);
+    if matches!(shape.kind, Kind::MappedLatch { initial: Some(Initial::Zero | Initial::One) }) {
+        lowering.change(Change::MappedInitial, shape.type_name);
     }
     let buses = buses.get(&shape.type_name);
     let ranges = buses.map(|buses| own_ranges(lowering, cell, buses)).unwrap_or_default();
@@ -150,7 +154,7 @@ fn control_port(lowering: &mut Lowering<'_>, shape: &Shape) -> Name {
     if let (Some(only), None) = (left.next(), left.next()) {
         return only;
     }
-    lowering.lose("the control of an `.mlatch` that --cells does not define", shape.type_name);
+    lowering.change(Change::MappedControl, shape.type_name);
     lowering.netlist.names.intern("$clock")
 }
 

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::initials::Synchronous;
 use super::{Lowering, covers};
 use crate::base::error::{Error, Result};
 use crate::netlist::gates::{YOSYS_LATCHES, yosys_gate};
 use crate::netlist::{
     Cell, Connection, Constant, Dialect, Direction, INITIAL, Initial, Kind, Module, Name, PropertyKind,
-    PropertyList, Shape, Signal, WireId, bits_of, join_wires, spell_bits,
+    PropertyList, Shape, Signal, Trigger, WireId, bits_of, join_wires, spell_bits,
 };
 
 /// A wider parity gate becomes a chain, since its cover doubles with each input.
@@ -28,8 +29,9 @@ pub(super) fn raise(lowering: &mut Lowering<'_>, module: &mut Module) -> Result<
         if is_primitive && raiser.lowering.target != Dialect::Verilog {
             return raiser.primitive(module, cell, pins);
         }
-        if raiser.yosys_cell(module, cell, pins).or_else(|| raiser.tristate(module, cell, pins)).is_none() {
-            module.add_cell(cell, pins.iter().copied());
+        let raised = raiser.yosys_cell(module, cell, pins).or_else(|| raiser.tristate(module, cell, pins));
+        if raised.or_else(|| raiser.synchronous(module, cell, pins)).is_none() {
+            module.add_cell(raiser.with_initial(cell, pins), pins.iter().copied());
         }
         Ok(())
     })?;
@@ -174,6 +176,51 @@ impl Raiser<'_, '_> {
         Some(())
     }
 
+    /// In BLIF only a `.latch` has an initial value, so a flip-flop that has one and an enable or a
+    /// synchronous reset becomes a LUT and a latch. `None` for any other cell.
+    fn synchronous(&mut self, module: &mut Module, cell: Cell, pins: &[Signal]) -> Option<()> {
+        let netlist = &*self.lowering.netlist;
+        let shape = Some(&netlist.shapes[cell.shape])
+            .filter(|_| self.lowering.target == Dialect::Blif && !self.holders.is_empty())?;
+        let Synchronous { is_rising, inputs, table } = Synchronous::of_type(&netlist.names[shape.type_name])?;
+        let pin = |name: &str| shape.pin_named(&netlist.names, name).map(|pin| pins[pin]);
+        let (output, clock) =
+            (pin("Q")?.wire().filter(|&wire| self.holders.contains_key(&self.net(wire)))?, pin("C")?);
+        let inputs: Vec<Signal> = inputs.into_iter().map(pin).collect::<Option<_>>()?;
+        let (next, initial) = (self.new_wire(module), self.take_initial(output));
+        let cover = covers::from_truth_table(&table, inputs.len());
+        self.add_lut(module, Cell::new(Name::EMPTY, cell.shape), &cover, &inputs, next);
+        let netlist = &mut *self.lowering.netlist;
+        let trigger = if is_rising { Trigger::RisingEdge } else { Trigger::FallingEdge };
+        let shape =
+            netlist.shapes.intern(&Shape::latch(&mut netlist.names, Some(trigger), Some(initial), true));
+        module.add_cell(Cell { shape, ..cell }, [next, output.into(), clock]);
+        Some(())
+    }
+
+    /// `cell`; or if it is a latch without an initial value, one with that of its net.
+    fn with_initial(&mut self, cell: Cell, pins: &[Signal]) -> Cell {
+        let Kind::Latch { trigger, initial } = self.lowering.netlist.shapes[cell.shape].kind else {
+            return cell;
+        };
+        let output = pins[1].wire().filter(|&wire| self.holders.contains_key(&self.net(wire)));
+        let is_open =
+            self.lowering.target != Dialect::Json && !matches!(initial, Some(Initial::Zero | Initial::One));
+        let Some(initial) = output.filter(|_| is_open).map(|wire| self.take_initial(wire)) else {
+            return cell;
+        };
+        let netlist = &mut *self.lowering.netlist;
+        Cell {
+            shape: netlist.shapes.intern(&Shape::latch(
+                &mut netlist.names,
+                trigger,
+                Some(initial),
+                pins.len() > 2,
+            )),
+            ..cell
+        }
+    }
+
     fn take_initial(&mut self, wire: WireId) -> Initial {
         let holders = self.holders.remove(&self.net(wire)).unwrap_or_default();
         let value = holders.iter().filter_map(|holder| self.initials.remove(holder)).max();
@@ -195,11 +242,7 @@ impl Raiser<'_, '_> {
         if self.lowering.target != Dialect::Verilog || &netlist.names[shape.type_name] != "$_TBUF_" {
             return None;
         }
-        let pin = |name| {
-            let (_, span) =
-                shape.spans().find(|(each, span)| &netlist.names[each.port] == name && span.len() == 1)?;
-            Some(pins[span.start])
-        };
+        let pin = |name| shape.pin_named(&netlist.names, name).map(|pin| pins[pin]);
         let pins = [pin("Y")?.wire()?.into(), pin("A")?, pin("E")?];
         let terminal = |way| Connection::scalar(Name::EMPTY, Some(way));
         let connections = [Direction::Output, Direction::Input, Direction::Input].map(terminal).into();

@@ -3,22 +3,28 @@
 use std::collections::BTreeMap;
 
 use super::Lowering;
+use super::losses::Change;
 use crate::base::error::{Error, Result};
 use crate::netlist::{
-    Body, Constant, Dialect, Module, ModuleId, NET_TYPE, Name, Property, PropertyKind, PropertyList, SIGNED,
-    bits_of, quote, spell_bits, unquote,
+    Body, Dialect, Module, ModuleId, NET_TYPE, Name, Property, PropertyKind, PropertyList, SIGNED, Value,
+    quote,
 };
 
 impl Lowering<'_> {
     /// Makes a black box of a behavioural module, and respells the properties of cells and assignments.
     pub fn convert_contents(&mut self, module: &mut Module) -> Result<()> {
-        if matches!(module.body, Body::Verbatim(_)) {
-            module.body = Body::BlackBox;
-            if !module.external {
-                self.lose("the inside of a behavioural module", module.name);
+        let is_own = !(module.external || module.is_primitive || module.is_stub);
+        match module.body {
+            Body::Verbatim(_) if is_own => self.change(Change::Body, module.name),
+            Body::BlackBox if is_own && module.inside.is_some() => {
+                self.change(Change::BoxedLogic, module.name)
             }
+            _ => {}
         }
-        self.check_net_types(module)?;
+        if module.is_leaf() {
+            (module.body, module.inside) = (Body::BlackBox, None);
+        }
+        self.check_wired_logic(module)?;
         let mut converted = BTreeMap::new();
         let mut convert = |lowering: &mut Self, list: &mut PropertyList, leaf: Option<ModuleId>| {
             *list = *converted.entry((*list, leaf)).or_insert_with(|| lowering.convert_list(*list, leaf));
@@ -33,23 +39,15 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn check_net_types(&mut self, module: &Module) -> Result<()> {
+    /// There is no opting out: the drivers of such a net would be shorted.
+    fn check_wired_logic(&self, module: &Module) -> Result<()> {
+        let names = &self.netlist.names;
         for &wire in module.wire_properties.keys() {
-            let names = &self.netlist.names;
-            match module.net_type(wire, names, &self.netlist.properties) {
-                Some(kind @ ("wand" | "wor")) => {
-                    let (format, net) = (self.target.title(), &names[module.wire_name(wire)]);
-                    let cause = format!(
-                        "{format} has no `{kind}` for net `{net}` in module `{}`",
-                        &names[module.name]
-                    );
-                    return Err(Error::input(cause, "write Verilog, or put a gate in its place"));
-                }
-                Some(_) => self.lose(
-                    "the level that a `tri0`, `tri1` or `trireg` has while nothing drives it",
-                    module.wire_name(wire),
-                ),
-                None => {}
+            if let Some(kind @ ("wand" | "wor")) = module.net_type(wire, names, &self.netlist.properties) {
+                let (format, net) = (self.target.title(), &names[module.wire_name(wire)]);
+                let cause =
+                    format!("{format} has no `{kind}` for net `{net}` in module `{}`", &names[module.name]);
+                return Err(Error::input(cause, "write Verilog, or put a gate in its place"));
             }
         }
         Ok(())
@@ -85,61 +83,65 @@ impl Lowering<'_> {
                     continue;
                 }
                 converted.retain(|earlier| (earlier.kind, earlier.key) != (kind, key));
-                if !is_plain(&self.netlist.names[value]) {
-                    self.lose("the type of a parameter that is real, negative or `'1`", key);
-                }
             }
-            let mut value = self.convert_value(&self.netlist.names[value]);
-            if kind == PropertyKind::Parameter
-                && self.target == Dialect::Verilog
-                && is_yosys_real(value.trim_matches('"'))
-            {
-                value = value.trim_matches('"').to_owned();
-            }
-            converted.push(Property { kind, key: self.legal(key), value: self.netlist.names.intern(&value) });
+            let text = match kind {
+                PropertyKind::Parameter => self.convert_parameter(key, value, leaf),
+                _ => self.convert_attribute(&self.netlist.names[value]),
+            };
+            converted.push(Property { kind, key: self.legal(key), value: self.netlist.names.intern(&text) });
         }
         self.netlist.properties.intern(&converted)
     }
 
     /// The name of the parameter at `position`, counted from 1; or else `$1`, `$2` as Yosys has them.
     fn parameter_at(&mut self, position: usize, leaf: Option<ModuleId>, value: Name) -> Name {
-        let declared = leaf.and_then(|leaf| self.netlist.modules[leaf].parameters.get(position - 1).copied());
-        declared.unwrap_or_else(|| {
-            self.lose("parameters by position for a cell that no Verilog declares", value);
-            self.netlist.names.intern(&format!("${position}"))
-        })
+        let leaf = leaf.map(|leaf| &self.netlist.modules[leaf]);
+        match leaf.map(|leaf| (leaf.name, leaf.parameters.get(position - 1).copied())) {
+            Some((_, Some(declared))) => return declared,
+            Some((type_name, None)) => self.change(Change::ParameterOrder, type_name),
+            None => self.lose(
+                "the names of parameters that go by position, to a cell that --cells does not define",
+                value,
+            ),
+        }
+        self.netlist.names.intern(&format!("${position}"))
+    }
+
+    fn convert_parameter(&mut self, key: Name, value: Name, leaf: Option<ModuleId>) -> String {
+        let (from, text) = (self.netlist.dialect, self.netlist.names[value].to_owned());
+        let Some(value) = Value::parse(from, &text) else {
+            if from != Dialect::Blif {
+                self.change(Change::ParameterValue, key);
+            }
+            return quote(&text);
+        };
+        if self.target == Dialect::Verilog {
+            return match value.or_real() {
+                real @ Value::Real(_) => real.spell(self.target),
+                _ if from == Dialect::Json => text,
+                value => value.spell(self.target),
+            };
+        }
+        if value.is_negative() {
+            // The parts' own tools take the bits, as Yosys hands them on.
+            let is_primitive = leaf.is_some_and(|leaf| self.netlist.modules[leaf].is_primitive);
+            match value.as_integer() {
+                _ if is_primitive => self.lose("the sign of a negative parameter, which keeps its bits", key),
+                Some(number) if self.target == Dialect::Json => return number.to_string(),
+                _ => self.change(Change::ParameterSign, key),
+            }
+        }
+        value.spell(self.target)
     }
 
     /// A number keeps its bits, and whatever is no number becomes a string.
-    fn convert_value(&self, text: &str) -> String {
+    fn convert_attribute(&self, text: &str) -> String {
         let from = self.netlist.dialect;
         if from != Dialect::Blif && self.target != Dialect::Blif {
             return text.to_owned();
         }
         // In Verilog, an attribute without a value is 1.
         let text = if text.is_empty() && from != Dialect::Blif { "1" } else { text };
-        match bits_of(from, text) {
-            Some(bits) => spell_bits(self.target, &bits),
-            None if from == Dialect::Blif && is_decimal(text) => text.to_owned(),
-            None => quote(&unquote(text).unwrap_or_else(|| text.into())),
-        }
+        Value::parse(from, text).map_or_else(|| quote(text), |value| value.spell(self.target))
     }
-}
-
-/// Whether a Verilog value means the same as a string or as bits without a sign.
-fn is_plain(text: &str) -> bool {
-    let is_signed = text.starts_with('-') || text.contains("'s") || text.contains("'S");
-    let is_positive = |bits: Vec<Constant>| !is_signed || bits.last() != Some(&Constant::One);
-    text.starts_with('"') || is_yosys_real(text) || bits_of(Dialect::Verilog, text).is_some_and(is_positive)
-}
-
-/// Yosys keeps a real parameter as a string with six decimals.
-fn is_yosys_real(text: &str) -> bool {
-    is_decimal(text) && text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 6)
-}
-
-/// Whether `text` is a number such as `12`, `-3` or `1.5`.
-fn is_decimal(text: &str) -> bool {
-    let mut parts = text.strip_prefix('-').unwrap_or(text).splitn(2, '.');
-    parts.all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
 }

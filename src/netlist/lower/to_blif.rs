@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowering;
+use super::{Lowering, initials};
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::netlist::{
     Assign, Cell, Connection, Constant, Direction, INITIAL, Module, ModuleId, Name, Port, PropertyKind,
@@ -36,10 +37,10 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
         Ok(())
     })?;
     for mut module in lowering.netlist.modules.take() {
-        module.name = legal_word(lowering, module.name);
+        module.name = legal_type(lowering, module.name);
         lowering.netlist.modules.insert(module);
     }
-    lowering.netlist.top = lowering.netlist.top.map(|top| legal_word(lowering, top));
+    lowering.netlist.top = lowering.netlist.top.map(|top| legal_type(lowering, top));
     Ok(())
 }
 
@@ -114,6 +115,19 @@ fn legal_word(lowering: &mut Lowering<'_>, name: Name) -> Name {
     lowering.netlist.names.intern(&lowering.netlist.names[legal].replace('=', "_"))
 }
 
+/// [`legal_word`] for a model, which must not become another's name.
+fn legal_type(lowering: &mut Lowering<'_>, name: Name) -> Name {
+    if let Some(&known) = lowering.types.get(&name) {
+        return known;
+    }
+    let mut legal = legal_word(lowering, name);
+    if legal != name && (lowering.used.contains(&legal) || lowering.types.contains_key(&legal)) {
+        legal = lowering.netlist.names.fresh_like(legal);
+    }
+    lowering.types.extend([(name, legal), (legal, legal)]);
+    legal
+}
+
 fn port_names(lowering: &mut Lowering<'_>, module: &Module) -> PortNames {
     let mut namespace = Namespace::default();
     let mut bits = |port: &Port| {
@@ -136,9 +150,12 @@ fn name_undeclared_ports(lowering: &mut Lowering<'_>, ports: &mut FxHashMap<Name
             let bits = ports.entry(shape.type_name).or_default().entry(port).or_default();
             if bits.len() < width as usize && (bits.is_empty() || !declared) {
                 if width > 1 && !lowering.netlist.names[shape.type_name].starts_with('$') {
-                    lowering.lose(
-                        "a bus with no range, so `[n:0]` is taken for a cell that --cells does not define",
-                        shape.type_name,
+                    let what =
+                        "a bus with no range, so `[n:0]` is taken for a cell that --cells does not define";
+                    lowering.losses.note(
+                        Code::BusOrder,
+                        what,
+                        lowering.netlist.names[shape.type_name].to_owned(),
                     );
                 }
                 let (name, range) = (legal_word(lowering, port), Some(Range::of_width(width as usize)));
@@ -152,9 +169,7 @@ fn note_wire_losses(lowering: &mut Lowering<'_>, module: &Module) {
     if module.external {
         return;
     }
-    if let Some(&(wire, _)) = lowering.netlist.initial_values(module).first() {
-        lowering.lose("the initial value of a cell that is no plain latch", module.wire_name(wire));
-    }
+    initials::note_leftovers(lowering, module);
     for &list in module.wire_properties.values().chain([&module.properties]) {
         let properties = lowering.netlist.properties[list].to_vec();
         for property in properties {
@@ -182,6 +197,10 @@ impl<'l, 'a> Scalars<'l, 'a> {
     fn new(lowering: &'l mut Lowering<'a>, old: &'l Module) -> Self {
         let mut new = Module::new(old.name);
         (new.body, new.external, new.parameters) = (old.body.clone(), old.external, old.parameters.clone());
+        // Real parts get JSON made from this, and it must have the same buses.
+        let buses = old.ports.iter().filter_map(|port| Some((port.name, port.range?, port.sizing)));
+        (new.bus_ranges, new.sizing_parameters) = (buses.collect(), old.sizing_parameters.clone());
+        new.is_primitive = old.is_primitive;
         Self {
             lowering,
             old,
@@ -229,13 +248,16 @@ impl<'l, 'a> Scalars<'l, 'a> {
                     self.new.add_assign(target, source);
                 }
             }
+            let is_instance = self.lowering.netlist.shapes[*shape].is_instance();
             let directions: Vec<_> = self.lowering.netlist.shapes[*shape].directions().collect();
             let pins: Vec<Signal> = kept
                 .iter()
                 .zip(directions)
-                .map(|(&pin, direction)| self.pin(pins[pin], direction).into())
+                .map(|(&pin, direction)| self.pin(pins[pin], direction, is_instance).into())
                 .collect();
-            let name = self.lowering.legal(cell.name);
+            // Yosys has one namespace for cells and wires.
+            let name =
+                if cell.name.is_empty() { cell.name } else { self.namespace.claim(self.lowering, cell.name) };
             self.new.add_cell(Cell { name, shape: *shape, ..*cell }, pins);
         }
         Ok(self.new)
@@ -269,10 +291,11 @@ impl<'l, 'a> Scalars<'l, 'a> {
         })
     }
 
-    fn pin(&mut self, signal: Signal, direction: Option<Direction>) -> WireId {
+    /// A `z` on the pin of an instance is a wire that nothing drives.
+    fn pin(&mut self, signal: Signal, direction: Option<Direction>, is_instance: bool) -> WireId {
         let index = match (signal.wire(), signal.constant()) {
             (Some(wire), _) => return self.wire(wire),
-            _ if direction == Some(Direction::Output) => {
+            _ if direction == Some(Direction::Output) || (is_instance && signal == Constant::Z.into()) => {
                 return self.new.add_wire(self.lowering.netlist.names.fresh("$open"));
             }
             (None, constant) => constant.map_or(0, |constant| constant.min(Constant::X) as usize),
@@ -287,8 +310,8 @@ impl<'l, 'a> Scalars<'l, 'a> {
     }
 
     fn note_constant(&mut self, signal: Signal, place: Name) {
-        if signal.constant().is_some_and(|constant| constant > Constant::One) {
-            self.lowering.lose("the constants x and z in a module or on a wire", place);
+        if signal.constant().is_some_and(|constant| constant == Constant::X) {
+            self.lowering.lose("the constant x, which becomes 0", place);
         }
     }
 }
@@ -332,7 +355,7 @@ fn scalar_shape(
             spare.extend(past.map(|pin| (pin, sign)));
         }
     }
-    let type_name = legal_word(lowering, shape.type_name);
+    let type_name = legal_type(lowering, shape.type_name);
     let shape = lowering.netlist.shapes.intern(&Shape { kind: shape.kind, type_name, connections });
     ScalarShape { shape, kept, spare }
 }

@@ -1,6 +1,7 @@
 //! To Yosys JSON: every cell is an instance with named connections, and leaves have their buses back.
 
 use super::from_blif::{self, set_initial};
+use super::losses::Change;
 use super::{Lowering, covers};
 use crate::base::codes::Code;
 use crate::base::error::Result;
@@ -16,7 +17,7 @@ const WIDEST_LUT: usize = 12;
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     lowering.name_connections();
     from_blif::convert(lowering)?;
-    let mut undirected = None;
+    let mut undirected = std::collections::BTreeSet::new();
     lowering.each_module(|lowering, module| {
         module.rewrite_cells(lowering.run, |module, cell, pins| {
             let shape = &lowering.netlist.shapes[cell.shape];
@@ -27,7 +28,7 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
                 }
                 _ => {
                     if shape.directions().any(|direction| direction.is_none()) {
-                        undirected.get_or_insert(shape.type_name);
+                        undirected.insert(shape.type_name);
                     }
                     module.add_cell(cell, pins.iter().copied());
                 }
@@ -35,12 +36,10 @@ pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
             Ok(())
         })
     })?;
-    if let Some(name) = undirected {
-        lowering.run.warn(Code::GuessedDirection, format!(
-            "some cells, such as `{}`, have pins of unknown direction, which nextpnr refuses; define them with --cells",
-            &lowering.netlist.names[name]
-        ));
-    }
+    let types = undirected.into_iter().map(|name| &lowering.netlist.names[name]);
+    lowering.run.warn_of(Code::GuessedDirection, types, |types| {
+        format!("these cells have pins of unknown direction, which nextpnr refuses; define them with --cells: {types}")
+    });
     Ok(())
 }
 
@@ -86,10 +85,11 @@ fn add_latch(
     kind: (Option<Trigger>, Option<Initial>),
     pins: &[Signal],
 ) {
-    let (trigger, initial) = (kind.0.filter(|_| pins.len() > 2), kind.1);
+    let (trigger, initial) =
+        (kind.0.filter(|&trigger| pins.len() > 2 || trigger == Trigger::Asynchronous), kind.1);
     let known = YOSYS_LATCHES.iter().find(|latch| latch.1 == trigger);
     if let (None, Some(output)) = (known, pins[1].wire()) {
-        lowering.lose("an asynchronous latch, which is put on the global clock", module.wire_name(output));
+        lowering.change(Change::AsynchronousLatch, module.wire_name(output));
     }
     let &(type_name, _, clock) = known.unwrap_or(&YOSYS_LATCHES[YOSYS_LATCHES.len() - 1]);
     let ports: Vec<_> = ["D", "Q"].into_iter().chain(clock).zip(pins.chunks(1)).collect();

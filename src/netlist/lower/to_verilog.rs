@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::losses::Change;
 use super::{Lowering, from_blif};
 use crate::base::error::Result;
 use crate::netlist::{
@@ -69,8 +70,7 @@ fn note_two_way_wires(lowering: &mut Lowering<'_>, module: &Module) {
     let pins = cells.flat_map(|(cell, pins)| pins.iter().zip(shapes[cell.shape].directions()));
     let driven = pins.filter_map(|(pin, way)| pin.wire().filter(|_| way.is_some_and(Direction::drives)));
     if let Some(wire) = driven.chain(inouts.iter().copied()).filter(|wire| fed.contains(wire)).min() {
-        lowering
-            .lose("a two-way wire from an inout, which becomes a one-way `assign`", module.wire_name(wire));
+        lowering.change(Change::TwoWayWire, module.wire_name(wire));
     }
 }
 

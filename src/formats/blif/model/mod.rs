@@ -12,6 +12,7 @@ use crate::netlist::{
 use drivers::{Driver, Drivers};
 
 mod cells;
+mod damage;
 mod drivers;
 
 /// What `.cname`, `.param` and `.attr` belong to.

@@ -1,0 +1,78 @@
+//! Pulls and strengths, which only Verilog has. They matter where a net may float, or has several drivers.
+
+use super::Lowering;
+use super::losses::Change;
+use crate::base::error::Result;
+use crate::netlist::{Behaviour, Direction, Flat, Module, PropertyKind};
+
+/// The key of a gate's [`PropertyKind::Syntax`] that holds its strengths.
+const STRENGTH: &str = "strength";
+
+#[derive(Clone, Copy, Default)]
+struct Net {
+    /// Pins and ports that may drive it.
+    drivers: usize,
+    is_read: bool,
+    /// Whether some driver never lets go.
+    is_held: bool,
+    is_pulled: bool,
+    has_strength: bool,
+    /// Whether a driver has `highz` for one of its levels.
+    is_open_drain: bool,
+}
+
+/// A net's drivers may be in any module, so this looks at the flattened design.
+pub(super) fn check(lowering: &mut Lowering<'_>) -> Result<()> {
+    let netlist = &*lowering.netlist;
+    let key = netlist.names.find(STRENGTH);
+    let strength = |list| Some(&netlist.names[netlist.properties.value(list, PropertyKind::Syntax, key?)?]);
+    let has_either = |module: &Module| {
+        module
+            .wire_properties
+            .keys()
+            .any(|&wire| module.net_type(wire, &netlist.names, &netlist.properties).is_some())
+            || (key.is_some() && module.cells().any(|(cell, _)| strength(cell.properties).is_some()))
+    };
+    if !netlist.modules.iter().any(has_either) {
+        return Ok(());
+    }
+    let flat = Flat::new(netlist.clone(), lowering.run)?;
+    let module = flat.module();
+    let mut nets = vec![Net::default(); module.wire_count()];
+    for (net, direction) in flat.port_nets() {
+        nets[net].drivers += usize::from(direction.reads());
+        nets[net].is_read |= direction.drives();
+    }
+    for cell in module.cell_ids() {
+        let (shape, levels) =
+            (module.cell(cell).shape, strength(module.cell(cell).properties).unwrap_or_default());
+        let is_plain = flat.netlist.generic_type(shape).is_some()
+            || matches!(flat.netlist.behaviour(shape), Behaviour::Combinational | Behaviour::FlipFlop { .. });
+        for (net, direction) in flat.cell_nets(cell) {
+            let net = &mut nets[net];
+            net.is_read |= direction.is_none_or(Direction::reads);
+            if direction.is_none_or(Direction::drives) {
+                net.drivers += 1;
+                net.is_open_drain |= levels.contains("highz");
+                net.has_strength |= ["supply", "pull", "weak"].iter().any(|level| levels.contains(level));
+                net.is_held |=
+                    is_plain && !["highz", "pull", "weak"].iter().any(|level| levels.contains(level));
+            }
+        }
+    }
+    for wire in module.wires() {
+        let net_type = module.net_type(wire, &flat.netlist.names, &flat.netlist.properties);
+        if let (Some("tri0" | "tri1" | "trireg"), Some(net)) = (net_type, flat.net(wire).wire()) {
+            nets[net].is_pulled = true;
+        }
+    }
+    for (wire, net) in module.wires().zip(nets).filter(|(_, net)| net.is_read) {
+        if net.is_pulled && !net.is_held {
+            lowering.losses.change(Change::Pull, flat.wire_label(wire), true);
+        }
+        if net.is_open_drain || (net.has_strength && net.drivers > 1) {
+            lowering.losses.change(Change::Strength, flat.wire_label(wire), true);
+        }
+    }
+    Ok(())
+}
