@@ -68,13 +68,17 @@ codes! {
     ClockCrossing = "clock-crossing", "A clock goes from one device to another";
     DeviceWideCell = "device-wide-cell", "A cell that serves a whole device is missing from some";
     JoinedPorts = "joined-ports", "Several ports are one net, and share a pin";
-    LowerVoltage = "lower-voltage", "Too few pins take 3.3 V, so ports without a standard get a lower one";
+    LowerVoltage = "lower-voltage", "Wires between devices, or ports whose cells need it, are at 1.8 V";
+    NoVref = "no-vref", "An input needs its bank's VREF pin, which is taken or missing";
     NoClockPin = "no-clock-pin", "A clock is on a pin that is not meant for one";
     NoFrequency = "no-frequency", "A clock has no frequency";
-    OpenDrain = "open-drain", "A wire between devices needs a pull-up";
+    OpenDrain = "open-drain", "A device reads another's open-drain output";
+    PortVoltage = "port-voltage", "Too few pins take 3.3 V, so the board's ports or named wires would be at 1.8 V";
     ResetCrossing = "reset-crossing", "A reset goes from one device to another";
     StaleBitstream = "stale-bitstream", "The folder holds bitstreams of an earlier split";
     UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
+    UnknownStandard = "unknown-standard", "The part, or nextpnr, does not know an IO standard";
+    VrefSupply = "vref-supply", "The board must supply a reference voltage to a pin";
     UnnamedClock = "unnamed-clock", "Latches name no clock, so the board must supply one";
     // The output folder
     EarlierFiles = "earlier-files", "Files of a run that left no checksums are kept aside, in case they were edited";

@@ -12,6 +12,7 @@ mod format;
 pub(crate) mod formula;
 mod genlib;
 pub(crate) mod hmetis;
+mod io_rules;
 pub(crate) mod json;
 mod liberty;
 pub(crate) mod lists;

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Source;
 use super::words::quoted;
 use super::xml::{self, Element};
+use super::{Source, io_rules};
 use crate::base::error::Result;
+use crate::base::id::ids;
 use crate::base::spelling::suggest;
-use crate::target::package::{Bank, Build, Kept, Need, Pin, PinId, Site, Toolchain, is_plain_word};
+use crate::target::package::{Bank, Build, Group, Kept, Pin, PinId, Site, Toolchain, is_plain_word};
 use crate::target::{Package, Pattern};
 
 /// Several times those of the largest package.
@@ -44,8 +45,8 @@ pub(crate) fn built_in(part: &str) -> Option<Package> {
 
 pub(super) fn read(element: &Element<'_>) -> Result<Package> {
     element.allow(
-        &["name", "family", "die", "footprint", "speed", "clock", "config", "open-drain"],
-        &["bank", "needs", "blocks"],
+        &["name", "family", "die", "footprint", "speed", "clock", "config", "open-drain", "dedicated"],
+        &[&["bank", "kind", "group", "blocks"][..], &io_rules::ELEMENTS].concat(),
     )?;
     let name = word(element, "name")?.unwrap_or_else(|| "the package".into());
     let mut package = Package { name, build: build(element)?, ..Package::default() };
@@ -56,18 +57,31 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
         return Err(element.error("the package has no pin", "add a <bank pins=\"A1 A2 …\"/>"));
     }
     package.clocks = pins(&package, element, "clock")?;
-    for (attribute, why) in [("config", Kept::Configuration), ("open-drain", Kept::OpenDrain)] {
+    for (attribute, why) in
+        [("config", Kept::Configuration), ("open-drain", Kept::OpenDrain), ("dedicated", Kept::Dedicated)]
+    {
         pins(&package, element, attribute)?.into_iter().for_each(|pin| package.pins[pin].kept = Some(why));
     }
-    for child in children("needs") {
-        child.allow(&["cell", "port", "pins"], &[])?;
-        let Site { cell, pins } = site(&package, child)?;
-        package.needs.push(Need { cell, port: child.required("port")?.into(), pins });
+    for (bank, child) in children("bank").enumerate() {
+        package.banks[bank].references = pins(&package, child, "vref")?;
+    }
+    if !package.clocks.is_empty() {
+        package.kinds.insert("clock".into(), package.clocks.clone());
+    }
+    for child in children("kind") {
+        child.allow(&["name", "pins", "banks"], &[])?;
+        let members = members(&package, child)?;
+        package.kinds.entry(child.required("name")?.into()).or_default().extend(members);
+    }
+    for child in children("group") {
+        child.allow(&["kind", "pins", "banks"], &[])?;
+        package.groups.push(Group { kind: child.required("kind")?.into(), pins: members(&package, child)? });
     }
     for child in children("blocks") {
         child.allow(&["cell", "pins"], &[])?;
         package.sites.push(site(&package, child)?);
     }
+    package.io = io_rules::read(&package, element)?;
     Ok(package)
 }
 
@@ -84,10 +98,10 @@ fn build(element: &Element<'_>) -> Result<Option<Build>> {
 
 /// `names` are those of the pins so far, in upper case.
 fn add_bank(package: &mut Package, element: &Element<'_>, names: &mut FxHashSet<String>) -> Result<()> {
-    element.allow(&["name", "max-volts", "pins"], &[])?;
+    element.allow(&["name", "max-volts", "vref", "pins"], &[])?;
     let bank = package.banks.len();
     let name = word(element, "name")?.unwrap_or_else(|| bank.to_string());
-    package.banks.push(Bank { name, max_volts: element.decimal("max-volts")? });
+    package.banks.push(Bank { name, max_volts: element.decimal("max-volts")?, references: Vec::new() });
     for entry in list(element.required("pins")?) {
         let first = package.pins.len();
         let pair = entry.split_once('/');
@@ -112,12 +126,25 @@ fn site(package: &Package, element: &Element<'_>) -> Result<Site> {
     Ok(Site { cell, pins: pins(package, element, "pins")? })
 }
 
-fn pins(package: &Package, element: &Element<'_>, attribute: &str) -> Result<Vec<PinId>> {
+/// The `pins` of `element`, and those of its `banks`.
+fn members(package: &Package, element: &Element<'_>) -> Result<Vec<PinId>> {
+    let mut members = pins(package, element, "pins")?;
+    for name in list(element.optional("banks").unwrap_or_default()) {
+        let known: Vec<_> = package.banks.iter().map(|bank| bank.name.as_str()).collect();
+        let unknown =
+            || element.error(format!("the package has no bank {}", quoted(name)), suggest(name, &known));
+        let bank = known.iter().position(|&known| known == name).ok_or_else(unknown)?;
+        members.extend(ids::<PinId>(package.pins.len()).filter(|&pin| package.pins[pin].bank == bank));
+    }
+    Ok(members)
+}
+
+pub(super) fn pins(package: &Package, element: &Element<'_>, attribute: &str) -> Result<Vec<PinId>> {
     let find = |name| package.pin(name).map_err(|error| error.at(element.location()));
     list(element.optional(attribute).unwrap_or_default()).map(find).collect()
 }
 
-fn list(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn list(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty())
 }
 
@@ -143,8 +170,9 @@ mod tests {
     fn the_built_in_packages_have_the_pins_of_their_parts() {
         let counts = BUILT_IN.map(|(part, _)| {
             let package = built_in(part).unwrap();
-            assert!(package.name == part && package.build.is_some() && package.clocks.len() >= 6);
-            (package.pins.len(), package.pins.len() as u32 - package.free_pins())
+            assert!(package.name == part && package.build.is_some() && package.clocks.len() >= 4);
+            let general = package.pins.iter().filter(|pin| pin.kept != Some(Kept::Dedicated)).count();
+            (general, general as u32 - package.free_pins())
         });
         assert_eq!(counts[..4], [(72, 4), (96, 4), (206, 4), (39, 7)]);
         assert_eq!(counts[4..8], [(197, 13), (203, 13), (205, 13), (365, 13)]);

@@ -14,6 +14,7 @@ use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
 use crate::pinout::{DevicePinout, Pinout, design_ports};
 use crate::split::{PinRow, Split};
+use crate::target::constraints::Pull;
 use crate::target::package::{Build, Kept, Toolchain, is_safe_name};
 
 const WIRING_FILE: &str = "wiring.csv";
@@ -26,6 +27,15 @@ pub(crate) struct PackageSummary {
     pub pins: String,
     /// The volts of each bank that needs any.
     pub supplies: BTreeMap<String, f64>,
+    /// The volts that the board must supply to each VREF pin.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub references: BTreeMap<String, f64>,
+    /// By the pin of each port that takes both of a pair, the other one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub pairs: BTreeMap<String, String>,
+    /// The ports whose pull was put in a parameter of their IO cell, and whether it is up.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub cell_pulls: BTreeMap<String, bool>,
     /// The IO standard of each port.
     #[serde(default)]
     pub standards: Option<BTreeMap<String, String>>,
@@ -160,12 +170,17 @@ fn package_summary(device: &DevicePinout) -> PackageSummary {
     let open = device.package.pins.iter().filter(|pin| match pin.kept {
         None => true,
         Some(Kept::Reserved) => false,
-        Some(Kept::Configuration | Kept::OpenDrain) => is_given(&pin.name),
+        Some(Kept::Configuration | Kept::OpenDrain | Kept::Dedicated) => is_given(&pin.name),
     });
+    let pairs = device.ports.iter().filter_map(|port| Some((port.pin.clone(), port.complement.clone()?)));
+    let pulled = device.ports.iter().filter(|port| port.pull_parameter.is_some());
     PackageSummary {
         name: device.package.name.clone(),
         pins: open.map(|pin| pin.name.as_str()).collect::<Vec<_>>().join(" "),
         supplies: device.supplies.iter().map(|(bank, volts)| (bank.clone(), volts.to_f64())).collect(),
+        references: device.references.iter().cloned().collect(),
+        pairs: pairs.collect(),
+        cell_pulls: pulled.map(|port| (port.name.clone(), port.pull == Some(Pull::Up))).collect(),
         standards: Some(device.ports.iter().map(|port| (port.name.clone(), port.standard.clone())).collect()),
         build: None,
     }

@@ -1,26 +1,18 @@
-//! From one device's pin list and the constraints to its pins and its constraint file.
+//! From one device's pin list and the constraints to its pins.
 
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::choose::{Chooser, Request};
+use super::choose::{Chooser, Closed, Request};
+use super::demand::Demand;
 use super::pads::Pads;
-use super::{
-    Clock, DevicePinout, Devices, GivenPin, PortPin, Remarks, Settings, design_ports, is_unnamed,
-    peer_devices,
-};
+use super::{DevicePinout, Devices, GivenPin, LOW_STANDARD, Remarks, Settings, design_ports, is_unnamed};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
-use crate::base::warning::Warning;
 use crate::netlist::{Direction, Module, Netlist};
 use crate::split::PinRow;
-use crate::target::constraints::{Origin, Pull, Setting, is_differential};
-use crate::target::package::{Kept, PinId, Toolchain, is_safe_name};
-use crate::target::{DeviceType, Package};
-
-/// That of a differential buffer whose ports are given none.
-const DIFFERENTIAL_STANDARD: &str = "LVDS_25";
+use crate::target::constraints::{Origin, Setting};
+use crate::target::package::{Kept, PinId};
+use crate::target::{Connector, DeviceType, Package};
 
 /// The IO standards of ports that are given none.
 #[derive(Clone, Copy)]
@@ -45,28 +37,80 @@ impl<'a> Device<'a> {
         remarks: &mut Remarks,
     ) -> Result<(Option<DevicePinout>, Vec<String>)> {
         let Some(package) = &self.part().package else { return Ok((None, self.unpackaged_pins()?)) };
-        let pads =
-            self.module().map(|(netlist, module)| Pads::new(netlist, module, package)).unwrap_or_default();
-        let requests = (0..self.rows().len()).map(|row| self.request(row, package, &pads, defaults));
-        let requests = requests.collect::<Result<Vec<_>>>()?;
-        let mut chooser = Chooser::new(self.name(), package, &requests);
-        let closed = self.wired_pins().chain(self.reserved().map(|(pin, _)| pin));
-        closed.filter_map(|pin| package.find(pin)).for_each(|pin| chooser.close(pin));
-        let outcome = chooser.choose(&pads.cells);
+        let pads = self.module().map_or_else(Pads::default, |(netlist, module)| {
+            let ports = module.ports.iter().map(|port| (&netlist.names[port.name], port.bits[0]));
+            Pads::new(netlist, module, ports, &package.io)
+        });
+        let dealt = (0..self.rows().len()).map(|row| self.request(row, package, &pads, defaults));
+        let dealt = dealt.collect::<Result<Vec<_>>>()?;
+        dealt.iter().try_for_each(|request| self.check_standard(request, defaults, remarks))?;
+        let loose: Vec<_> = dealt.iter().map(|request| self.loosen(request, package)).collect();
+        let attempt = |requests| {
+            let mut chooser = self.chooser(package, requests);
+            (chooser.choose(&pads.cells), chooser)
+        };
+        // A connector's pins were dealt in turn, which serves unless some port asks more of its pin.
+        let (mut outcome, mut chooser) = attempt(&dealt);
+        let mut requests = &dealt;
+        if (outcome.is_err() || !chooser.refusals.is_empty())
+            && loose.iter().any(|each| each.connector.is_some())
+        {
+            let (again, other) = attempt(&loose);
+            if again.is_ok() || outcome.is_err() {
+                (outcome, chooser, requests) = (again, other, &loose);
+            }
+        }
         let type_id = self.all.assignment.devices[self.index].type_id;
         remarks.shortage = chooser.served.map(|served| (type_id, served as u32));
         outcome?;
-        remarks.warnings.append(&mut chooser.warnings);
-        let pinout = self.describe(package, &requests, &chooser, remarks);
+        if let Some(error) = self.overdrawn(package, requests, &chooser) {
+            remarks.shortage = Some((type_id, self.part().pins - package.lent));
+            return Err(error);
+        }
+        remarks.refusals.append(&mut chooser.refusals);
+        let pinout = self.describe(package, requests, &chooser, remarks);
         let pins = pinout.ports.iter().map(|port| port.pin.clone()).collect();
         Ok((Some(pinout), pins))
     }
 
-    fn name(self) -> &'a str {
+    fn chooser<'r>(self, package: &'r Package, requests: &'r [Request<'r>]) -> Chooser<'r>
+    where
+        'a: 'r,
+    {
+        let mut chooser = Chooser::new(self.name(), package, requests);
+        let wired = self.wired_pins().map(|pin| (pin, Closed::Wired));
+        for (name, why) in wired.chain(self.reserved().map(|(pin, _)| (pin, Closed::Reserved))) {
+            package.find(name).inspect(|&pin| chooser.closed[pin] = Some(why));
+        }
+        let is_word = |letter: char| letter.is_alphanumeric() || "_.".contains(letter);
+        for (_, line) in &self.settings.constraints.preamble {
+            let has =
+                |wanted: &String| line.split(|c| !is_word(c)).any(|word| word.eq_ignore_ascii_case(wanted));
+            for (bank, is_own) in package.banks.iter().zip(&mut chooser.has_own_reference) {
+                *is_own |= package.io.internal_vref.as_ref().is_some_and(has) && has(&bank.name);
+            }
+        }
+        chooser
+    }
+
+    /// The error for a device whose ordinary ports have taken the pins that were lent for others.
+    fn overdrawn(self, package: &Package, requests: &[Request<'_>], chosen: &Chooser<'_>) -> Option<Error> {
+        let free = self.part().pins - package.lent;
+        let ordinary = chosen.pins.iter().flatten().filter(|&&pin| package.pins[pin].kept.is_none()).count();
+        let is_chosen =
+            requests.iter().any(|request| request.given.is_none() && !request.demand.is_special());
+        (ordinary > free as usize && is_chosen && self.all.assignment.mapping().is_none()).then(|| {
+            let cause =
+                format!("{} ({}) needs {ordinary} free pins, and has {free}", self.name(), package.name);
+            Error::infeasible(cause, "reserve fewer pins")
+        })
+    }
+
+    pub(super) fn name(self) -> &'a str {
         &self.all.names[self.index]
     }
 
-    fn rows(self) -> &'a [PinRow] {
+    pub(super) fn rows(self) -> &'a [PinRow] {
         &self.all.pin_lists[self.index]
     }
 
@@ -74,7 +118,7 @@ impl<'a> Device<'a> {
         &self.all.library.devices()[self.all.assignment.devices[self.index].type_id]
     }
 
-    fn module(self) -> Option<(&'a Netlist, &'a Module)> {
+    pub(super) fn module(self) -> Option<(&'a Netlist, &'a Module)> {
         self.all.split.map(|split| (&split.netlist, &split.netlist.modules[split.devices[self.index]]))
     }
 
@@ -82,6 +126,21 @@ impl<'a> Device<'a> {
     fn wired_pins(self) -> impl Iterator<Item = &'a str> {
         let mapping = self.all.assignment.mapping().into_iter();
         mapping.flat_map(move |mapping| mapping.board.wired_pins(mapping.fpgas[self.index]))
+    }
+
+    /// The connector of a fixed board that has `pin` for any of its ports.
+    fn connector(self, pin: &str) -> Option<&'a Connector> {
+        let mapping = self.all.assignment.mapping()?;
+        let mut own = mapping.board.connectors.iter().filter(|each| each.fpga == mapping.fpgas[self.index]);
+        own.find(|each| each.pins.iter().any(|its| its.port.is_none() && its.name.eq_ignore_ascii_case(pin)))
+    }
+
+    /// `request`, free to have any pin of its connector if no constraint gives it one.
+    fn loosen(self, request: &Request<'a>, package: &Package) -> Request<'a> {
+        let connector = self.connector(&request.row.pin).filter(|_| matches!(request.given, Some((_, None))));
+        let Some(Connector { name, pins, .. }) = connector else { return request.clone() };
+        let pins = pins.iter().filter(|pin| pin.port.is_none()).filter_map(|pin| package.find(&pin.name));
+        Request { given: None, connector: Some((name, pins.collect())), ..request.clone() }
     }
 
     fn reserved(self) -> impl Iterator<Item = (&'a str, &'a Origin)> {
@@ -116,6 +175,9 @@ impl<'a> Device<'a> {
             return Err(origin.contradicts(reservation, format!("pin {name} of {device} is reserved")));
         }
         let cause = match wired {
+            Some(pin) if self.connector(pin).is_some_and(|own| self.connector(name) == Some(own)) => {
+                return Ok(Some((name, Some(origin))));
+            }
             Some(pin) if !is_it(pin) => format!("the board brings `{}` to pin {pin} of {device}", row.net),
             None if self.wired_pins().any(is_it) => {
                 format!("the board has another use for pin {name} of {device}")
@@ -152,26 +214,56 @@ impl<'a> Device<'a> {
     fn request(
         self,
         position: usize,
-        package: &Package,
+        package: &'a Package,
         pads: &Pads<'a>,
         defaults: Defaults<'a>,
     ) -> Result<Request<'a>> {
         let row = &self.rows()[position];
         let given =
             self.given(row)?.map(|(name, origin)| self.find(package, name, origin).map(|pin| (pin, origin)));
-        let mut pad = pads.by_port.get(row.port.as_str()).cloned().unwrap_or_default();
+        let (given, pad) = (given.transpose()?, pads.of(&row.port));
         // Both ends of a wire must speak alike, so a listener takes the standard of the design's output too.
-        let standard =
-            self.wire_settings(row).find_map(Setting::standard).unwrap_or(match design_ports(row).next() {
-                _ if pad.is_differential => DIFFERENTIAL_STANDARD,
-                Some(_) => defaults.outside,
-                None => defaults.between,
-            });
-        pad.is_differential |= is_differential(standard);
+        // So must both sides of a buffer.
+        let other_side = pad.complement.or(pad.true_side);
+        let other_side = other_side.and_then(|port| self.rows().iter().find(|row| row.port == port));
+        let settings: Vec<_> =
+            [row].into_iter().chain(other_side).flat_map(|row| self.wire_settings(row)).collect();
+        let usual = if design_ports(row).next().is_some() { defaults.outside } else { defaults.between };
+        let defaults = Demand::defaults(&pad, usual, self.settings);
+        let placed = given.map(|(pin, _)| pin).or_else(|| package.find(self.given(other_side?).ok()??.0));
+        let demand = Demand::new(package, (pad, row.direction), &settings, &defaults, placed);
         let is_clock = self.all.split.is_some_and(|split| split.port_uses[self.index][position].clock)
             || (row.direction == Direction::Input && self.frequency(row).is_some());
         let label = self.settings.own_ports(row).next().unwrap_or(&row.net);
-        Ok(Request { row, label, given: given.transpose()?, is_clock, standard, pad })
+        Ok(Request { row, label, given, connector: None, is_clock, demand })
+    }
+
+    /// Refuses a standard that the port cannot have, at the constraint that gives it.
+    fn check_standard(
+        self,
+        request: &Request<'a>,
+        defaults: Defaults<'a>,
+        remarks: &mut Remarks,
+    ) -> Result<()> {
+        let (Request { row, label, demand, .. }, constraints) = (request, self.settings.constraints);
+        let stated = self.wire_settings(row).find(|setting| setting.standard().is_some());
+        let placed = |error: Error| {
+            let mut rules = constraints.ports.iter().chain(&constraints.stated);
+            let origin = match stated {
+                Some(stated) => {
+                    rules.find(|rule| std::ptr::eq(&rule.setting, stated)).map(|rule| &rule.origin)
+                }
+                None => constraints.default_standard.as_ref().map(|(_, origin)| origin),
+            };
+            origin.into_iter().fold(error, |error, origin| error.at(origin.0.clone()))
+        };
+        if stated.is_none() && demand.standard == LOW_STANDARD && defaults.between != LOW_STANDARD {
+            remarks.lowered.push((*label).into());
+        }
+        let unknown = demand.unknown_standard(label);
+        let wrong = demand.wrong_buffer(label).filter(|_| unknown.is_none());
+        remarks.refusals.extend(unknown.map(|error| (Code::UnknownStandard, placed(error))));
+        wrong.map_or(Ok(()), |error| Err(placed(error)))
     }
 
     fn find(self, package: &Package, name: &str, origin: Option<&Origin>) -> Result<PinId> {
@@ -189,94 +281,10 @@ impl<'a> Device<'a> {
     }
 
     /// The megahertz that the constraints give to the port or the net of `row`.
-    fn frequency(self, row: &'a PinRow) -> Option<f64> {
+    pub(super) fn frequency(self, row: &'a PinRow) -> Option<f64> {
         let of_net = || Some(self.settings.net_clocks().find(|(net, _)| *net == row.net)?.1);
         // On a fixed board, a port's net goes on over wires that are not the port's.
         let mut of_ports = self.wire_settings(row).chain(self.settings.of_port(&row.net));
         of_ports.find_map(Setting::megahertz).or_else(of_net)
-    }
-
-    fn describe(
-        self,
-        package: &Arc<Package>,
-        requests: &[Request<'_>],
-        chosen: &Chooser<'_>,
-        remarks: &mut Remarks,
-    ) -> DevicePinout {
-        let toolchain = package.build.as_ref().map(|build| build.toolchain);
-        let (mut ports, mut clocks, mut preamble) = (Vec::new(), self.inner_clocks(), Vec::new());
-        for ((row, request), &pin) in self.rows().iter().zip(requests).zip(chosen.pins.iter().flatten()) {
-            let (name, pin, standard) =
-                (row.port.clone(), package.pins[pin].name.clone(), request.standard.into());
-            let mut port = PortPin { name, pin, standard, pull: None, others: Vec::new() };
-            for setting in self.settings.own_ports(row).flat_map(|port| self.settings.of_port(port)) {
-                carry(setting, package, &mut port, &mut remarks.lost_settings);
-            }
-            let is_open_drain = |(key, value): &(String, String)| key == "OPENDRAIN" && value == "ON";
-            if let Some(peer) = peer_devices(row).first().filter(|_| port.others.iter().any(is_open_drain)) {
-                remarks.warnings.push(Warning::new(
-                    Code::OpenDrain,
-                    format!(
-                        "`{}` is an open-drain pin, and {peer} reads it: give the wire a pull-up",
-                        request.label
-                    ),
-                ));
-            }
-            let is_complement = || requests.iter().any(|other| other.pad.complement == Some(&row.port));
-            match self.frequency(row).filter(|_| row.direction != Direction::Output) {
-                Some(megahertz) => clocks.push(Clock { name: port.name.clone(), is_port: true, megahertz }),
-                None if request.is_clock && toolchain.is_some() && !is_complement() => {
-                    remarks.unconstrained_clocks.push(request.label.into())
-                }
-                None => {}
-            }
-            ports.push(port);
-        }
-        for (of, line) in &self.settings.constraints.preamble {
-            let lines = if Some(*of) == toolchain { &mut preamble } else { &mut remarks.lost_settings };
-            lines.push(line.clone());
-        }
-        let used: FxHashSet<_> = chosen.pins.iter().flatten().map(|&pin| package.pins[pin].bank).collect();
-        let banks =
-            package.banks.iter().zip(&chosen.supplies).enumerate().filter(|(bank, _)| used.contains(bank));
-        let supplies = banks.filter_map(|(_, (bank, &volts))| Some((bank.name.clone(), volts?))).collect();
-        DevicePinout { name: self.name().into(), package: package.clone(), ports, clocks, preamble, supplies }
-    }
-
-    /// The clocks that are given by net, and that the device has but does not take from a pin.
-    fn inner_clocks(self) -> Vec<Clock> {
-        let Some((netlist, module)) = self.module().filter(|_| self.settings.net_clocks().next().is_some())
-        else {
-            return Vec::new();
-        };
-        let used = module.cells().flat_map(|(_, pins)| pins).filter_map(|pin| pin.wire());
-        let wires: FxHashSet<&str> = used.map(|wire| &netlist.names[module.wire_name(wire)]).collect();
-        let clock = |(net, megahertz): (&str, f64)| {
-            let name = match self.rows().iter().find(|row| row.net == net) {
-                Some(row) if row.direction != Direction::Output => return None,
-                Some(row) => &row.port,
-                None => *wires.get(net).filter(|name| is_safe_name(name))?,
-            };
-            Some(Clock { name: name.into(), is_port: false, megahertz })
-        };
-        self.settings.net_clocks().filter_map(clock).collect()
-    }
-}
-
-/// Gives `setting` to `port` if its part understands it, and otherwise notes it as `lost`.
-fn carry(setting: &Setting, package: &Package, port: &mut PortPin, lost: &mut Vec<String>) {
-    let Some(build) = &package.build else { return };
-    let is_ice40 = build.toolchain == Toolchain::Ice40;
-    match setting {
-        Setting::Pull(Pull::Down | Pull::Keep) if is_ice40 => lost.push("a pull-down or a keeper".into()),
-        Setting::Pull(pull) => port.pull = Some(*pull),
-        // The one such setting of a PCF is a choice of resistors, which only the UltraPlus has.
-        Setting::Other { toolchain, key, value }
-            if *toolchain == build.toolchain && (!is_ice40 || build.die.starts_with("up")) =>
-        {
-            port.others.push((key.clone(), value.clone()));
-        }
-        Setting::Other { key, .. } => lost.push(key.clone()),
-        Setting::Pins { .. } | Setting::Standard(_) | Setting::Clock(_) => {}
     }
 }

@@ -1,8 +1,13 @@
 //! Package pins, IO standards and clock periods for the ports of each device. `docs/pins.md` has the rules.
 
+mod carry;
 mod choose;
+mod demand;
+mod describe;
 mod device;
 mod pads;
+mod parameters;
+mod prospects;
 mod settings;
 
 use std::collections::BTreeMap;
@@ -14,19 +19,24 @@ use crate::base::decimal::Decimal;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
-use crate::base::warning::Warning;
+use crate::netlist::CellId;
 use crate::split::{PORT_PEER, PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::{DeviceLibrary, Package};
 use device::{Defaults, Device};
+pub(crate) use parameters::restore_parameters;
+pub(crate) use prospects::Prospects;
 pub(crate) use settings::{GivenPin, Settings};
+
+/// A standard that every bank takes.
+const LOW_STANDARD: &str = "LVCMOS18";
 
 /// The standards for the ports that have none, in the order that they are tried: a part whose banks do
 /// not all take 3.3 V may have too few pins for the first.
 const DEFAULTS: [Defaults<'_>; 3] = [
     Defaults { outside: "LVCMOS33", between: "LVCMOS33" },
-    Defaults { outside: "LVCMOS33", between: "LVCMOS18" },
-    Defaults { outside: "LVCMOS18", between: "LVCMOS18" },
+    Defaults { outside: "LVCMOS33", between: LOW_STANDARD },
+    Defaults { outside: LOW_STANDARD, between: LOW_STANDARD },
 ];
 
 /// The pins of every device.
@@ -50,14 +60,20 @@ pub(crate) struct DevicePinout {
     pub preamble: Vec<String>,
     /// The volts of each bank that needs any.
     pub supplies: Vec<(String, Decimal)>,
+    /// The VREF pins that the board must supply, with their volts.
+    pub references: Vec<(String, f64)>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct PortPin {
     pub name: String,
     pub pin: String,
+    /// For a differential port, the other pin of its pair, unless that is a port too.
+    pub complement: Option<String>,
     pub standard: String,
     pub pull: Option<Pull>,
+    /// The IO cell and its parameter, if the tools take the pull from there and the design has another.
+    pub pull_parameter: Option<(CellId, String)>,
     /// Settings in the tool chain's own words.
     pub others: Vec<(String, String)>,
 }
@@ -87,7 +103,13 @@ pub(crate) type Shortage = (TypeId, u32);
 /// What a choice has to tell the user, gathered so that each kind is said once.
 #[derive(Default)]
 struct Remarks {
-    warnings: Vec<Warning>,
+    /// What fails the run, unless the user allows it.
+    refusals: Vec<(Code, Error)>,
+    /// Each with its pin and its device.
+    slow_clocks: Vec<(String, String)>,
+    /// The ports that a cell puts in a bank of a low voltage.
+    lowered: Vec<String>,
+    references: Vec<String>,
     unconstrained_clocks: Vec<String>,
     lost_settings: Vec<String>,
     shortage: Option<Shortage>,
@@ -116,42 +138,94 @@ impl Pinout {
             None => attempt(DEFAULTS[0]).or_else(|error| {
                 let lower = DEFAULTS[1..].iter().filter(|_| error.kind() == ErrorKind::Infeasible);
                 let found = lower.filter_map(|&defaults| Some((defaults, attempt(defaults).ok()?))).next();
-                let (Defaults { outside, between }, chosen) = found.ok_or(error)?;
-                let whom =
-                    if outside == between { "ports that have no standard" } else { "wires between devices" };
-                run.warn(
-                    Code::LowerVoltage,
-                    format!("there are too few pins at 3.3 V, so the {whom} are {between}"),
-                );
-                Ok::<_, Error>(chosen)
+                let Some((defaults, chosen)) = found else { return Err(error) };
+                consent_to_lower(defaults, devices, &error, run).map(|()| chosen)
             })?,
         };
-        remarks.tell(run);
+        *shortage = None;
+        remarks.tell(run)?;
         let is_named = pins.iter().flatten().any(|pin| !is_unnamed(pin));
         let wires = if is_named { wires(devices) } else { Vec::new() };
-        Ok((Self { devices: pinouts, wires }, pins))
+        let pinout = Self { devices: pinouts, wires };
+        pinout.check_ends()?;
+        Ok((pinout, pins))
+    }
+
+    /// The ends of a wire may have taken different standards, each to suit its own pin.
+    fn check_ends(&self) -> Result<()> {
+        for wire in &self.wires {
+            let ends = wire.iter().filter_map(|&(device, row)| Some((self.devices[device].as_ref()?, row)));
+            let mut ends = ends.map(|(device, row)| (&device.name, &device.ports[row]));
+            let Some((device, port)) = ends.next() else { continue };
+            if let Some((other, its)) = ends.find(|(_, its)| its.standard != port.standard) {
+                let cause = format!(
+                    "`{}` is {} on {device}, and {} on {other}",
+                    port.name, port.standard, its.standard
+                );
+                return Err(Error::infeasible(cause, "give the port a standard that both can have"));
+            }
+        }
+        Ok(())
     }
 }
 
+/// The wires between devices may fall to a lower voltage, since both their ends do, and the board is yet to be
+/// built. What is outside, or on a board that exists, has a voltage that only the user knows.
+fn consent_to_lower(
+    defaults: Defaults<'_>,
+    devices: Devices<'_>,
+    at_first: &Error,
+    run: &Run<'_>,
+) -> Result<()> {
+    let is_outside = defaults.outside == defaults.between;
+    let whom = if is_outside { "ports that have no standard" } else { "wires between devices" };
+    let mut links = devices.assignment.mapping().into_iter().flat_map(|mapping| &mapping.board.links);
+    if is_outside || links.any(|link| !link.pins.is_empty()) {
+        let cause = format!("{}, unless the {whom} are {LOW_STANDARD}", at_first.message());
+        let remedy = "give the standards that the board has, by `standard` or `default-standard`";
+        return run.refuse(Code::PortVoltage, Error::infeasible(cause, remedy));
+    }
+    run.warn(
+        Code::LowerVoltage,
+        format!("there are too few pins at 3.3 V, so the {whom} are {LOW_STANDARD}"),
+    );
+    Ok(())
+}
+
 impl Remarks {
-    fn tell(self, run: &Run<'_>) {
-        self.warnings.into_iter().for_each(|warning| run.raise(warning));
-        if let Some(first) = self.unconstrained_clocks.first() {
-            let clocks = listing(self.unconstrained_clocks.iter().map(|name| format!("`{name}`")));
+    fn tell(self, run: &Run<'_>) -> Result<()> {
+        self.refusals.into_iter().try_for_each(|(code, error)| run.refuse(code, error))?;
+        let places =
+            self.slow_clocks.iter().map(|(clock, place)| format!("the clock `{clock}` is on {place}"));
+        let places = listing(places);
+        run.warn_of(Code::NoClockPin, self.slow_clocks.iter().map(|(clock, _)| clock), |_| {
+            format!("{places}, which is no clock pin, so it arrives later")
+        });
+        run.warn_of(Code::LowerVoltage, self.lowered, |ports| {
+            format!("these ports have cells that work only in banks of 1.8 V at most, so they are {LOW_STANDARD}: {ports}")
+        });
+        if !self.references.is_empty() {
+            let pins = listing(self.references);
             run.warn(
-                Code::NoFrequency,
-                format!(
-                    "no frequency is given for {clocks}, so nextpnr checks only 12 MHz: \
+                Code::VrefSupply,
+                format!("the board must supply a reference voltage to these pins: {pins}"),
+            );
+        }
+        let first = self.unconstrained_clocks.first().cloned().unwrap_or_default();
+        run.warn_of(Code::NoFrequency, self.unconstrained_clocks, |clocks| {
+            format!(
+                "no frequency is given for {clocks}, so nextpnr checks only 12 MHz: \
                  add a constraint such as `clock {first} 50MHz`"
-                ),
-            );
-        }
+            )
+        });
         if !self.lost_settings.is_empty() {
+            let settings = listing(self.lost_settings);
             run.warn(
-                Code::ConstraintDropped,
-                format!("these settings mean nothing to the parts used: {}", listing(self.lost_settings)),
+                Code::SettingDropped,
+                format!("these settings mean nothing to the parts used: {settings}"),
             );
         }
+        Ok(())
     }
 }
 

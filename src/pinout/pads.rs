@@ -1,45 +1,60 @@
-//! What the cells of a device ask of the pins of its ports.
+//! What the cells of a device, or of a whole design, ask of the pins of its ports.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::netlist::{Constant, Module, Netlist, Signal, bits_of};
-use crate::target::Package;
-use crate::target::package::Need;
+use crate::netlist::{
+    CellId, Constant, Module, Netlist, PropertyKind, ShapeId, Signal, WireId, bits_of, join_wires, split_bit,
+    unquote,
+};
+use crate::target::bus_name;
+use crate::target::io::{CellPort, IoRules, Need, PadCell, Parameter, PullUp, Tie};
 
-/// The registers in the two IO cells of an iCE40 tile have these inputs in common.
-const TILE_CONTROLS: [&str; 3] = ["INPUT_CLK", "OUTPUT_CLK", "CLOCK_ENABLE"];
-/// The pads of the Xilinx differential buffers, true side first.
-const PAD_PAIRS: [[&str; 2]; 3] = [["I", "IB"], ["O", "OB"], ["IO", "IOB"]];
+/// A cell reaches its port through at most a delay and a buffer. The limit also ends a loop of them.
+const MOST_PASSAGES: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What the registers of an IO cell have in common with those on the other pin of its pair.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Controls {
-    /// One for each of [`TILE_CONTROLS`]. A level counts too, and Yosys ties an open enable to 1.
-    nets: [Option<Signal>; 3],
+    clocks: Vec<Option<Signal>>,
+    /// A level counts too, and Yosys ties an open enable to 1.
+    enable: Option<Signal>,
     falling_edge: bool,
 }
 
 impl Controls {
     /// Whether no tile can serve both.
-    pub fn clash(self, other: Self) -> bool {
-        let ([clocks @ .., enable], [others @ .., other_enable]) = (self.nets, other.nets);
-        let mut nets = clocks.into_iter().zip(others);
-        (self.falling_edge, enable) != (other.falling_edge, other_enable)
-            || nets.any(|(a, b)| a.zip(b).is_some_and(|(a, b)| a != b))
+    pub fn clash(&self, other: &Self) -> bool {
+        let mut clocks = self.clocks.iter().zip(&other.clocks);
+        (self.falling_edge, self.enable) != (other.falling_edge, other.enable)
+            || clocks.any(|(a, b)| a.zip(*b).is_some_and(|(a, b)| a != b))
     }
 }
 
-/// What the cell on one port asks.
+/// What ties ports to one group of pins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Knot {
+    Net(WireId),
+    Cell(CellId),
+}
+
+/// What the cells on one port ask.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pad<'a> {
-    /// With the type of the cell that has it.
-    pub need: Option<(&'a Need, &'a str)>,
-    /// What it has in common with the other pin of its pair, if it has registers.
+    /// Each with the type of the cell that has it.
+    pub needs: Vec<(&'a Need, &'a str)>,
+    pub ties: Vec<(&'a Tie, Knot)>,
+    /// If it has registers.
     pub controls: Option<Controls>,
     pub is_differential: bool,
-    /// For the true side of a differential buffer, the port of the other side.
+    pub is_terminated: bool,
+    /// For the true side of a differential buffer with two pads, the port of the other side.
     pub complement: Option<&'a str>,
+    /// For that other side, the port of the true one.
+    pub true_side: Option<&'a str>,
+    /// Its IO cell, with the cell's type and where that takes a pull-up from.
+    pub cell: Option<(CellId, &'a str, &'a PullUp)>,
 }
 
 #[derive(Debug, Default)]
@@ -49,57 +64,208 @@ pub(super) struct Pads<'a> {
     pub cells: BTreeMap<&'a str, usize>,
 }
 
+/// The cells of one shape.
+struct Instances<'a> {
+    shape: ShapeId,
+    type_name: &'a str,
+    cells: Vec<CellId>,
+}
+
+/// A module, as far as it bears on its ports.
+struct Scan<'a, 'm> {
+    netlist: &'a Netlist,
+    module: &'m Module,
+    /// The root of each wire.
+    nets: Vec<Signal>,
+    ports: FxHashMap<Signal, &'a str>,
+    shapes: Vec<Instances<'a>>,
+}
+
 impl<'a> Pads<'a> {
-    /// The ports of `module` are scalars.
-    pub(super) fn new(netlist: &'a Netlist, module: &Module, package: &'a Package) -> Self {
-        let ports: FxHashMap<Signal, &str> =
-            module.ports.iter().map(|port| (port.bits[0].into(), &netlist.names[port.name])).collect();
+    /// `ports` has the name and the wire of each port bit of `module`.
+    pub(super) fn new(
+        netlist: &'a Netlist,
+        module: &Module,
+        ports: impl Iterator<Item = (&'a str, WireId)>,
+        rules: &'a IoRules,
+    ) -> Self {
+        let scan = Scan::new(netlist, module, ports);
         let mut pads = Self::default();
-        for (cell, pins) in module.cells() {
-            let shape = &netlist.shapes[cell.shape];
-            let type_name = &netlist.names[shape.type_name];
-            *pads.cells.entry(type_name).or_default() += 1;
-            if !pins.iter().any(|pin| ports.contains_key(pin)) {
-                continue;
+        for Instances { type_name, cells, .. } in &scan.shapes {
+            *pads.cells.entry(type_name).or_default() += cells.len();
+        }
+        for rule in &rules.pads {
+            for (cell, type_name, net) in scan.pins(&rule.at) {
+                if let Some(port) = scan.ports.get(&net) {
+                    pads.add_cell(&scan, rule, (cell, type_name), port);
+                }
             }
-            let signal = |name: &str| {
-                let span = shape.spans().find(|(connection, _)| &netlist.names[connection.port] == name)?.1;
-                pins[span].first().copied()
-            };
-            let port = |name: &str| ports.get(&signal(name)?).copied();
-            for need in package.needs.iter().filter(|need| need.cell.matches(type_name)) {
-                port(&need.port).inspect(|port| pads.on(port).need = Some((need, type_name)));
+        }
+        let (mut inwards, mut outwards) = (FxHashMap::default(), FxHashMap::default());
+        for passage in &rules.passages {
+            for (cell, _, from) in scan.pins(&passage.from) {
+                if let Some(to) = scan.net_on(cell, &passage.to) {
+                    inwards.insert(to, from);
+                    outwards.insert(from, to);
+                }
             }
-            if let Some(port) = port("PACKAGE_PIN").filter(|_| type_name.starts_with("SB_")) {
-                let (pad, nets) = (
-                    pads.on(port),
-                    TILE_CONTROLS.map(|name| {
-                        signal(name).filter(|net| net.constant().is_none_or(|level| level <= Constant::One))
-                    }),
-                );
-                let mut properties = netlist.properties[cell.properties].iter();
-                let bits = |key: &str| {
-                    let given = properties.clone().find(|each| &netlist.names[each.key] == key)?;
-                    bits_of(netlist.dialect, &netlist.names[given.value])
-                };
-                let falling_edge = bits("NEG_TRIGGER").is_some_and(|bits| bits.contains(&Constant::One));
-                // The lowest bit of the type chooses the input's register, even if nothing reads that.
-                let is_registered = type_name.ends_with("_IO")
-                    && bits("PIN_TYPE").is_none_or(|bits| bits[0] != Constant::One);
-                pad.controls = (is_registered || nets.iter().any(Option::is_some))
-                    .then_some(Controls { nets, falling_edge });
-                pad.is_differential = properties.any(|p| netlist.names[p.value].contains("SB_LVDS_INPUT"));
+        }
+        let port_along = |way: &FxHashMap<Signal, Signal>, net| {
+            let nets = std::iter::successors(Some(net), |net| way.get(net).copied());
+            nets.take(MOST_PASSAGES).find_map(|net| scan.ports.get(&net).copied())
+        };
+        let port_of = |net| port_along(&inwards, net).or_else(|| port_along(&outwards, net));
+        for need in rules.needs.iter().filter(|need| need.sites.pins.is_some()) {
+            for (_, type_name, net) in scan.pins(&need.at) {
+                port_of(net).inspect(|port| pads.on(port).needs.push((need, type_name)));
             }
-            let pairs = PAD_PAIRS.iter().filter(|_| type_name.contains("BUF") && type_name.contains("DS"));
-            for (high, low) in pairs.filter_map(|pair| port(pair[0]).zip(port(pair[1]))) {
-                [high, low].into_iter().for_each(|side| pads.on(side).is_differential = true);
-                pads.on(high).complement = Some(low);
+        }
+        let knots = scan.knots(&rules.ties);
+        for tie in &rules.ties {
+            for (cell, _, net) in scan.pins(&tie.at) {
+                let shared = scan.shared_nets(cell, tie).next().map(|net| Knot::Net(knots[&net]));
+                let knot = if tie.by.is_empty() { Some(Knot::Cell(cell)) } else { shared };
+                port_of(net).zip(knot).inspect(|&(port, knot)| pads.on(port).ties.push((tie, knot)));
             }
         }
         pads
     }
 
+    fn add_cell(
+        &mut self,
+        scan: &Scan<'a, '_>,
+        rule: &'a PadCell,
+        (cell, type_name): (CellId, &'a str),
+        port: &'a str,
+    ) {
+        let is_set = |wanted: &Option<Parameter>| {
+            wanted.as_ref().is_some_and(|(key, value)| {
+                scan.parameter(cell, key)
+                    .and_then(unquote)
+                    .is_some_and(|text| text.eq_ignore_ascii_case(value))
+            })
+        };
+        let pad = self.on(port);
+        pad.cell = Some((cell, type_name, &rule.pull_up));
+        pad.controls = scan.controls(cell, rule);
+        (pad.is_differential, pad.is_terminated) = (is_set(&rule.differential), is_set(&rule.terminates));
+        let complement = rule.complement.as_ref().and_then(|pin| scan.ports.get(&scan.net_on(cell, pin)?));
+        if let Some(&other) = complement.filter(|&&other| other != port) {
+            (pad.is_differential, pad.complement) = (true, Some(other));
+            let other = self.on(other);
+            (other.is_differential, other.true_side) = (true, Some(port));
+        }
+    }
+
     fn on(&mut self, port: &'a str) -> &mut Pad<'a> {
         self.by_port.entry(port).or_default()
+    }
+
+    pub(super) fn of(&self, port: &str) -> Pad<'a> {
+        self.by_port.get(port).cloned().unwrap_or_default()
+    }
+}
+
+impl<'a, 'm> Scan<'a, 'm> {
+    fn new(netlist: &'a Netlist, module: &'m Module, bits: impl Iterator<Item = (&'a str, WireId)>) -> Self {
+        let (nets, mut ports) = (join_wires(module), FxHashMap::default());
+        for (name, wire) in bits.filter(|&(_, wire)| nets[wire].wire().is_some()) {
+            // A port that only repeats another is no cell's pad.
+            let known = ports.entry(nets[wire]).or_insert(name);
+            if nets[wire] == wire.into() {
+                *known = name;
+            }
+        }
+        let mut cells = BTreeMap::<_, Vec<_>>::new();
+        module.cell_ids().for_each(|cell| cells.entry(module.cell(cell).shape).or_default().push(cell));
+        let instances = |(shape, cells): (ShapeId, _)| Instances {
+            shape,
+            type_name: &netlist.names[netlist.shapes[shape].type_name],
+            cells,
+        };
+        Self { netlist, module, nets, ports, shapes: cells.into_iter().map(instances).collect() }
+    }
+
+    fn net(&self, signal: Signal) -> Signal {
+        signal.map(|wire| self.nets[wire])
+    }
+
+    /// Each connected pin that `at` means: its cell, the cell's type and its net.
+    fn pins(&self, at: &CellPort) -> Vec<(CellId, &'a str, Signal)> {
+        let mut found = Vec::new();
+        for Instances { shape, type_name, cells } in
+            self.shapes.iter().filter(|each| at.cell.matches(each.type_name))
+        {
+            for (connection, span) in self.netlist.shapes[*shape].spans() {
+                // BLIF has a connection for each bit of a bus.
+                let name = &self.netlist.names[connection.port];
+                let first = split_bit(name).and_then(|(_, bit)| usize::try_from(bit).ok()).unwrap_or(0);
+                let is_meant =
+                    |bit| at.port.matches(bus_name(name)) && at.bit.is_none_or(|meant| meant == bit);
+                for (pin, _) in span.zip(first..).filter(|&(_, bit)| is_meant(bit)) {
+                    found.extend(
+                        cells.iter().map(|&cell| (cell, *type_name, self.net(self.module.pins(cell)[pin]))),
+                    );
+                }
+            }
+        }
+        found.retain(|(.., net)| net.wire().is_some());
+        found
+    }
+
+    /// What the first bit of each connection of `cell` whose name passes `test` is on.
+    fn signals(&self, cell: CellId, test: impl Fn(&str) -> bool) -> impl Iterator<Item = Signal> {
+        let spans = self.netlist.shapes[self.module.cell(cell).shape].spans();
+        let spans = spans.filter(move |(connection, _)| test(&self.netlist.names[connection.port]));
+        spans.filter_map(move |(_, span)| Some(self.net(*self.module.pins(cell)[span].first()?)))
+    }
+
+    fn net_on(&self, cell: CellId, port: &str) -> Option<Signal> {
+        self.signals(cell, |name| name == port).find(|net| net.wire().is_some())
+    }
+
+    fn shared_nets(&self, cell: CellId, tie: &Tie) -> impl Iterator<Item = WireId> {
+        self.signals(cell, |name| tie.by.matches(name)).filter_map(|net| net.wire())
+    }
+
+    /// For each net that ties cells, the one that stands for it and for all that count as the same.
+    fn knots(&self, ties: &[Tie]) -> FxHashMap<WireId, WireId> {
+        let mut knots = FxHashMap::default();
+        for tie in ties {
+            for (cell, ..) in self.pins(&tie.at) {
+                let Some(least) = self.shared_nets(cell, tie).min() else { continue };
+                for net in self.shared_nets(cell, tie) {
+                    let known = knots.entry(net).or_insert(least);
+                    *known = least.min(*known);
+                }
+            }
+        }
+        knots
+    }
+
+    fn parameter(&self, cell: CellId, key: &str) -> Option<&'a str> {
+        let Netlist { names, properties, .. } = self.netlist;
+        let value =
+            properties.value(self.module.cell(cell).properties, PropertyKind::Parameter, names.find(key)?)?;
+        Some(&names[value])
+    }
+
+    fn controls(&self, cell: CellId, rule: &PadCell) -> Option<Controls> {
+        let level_or_net = |port: &String| {
+            let mut signals = self.signals(cell, |name| name == port);
+            signals.find(|net| net.constant().is_none_or(|level| level <= Constant::One))
+        };
+        let bits = |key: &Option<String>| bits_of(self.netlist.dialect, self.parameter(cell, key.as_ref()?)?);
+        let clocks: Vec<_> = rule.clocks.iter().map(level_or_net).collect();
+        let enable = rule.enable.as_ref().and_then(level_or_net);
+        let falling_edge = bits(&rule.falling_edge).is_some_and(|bits| bits.contains(&Constant::One));
+        // The input's register takes the tile's controls even if nothing reads it.
+        let is_registered = rule.unregistered.is_some()
+            && bits(&rule.unregistered).is_none_or(|bits| bits.first() != Some(&Constant::One));
+        (is_registered || enable.is_some() || clocks.iter().any(Option::is_some)).then_some(Controls {
+            clocks,
+            enable,
+            falling_edge,
+        })
     }
 }

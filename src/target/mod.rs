@@ -2,6 +2,7 @@
 
 mod board;
 pub(crate) mod constraints;
+pub(crate) mod io;
 mod library;
 mod overrides;
 pub(crate) use board::{Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, Fpga, FpgaId, Link};

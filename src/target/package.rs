@@ -1,5 +1,9 @@
 //! The IO pins of a part, and what is special about each.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::io::IoRules;
 use super::{DeviceLibrary, Pattern};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
@@ -47,6 +51,8 @@ pub(crate) struct Build {
 pub(crate) struct Bank {
     pub name: String,
     pub max_volts: Option<Decimal>,
+    /// Its VREF pins.
+    pub references: Vec<PinId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -64,15 +70,16 @@ pub(crate) struct Pin {
 pub(crate) enum Kept {
     Configuration,
     OpenDrain,
+    /// It is no general IO, and serves only the cell that needs it.
+    Dedicated,
     /// Not even a constraint may use it.
     Reserved,
 }
 
-/// The pins that a port can have when it leads straight to `port` of a cell whose type matches `cell`.
+/// Pins that share something, such as a strobe or an edge clock.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Need {
-    pub cell: Pattern,
-    pub port: String,
+pub(crate) struct Group {
+    pub kind: String,
     pub pins: Vec<PinId>,
 }
 
@@ -94,8 +101,13 @@ pub(crate) struct Package {
     pub pins: Vec<Pin>,
     /// The pins with a direct way to the clock network, best first.
     pub clocks: Vec<PinId>,
-    pub needs: Vec<Need>,
+    /// The pins of each kind that rules can ask for.
+    pub kinds: BTreeMap<String, Vec<PinId>>,
+    pub groups: Vec<Group>,
     pub sites: Vec<Site>,
+    pub io: IoRules,
+    /// How many of the pins that its part offers are only for ports that are placed, or on kept pins.
+    pub lent: u32,
 }
 
 impl Package {
@@ -134,6 +146,15 @@ impl DeviceLibrary {
         let part = &mut self.devices[position];
         part.reserved_pins += part.pins.saturating_sub(pins);
         part.pins = part.pins.min(pins);
+    }
+
+    /// Offers `more` pins of the part at `position`, beyond its free ones.
+    pub(crate) fn lend_pins(&mut self, position: usize, more: u32) {
+        let part = &mut self.devices[position];
+        let Some(package) = &mut part.package else { return };
+        Arc::make_mut(package).lent += more;
+        part.reserved_pins = part.reserved_pins.saturating_sub(more);
+        part.pins = part.pins.saturating_add(more);
     }
 }
 

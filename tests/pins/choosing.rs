@@ -138,7 +138,10 @@ fn a_differential_port_keeps_the_other_pin_of_its_pair() {
     let sandbox = with_own_package(&pipeline(1, 10), 10);
     sandbox.assign_within("standard y[0] LVCMOS33D\npin y[0] B2").ok();
     assert!(!sandbox.pins("fpga0").values().any(|pin| pin == "B3"));
-    sandbox.assign_within("standard y[0] LVDS").fails(1, &["`y[0]` is differential", "pin y[0] PIN"]);
+    sandbox.assign_within("standard y[0] LVDS").ok();
+    let (pins, summary) = (sandbox.pins("fpga0"), sandbox.read_json("out/assignment.json"));
+    let other = summary["devices"][0]["package"]["pairs"][&pins["y[0]"]].as_str().unwrap();
+    assert!(other.as_bytes()[1] == pins["y[0]"].as_bytes()[1] + 1 && !pins.values().any(|pin| pin == other));
     sandbox.assign_within("standard y[0] LVDS\npin y[0] B2\npin y[1] B3").fails(1, &["needs both pins"]);
 }
 

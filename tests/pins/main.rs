@@ -11,4 +11,5 @@ mod designs;
 mod folder;
 mod placing;
 mod schema;
+mod sites;
 mod vendor_files;

@@ -7,6 +7,7 @@
   <bank name="2" pins="37/38 39/41 42/43 44/45 47/48 52/49 50/56 58/60 61/62 63/64"/>
   <bank name="3" pins="34/33 32/31 29/28 26/25 24/23 22/21 20/19 12/11 10/9 8/7 4/3 2/1"/>
   <bank name="SPI" pins="67/68 70/71"/>
+  <kind name="lvds-input" banks="3"/>
   <needs cell="SB_GB_IO" port="PACKAGE_PIN" pins="93 21 128 50 20 94 49 129"/>
   <needs cell="SB_PLL40_*PAD" port="PACKAGEPIN" pins="49"/>
   <blocks cell="SB_PLL40_*" pins="49"/>

@@ -6,5 +6,6 @@
   <bank name="2" pins="26/27 28/29 30 36/33 34/37 40 41/42"/>
   <bank name="3" pins="25/24 21/20 19/18 16/15 13/12 10/9 8/7 4/3 2/1"/>
   <bank name="SPI" pins="45/46 48/49"/>
+  <kind name="lvds-input" banks="3"/>
   <needs cell="SB_GB_IO" port="PACKAGE_PIN" pins="62 15 89 34 13 63 33 90"/>
 </package>

@@ -11,6 +11,7 @@
   <bank name="3" pins="N4/R1 M5/P2 M4/P1 N3/L5 M3/M6 N2/L7 M2/K5 L3/L6 M1/K4 L1/L4 K3/K1 J1/J2 H1/J3 G1/J5
       H2/J4 G2/H4 F1/H6 F2/H3 F3/G3 E2/H5 E3/G4 D1/G5 D2/F4 C2/C1 B1/F5 B2/E4"/>
   <bank name="SPI" pins="P12/P11 R11/R12"/>
+  <kind name="lvds-input" banks="3"/>
   <needs cell="SB_GB_IO" port="PACKAGE_PIN" pins="H11 J3 C8 K9 G1 H16 R9 F7"/>
   <needs cell="SB_PLL40_*PAD" port="PACKAGEPIN" pins="R9 F7"/>
   <blocks cell="SB_PLL40_*" pins="R9"/>

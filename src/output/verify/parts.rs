@@ -6,16 +6,20 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::model::{Fabric, Roles, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
+use crate::output::pins::PackageSummary;
 use crate::output::{Amounts, Summary};
+use crate::pinout::restore_parameters;
 use crate::split::{PinRow, Survey, added_mark, remove_added, survey};
 
 /// Checks that each port has the buffer that it needs, and then takes out those that were added to `design`.
+/// Likewise for the pulls that were put in IO cells.
 pub(super) fn strip_buffers(
     netlist: &mut Netlist,
     design: &Flat,
     summary: &Summary,
     run: &Run<'_>,
 ) -> Result<()> {
+    restore_pulls(netlist, design, summary)?;
     let silicon = &summary.silicon;
     if silicon.input_buffer.is_none() && silicon.output_buffer.is_none() {
         return Ok(());
@@ -31,6 +35,31 @@ pub(super) fn strip_buffers(
             }
         }
         remove_added(netlist, device, silicon, &mark, run)?;
+    }
+    Ok(())
+}
+
+fn restore_pulls(netlist: &mut Netlist, design: &Flat, summary: &Summary) -> Result<()> {
+    for (device, stated) in modules(netlist, summary).into_iter().zip(&summary.devices) {
+        let Some(PackageSummary { cell_pulls, .. }) = &stated.package else { continue };
+        let changed = restore_parameters(netlist, device, &design.netlist.names);
+        let module = &netlist.modules[device];
+        let is_set = |(name, &is_up): (&String, &bool)| {
+            let bits = module
+                .ports
+                .iter()
+                .filter(|port| netlist.names[port.name] == *name)
+                .flat_map(|port| &port.bits);
+            let mut pins =
+                bits.flat_map(|&bit| changed.iter().map(move |&change| (Signal::from(bit), change)));
+            pins.any(|(pad, (cell, value))| value == is_up && module.pins(cell).contains(&pad))
+        };
+        if changed.len() != cell_pulls.len() || !cell_pulls.iter().all(is_set) {
+            return Err(Error::mismatch(format!(
+                "the IO cells of {} lack the pulls of their ports",
+                stated.name
+            )));
+        }
     }
     Ok(())
 }

@@ -4,12 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Chooser, Request};
-use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
-use crate::base::warning::Warning;
 use crate::pinout::{bus_bit, peer_devices};
-use crate::target::Package;
 use crate::target::package::PinId;
 
 impl Chooser<'_> {
@@ -21,25 +18,8 @@ impl Chooser<'_> {
         }
     }
 
-    pub(super) fn warn_of_slow_clocks(&mut self) {
-        let Package { clocks, pins, .. } = self.package;
-        for (request, &pin) in self.requests.iter().zip(self.pins.iter().flatten()) {
-            let pair = [Some(pin), pins[pin].partner.filter(|_| request.pad.is_differential)];
-            if request.is_clock
-                && !clocks.is_empty()
-                && !pair.iter().flatten().any(|pin| clocks.contains(pin))
-            {
-                let (label, pin, device) = (request.label, &pins[pin].name, self.device);
-                self.warnings.push(Warning::new(
-                    Code::NoClockPin,
-                    format!("the clock `{label}` is on pin {pin} of {device}, which is no clock pin"),
-                ));
-            }
-        }
-    }
-
     /// The pins of each bank that any port may still have.
-    fn room(&self) -> Vec<usize> {
+    pub(super) fn room(&self) -> Vec<usize> {
         let mut room = vec![0; self.package.banks.len()];
         let pins = self.all_pins().filter(|&pin| self.is_free(pin) && !self.outputs_only[pin]);
         pins.for_each(|pin| room[self.bank(pin)] += 1);
@@ -123,7 +103,7 @@ impl Chooser<'_> {
     }
 
     fn out_of_pins(&mut self, i: usize) -> Error {
-        let Request { label, standard, .. } = self.requests[i];
+        let (label, standard) = (self.requests[i].label, self.requests[i].demand.standard);
         let (device, part) = (self.device, &self.package.name);
         let (left, all) = (self.waiting().len(), self.requests.len());
         self.served = Some(all - left);

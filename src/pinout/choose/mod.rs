@@ -1,20 +1,23 @@
 //! Giving each port of one device a pin of its package.
 
-mod bound;
+mod choosy;
 mod free;
+mod given;
 
 use std::collections::BTreeMap;
 
-use super::pads::Pad;
+use super::demand::Demand;
+use super::pads::Knot;
+use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
-use crate::base::warning::Warning;
 use crate::netlist::Direction;
 use crate::split::PinRow;
 use crate::target::Package;
-use crate::target::constraints::{Origin, volts_of};
-use crate::target::package::PinId;
+use crate::target::constraints::Origin;
+use crate::target::io::Tie;
+use crate::target::package::{Kept, PinId};
 
 /// One port, and all that bears on its pin.
 #[derive(Clone, Debug)]
@@ -24,17 +27,13 @@ pub(super) struct Request<'a> {
     pub label: &'a str,
     /// Its pin, with the constraint that says so unless the board does.
     pub given: Option<(PinId, Option<&'a Origin>)>,
+    /// The connector of a fixed board that it may have any of these pins of.
+    pub connector: Option<(&'a str, Vec<PinId>)>,
     pub is_clock: bool,
-    pub standard: &'a str,
-    pub pad: Pad<'a>,
+    pub demand: Demand<'a>,
 }
 
 impl Request<'_> {
-    /// The supply that its bank must have. A differential input works from any.
-    fn volts(&self) -> Option<Decimal> {
-        volts_of(self.standard).filter(|_| !self.pad.is_differential || self.row.direction.drives())
-    }
-
     fn origin(&self) -> Option<&Origin> {
         self.given?.1
     }
@@ -48,7 +47,18 @@ impl Request<'_> {
     }
 }
 
+/// Why a pin is given to no port that may have any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Closed {
+    Reserved,
+    /// A fixed board has wired it to something.
+    Wired,
+    /// It is a VREF pin that its bank's inputs need.
+    Reference,
+}
+
 /// The pins of one device as they are given out. An `i` is a position among the requests.
+#[derive(Clone)]
 pub(super) struct Chooser<'a> {
     device: &'a str,
     package: &'a Package,
@@ -57,51 +67,62 @@ pub(super) struct Chooser<'a> {
     pub pins: Vec<Option<PinId>>,
     /// For each bank.
     pub supplies: Vec<Option<Decimal>>,
-    pub warnings: Vec<Warning>,
-    /// If the pins ran out, how many ports had one by then.
+    /// For each bank, whether the part makes its reference itself.
+    pub has_own_reference: Vec<bool>,
+    /// What is wrong with the given pins, unless the user allows it.
+    pub refusals: Vec<(Code, Error)>,
+    /// If the pins ran out, how many ports could have one.
     pub served: Option<usize>,
-    /// The request on each pin.
-    owners: Vec<Option<usize>>,
-    /// Pins that are given only to a port that must have them.
-    closed: Vec<bool>,
+    /// The request on each pin. One that takes a pair is on both.
+    pub owners: Vec<Option<usize>>,
+    pub closed: Vec<Option<Closed>>,
     /// Pins on which an input would block a cell of the device.
     outputs_only: Vec<bool>,
     /// For each request.
     volts: Vec<Option<Decimal>>,
+    /// For the true side of each buffer with two pads, the request of the other.
+    complements: Vec<Option<usize>>,
 }
 
 impl<'a> Chooser<'a> {
     pub(super) fn new(device: &'a str, package: &'a Package, requests: &'a [Request<'a>]) -> Self {
+        let complement = |request: &Request<'_>| {
+            let port = request.demand.pad.complement?;
+            requests.iter().position(|other| other.row.port == port)
+        };
         Self {
             device,
             package,
             requests,
             pins: vec![None; requests.len()],
             supplies: vec![None; package.banks.len()],
-            warnings: Vec::new(),
+            has_own_reference: vec![false; package.banks.len()],
+            refusals: Vec::new(),
             served: None,
             owners: vec![None; package.pins.len()],
-            closed: package.pins.iter().map(|pin| pin.kept.is_some()).collect(),
+            closed: vec![None; package.pins.len()],
             outputs_only: vec![false; package.pins.len()],
-            volts: requests.iter().map(Request::volts).collect(),
+            volts: requests.iter().map(|request| request.demand.volts()).collect(),
+            complements: requests.iter().map(complement).collect(),
         }
-    }
-
-    pub(super) fn close(&mut self, pin: PinId) {
-        self.closed[pin] = true;
     }
 
     /// Serves the ports with the least choice first. `cells` counts the device's cells by type.
     pub(super) fn choose(&mut self, cells: &BTreeMap<&str, usize>) -> Result<()> {
         self.place_given()?;
         self.protect_sites(cells)?;
-        self.place_needs()?;
-        self.place_pairs()?;
+        self.place_choosy()?;
         self.place_clocks();
         self.share_out_banks();
         self.use_pins_for_outputs();
         self.place_buses()?;
-        self.warn_of_slow_clocks();
+        // A bank with only inputs that work from any supply still needs one.
+        for (request, pin) in self.requests.iter().zip(self.pins.clone()) {
+            if let Some(pin) = pin.filter(|_| !request.demand.is_dedicated()) {
+                let (bank, volts) = (self.bank(pin), request.demand.rules.volts);
+                self.supplies[bank] = self.supplies[bank].or(volts.filter(|_| self.bank_takes(bank, volts)));
+            }
+        }
         Ok(())
     }
 
@@ -117,8 +138,25 @@ impl<'a> Chooser<'a> {
         self.package.pins[pin].bank
     }
 
+    fn name(&self, pin: PinId) -> &'a str {
+        &self.package.pins[pin].name
+    }
+
     fn is_free(&self, pin: PinId) -> bool {
-        self.owners[pin].is_none() && !self.closed[pin]
+        self.owners[pin].is_none() && self.closed[pin].is_none() && self.package.pins[pin].kept.is_none()
+    }
+
+    /// Whether `pin` is free, or is kept for such as request `i`.
+    fn is_open_to(&self, i: usize, pin: PinId) -> bool {
+        let Request { connector, demand, .. } = &self.requests[i];
+        match (connector, self.package.pins[pin].kept) {
+            _ if self.owners[pin].is_some() => false,
+            (Some((_, pins)), _) => pins.contains(&pin) && self.closed[pin] == Some(Closed::Wired),
+            (None, Some(Kept::OpenDrain | Kept::Dedicated)) => {
+                self.closed[pin].is_none() && demand.is_special()
+            }
+            _ => self.is_free(pin),
+        }
     }
 
     fn bank_takes(&self, bank: usize, volts: Option<Decimal>) -> bool {
@@ -132,22 +170,76 @@ impl<'a> Chooser<'a> {
         self.owners[self.package.pins[pin].partner?]
     }
 
+    /// Whether request `i`, which is not differential, may be given `pin`.
     fn fits(&self, i: usize, pin: PinId) -> bool {
-        let Request { row, pad, .. } = &self.requests[i];
+        let demand = &self.requests[i].demand;
         let gets_on = |other: usize| {
-            let other = &self.requests[other].pad;
-            pad.is_differential == other.is_differential
-                && pad.controls.zip(other.controls).is_none_or(|(a, b)| a == b)
+            let others = self.requests[other].demand.pad.controls.as_ref();
+            demand.pad.controls.as_ref().zip(others).is_none_or(|(a, b)| a == b)
         };
-        self.is_free(pin)
+        self.is_open_to(i, pin)
             && self.bank_takes(self.bank(pin), self.volts[i])
-            && (!self.outputs_only[pin] || row.direction == Direction::Output)
+            && (!self.outputs_only[pin] || demand.direction == Direction::Output || self.has_site(i))
             && self.neighbour(pin).is_none_or(gets_on)
+    }
+
+    /// Whether request `i` is the pad of a cell that inputs can block, such as a PLL.
+    fn has_site(&self, i: usize) -> bool {
+        let mut cells = self.requests[i].demand.pad.needs.iter();
+        cells.any(|(_, cell)| self.package.sites.iter().any(|site| site.cell.matches(cell)))
+    }
+
+    /// The position of the group of `kind` that has `pin`.
+    fn group(&self, kind: &str, pin: PinId) -> Option<usize> {
+        self.package.groups.iter().position(|group| group.kind == kind && group.pins.contains(&pin))
+    }
+
+    /// The placed requests that are tied to a group of `kind`, each with its pin and its knot.
+    fn tied(&self, kind: &str) -> impl Iterator<Item = (usize, PinId, Knot)> {
+        let placed = self.requests.iter().zip(&self.pins).enumerate();
+        placed.filter_map(move |(i, (request, &pin))| Some((i, pin?, request.knot(kind)?.1)))
+    }
+
+    /// The tie of request `i` that `pin` would break, with a request that is in the way.
+    fn broken_tie(&self, i: usize, pin: PinId) -> Option<(&'a Tie, Option<usize>)> {
+        self.requests[i].demand.pad.ties.iter().find_map(|&(tie, knot)| {
+            let Some(group) = self.group(&tie.group, pin) else { return Some((tie, None)) };
+            let mut rivals = BTreeMap::new();
+            for (other, its_pin, its_knot) in self.tied(&tie.group) {
+                let is_beside = self.package.groups[group].pins.contains(&its_pin);
+                if its_knot == knot && !is_beside && !tie.spans {
+                    return Some((tie, Some(other)));
+                }
+                if its_knot != knot && is_beside && self.bank(its_pin) == self.bank(pin) {
+                    rivals.insert(its_knot, other);
+                }
+            }
+            (rivals.len() >= tie.most).then(|| (tie, rivals.into_values().next()))
+        })
+    }
+
+    /// The VREF pins that request `i` needs in `bank`; `None` if it needs none, or the package lists none.
+    fn references(&self, i: usize, bank: usize) -> Option<&'a [PinId]> {
+        let is_needed = self.requests[i].demand.is_referenced()
+            && !self.has_own_reference[bank]
+            && self.package.banks.iter().any(|bank| !bank.references.is_empty());
+        is_needed.then(|| &*self.package.banks[bank].references)
+    }
+
+    fn can_be_reference(&self, pin: PinId) -> bool {
+        self.owners[pin].is_none() && self.closed[pin] != Some(Closed::Wired)
     }
 
     fn take(&mut self, i: usize, pin: PinId) {
         (self.pins[i], self.owners[pin]) = (Some(pin), Some(i));
         let supply = &mut self.supplies[self.package.pins[pin].bank];
         *supply = supply.or(self.volts[i]);
+    }
+}
+
+impl<'a> Request<'a> {
+    /// Its tie to a group of `kind`.
+    fn knot(&self, kind: &str) -> Option<(&'a Tie, Knot)> {
+        self.demand.pad.ties.iter().copied().find(|(tie, _)| tie.group == kind)
     }
 }
