@@ -28,6 +28,8 @@ impl Decimal {
     pub const ZERO: Self = Self(0);
     /// The number 1.
     pub const ONE: Self = Self(UNIT);
+    /// The largest that is read from text.
+    pub(crate) const LARGEST: Self = Self(MOST);
 
     /// The nearest `f64`.
     pub fn to_f64(self) -> f64 {
@@ -61,13 +63,27 @@ impl Decimal {
         (0..PLACES).find(|places| fraction.is_multiple_of(10u64.pow(PLACES - places))).unwrap_or(PLACES)
     }
 
-    /// The places to scale `weights` by so that they become whole. Once the largest has 9 digits, or 7
-    /// and there are 6 places, the rest is too small to sway a result and is rounded up.
-    pub(crate) fn common_places(weights: impl Iterator<Item = Self>) -> u32 {
-        let (places, largest) =
-            weights.fold((0, 0), |(places, largest), w| (w.places().max(places), w.0.max(largest)));
-        let for_digits = |digits: u32| (PLACES + digits - 1).saturating_sub(largest.max(1).ilog10());
-        places.min(for_digits(7).max(6)).min(for_digits(9))
+    /// The number, if it is whole and an `i64` holds it.
+    pub(crate) fn to_whole(self) -> Option<i64> {
+        i64::try_from(self.0 / UNIT).ok().filter(|_| self.0.is_multiple_of(UNIT))
+    }
+
+    /// As a JSON number, which is an integer if it can be: readers of whole weights expect one.
+    pub(crate) fn to_json(self) -> serde_json::Value {
+        self.to_whole().map_or_else(|| self.to_f64().into(), Into::into)
+    }
+
+    /// [`Self::to_json`] for a field.
+    pub(crate) fn serialize_weight<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serde::Serialize::serialize(&self.to_json(), serializer)
+    }
+
+    /// [`Self::to_json`] for a field that is a list.
+    pub(crate) fn serialize_weights<S: serde::Serializer>(
+        all: &[Self],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(all.iter().map(|weight| weight.to_json()))
     }
 
     /// The number times 10^`places`, rounded up. `places` is at most 18.
@@ -168,16 +184,6 @@ mod tests {
         for text in ["", ".", "-1", "1,5", "1e", "nan", "1e16", "1e900", "1.2.3", &"9".repeat(60)] {
             assert_eq!(Decimal::parse(text), None, "{text}");
         }
-    }
-
-    #[test]
-    fn small_weights_keep_their_ratios() {
-        let places =
-            |weights: &[&str]| Decimal::common_places(weights.iter().map(|text| text.parse().unwrap()));
-        assert_eq!(
-            [places(&["3e-9", "1.5e-9"]), places(&["1", "1e-9"]), places(&["1e8", "0.5"])],
-            [10, 6, 0]
-        );
     }
 
     #[test]

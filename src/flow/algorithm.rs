@@ -4,6 +4,7 @@ use super::{Circuit, Job, Options};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::{self, atomic};
+use crate::hypergraph::Scale;
 use crate::partition::Algorithm;
 use crate::partition::classical::{Classical, Trace};
 
@@ -37,6 +38,7 @@ impl Job<'_> {
         &self,
         algorithm: Algorithm,
         circuit: Circuit<'_>,
+        scale: Scale,
         run: &Run<'_>,
     ) -> Result<()> {
         let (Algorithm::Classical(classical), Some(path)) = (algorithm, &self.options.trace) else {
@@ -44,7 +46,7 @@ impl Job<'_> {
         };
         let passes = classical.trace.map(Trace::into_passes).unwrap_or_default();
         atomic::write_file(path, &self.inputs(circuit.design), run, |out| {
-            circuit.with_cells(|cells| formats::trace::write(&passes, cells, out))
+            circuit.with_cells(|cells| formats::trace::write(&passes, cells, scale, out))
         })
     }
 }

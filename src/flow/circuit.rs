@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::{Design, Job};
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::formats::Source;
 use crate::formats::bookshelf::{Bookshelf, NodeModel};
-use crate::formats::lists::{self, Items, NetWeights};
+use crate::formats::lists::{self, Items};
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId};
 use crate::model::Model;
 use crate::netlist::{CellId, Flat};
@@ -51,8 +52,30 @@ impl Job<'_> {
 }
 
 impl<'a> Circuit<'a> {
-    /// A vertex for each cell, as `partition` weighs it.
+    /// A vertex for each cell, as `partition` weighs it. A weight with decimals is rounded up here:
+    /// [`Self::cell_weights`] and [`Self::net_weight`] are exact.
     pub fn hypergraph(&self) -> &'a Hypergraph {
+        match self.graph() {
+            graph if graph.has_decimals() => {
+                self.design.directories().rounded.get_or_init(|| graph.rounded())
+            }
+            graph => graph,
+        }
+    }
+
+    /// A cell's weight in each resource. Panics if `cell` is out of range.
+    pub fn cell_weights(&self, cell: usize) -> Vec<Decimal> {
+        let graph = self.graph();
+        graph.weights(VertexId::new(cell)).iter().map(|&weight| graph.vertex_scale().amount(weight)).collect()
+    }
+
+    /// A net's weight. Panics if `net` is out of range.
+    pub fn net_weight(&self, net: usize) -> Decimal {
+        self.graph().net_scale().amount(self.graph().net_weight(NetId::new(net)))
+    }
+
+    /// The hypergraph that is searched, whose weights count the steps of its scales.
+    pub(crate) fn graph(&self) -> &'a Hypergraph {
         match self.view {
             View::Hypergraph(graph) => graph,
             View::Netlist(_, model) => &model.graph,
@@ -80,7 +103,7 @@ impl<'a> Circuit<'a> {
 
     /// The first cell called `name`.
     pub fn find_cell(&self, name: &str) -> Option<usize> {
-        let cells = (0..self.hypergraph().vertex_count()).rev().map(|cell| (self.cell_name(cell), cell));
+        let cells = (0..self.graph().vertex_count()).rev().map(|cell| (self.cell_name(cell), cell));
         self.design.directories().cells.get_or_init(|| cells.collect()).get(name).copied()
     }
 
@@ -88,9 +111,7 @@ impl<'a> Circuit<'a> {
     pub fn find_net(&self, name: &str) -> Option<usize> {
         let directory = self.design.directories().nets.get_or_init(|| {
             let aliases = self.aliases().into_iter().filter_map(|(name, net)| Some((name, net?)));
-            aliases
-                .chain((0..self.hypergraph().net_count()).rev().map(|net| (self.net_name(net), net)))
-                .collect()
+            aliases.chain((0..self.graph().net_count()).rev().map(|net| (self.net_name(net), net))).collect()
         });
         directory.get(name).copied()
     }
@@ -106,7 +127,7 @@ impl<'a> Circuit<'a> {
 
     /// Does `work` with the cells as a list in a file has them.
     pub(super) fn with_cells<T>(&self, work: impl FnOnce(Items<'_>) -> T) -> T {
-        work(self.items(self.noun(), self.hypergraph().vertex_count(), &|cell| self.cell_name(cell)))
+        work(self.items(self.noun(), self.graph().vertex_count(), &|cell| self.cell_name(cell)))
     }
 
     pub(super) fn read_partition(
@@ -133,13 +154,9 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    pub(super) fn read_net_weights(&self, source: &Source) -> Result<NetWeights> {
+    pub(super) fn read_net_weights(&self, source: &Source) -> Result<Vec<Option<Decimal>>> {
         let name = |net| self.net_name(net);
-        lists::read_net_weights(
-            source,
-            self.items("net", self.hypergraph().net_count(), &name),
-            &self.aliases(),
-        )
+        lists::read_net_weights(source, self.items("net", self.graph().net_count(), &name), &self.aliases())
     }
 
     /// The limits on blocks that the design itself sets.

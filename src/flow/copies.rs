@@ -85,7 +85,7 @@ impl Job<'_> {
             copyable[cell] = false;
         }
         // A capacity is a fact about a block, where a balance is a wish.
-        let stretch = if options.capacities.is_empty() { area } else { 0.0 };
+        let stretch = if options.capacity_count() == 0 { area } else { 0.0 };
         Ok(Some(Allowance { copyable, area, stretch }))
     }
 }

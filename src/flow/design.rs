@@ -49,11 +49,13 @@ pub(super) enum Content {
 /// A model with the warnings of making it, which every job that uses it gives.
 type Cached<T> = OnceLock<Box<(T, Vec<Warning>)>>;
 
-/// Cells and nets by name, listed when one is first looked for.
+/// Cells and nets by name, and what else is made when a caller first asks for it.
 #[derive(Default)]
 pub(super) struct Directories {
     pub cells: OnceLock<FxHashMap<String, usize>>,
     pub nets: OnceLock<FxHashMap<String, usize>>,
+    /// The hypergraph in whole units, if its weights have decimals.
+    pub rounded: OnceLock<Hypergraph>,
 }
 
 impl Design {

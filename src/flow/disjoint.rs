@@ -25,7 +25,7 @@ impl Job<'_> {
                 devices.entry(device.0).or_default().push(VertexId::new(cell));
             }
             let (numbers, cells): (Vec<_>, Vec<_>) = devices.into_iter().unzip();
-            Ok(numbers.into_iter().zip(make_disjoint(circuit.hypergraph(), &cells)?).collect())
+            Ok(numbers.into_iter().zip(make_disjoint(circuit.graph(), &cells)?).collect())
         })
     }
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::LevelCost;
+use crate::base::decimal::Decimal;
 use crate::base::id::ids;
 use crate::base::warning::Warning;
 use crate::hypergraph::{BlockId, Hypergraph, Weight};
@@ -10,17 +11,32 @@ use crate::partition::replication::{Layout, Usage};
 use crate::partition::{Metrics, Objective};
 
 /// A partition's figures, counted from scratch.
+///
+/// They are in the units of the design's weights. Where those have decimals, a [`Weight`] here is rounded
+/// up, and the [`Decimal`] beside it is exact. JSON has the exact one.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Evaluation {
     /// The number of blocks.
     pub k: usize,
     /// The weight of the nets that touch more than one block.
+    #[serde(skip)]
     pub cut: Weight,
+    /// `cut` with its decimals.
+    #[serde(rename = "cut", serialize_with = "Decimal::serialize_weight")]
+    pub decimal_cut: Decimal,
     /// Each net's weight times the blocks that it touches, less one.
+    #[serde(skip)]
     pub km1: Weight,
+    /// `km1` with its decimals.
+    #[serde(rename = "km1", serialize_with = "Decimal::serialize_weight")]
+    pub decimal_km1: Decimal,
     /// Each cut net's weight times the blocks that it touches.
+    #[serde(skip)]
     pub soed: Weight,
+    /// `soed` with its decimals.
+    #[serde(rename = "soed", serialize_with = "Decimal::serialize_weight")]
+    pub decimal_soed: Decimal,
     /// Its cost as nested blocks, if the options give levels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub levels: Option<LevelCost>,
@@ -44,32 +60,52 @@ pub struct Evaluation {
 pub struct BlockUse {
     /// The number of cells.
     pub cells: usize,
-    /// Their weight in each resource.
+    /// Their weight in each resource, rounded up.
+    #[serde(skip)]
     pub weights: Vec<Weight>,
+    /// `weights` with their decimals.
+    #[serde(rename = "weights", serialize_with = "Decimal::serialize_weights")]
+    pub decimal_weights: Vec<Decimal>,
     /// The nets that touch it and also another block or a port.
     pub pins: Weight,
 }
 
+impl BlockUse {
+    fn new(graph: &Hypergraph, cells: usize, load: &[Weight], pins: Weight) -> Self {
+        let scale = graph.vertex_scale();
+        let weights = load.iter().map(|&weight| scale.whole(weight)).collect();
+        Self {
+            cells,
+            weights,
+            decimal_weights: load.iter().map(|&weight| scale.amount(weight)).collect(),
+            pins,
+        }
+    }
+}
+
 impl Evaluation {
     pub(super) fn new(graph: &Hypergraph, metrics: &Metrics, broken_limit: Option<String>) -> Self {
-        let usage = |block: BlockId| BlockUse {
-            cells: metrics.sizes[block],
-            weights: metrics.load(block).to_vec(),
-            pins: metrics.pins[block],
+        let usage = |block: BlockId| {
+            BlockUse::new(graph, metrics.sizes[block], metrics.load(block), metrics.pins[block])
         };
         let blocks: Vec<BlockUse> = ids(metrics.sizes.len()).map(usage).collect();
         let excess = |(resource, &total): (usize, &Weight)| {
             let share = (total as u64).div_ceil(blocks.len().max(1) as u64).max(1) as Weight;
-            let heaviest = blocks.iter().map(|block| block.weights[resource]).max().unwrap_or(0);
+            let heaviest = ids(blocks.len()).map(|block| metrics.load(block)[resource]).max().unwrap_or(0);
             (heaviest - share) as f64 / share as f64
         };
         let imbalance = graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
-        let &Metrics { cut, km1, soed, .. } = metrics;
+        let costs = [metrics.cut, metrics.km1, metrics.soed];
+        let [cut, km1, soed] = costs.map(|cost| graph.net_scale().whole(cost));
+        let [decimal_cut, decimal_km1, decimal_soed] = costs.map(|cost| graph.net_scale().amount(cost));
         Self {
             k: blocks.len(),
             cut,
             km1,
             soed,
+            decimal_cut,
+            decimal_km1,
+            decimal_soed,
             levels: None,
             imbalance,
             copies: 0,
@@ -82,19 +118,30 @@ impl Evaluation {
 
     /// Counts the costs and the blocks again, with the copies in `layout`.
     pub(super) fn count_copies(&mut self, graph: &Hypergraph, layout: &Layout) {
-        (self.cut, self.km1, self.soed, self.copies) = (0, 0, 0, layout.copy_count());
+        let mut costs = [0; 3];
         layout.for_each_route(graph, self.k, |route| {
-            let cost =
-                |objective: Objective| graph.net_weight(route.net) * objective.of_net(route.ends().count());
-            self.cut += cost(Objective::Cut);
-            self.km1 += cost(Objective::Km1);
-            self.soed += cost(Objective::Soed);
+            for (cost, objective) in costs.iter_mut().zip([Objective::Cut, Objective::Km1, Objective::Soed]) {
+                *cost += graph.net_weight(route.net) * objective.of_net(route.ends().count());
+            }
         });
-        let block = |usage: Usage| BlockUse { cells: usage.instances, weights: usage.load, pins: usage.pins };
+        [self.cut, self.km1, self.soed] = costs.map(|cost| graph.net_scale().whole(cost));
+        [self.decimal_cut, self.decimal_km1, self.decimal_soed] =
+            costs.map(|cost| graph.net_scale().amount(cost));
+        self.copies = layout.copy_count();
+        let block = |usage: Usage| BlockUse::new(graph, usage.instances, &usage.load, usage.pins);
         self.blocks = layout.usage(graph, self.k).into_iter().map(block).collect();
     }
 
-    /// The figure that `objective` minimises.
+    /// The figure that `objective` minimises, with its decimals.
+    pub fn decimal_cost(&self, objective: Objective) -> Decimal {
+        match objective {
+            Objective::Cut => self.decimal_cut,
+            Objective::Km1 => self.decimal_km1,
+            Objective::Soed => self.decimal_soed,
+        }
+    }
+
+    /// The figure that `objective` minimises, rounded up.
     pub fn cost(&self, objective: Objective) -> Weight {
         match objective {
             Objective::Cut => self.cut,

@@ -75,7 +75,7 @@ impl Job<'_> {
         }
         self.run_on(design, |run| {
             let circuit = design.circuit(run)?;
-            let (graph, domains) = (circuit.hypergraph(), self.domains(circuit, parts, run)?);
+            let (graph, domains) = (circuit.graph(), self.domains(circuit, parts, run)?);
             let inner = run.muted();
             let inner = if graph.pin_count() < PARALLEL_PINS { inner.sequential() } else { inner };
             let splitter = Splitter { options, run: &inner, seed: self.options.seed };

@@ -13,6 +13,7 @@ use super::{Assignment, Design, Job};
 use crate::assign::Problem;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::formats::Format;
 use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::hypergraph::{Keep, VertexId, Weight};
 use crate::output::{self, Summary, Verified};
@@ -28,7 +29,8 @@ impl Job<'_> {
         settings: &Settings<'_>,
         run: &Run<'_>,
     ) -> Result<Fit> {
-        if let Some(format) = self.options.format.filter(|&format| format != design.format()) {
+        let written = if design.format() == Format::Metis { Format::Hmetis } else { design.format() };
+        if let Some(format) = self.options.format.filter(|&format| format != written) {
             return Err(Error::usage(
                 format!("the devices of a {} design cannot be written as {format}", design.format()),
                 "leave out --format, or `convert` the design first",

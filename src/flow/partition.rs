@@ -142,7 +142,7 @@ impl Job<'_> {
                 partition.copies =
                     layout.all_copies().map(|(vertex, block)| (vertex.index(), block)).collect();
             }
-            self.write_trace(algorithm, circuit, run)?;
+            self.write_trace(algorithm, circuit, graph.net_scale(), run)?;
             Ok(partition.with_levels(levels))
         })
     }

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::{Circuit, Job, Options};
-use crate::base::codes::Code;
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, Hypergraph, NetId, Weight};
+use crate::hypergraph::{BlockId, Hypergraph, NetId, Scale, Weight};
 use crate::partition::{Bounds, Domains, check_block_count};
 
 pub(super) const DEFAULT_EPSILON: f64 = 0.03;
@@ -18,24 +18,19 @@ impl Job<'_> {
         circuit: Circuit<'d>,
         run: &Run<'_>,
     ) -> Result<Cow<'d, Hypergraph>> {
-        let graph = circuit.hypergraph();
+        let graph = circuit.graph();
         let Some(path) = &self.options.net_weights else { return Ok(Cow::Borrowed(graph)) };
         let given = circuit.read_net_weights(&self.open(path)?)?;
-        if given.scale > 1 {
-            run.warn(
-                Code::ScaledWeights,
-                format!("net weights have decimals, so all costs are counted times {}", given.scale),
-            );
-        }
+        run.check()?;
         let weight =
-            |net: NetId| given.weights[net].unwrap_or(graph.net_weight(net).saturating_mul(given.scale));
-        graph.clone().with_net_weights(graph.net_ids().map(weight).collect()).map(Cow::Owned)
+            |net: NetId| given[net].unwrap_or_else(|| graph.net_scale().amount(graph.net_weight(net)));
+        graph.clone().with_net_amounts(graph.net_ids().map(weight)).map(Cow::Owned)
     }
 
     /// The number of blocks, if the options or the design give one.
     pub(super) fn block_count(&self, circuit: Circuit<'_>) -> Result<Option<usize>> {
         let k = self.options.levels()?.map(|levels| levels.block_count()).or(self.options.k);
-        match (k, self.options.capacities.len()) {
+        match (k, self.options.capacity_count()) {
             (k, 0) => Ok(k.or_else(|| circuit.own_bounds().map(|bounds| bounds.k()))),
             (Some(k), capacities) if k != capacities => Err(Error::usage(
                 format!("k is {k}, and the number of capacities is {capacities}"),
@@ -47,7 +42,7 @@ impl Job<'_> {
 
     /// The limits on `k` blocks, if the options or else the design give any.
     pub(super) fn bounds(&self, circuit: Circuit<'_>, k: usize) -> Result<Option<Bounds>> {
-        match self.options.bounds(circuit.hypergraph(), k)?.or_else(|| circuit.own_bounds()) {
+        match self.options.bounds(circuit.graph(), k)?.or_else(|| circuit.own_bounds()) {
             Some(bounds) if bounds.k() != k => Err(Error::usage(
                 format!("k is {k}, and the design's .blk file has {} blocks", bounds.k()),
                 "leave k out to obey the file, or give epsilon or ubfactor to set it aside",
@@ -58,7 +53,7 @@ impl Job<'_> {
 
     /// The blocks that the design, the fix file and the list of fixed blocks all leave to each cell.
     pub(super) fn domains(&self, circuit: Circuit<'_>, k: usize, run: &Run<'_>) -> Result<Domains> {
-        let (graph, listed) = (circuit.hypergraph(), &self.options.fixed_blocks);
+        let (graph, listed) = (circuit.graph(), &self.options.fixed_blocks);
         if !listed.is_empty() {
             check_length("the list of fixed blocks", listed.len(), graph)?;
         }
@@ -87,13 +82,20 @@ impl Job<'_> {
 }
 
 impl Options {
+    /// The number of blocks that are given a capacity.
+    pub(super) fn capacity_count(&self) -> usize {
+        self.capacities.len() + self.decimal_capacities.len()
+    }
+
     fn bounds(&self, graph: &Hypergraph, k: usize) -> Result<Option<Bounds>> {
-        let ways = [self.epsilon.is_some(), self.ubfactor.is_some(), !self.capacities.is_empty()];
+        let (capacities, minimums) =
+            (self.capacity_count(), self.minimums.len() + self.decimal_minimums.len());
+        let ways = [self.epsilon.is_some(), self.ubfactor.is_some(), capacities > 0];
         if ways.iter().filter(|&&given| given).count() > 1 {
             let message = "the balance is given in more than one way";
             return Err(Error::usage(message, "give only one of epsilon, ubfactor and capacity"));
         }
-        if self.minimums.len() != self.capacities.len() && !self.minimums.is_empty() {
+        if minimums != capacities && minimums > 0 {
             let message = "the numbers of minimums and of capacities differ";
             return Err(Error::usage(message, "give one of each for each block"));
         }
@@ -102,12 +104,14 @@ impl Options {
             Some(Bounds::epsilon(graph, k, tolerance("epsilon", epsilon)?))
         } else if let Some(percent) = self.ubfactor {
             Some(Bounds::ubfactor(graph, k, tolerance("ubfactor", percent)?))
-        } else if self.capacities.is_empty() {
+        } else if capacities == 0 {
             None
         } else {
-            let resources = graph.resource_count();
-            let upper = flatten("capacity", &self.capacities, resources)?;
-            let mut lower = flatten("minimum", &self.minimums, resources)?;
+            let (resources, scale) = (graph.resource_count(), graph.vertex_scale());
+            let upper = flatten("capacity", &self.capacities, &self.decimal_capacities, resources)?;
+            let lower = flatten("minimum", &self.minimums, &self.decimal_minimums, resources)?;
+            let upper: Vec<_> = upper.into_iter().map(|most| scale.steps_within(most)).collect();
+            let mut lower: Vec<_> = lower.into_iter().map(|least| scale.steps(least)).collect();
             lower.resize(upper.len(), 0);
             Some(Bounds::new(resources, lower, upper))
         })
@@ -139,15 +143,21 @@ pub(super) fn tolerance(name: &str, value: f64) -> Result<f64> {
 }
 
 /// One row after another, each with a limit for every resource.
-fn flatten(name: &str, rows: &[Vec<Weight>], resources: usize) -> Result<Vec<Weight>> {
-    for (block, row) in rows.iter().enumerate() {
-        if row.len() != resources {
-            let message = format!("the {name} of block {block} has {} entries, not {resources}", row.len());
+fn flatten(
+    name: &str,
+    whole: &[Vec<Weight>],
+    decimal: &[Vec<Decimal>],
+    resources: usize,
+) -> Result<Vec<Decimal>> {
+    for (block, length) in whole.iter().map(Vec::len).chain(decimal.iter().map(Vec::len)).enumerate() {
+        if length != resources {
+            let message = format!("the {name} of block {block} has {length} entries, not {resources}");
             return Err(Error::usage(message, "give one number for each of the design's resources"));
         }
-        if let Some(limit) = row.iter().find(|&&limit| limit < 0) {
+        if let Some(limit) = whole.get(block).into_iter().flatten().find(|&&limit| limit < 0) {
             return Err(Error::usage(format!("block {block} has a {name} of {limit}"), "give 0 or more"));
         }
     }
-    Ok(rows.concat())
+    let whole = whole.iter().flatten().map(|&limit| Scale::default().amount(limit));
+    Ok(whole.chain(decimal.iter().flatten().copied()).collect())
 }

@@ -34,7 +34,12 @@ impl Job<'_> {
     /// The format is told from the extension, or else from the content. A `.gz` file is unpacked, and `-`
     /// is standard input.
     pub fn read_design(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Design> {
-        self.run(|run| self.read(files, self.options.top.as_deref(), run)?.flatten(run))
+        self.run(|run| {
+            Ok(self
+                .read(files, self.options.top.as_deref(), run)?
+                .flatten(run)?
+                .with_warnings(run.warnings()))
+        })
     }
 
     pub(super) fn read(
@@ -53,7 +58,7 @@ impl Job<'_> {
     }
 
     fn read_sources(&self, sources: &[Source], top: Option<&str>, run: &Run<'_>) -> Result<Written> {
-        let format = common_format(sources)?;
+        let mut format = common_format(sources)?;
         let mut inputs: Vec<PathBuf> = sources.iter().map(|source| source.path().into()).collect();
         inputs.extend_from_slice(&self.options.cells);
         let body = match format {
@@ -69,6 +74,14 @@ impl Job<'_> {
                 let design = bookshelf::read(sources, run)?;
                 inputs.extend_from_slice(&design.files);
                 Body::Bookshelf(Box::new(design))
+            }
+            Format::Metis => {
+                Body::Hypergraph(Box::new(formats::hmetis::read_graph(only(sources, format)?, run)?))
+            }
+            Format::Hmetis if Format::of_path(sources[0].path()).is_none() => {
+                let graph;
+                (format, graph) = formats::hmetis::read_either(only(sources, format)?, run)?;
+                Body::Hypergraph(Box::new(graph))
             }
             Format::Hmetis => Body::Hypergraph(Box::new(formats::hmetis::read(only(sources, format)?, run)?)),
             Format::Elite => {
@@ -92,7 +105,11 @@ impl Job<'_> {
     }
 
     fn read_cells(&self, run: &Run<'_>) -> Result<Vec<Netlist>> {
-        self.options.cells.iter().map(|path| formats::cells::read(&self.open(path)?, run)).collect()
+        let read = |source: Source| {
+            let library = formats::cells::read(&source, run);
+            source.check_unchanged().and(library)
+        };
+        self.options.cells.iter().map(|path| read(self.open(path)?)).collect()
     }
 }
 
@@ -111,6 +128,7 @@ pub(super) fn netlist(
     };
     netlist.top = top.map(|top| netlist.names.intern(top)).or(netlist.top);
     netlist.define_cells(libraries, run);
+    formats::cells::mark_supplies(&mut netlist, libraries);
     Ok(netlist)
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::job::HoldsWarnings;
 use super::{Circuit, Design, Job, Partition};
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::formats::{atomic, lists};
@@ -29,8 +30,12 @@ pub struct OrderSummary {
     pub cells: usize,
     /// Each net's weight times the distance between its first cell and its last, summed.
     pub length: f64,
-    /// The most weight of nets that pass between two neighbouring cells.
+    /// The most weight of nets that pass between two neighbouring cells, rounded up.
+    #[serde(skip)]
     pub width: Weight,
+    /// `width` with its decimals.
+    #[serde(rename = "width", serialize_with = "Decimal::serialize_weight")]
+    pub decimal_width: Decimal,
     /// The warnings of reading the design, and of this job.
     pub warnings: Vec<Warning>,
 }
@@ -47,14 +52,19 @@ impl OrderSummary {
                 changes[last] -= graph.net_weight(net);
             }
         }
-        let (mut summary, mut cut) =
-            (Self { cells: order.len(), length: 0.0, width: 0, warnings: Vec::new() }, 0);
+        let (mut cut, mut length, mut width, scale) = (0, 0.0, 0, graph.net_scale());
         for change in changes {
             cut += change;
-            summary.length += cut as f64;
-            summary.width = summary.width.max(cut);
+            length += cut as f64;
+            width = width.max(cut);
         }
-        summary
+        Self {
+            cells: order.len(),
+            length: length / scale.steps_per_unit() as f64,
+            width: scale.whole(width),
+            decimal_width: scale.amount(width),
+            warnings: Vec::new(),
+        }
     }
 }
 

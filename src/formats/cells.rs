@@ -4,7 +4,8 @@ use super::{Format, Source, blif, genlib, json, liberty, verilog};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::netlist::{Behaviour, Body, Kind, Module, Netlist};
+use crate::model::Nets;
+use crate::netlist::{Behaviour, Body, Kind, Module, Name, Netlist, Property, PropertyKind};
 
 /// The cells that `source` defines, for [`Netlist::define_cells`].
 pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
@@ -17,10 +18,34 @@ pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
         Format::Json => from_models(json::read(std::slice::from_ref(source), run)?),
         other => return Err(source.file_error(format!("a {other} file holds no cell definitions"), REMEDY)),
     };
-    if library.modules.len() == 0 {
+    if source.is_blank() {
+        run.refuse(Code::EmptyFile, source.file_error("the file is empty", "check the step that wrote it"))?;
+    } else if library.modules.len() == 0 {
         run.warn(Code::EmptyFile, format!("{}: the file defines no cell", source.name()));
     }
     Ok(library)
+}
+
+/// Marks the ports of `netlist`'s leaves that any of `libraries` calls supplies.
+pub(crate) fn mark_supplies(netlist: &mut Netlist, libraries: &[Netlist]) {
+    let Netlist { names, modules, properties, .. } = netlist;
+    for (id, library) in modules.ids().flat_map(|id| libraries.iter().map(move |library| (id, library))) {
+        let module = &mut modules[id];
+        let definition = library.names.find(&names[module.name]).and_then(|name| library.modules.get(name));
+        for supply in definition.into_iter().flat_map(|definition| Nets::supply_ports(library, definition)) {
+            let Some(name) = names.find(&library.names[supply]).filter(|_| module.is_leaf()) else {
+                continue;
+            };
+            let mark =
+                Property { kind: PropertyKind::Syntax, key: names.intern(Nets::SUPPLY), value: Name::EMPTY };
+            for &wire in
+                module.ports.iter().filter(|port| port.name == name).flat_map(|port| port.bits.first())
+            {
+                let list = module.wire_properties.entry(wire).or_default();
+                *list = properties.extended(*list, &[mark]);
+            }
+        }
+    }
 }
 
 /// Of BLIF models only the ports count, and whether all that is inside is logic.

@@ -26,10 +26,12 @@ pub enum Format {
     Genlib,
     /// A case of the EDA Elite Challenge 2024, which is a design and a board.
     Elite,
+    /// A METIS graph.
+    Metis,
 }
 
 /// The first extension of each format is the one that it is written with.
-const EXTENSIONS: [(Format, &[&str]); 8] = [
+const EXTENSIONS: [(Format, &[&str]); 9] = [
     (Format::Blif, &["blif", "eblif"]),
     (Format::Verilog, &["v", "sv", "vg", "vh", "vm", "vo", "vqm", "gv"]),
     (Format::Json, &["json"]),
@@ -38,6 +40,7 @@ const EXTENSIONS: [(Format, &[&str]); 8] = [
     (Format::Liberty, &["lib", "liberty"]),
     (Format::Genlib, &["genlib"]),
     (Format::Elite, &["info"]),
+    (Format::Metis, &["graph", "mgraph", "metis"]),
 ];
 
 impl Format {
@@ -64,7 +67,7 @@ impl Format {
             statement => source.error(
                 source.offset_of(statement),
                 "this is no format that netkerf reads",
-                "give BLIF (.blif), Verilog (.v), Yosys JSON (.json), Bookshelf (.aux) or hMETIS (.hgr)",
+                "give BLIF (.blif), Verilog (.v), Yosys JSON (.json), Bookshelf (.aux), hMETIS (.hgr) or METIS (.graph)",
             ),
         })
     }
@@ -82,6 +85,7 @@ impl Format {
             "library" => Self::Liberty,
             "GATE" | "LATCH" => Self::Genlib,
             "UCLA" | "UCSC" => Self::Bookshelf,
+            // Or METIS, which only the rows can tell.
             _ if numbers() >= 2 => Self::Hmetis,
             // An ACM/SIGDA netlist begins with a 0 on a line of its own.
             "0" => Self::Bookshelf,
@@ -102,6 +106,7 @@ impl fmt::Display for Format {
             Self::Liberty => "Liberty",
             Self::Genlib => "genlib",
             Self::Elite => "EDA Elite",
+            Self::Metis => "METIS",
         })
     }
 }

@@ -14,6 +14,9 @@ use super::words::Parsed;
 use crate::base::error::Result;
 use crate::netlist::{Behaviour, Body, Dialect, Direction, Module, Netlist};
 
+/// `PIN`, a name, a phase, two loads and four delays.
+const PIN_WORDS: usize = 9;
+
 /// One `GATE` or `LATCH`. Several of one name are the outputs of one cell.
 struct Entry<'a> {
     keyword: &'a str,
@@ -89,6 +92,17 @@ pub(crate) fn read(source: &Source) -> Result<Netlist> {
         let area = entry.area.parse().ok().filter(|area: &f64| area.is_finite() && *area >= 0.0);
         let area = area
             .ok_or_else(|| source.error_at(entry.area, "this is no area", "write a number of 0 or more"))?;
+        let last_pin = entry.details.iter().rposition(|&word| word == "PIN");
+        if next.is_empty()
+            && !source.text().ends_with('\n')
+            && last_pin.is_some_and(|at| entry.details.len() - at < PIN_WORDS)
+        {
+            return Err(source.error(
+                usize::MAX,
+                "the file ends inside a `PIN` line",
+                "check that it is whole",
+            ));
+        }
         let name = library.names.intern(entry.name);
         let id = library.modules.find(name).unwrap_or_else(|| library.modules.insert(Module::new(name)));
         let module = &mut library.modules[id];

@@ -12,7 +12,7 @@ use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits::FLAT_CELLS;
 use crate::base::spelling::nearest;
-use crate::hypergraph::{BlockId, Weight};
+use crate::hypergraph::BlockId;
 
 /// The things that a file lists, numbered from 0.
 #[derive(Clone, Copy)]
@@ -69,31 +69,21 @@ pub(crate) fn read_members(source: &Source, items: Items<'_>) -> Result<Vec<(usi
     Ok(members)
 }
 
-/// Weights for some nets, made whole by a common factor.
-pub(crate) struct NetWeights {
-    /// For each net, its weight times `scale`, if the file gives one.
-    pub weights: Vec<Option<Weight>>,
-    /// A power of ten; 1 when every weight is whole.
-    pub scale: Weight,
-}
-
+/// The weight of each net that the file lists.
+///
 /// `aliases` are other names of nets, with the net of each; `None` for one that has no part in the cut.
 pub(crate) fn read_net_weights(
     source: &Source,
     nets: Items<'_>,
     aliases: &[(String, Option<usize>)],
-) -> Result<NetWeights> {
+) -> Result<Vec<Option<Decimal>>> {
     let weight = |word: &str| {
         let weight = Decimal::parse(word).filter(|&weight| weight <= Decimal::from(u32::MAX));
         weight.ok_or_else(|| {
             Error::input(format!("{} is not a weight", quoted(word)), "use a number from 0 to 2^32 - 1")
         })
     };
-    let weights = read(source, nets, aliases, weight)?;
-    // A net that is not listed keeps a whole weight, which is scaled too.
-    let places = Decimal::common_places(weights.iter().map(|weight| weight.unwrap_or(Decimal::ONE)));
-    let weights = weights.iter().map(|weight| weight.map(|weight| weight.scaled(places) as Weight)).collect();
-    Ok(NetWeights { weights, scale: Weight::pow(10, places) })
+    read(source, nets, aliases, weight)
 }
 
 /// Writes `name block` for items that have names, and else only the block.
@@ -273,10 +263,10 @@ mod tests {
     }
 
     #[test]
-    fn decimal_net_weights_keep_their_ratios() {
+    fn net_weights_keep_their_decimals() {
         let aliases = [("alias".into(), Some(4)), ("gnd".into(), None)];
         let read = read_net_weights(&source("u1/q 0.25\nalias 3\ngnd 9\n"), CELLS, &aliases).unwrap();
-        assert_eq!((read.weights, read.scale), (vec![Some(25), None, None, None, Some(300), None], 100));
+        assert_eq!(read, ["0.25", "", "", "", "3", ""].map(Decimal::parse));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::formula::{guard, table_writer};
 use super::lists::{Items, label};
-use crate::hypergraph::VertexId;
+use crate::hypergraph::{Scale, VertexId};
 use crate::partition::classical::TracedPass;
 
 const COLUMNS: [&str; 12] = [
@@ -22,8 +22,13 @@ const COLUMNS: [&str; 12] = [
     "kept",
 ];
 
-/// Writes a row for the start of each pass, and one for each step.
-pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write) -> io::Result<()> {
+/// Writes a row for the start of each pass, and one for each step. The passes count net weights in `scale`.
+pub(crate) fn write(
+    passes: &[TracedPass],
+    cells: Items<'_>,
+    scale: Scale,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut table = table_writer(out);
     table.write_record(COLUMNS)?;
     for pass in passes {
@@ -37,7 +42,8 @@ pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write
         };
         for (number, step) in pass.steps.iter().enumerate() {
             let [left, right] = step.moved.map(|vertex| vertex.map(name));
-            let gain = (number > 0).then(|| ((step.gain * 1e6).round() / 1e6 + 0.0).to_string());
+            let gain = (number > 0)
+                .then(|| ((step.gain / scale.steps_per_unit() as f64 * 1e6).round() / 1e6 + 0.0).to_string());
             let [legal, kept] = [step.legal, number <= pass.kept].map(u8::from);
             table.serialize((
                 pass.bisection,
@@ -49,7 +55,7 @@ pub(crate) fn write(passes: &[TracedPass], cells: Items<'_>, out: &mut dyn Write
                 left,
                 right,
                 gain,
-                step.cut,
+                scale.amount(step.cut).to_string(),
                 legal,
                 kept,
             ))?;

@@ -45,6 +45,7 @@ impl Hypergraph {
         let map =
             |nets: Range<usize>| projection.map(if is_cancelled() { 0..0 } else { nets }.map(NetId::new));
         merge(run.map(chunks, map), Parts::new(self.resources, weights), keep, &is_cancelled)
+            .with_scales(self.vertex_scale, self.net_scale)
     }
 
     /// The part on `vertices`, which are numbered in the order given.
@@ -60,6 +61,7 @@ impl Hypergraph {
         let projection = Projection { graph: self, image: &image, keep, crossing };
         let nets = projection.map(self.net_ids().filter(|&net| touched[net]));
         merge(vec![nets], Parts::new(self.resources, weights), keep, &|| false)
+            .with_scales(self.vertex_scale, self.net_scale)
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod build;
 mod contract;
+mod scale;
 
 pub use build::HypergraphBuilder;
 pub(crate) use contract::{Crossing, Keep};
+pub(crate) use scale::Scale;
 
 use crate::base::id::{id_type, ids};
 
@@ -53,6 +55,9 @@ pub struct Hypergraph {
     vertex_weights: Vec<Weight>,
     total_weights: Vec<Weight>,
     net_weights: Vec<Weight>,
+    /// What the weights count. A hypergraph that a caller sees counts whole units.
+    vertex_scale: Scale,
+    net_scale: Scale,
     /// Empty when every net has the default.
     wiring: Vec<Wiring>,
     /// One entry for each net, plus the total.
@@ -196,13 +201,14 @@ impl Parts {
         }
         net_starts.pop();
         let Self { resources, vertex_weights, net_weights, wiring, pin_starts, pins } = self;
-        let total = |resource| vertex_weights.iter().skip(resource).step_by(resources).sum();
-        let total_weights = (0..resources).map(total).collect();
+        let total_weights = totals(&vertex_weights, resources);
         Hypergraph {
             resources,
             vertex_weights,
             total_weights,
             net_weights,
+            vertex_scale: Scale::default(),
+            net_scale: Scale::default(),
             wiring,
             pin_starts,
             pins,
@@ -210,6 +216,10 @@ impl Parts {
             nets,
         }
     }
+}
+
+fn totals(vertex_weights: &[Weight], resources: usize) -> Vec<Weight> {
+    (0..resources).map(|resource| vertex_weights.iter().skip(resource).step_by(resources).sum()).collect()
 }
 
 /// Adds `weights` to `sums`, resource by resource.

@@ -8,7 +8,7 @@ use super::weights::Weights;
 use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::hypergraph::{HypergraphBuilder, VertexId, Weight, Wiring};
+use crate::hypergraph::{HypergraphBuilder, Scale, VertexId, Weight, Wiring};
 use crate::netlist::{CellId, Direction, Flat, WireId};
 use crate::target::{DeviceLibrary, PrimitiveKind};
 
@@ -19,7 +19,8 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
     let first_cells: Vec<CellId> = flat.module().cell_ids().collect();
     let vertices: Vec<_> = first_cells.iter().map(|cell| VertexId::new(cell.index())).collect();
     let mut builder = HypergraphBuilder::new(1);
-    for weight in Weights::areas(flat, run).summed(flat, &vertices, vertices.len()) {
+    let (areas, scale) = Weights::areas(flat, run)?;
+    for weight in areas {
         builder.add_vertex(&[weight])?;
     }
     let mut wires = Vec::new();
@@ -38,7 +39,7 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
     };
     let (bonds, followers, outlets, traits) = Default::default();
     Ok(Model {
-        graph: builder.build(),
+        graph: builder.build().with_scales(scale, Scale::default()),
         copyable,
         vertices,
         first_cells,

@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::netlist::{Assign, CellId, Constant, Direction, Flat, Kind, WireId};
+use crate::netlist::{
+    Assign, CellId, Constant, Direction, Flat, Kind, Module, Name, Netlist, PropertyKind, WireId,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pin {
@@ -25,6 +27,8 @@ pub(crate) struct Ends {
     pub from_outside: bool,
     /// Whether it is on an output or an inout of the design.
     pub to_outside: bool,
+    /// Whether it is power or ground, which reaches every piece without being cut.
+    pub supply: bool,
 }
 
 impl Ends {
@@ -36,10 +40,10 @@ impl Ends {
         self.drivers == 0 && !self.unknown_pin && !self.from_outside
     }
 
-    /// Whether it has several drivers that must share a device. Inouts on a port need not: such pads
-    /// and supply pins meet on the board just as well.
+    /// Whether it has several drivers that must share a device. Supply pins need not, nor inouts on a
+    /// port: they meet on the board just as well.
     pub fn ties_drivers(self) -> bool {
-        self.drivers > 1 && (self.output_pin || !self.is_port())
+        self.drivers > 1 && !self.supply && (self.output_pin || !self.is_port())
     }
 }
 
@@ -53,6 +57,46 @@ pub(crate) struct Nets {
 }
 
 impl Nets {
+    /// The key of the property that marks a leaf's port as a pin for power or ground.
+    pub const SUPPLY: &str = "supply";
+
+    /// The ports of `leaf` that are so marked.
+    pub fn supply_ports<'a>(netlist: &'a Netlist, leaf: &'a Module) -> impl Iterator<Item = Name> + 'a {
+        let marked = leaf.ports.iter().filter(|port| {
+            let list = port.bits.first().and_then(|wire| leaf.wire_properties.get(wire));
+            let mut properties = list.into_iter().flat_map(|&list| &netlist.properties[list]);
+            properties
+                .any(|each| each.kind == PropertyKind::Syntax && &netlist.names[each.key] == Self::SUPPLY)
+        });
+        marked.map(|port| port.name)
+    }
+
+    /// The roots of the nets that are on a supply pin and that no signal drives, in rising order.
+    pub fn supplies(flat: &Flat) -> Vec<WireId> {
+        let netlist = &flat.netlist;
+        let of_shape = |shape| {
+            let leaf = netlist.definition(shape).map(|leaf| &netlist.modules[leaf]);
+            leaf.into_iter().flat_map(|leaf| Self::supply_ports(netlist, leaf)).collect()
+        };
+        let ports: Vec<Vec<Name>> = netlist.shapes.ids().map(of_shape).collect();
+        if ports.iter().all(Vec::is_empty) {
+            return Vec::new();
+        }
+        let module = flat.module();
+        let (mut powers, mut is_signal) =
+            (vec![false; module.wire_count()], vec![false; module.wire_count()]);
+        for (cell, pins) in module.cells() {
+            for (connection, span) in netlist.shapes[cell.shape].spans() {
+                let is_supply = ports[cell.shape].contains(&connection.port);
+                for net in pins[span].iter().filter_map(|&pin| flat.net(pin).wire()) {
+                    powers[net] |= is_supply;
+                    is_signal[net] |= !is_supply && connection.direction == Some(Direction::Output);
+                }
+            }
+        }
+        module.wires().filter(|&net| powers[net] && !is_signal[net]).collect()
+    }
+
     pub fn new(flat: &Flat, run: &Run<'_>) -> Result<Self> {
         let module = flat.module();
         let mut ends = vec![Ends::default(); module.wire_count()];
@@ -60,6 +104,7 @@ impl Nets {
             ends[net].from_outside |= direction.reads();
             ends[net].to_outside |= direction.drives();
         }
+        Self::supplies(flat).into_iter().for_each(|net| ends[net].supply = true);
         // A counting sort, whose counts stand two places on so that filling leaves the starts behind.
         let mut starts = vec![0u32; module.wire_count() + 2];
         for_each_pin(flat, run, |net, pin| {
@@ -104,7 +149,7 @@ impl Nets {
     /// Whether `net` carries a signal between two pins, or a pin and a port.
     pub(super) fn joins(&self, net: WireId) -> bool {
         let ends = self.ends[net];
-        !ends.is_undriven() && self.pins(net).len() + usize::from(ends.is_port()) > 1
+        !ends.is_undriven() && !ends.supply && self.pins(net).len() + usize::from(ends.is_port()) > 1
     }
 
     /// Refuses a net that logic drives against something else. With `constants`, also whatever would
@@ -138,7 +183,9 @@ impl Nets {
     }
 
     pub(super) fn warn_of_undriven(&self, flat: &Flat, run: &Run<'_>) {
-        let is_read = |net: WireId| self.ends[net].to_outside || !self.pins(net).is_empty();
+        // A netlist often leaves its supplies for the layout to connect.
+        let is_read =
+            |net: WireId| !self.ends[net].supply && (self.ends[net].to_outside || !self.pins(net).is_empty());
         let undriven = flat.module().wires().filter(|&net| self.ends[net].is_undriven() && is_read(net));
         run.warn_of(Code::UndrivenNet, undriven.map(|net| flat.wire_label(net)), |nets| {
             format!("these nets have no driver, and stay undriven: {nets}")

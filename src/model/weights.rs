@@ -1,15 +1,11 @@
 //! What each cell weighs: a device's resources, or area.
 
-use crate::base::codes::Code;
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::hypergraph::{VertexId, Weight};
+use crate::hypergraph::{Scale, VertexId, Weight};
 use crate::netlist::{Flat, Netlist, ShapeId};
 use crate::target::DeviceLibrary;
-
-/// Areas are made whole by a power of ten up to this one, or as far as the smallest needs, and then rounded.
-const FINEST_AREA_SCALE: f64 = 10_000.0;
-const SMALLEST_AREA: f64 = 1e-12;
 
 /// The weights of each shape that the design uses.
 pub(super) struct Weights {
@@ -28,29 +24,15 @@ impl Weights {
         Ok(Self { resources, of_shape })
     }
 
-    /// Areas, made whole; or 1 for each cell if none has one.
-    pub fn areas(flat: &Flat, run: &Run<'_>) -> Self {
-        let areas = flat.areas(run).unwrap_or_else(|| vec![1.0; flat.netlist.shapes.len()]);
-        let is_whole = |value: f64| (value - value.round()).abs() < 1e-6;
-        let (used, mut scale) = (flat.used_shapes(), 1.0);
-        let smallest =
-            used.iter().map(|&shape| areas[shape]).filter(|&area| area > 0.0).fold(f64::MAX, f64::min);
-        let is_enough = |scale: f64| {
-            scale >= FINEST_AREA_SCALE || used.iter().all(|&shape| is_whole(areas[shape] * scale))
+    /// The area of each cell, or 1 if none has one, and the steps that they count.
+    pub fn areas(flat: &Flat, run: &Run<'_>) -> Result<(Vec<Weight>, Scale)> {
+        let Some(areas) = flat.areas(run) else {
+            return Ok((vec![1; flat.module().cell_count()], Scale::default()));
         };
-        while (smallest * scale < 1.0 || !is_enough(scale)) && scale < SMALLEST_AREA.recip() {
-            scale *= 10.0;
-        }
-        if scale > 1.0 {
-            run.warn(
-                Code::ScaledWeights,
-                format!("cell areas have decimals, so weights and capacities are counted times {scale}"),
-            );
-        }
-        Self {
-            resources: 1,
-            of_shape: areas.iter().map(|area| vec![(area * scale).round() as Weight]).collect(),
-        }
+        let areas = areas.into_iter().map(Decimal::try_from).collect::<Result<Vec<_>>>()?;
+        let of_cells = || flat.module().cells().map(|(cell, _)| areas[cell.shape]);
+        let scale = Scale::fitting(of_cells().map(|area| (area, 1)));
+        Ok((of_cells().map(|area| scale.steps(area)).collect(), scale))
     }
 
     pub fn resource_count(&self) -> usize {

@@ -1,6 +1,7 @@
 //! Why a problem has no legal answer.
 
 use super::{Metrics, Problem, check_block_count};
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::hypergraph::{BlockId, VertexId, Weight, add_weights};
 
@@ -41,7 +42,7 @@ impl Problem<'_> {
         let uppers = bounds.blocks().map(|block| bounds.upper(block)[resource]);
         let largest = uppers.clone().max().unwrap_or(0);
         if let Some(vertex) = self.graph.vertex_ids().find(|&v| self.graph.weights(v)[resource] > largest) {
-            let weight = self.graph.weights(vertex)[resource];
+            let [weight, largest] = self.amounts([self.graph.weights(vertex)[resource], largest]);
             return refuse(format!(
                 "{} weighs {weight}{unit}, and no block may hold more than {largest}",
                 name(vertex)
@@ -51,11 +52,13 @@ impl Problem<'_> {
         let need = bounds.blocks().map(|block| bounds.lower(block)[resource]).fold(0, Weight::saturating_add);
         if let Some(block) = bounds.blocks().find(|&b| bounds.lower(b)[resource] > bounds.upper(b)[resource])
         {
-            let (lower, upper) = (bounds.lower(block)[resource], bounds.upper(block)[resource]);
+            let [lower, upper] = self.amounts([bounds.lower(block)[resource], bounds.upper(block)[resource]]);
             refuse(format!("block {block} must hold at least {lower}{unit} and at most {upper}"))
         } else if total > room {
+            let [total, room] = self.amounts([total, room]);
             refuse(format!("the vertices weigh {total}{unit}, and the blocks together hold {room}"))
         } else if total < need {
+            let [total, need] = self.amounts([total, need]);
             refuse(format!("the vertices weigh {total}{unit}, and the blocks together need {need}"))
         } else {
             Ok(())
@@ -79,7 +82,7 @@ impl Problem<'_> {
         for (block, load) in self.bounds.blocks().zip(loads.chunks(resources)) {
             let upper = self.bounds.upper(block);
             if let Some(r) = (0..resources).find(|&r| load[r] > upper[r]) {
-                let (load, unit, upper) = (load[r], self.unit(r), upper[r]);
+                let ([load, upper], unit) = (self.amounts([load[r], upper[r]]), self.unit(r));
                 return Err(Error::infeasible(
                     format!(
                         "the vertices fixed to block {block} weigh {load}{unit}, and it may hold {upper}"
@@ -108,9 +111,10 @@ impl Problem<'_> {
             }
             let load = metrics.load(block);
             let r = (0..load.len()).find(|&r| self.bounds.violation(block, r, load[r]) > 0)?;
-            let (lower, upper) = (self.bounds.lower(block)[r], self.bounds.upper(block)[r]);
-            let limit = if load[r] > upper { format!("may hold {upper}") } else { format!("needs {lower}") };
-            Some(format!("block {block} weighs {}{}, and {limit}", load[r], self.unit(r)))
+            let [load, lower, upper] =
+                self.amounts([load[r], self.bounds.lower(block)[r], self.bounds.upper(block)[r]]);
+            let limit = if load > upper { format!("may hold {upper}") } else { format!("needs {lower}") };
+            Some(format!("block {block} weighs {load}{}, and {limit}", self.unit(r)))
         };
         self.bounds.blocks().find_map(describe)
     }
@@ -118,6 +122,11 @@ impl Problem<'_> {
     /// The error for a search whose best answer still breaks `limit`.
     pub(super) fn not_found(limit: &str) -> Error {
         Error::infeasible(format!("found no legal partition: in the nearest, {limit}"), LOOSEN)
+    }
+
+    /// Loads and limits in the user's units.
+    fn amounts<const N: usize>(&self, weights: [Weight; N]) -> [Decimal; N] {
+        weights.map(|weight| self.graph.vertex_scale().amount(weight))
     }
 
     fn unit(&self, resource: usize) -> String {

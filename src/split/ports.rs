@@ -1,13 +1,15 @@
 //! The ports that an assignment's routes give to its devices.
 
-use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::PortFacts;
 use super::{PORT_PEER, PinRow, PortUse, Survey};
 use crate::assign::Assignment;
 use crate::base::error::Result;
 use crate::hypergraph::BlockId;
-use crate::model::Model;
+use crate::model::{Model, Nets};
 use crate::netlist::{Direction, Flat, Name, WireId};
 
 /// A wire of the board: the net that it carries, and its port on each device that has one.
@@ -17,6 +19,8 @@ pub(super) struct Crossing {
     pub wire: Option<Name>,
     /// By device.
     pub ends: Vec<End>,
+    /// Whether it is power or ground, which takes a port of each device's module and none of its IO pins.
+    pub supply: bool,
 }
 
 /// One port of one device.
@@ -52,8 +56,12 @@ pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> 
             route.ends().map(|device| End::new(device, known.unwrap_or(Direction::Input))).collect();
         ends.sort_unstable_by_key(|end| end.device);
         positions[net] = known.is_none().then_some(crossings.len() as u32);
-        crossings.push(Crossing { net, wire: None, ends });
+        crossings.push(Crossing { net, wire: None, ends, supply: false });
     });
+    for supply in supplies(flat, model, assignment) {
+        positions[supply.net] = Some(crossings.len() as u32);
+        crossings.push(supply);
+    }
     for cell in flat.module().cell_ids().filter(|&cell| !model.is_follower(cell)) {
         let home = assignment.layout.homes()[model.vertex(cell)];
         for (pin, (&signal, direction)) in
@@ -73,20 +81,46 @@ pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> 
         let ends = positions[net].map_or(&mut [][..], |position| &mut crossings[position as usize].ends);
         ends.iter_mut().filter(|end| end.direction.drives()).for_each(|end| end.direction = Direction::Inout);
     }
+    let outside: FxHashSet<_> = flat.port_nets().map(|(net, _)| net).collect();
+    let is_fed = |ends: &[End]| ends.len() > 1 && ends.iter().any(|end| end.direction.drives());
+    crossings
+        .retain(|crossing| !crossing.supply || outside.contains(&crossing.net) || is_fed(&crossing.ends));
     Ok(crossings)
 }
 
-/// Each device's ports: inputs, outputs and then inouts, each in the design's order.
+/// Each supply net, with an input on every device that has a cell on it. The search knows nothing of them.
+fn supplies(flat: &Flat, model: &Model, assignment: &Assignment) -> Vec<Crossing> {
+    let mut devices: BTreeMap<_, BTreeSet<_>> =
+        Nets::supplies(flat).into_iter().map(|net| (net, BTreeSet::new())).collect();
+    if devices.is_empty() {
+        return Vec::new();
+    }
+    for cell in flat.module().cell_ids() {
+        for (net, _) in flat.cell_nets(cell) {
+            let Some(devices) = devices.get_mut(&net) else { continue };
+            devices
+                .extend(model.holders(cell).iter().flat_map(|&vertex| assignment.layout.instances(vertex)));
+        }
+    }
+    let ends =
+        |devices: BTreeSet<_>| devices.into_iter().map(|device| End::new(device, Direction::Input)).collect();
+    devices
+        .into_iter()
+        .map(|(net, devices)| Crossing { net, wire: None, ends: ends(devices), supply: true })
+        .collect()
+}
+
+/// Each device's ports: inputs, outputs, inouts and then supplies, each in the design's order.
 pub(super) fn by_device(crossings: &[Crossing], count: usize) -> Vec<Vec<DevicePort<'_>>> {
     let mut ports = vec![Vec::new(); count];
     for crossing in crossings {
         crossing.ends.iter().for_each(|end| ports[end.device].push((crossing, end)));
     }
-    ports.iter_mut().for_each(|ports| ports.sort_by_key(|(_, end)| end.direction));
+    ports.iter_mut().for_each(|ports| ports.sort_by_key(|(crossing, end)| (crossing.supply, end.direction)));
     ports
 }
 
-/// The rows for the ports of [`by_device`], in the same order.
+/// The rows for the ports of [`by_device`], in the same order. A supply has none.
 pub(super) fn pin_lists(
     flat: &Flat,
     model: &Model,
@@ -96,7 +130,7 @@ pub(super) fn pin_lists(
 ) -> Vec<Vec<PinRow>> {
     let design_ports = design_ports(flat, model);
     let mut lists = vec![Vec::new(); devices.len()];
-    for Crossing { net, wire, ends } in crossings {
+    for Crossing { net, wire, ends, .. } in crossings.iter().filter(|crossing| !crossing.supply) {
         let (label, outside) = (flat.wire_label(*net), design_ports.get(net).filter(|_| wire.is_none()));
         for &End { device, direction, name, ref pin, .. } in ends {
             let others = ends.iter().filter(|end| end.device != device).map(|end| &devices[end.device]);
@@ -123,6 +157,7 @@ pub(super) fn uses(ports: &[DevicePort<'_>], survey: &Survey) -> Vec<PortUse> {
     let is_clock = |index| survey.ports.get(index).is_some_and(|facts: &PortFacts| facts.clock);
     ports
         .iter()
+        .filter(|port| !port.0.supply)
         .enumerate()
         .map(|(index, port)| PortUse { net: port.0.net, clock: is_clock(index) })
         .collect()

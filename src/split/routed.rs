@@ -38,10 +38,11 @@ pub(super) fn reroute(
         });
         let ends: Vec<End> = landings.collect();
         if !ends.is_empty() {
-            routed.push(Crossing { net: crossing.net, wire: None, ends });
+            routed.push(Crossing { net: crossing.net, wire: None, ends, supply: false });
         }
         net.add_hops(tree, mapping, drives, &mut routed);
     }
+    routed.extend(crossings.into_iter().filter(|crossing| crossing.supply));
     routed
 }
 
@@ -100,7 +101,7 @@ impl Net<'_> {
                 (from.pin, to.pin) = (Some(a.into()), Some(b.into()));
             }
             let ends = if hop.from < hop.to { vec![from, to] } else { vec![to, from] };
-            routed.push(Crossing { net: self.net, wire, ends });
+            routed.push(Crossing { net: self.net, wire, ends, supply: false });
         }
     }
 }

@@ -66,12 +66,12 @@ fn the_listed_extensions_count_and_not_the_keyword() {
 
 #[test]
 fn headers_may_be_missing_or_wrong() {
-    let nodes = "NumNodes : 9\na#1 1.5 2 # a cell\nb\t2\t2\np 1 1 terminal\nq 0 0 terminal_NI\n";
+    let nodes = "NumNodes : 3\na#1 1.5 2 # a cell\nb\t2\t2\np 1 1 terminal\nq 0 0 terminal_NI\n";
     let nets = "NumNets: 1\nNetdegree : 3\n a#1 O : 0.5 1\n# a pin\n b I\nNetDegree:2 n\n p\n q B\n";
     let sandbox = with_files(&[("a.nodes", nodes), ("a.nets", nets)]);
     assert_eq!(counts(&sandbox, "a.nodes"), [2, 2, 2]);
     assert_eq!(weights(&sandbox, "a.nodes"), [[3], [4], [0], [0]]);
-    sandbox.netkerf("stats a.nodes").warns(&["`NumNodes` is 9", "`NumNets` is 1", "degree is 3"]);
+    sandbox.netkerf("stats a.nodes").warns(&["says 3 nodes", "says 1 nets", "degree is 3"]);
 }
 
 #[test]
@@ -204,9 +204,25 @@ fn a_solution_lists_pads_and_then_cells() {
 }
 
 #[test]
-fn an_empty_file_earns_a_warning() {
-    for file in ["chain.nets", "chain.wts", "chain.fix"] {
-        with_examples().write(file, "").netkerf("stats chain.aux").warns(&[file, "is empty"]);
+fn an_empty_file_of_weights_earns_a_warning() {
+    with_examples().write("chain.wts", "").netkerf("stats chain.aux").warns(&["chain.wts", "is empty"]);
+}
+
+#[test]
+fn each_weight_has_its_own_rule_and_b_is_the_smallest_node() {
+    let blocks = |rules| format!("Relative capacities : {rules}\nCapacity tolerances : 1b 1b\n");
+    for blocks in [blocks("yes yes") + "b0 : 50 50\nb1 : 50 50\n", blocks("n Y") + "b0 : 5 50\nb1 : 5 50\n"] {
+        let sandbox = with_files(&[
+            ("p.aux", "PartProb : p.nodes p.nets p.wts p.blk\n"),
+            ("p.nodes", "a\nb\nc\nd\n"),
+            ("p.nets", "NetDegree : 3\n a B\n b B\n c B\n"),
+            ("p.wts", "a 5 1\nb 1 1\nc 1 1\nd 3 1\n"),
+            ("p.blk", &blocks),
+        ]);
+        // Blocks of 4 to 6 cannot keep the net whole.
+        assert_eq!(sandbox.netkerf("partition p.aux --json").json()["cut"], 1);
+        sandbox.write("p.part", "0\n0\n1\n1\n").netkerf("evaluate p.aux p.part").ok();
+        sandbox.write("p.part", "0\n0\n0\n1\n").netkerf("evaluate p.aux p.part").fails(1, &["may hold 6"]);
     }
 }
 

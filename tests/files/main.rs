@@ -5,10 +5,14 @@ mod blif_copies;
 mod bookshelf;
 #[path = "../common/mod.rs"]
 mod common;
+mod damage;
 mod examples;
+mod metis;
 mod node_devices;
 mod shelf;
 mod source;
+mod supplies;
+mod units;
 
 use common::{Sandbox, repository};
 use proptest::test_runner::{Config, RngSeed};

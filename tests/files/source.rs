@@ -113,10 +113,12 @@ fn the_files_of_a_bookshelf_design_may_be_saved_and_named_in_any_way() {
 
 #[test]
 fn a_large_file_reads_the_same_mapped_and_copied() {
-    let (sandbox, radio) = (Sandbox::new(), repository("examples/radio.blif"));
-    let mapped = result(&sandbox, &radio, &radio, &[]);
+    let (sandbox, radio) = (Sandbox::new(), "radio.blif");
+    let text = std::fs::read_to_string(repository("examples/radio.blif")).unwrap();
+    sandbox.write(radio, format!("#{}\n{text}", " ".repeat(1 << 20)));
+    let mapped = result(&sandbox, radio, radio, &[]);
     assert!(mapped.len() > 100_000);
-    assert!(mapped == result(&sandbox, &radio, &radio, &["--no-mmap"]));
+    assert!(mapped == result(&sandbox, radio, radio, &["--no-mmap"]));
 }
 
 #[test]

@@ -19,7 +19,7 @@ const OPTIONAL: [&str; 8] = [
     "netkerf_library_add_rule resource",
     "netkerf_verify summary",
 ];
-const INDICES: [&str; 6] = ["cell", "net", "block", "device", "row", "index"];
+const INDICES: [&str; 7] = ["resource", "cell", "net", "block", "device", "row", "index"];
 
 /// Makes one good handle of each kind, and frees them all after the calls that take the place of `CALLS`.
 const FIXTURE: &str = r#"#include "check.h"
@@ -55,7 +55,7 @@ fn plain_argument(kind: &str, name: &str) -> String {
         _ if kind.contains("netkerf_") && kind.ends_with("_t *") => name.into(),
         _ if kind.ends_with("_fn") => "NULL".into(),
         "const int32_t *" if name.ends_with("starts") => "((int32_t[]){0, 1})".into(),
-        "const int32_t *" | "const int64_t *" => "(void *)zeros".into(),
+        "const int32_t *" | "const int64_t *" | "const double *" => "(void *)zeros".into(),
         _ => "(void *)scratch".into(),
     }
 }

@@ -57,3 +57,15 @@ fn help_and_the_manual_name_every_option_and_command() {
         assert!(manual.contains(&format!("`{name}")), "docs/tcl.md lacks {name}");
     }
 }
+
+#[test]
+fn weights_are_in_the_units_of_the_file() {
+    let script = "package require netkerf
+        set design [netkerf::read_design real.hgr]
+        puts [dict get [netkerf::cell $design 1] weights]/[dict get [netkerf::net $design 0] weight]
+        set report [netkerf::report [netkerf::partition $design -capacity {0.5 3.25}]]
+        puts [dict get $report cut]/[dict get [lindex [dict get $report blocks] 1] weights]";
+    let sandbox = Sandbox::new();
+    sandbox.write("real.hgr", "2 3 11\n1.5 1 2\n1 2 3\n0.5\n1.25\n2\n").write("a.tcl", script);
+    assert_eq!(Outcome::of(tclsh(&sandbox).arg("a.tcl")).ok().stdout, "1.25/1.5\n1.5/3.25\n");
+}

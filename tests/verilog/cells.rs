@@ -136,15 +136,15 @@ fn a_bus_whose_bits_differ_in_direction_keeps_its_nets() {
 }
 
 #[test]
-fn areas_are_scaled_and_filled_in_with_a_warning() {
+fn missing_areas_are_filled_in_with_a_warning() {
     let sandbox = with_design(
         "module top (input a, output y); A u (.i(a), .o(v)), w (.i(v), .o(x)); B b (x, y); endmodule",
     );
     sandbox.write("a.genlib", "GATE A 0.25 o=!i;");
-    let words = ["counted times 100", "have no area", "`B`"];
+    let words = ["have no area", "`B`"];
     let direct =
         sandbox.netkerf("partition design.v --cells a.genlib -k 3 --json -o a.part").warns(&words).json();
-    assert_eq!(direct["blocks"][0]["weights"][0], 25);
+    assert_eq!(direct["blocks"][0]["weights"][0], 0.25);
     sandbox.netkerf("convert design.v --cells a.genlib -o a.aux").ok();
     assert_eq!(sandbox.read("a.wts").matches("0.25").count(), 3);
 }

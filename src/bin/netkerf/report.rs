@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use netkerf::{
-    AssignmentSummary, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Timing, Verified,
+    AssignmentSummary, Decimal, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Timing, Verified,
 };
 
 use crate::system;
@@ -91,17 +91,22 @@ pub fn verified(verified: &Verified, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
-    let Evaluation { k, cut, km1, soed, imbalance, blocks, .. } = evaluation;
+    let Evaluation { k, decimal_cut: cut, decimal_km1: km1, decimal_soed: soed, imbalance, blocks, .. } =
+        evaluation;
     let mut table = Table::new(&["block"], ["cells", "weight", "pins"]);
-    let figures =
-        blocks.iter().map(|block| [vec![block.cells as i64], block.weights.clone(), vec![block.pins]]);
-    let mut row = |label: String, figures: [Vec<i64>; 3]| {
+    let count = |count: u64| vec![Decimal::ONE * count];
+    let figures = blocks
+        .iter()
+        .map(|block| [count(block.cells as u64), block.decimal_weights.clone(), count(block.pins as u64)]);
+    let mut row = |label: String, figures: [Vec<Decimal>; 3]| {
         table.row([label].into_iter().chain(figures.iter().map(|numbers| joined(numbers, ","))));
     };
     if *k <= MOST_BLOCK_ROWS {
         figures.enumerate().for_each(|(block, figures)| row(block.to_string(), figures));
     } else {
-        for (label, pick) in [("least", i64::min as fn(i64, i64) -> i64), ("most", i64::max)] {
+        for (label, pick) in
+            [("least", Decimal::min as fn(Decimal, Decimal) -> Decimal), ("most", Decimal::max)]
+        {
             let extreme = figures.clone().reduce(|mut extreme, figures| {
                 let pairs = extreme.iter_mut().flatten().zip(figures.into_iter().flatten());
                 pairs.for_each(|(extreme, figure)| *extreme = pick(*extreme, figure));
@@ -122,15 +127,21 @@ pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()
 /// The lines of hMETIS's summary that scripts look for.
 pub fn as_hmetis(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "Summary for the {}-way partition:", evaluation.k)?;
-    writeln!(out, "              Hyperedge Cut: {:>9}", evaluation.cut)?;
-    writeln!(out, "    Sum of External Degrees: {:>9}", evaluation.soed)?;
+    writeln!(out, "              Hyperedge Cut: {:>9}", evaluation.decimal_cut)?;
+    writeln!(out, "    Sum of External Degrees: {:>9}", evaluation.decimal_soed)?;
     writeln!(out, "Partition Sizes & External Degrees:")?;
-    let sizes = evaluation.blocks.iter().map(|block| format!("{}[{}]", block.weights[0], block.pins));
+    let sizes = evaluation.blocks.iter().map(|block| format!("{}[{}]", block.decimal_weights[0], block.pins));
     writeln!(out, "    {}", joined(sizes, " "))
 }
 
 pub fn order(summary: &OrderSummary, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}: length {}, width {}", counted(summary.cells, "cell"), summary.length, summary.width)
+    writeln!(
+        out,
+        "{}: length {}, width {}",
+        counted(summary.cells, "cell"),
+        summary.length,
+        summary.decimal_width
+    )
 }
 
 pub fn members(devices: &BTreeMap<u32, Vec<String>>, out: &mut dyn Write) -> io::Result<()> {

@@ -51,8 +51,8 @@ pub fn levels(levels: &LevelCost, out: &mut dyn Write) -> io::Result<()> {
     writeln!(
         out,
         "levels: cost {}, crossings {} from the innermost out",
-        levels.cost,
-        joined(&levels.crossings, ",")
+        levels.decimal_cost,
+        joined(&levels.decimal_crossings, ",")
     )
 }
 

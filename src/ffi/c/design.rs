@@ -10,6 +10,7 @@ use super::pointer::{
     Handle, borrow, count, create, free, get, lend, optional_array, path, paths, rows, text, to_c,
 };
 use super::summary::{LazySummary, SummaryHandle};
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::ffi::{build_hypergraph, position};
 use crate::flow::{Circuit, Design, Job, Options};
@@ -31,6 +32,23 @@ impl DesignHandle {
     pub(super) fn circuit(&self) -> Result<Circuit<'_>> {
         Job::new(&Options::single_threaded()).circuit(&self.design)
     }
+
+    fn net_weight(&self, net: i32) -> Result<Decimal> {
+        let circuit = self.circuit()?;
+        Ok(circuit.net_weight(position("net", net.into(), circuit.graph().net_count())?))
+    }
+
+    fn cell_weights(&self, cell: i32) -> Result<Vec<Decimal>> {
+        let circuit = self.circuit()?;
+        Ok(circuit.cell_weights(position("cell", cell.into(), circuit.graph().vertex_count())?))
+    }
+}
+
+/// A weight for a function that gives integers. `instead` names the one that gives decimals.
+pub(super) fn whole(weight: Decimal, instead: &str) -> Result<i64> {
+    weight
+        .to_whole()
+        .ok_or_else(|| Error::usage(format!("{weight} is not a whole number"), format!("call {instead}")))
 }
 
 /// The name at `index` among `count`, from a `table` that is filled when one is first asked for.
@@ -151,7 +169,7 @@ pub unsafe extern "C" fn netkerf_design_cell_count(
     result: *mut i32,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(design, result, error, |handle| Ok(handle.circuit()?.hypergraph().vertex_count() as i32))
+    get(design, result, error, |handle| Ok(handle.circuit()?.graph().vertex_count() as i32))
 }
 
 /// Stores the number of nets. Of a netlist's, only those that carry a signal between two ends count.
@@ -161,7 +179,7 @@ pub unsafe extern "C" fn netkerf_design_net_count(
     result: *mut i32,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(design, result, error, |handle| Ok(handle.circuit()?.hypergraph().net_count() as i32))
+    get(design, result, error, |handle| Ok(handle.circuit()?.graph().net_count() as i32))
 }
 
 /// Stores the name of `cell`. A cell without one goes by its number from 1, as in an hMETIS file.
@@ -176,7 +194,7 @@ pub unsafe extern "C" fn netkerf_design_cell_name(
 ) -> Status {
     get(design, result, error, |handle| {
         let circuit = handle.circuit()?;
-        let wanted = ("cell", cell, circuit.hypergraph().vertex_count());
+        let wanted = ("cell", cell, circuit.graph().vertex_count());
         name_of(&handle.cell_names, wanted, |cell| circuit.cell_name(cell))
     })
 }
@@ -204,9 +222,7 @@ pub unsafe extern "C" fn netkerf_design_net_name(
 ) -> Status {
     get(design, result, error, |handle| {
         let circuit = handle.circuit()?;
-        name_of(&handle.net_names, ("net", net, circuit.hypergraph().net_count()), |net| {
-            circuit.net_name(net)
-        })
+        name_of(&handle.net_names, ("net", net, circuit.graph().net_count()), |net| circuit.net_name(net))
     })
 }
 
@@ -233,7 +249,7 @@ pub unsafe extern "C" fn netkerf_design_net_cells(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     lend(design, (result, count), error, |handle| {
-        let graph = handle.circuit()?.hypergraph();
+        let graph = handle.circuit()?.graph();
         Ok(graph.pins(NetId::new(position("net", net.into(), graph.net_count())?)))
     })
 }
@@ -248,12 +264,12 @@ pub unsafe extern "C" fn netkerf_design_cell_nets(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     lend(design, (result, count), error, |handle| {
-        let graph = handle.circuit()?.hypergraph();
+        let graph = handle.circuit()?.graph();
         Ok(graph.nets(VertexId::new(position("cell", cell.into(), graph.vertex_count())?)))
     })
 }
 
-/// Stores the weight of `net`.
+/// Stores the weight of `net`. One that is not whole is an error: see netkerf_design_net_weight_double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_design_net_weight(
     design: *const DesignHandle,
@@ -261,13 +277,22 @@ pub unsafe extern "C" fn netkerf_design_net_weight(
     result: *mut i64,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    get(design, result, error, |handle| {
-        let graph = handle.circuit()?.hypergraph();
-        Ok(graph.net_weight(NetId::new(position("net", net.into(), graph.net_count())?)))
-    })
+    get(design, result, error, |handle| whole(handle.net_weight(net)?, "netkerf_design_net_weight_double"))
+}
+
+/// Stores the weight of `net`, with any decimals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_design_net_weight_double(
+    design: *const DesignHandle,
+    net: i32,
+    result: *mut f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    get(design, result, error, |handle| Ok(handle.net_weight(net)?.to_f64()))
 }
 
 /// Stores the weight of `cell` in each resource, and the `count` of resources. `design` owns the array.
+/// A weight that is not whole is an error: see netkerf_design_cell_weight_double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_design_cell_weights(
     design: *const DesignHandle,
@@ -277,8 +302,35 @@ pub unsafe extern "C" fn netkerf_design_cell_weights(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     lend(design, (result, count), error, |handle| {
-        let graph = handle.circuit()?.hypergraph();
-        Ok(graph.weights(VertexId::new(position("cell", cell.into(), graph.vertex_count())?)))
+        for weight in handle.cell_weights(cell)? {
+            whole(weight, "netkerf_design_cell_weight_double")?;
+        }
+        Ok(handle.circuit()?.hypergraph().weights(VertexId::new(cell as usize)))
+    })
+}
+
+/// Stores the number of weights that each cell has.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_design_resource_count(
+    design: *const DesignHandle,
+    result: *mut i32,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    get(design, result, error, |handle| Ok(handle.circuit()?.graph().resource_count() as i32))
+}
+
+/// Stores the weight of `cell` in `resource`, with any decimals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_design_cell_weight_double(
+    design: *const DesignHandle,
+    cell: i32,
+    resource: i32,
+    result: *mut f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    get(design, result, error, |handle| {
+        let weights = handle.cell_weights(cell)?;
+        Ok(weights[position("resource", resource.into(), weights.len())?].to_f64())
     })
 }
 

@@ -5,6 +5,7 @@ use std::ffi::{c_char, c_int, c_void};
 use super::context::ContextHandle;
 use super::error::{ErrorHandle, Status};
 use super::pointer::{Handle, array, change, count, create, free, optional_array, path, text, to_c};
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::{Level, Observer, Progress};
 use crate::base::warning::Warning;
@@ -219,16 +220,51 @@ pub unsafe extern "C" fn netkerf_options_set_capacities(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     change(options, error, |handle| {
-        let (blocks, resources) =
-            (count(block_count, "block_count")?, count(resource_count, "resource_count")?);
-        if blocks > 0 && resources == 0 {
-            return Err(Error::usage("`resource_count` is 0", "pass the design's, which is 1 or more"));
-        }
-        let rows = |limits: &[i64]| limits.chunks(resources.max(1)).map(<[i64]>::to_vec).collect();
-        handle.options.capacities = rows(array(capacities, blocks * resources, "capacities")?);
-        handle.options.minimums = rows(optional_array(minimums, blocks * resources).unwrap_or_default());
+        let options = &mut handle.options;
+        [options.capacities, options.minimums] =
+            limits(block_count, resource_count, capacities, minimums, Ok)?;
+        (options.decimal_capacities, options.decimal_minimums) = Default::default();
         Ok(())
     })
+}
+
+/// netkerf_options_set_capacities, with decimals. Each number counts as the shortest decimal that stands
+/// for it, so that 0.3 holds three cells of 0.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_options_set_capacities_double(
+    options: *mut OptionsHandle,
+    block_count: i32,
+    resource_count: i32,
+    capacities: *const f64,
+    minimums: *const f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    change(options, error, |handle| {
+        let options = &mut handle.options;
+        [options.decimal_capacities, options.decimal_minimums] =
+            limits(block_count, resource_count, capacities, minimums, Decimal::try_from)?;
+        (options.capacities, options.minimums) = Default::default();
+        Ok(())
+    })
+}
+
+/// The rows of the caller's `capacities` and `minimums`.
+unsafe fn limits<T: Copy, U>(
+    block_count: i32,
+    resource_count: i32,
+    capacities: *const T,
+    minimums: *const T,
+    convert: impl Fn(T) -> Result<U>,
+) -> Result<[Vec<Vec<U>>; 2]> {
+    let (blocks, resources) = (count(block_count, "block_count")?, count(resource_count, "resource_count")?);
+    if blocks > 0 && resources == 0 {
+        return Err(Error::usage("`resource_count` is 0", "pass the design's, which is 1 or more"));
+    }
+    let rows = |limits: &[T]| -> Result<Vec<Vec<U>>> {
+        limits.chunks(resources.max(1)).map(|row| row.iter().copied().map(&convert).collect()).collect()
+    };
+    let capacities = rows(array(capacities, blocks * resources, "capacities")?)?;
+    Ok([capacities, rows(optional_array(minimums, blocks * resources).unwrap_or_default())?])
 }
 
 /// Sets the progress callback, or with NULL removes it. `data` stays the caller's, and is only passed back.

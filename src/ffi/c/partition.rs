@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use super::context::ContextHandle;
-use super::design::DesignHandle;
+use super::design::{DesignHandle, whole};
 use super::error::{ErrorHandle, Status, guard};
 use super::options::{OptionsHandle, block_numbers, with_job};
 use super::pointer::{Handle, array, borrow, count, create, fill, free, get, lend, path, rows, text};
@@ -138,7 +138,7 @@ pub unsafe extern "C" fn netkerf_make_disjoint(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     guard(error, || {
-        let graph = borrow(design)?.circuit()?.hypergraph();
+        let graph = borrow(design)?.circuit()?.graph();
         let devices =
             rows(count(device_count, "device_count")?, (device_starts, "device_starts"), (cells, "cells"))?;
         let devices: Vec<_> =
@@ -184,6 +184,7 @@ pub unsafe extern "C" fn netkerf_partition_copies(
 }
 
 /// Stores the cost by `objective`, which is "cut", "km1" or "soed", whichever one the search minimised.
+/// One that is not whole is an error: see netkerf_partition_cost_double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_partition_cost(
     partition: *const PartitionHandle,
@@ -192,7 +193,21 @@ pub unsafe extern "C" fn netkerf_partition_cost(
     error: *mut *mut ErrorHandle,
 ) -> Status {
     get(partition, result, error, |handle| {
-        Ok(handle.partition.evaluation().cost(text(objective, "objective")?.parse()?))
+        let cost = handle.partition.evaluation().decimal_cost(text(objective, "objective")?.parse()?);
+        whole(cost, "netkerf_partition_cost_double")
+    })
+}
+
+/// netkerf_partition_cost, with any decimals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_partition_cost_double(
+    partition: *const PartitionHandle,
+    objective: *const c_char,
+    result: *mut f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    get(partition, result, error, |handle| {
+        Ok(handle.partition.evaluation().decimal_cost(text(objective, "objective")?.parse()?).to_f64())
     })
 }
 
@@ -217,6 +232,7 @@ pub unsafe extern "C" fn netkerf_partition_block_count(
 }
 
 /// Stores the weight of `block` in each resource, and the `count` of resources. `partition` owns the array.
+/// A weight that is not whole is an error: see netkerf_partition_block_weight_double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn netkerf_partition_block_weights(
     partition: *const PartitionHandle,
@@ -225,7 +241,28 @@ pub unsafe extern "C" fn netkerf_partition_block_weights(
     count: *mut i32,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    lend(partition, (result, count), error, |handle| Ok(&handle.block(block)?.weights[..]))
+    lend(partition, (result, count), error, |handle| {
+        let block = handle.block(block)?;
+        for &weight in &block.decimal_weights {
+            whole(weight, "netkerf_partition_block_weight_double")?;
+        }
+        Ok(&block.weights[..])
+    })
+}
+
+/// Stores the weight of `block` in `resource`, with any decimals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_partition_block_weight_double(
+    partition: *const PartitionHandle,
+    block: i32,
+    resource: i32,
+    result: *mut f64,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    get(partition, result, error, |handle| {
+        let weights = &handle.block(block)?.decimal_weights;
+        Ok(weights[position("resource", resource.into(), weights.len())?].to_f64())
+    })
 }
 
 /// Stores the number of nets that touch `block` and also another block or a port.

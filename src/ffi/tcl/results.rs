@@ -17,13 +17,11 @@ pub(super) const COMMANDS: &[Command] = &[
     }),
     Command::new("cell_names", &["DESIGN"], "List the cells' names, by their numbers from 0", |call| {
         inspect(call, |circuit| {
-            Ok((0..circuit.hypergraph().vertex_count()).map(|i| circuit.cell_name(i)).collect())
+            Ok((0..circuit.graph().vertex_count()).map(|i| circuit.cell_name(i)).collect())
         })
     }),
     Command::new("net_names", &["DESIGN"], "List the nets' names, by their numbers from 0", |call| {
-        inspect(call, |circuit| {
-            Ok((0..circuit.hypergraph().net_count()).map(|i| circuit.net_name(i)).collect())
-        })
+        inspect(call, |circuit| Ok((0..circuit.graph().net_count()).map(|i| circuit.net_name(i)).collect()))
     }),
     Command::new("find_cell", &["DESIGN", "NAME"], "Return a cell's number, or -1", |call| {
         inspect(call, |circuit| Ok(or_minus_one(circuit.find_cell(&call.text(1)))))
@@ -106,19 +104,22 @@ fn either(
 
 fn cell(call: &Call<'_>) -> Result<Value> {
     inspect(call, |circuit| {
-        let graph = circuit.hypergraph();
+        let graph = circuit.graph();
         let cell = VertexId::new(position("cell", call.integer(call.argument(1))?, graph.vertex_count())?);
         let nets: Value = graph.nets(cell).iter().map(|net| net.0).collect();
-        Ok(json!({ "name": circuit.cell_name(cell.index()), "weights": graph.weights(cell), "nets": nets }))
+        let weights: Value =
+            circuit.cell_weights(cell.index()).into_iter().map(|weight| weight.to_json()).collect();
+        Ok(json!({ "name": circuit.cell_name(cell.index()), "weights": weights, "nets": nets }))
     })
 }
 
 fn net(call: &Call<'_>) -> Result<Value> {
     inspect(call, |circuit| {
-        let graph = circuit.hypergraph();
+        let graph = circuit.graph();
         let net = NetId::new(position("net", call.integer(call.argument(1))?, graph.net_count())?);
         let cells: Value = graph.pins(net).iter().map(|cell| cell.0).collect();
-        Ok(json!({ "name": circuit.net_name(net.index()), "weight": graph.net_weight(net), "cells": cells }))
+        let weight = circuit.net_weight(net.index()).to_json();
+        Ok(json!({ "name": circuit.net_name(net.index()), "weight": weight, "cells": cells }))
     })
 }
 

@@ -5,6 +5,7 @@ use super::Takes::{Choice, File, Flag, One};
 use super::table::{put, some};
 use super::value::Value;
 use super::{OptionSpec, Options, Step, Takes};
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::hypergraph::Weight;
 use crate::partition::classical::{Method, Piercing, Start, Sweep};
@@ -252,7 +253,13 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         "cluster-weight",
         One("WEIGHT"),
         "The most weight in a cluster, in each resource",
-        |o, v| some(&mut o.cluster.weight, v.number(0..=Weight::MAX)),
+        |o, v| {
+            (o.cluster.weight, o.cluster.decimal_weight) = match v.number(0..=Weight::MAX) {
+                Ok(whole) => (Some(whole), None),
+                Err(_) => (None, Some(v.number(Decimal::ZERO..=Decimal::LARGEST)?)),
+            };
+            Ok(())
+        },
     ),
     WCDP.option(
         "wcdp-starts",

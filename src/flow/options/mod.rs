@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use crate::assign::wcdp::WcdpOptions;
 use crate::base::codes::Code;
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::named::unknown;
 use crate::formats::Format;
@@ -44,7 +45,7 @@ pub struct Options {
     pub top: Option<String>,
     /// Files of cell definitions: Liberty, genlib, Verilog or BLIF.
     pub cells: Vec<PathBuf>,
-    /// Copies files into memory, for a host that cannot risk one changing under a mapping.
+    /// Copies large files into memory, in place of mapping a temporary copy. It needs no temporary folder.
     pub no_mmap: bool,
     /// Makes a failure of every warning whose code is not allowed.
     pub strict: bool,
@@ -68,10 +69,14 @@ pub struct Options {
     pub epsilon: Option<f64>,
     /// Keeps each block within 100/k ± `ubfactor` percent of the total weight.
     pub ubfactor: Option<f64>,
-    /// For each block, the most that it may hold of each resource.
+    /// For each block, the most that it may hold of each resource, in the units of the design's weights.
     pub capacities: Vec<Vec<Weight>>,
     /// For each block, the least that it must hold of each resource. It needs `capacities`.
     pub minimums: Vec<Vec<Weight>>,
+    /// `capacities` with decimals. Where both are given, these are of the later blocks.
+    pub decimal_capacities: Vec<Vec<Decimal>>,
+    /// `minimums` with decimals. Where both are given, these are of the later blocks.
+    pub decimal_minimums: Vec<Vec<Decimal>>,
     /// What a partition is charged for its nets.
     pub objective: Objective,
     /// A file of weights for nets, by name, such as their criticality.

@@ -8,7 +8,6 @@ use super::{OptionSpec, Step};
 use crate::assign::AssignAlgorithm;
 use crate::base::codes::Code;
 use crate::base::error::Result;
-use crate::hypergraph::Weight;
 use crate::model::Replicate;
 use crate::partition::{Objective, Preset};
 
@@ -69,7 +68,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         steps: BALANCED,
         heading: BLOCKS,
         help: "The most that a block may hold of each resource; give it once for each block",
-        set: |options, value| push(&mut options.capacities, value.list(0..=Weight::MAX)),
+        set: |options, value| value.add_weights(&mut options.capacities, &mut options.decimal_capacities),
     },
     OptionSpec {
         name: "minimum",
@@ -77,7 +76,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         steps: BALANCED,
         heading: BLOCKS,
         help: "The least that a block must hold of each resource; give it once for each capacity",
-        set: |options, value| push(&mut options.minimums, value.list(0..=Weight::MAX)),
+        set: |options, value| value.add_weights(&mut options.minimums, &mut options.decimal_minimums),
     },
     OptionSpec {
         name: "objective",
@@ -263,7 +262,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         takes: Flag,
         steps: &[Read, ReadLibrary, Verify, Partition, Evaluate, Assign, Order, Cluster],
         heading: READING,
-        help: "Copy files into memory, in case one changes while it is read",
+        help: "Copy large files into memory, in place of mapping a temporary copy",
         set: |options, value| put(&mut options.no_mmap, value.flag()),
     },
     OptionSpec {

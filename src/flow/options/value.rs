@@ -8,9 +8,11 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use super::{OptionSpec, Takes};
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::named::unknown;
 use crate::formats::Format;
+use crate::hypergraph::Weight;
 
 /// The text given for an option. If the option is a choice, the text is one of its names.
 #[derive(Clone, Copy)]
@@ -75,6 +77,19 @@ impl<'a> Value<'a> {
             self.str()?.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
         let numbers = words.map(|word| self.parse(word, &range)).collect::<Result<Vec<T>>>()?;
         if numbers.is_empty() { Err(self.refuse("", "a list of numbers")) } else { Ok(numbers) }
+    }
+
+    /// Adds a row of weights after those in `whole` and then `decimal`.
+    pub(super) fn add_weights(
+        self,
+        whole: &mut Vec<Vec<Weight>>,
+        decimal: &mut Vec<Vec<Decimal>>,
+    ) -> Result<()> {
+        match self.list(0..=Weight::MAX) {
+            Ok(row) if decimal.is_empty() => whole.push(row),
+            _ => decimal.push(self.list(Decimal::ZERO..=Decimal::LARGEST)?),
+        }
+        Ok(())
     }
 
     pub(super) fn seconds(self) -> Result<Duration> {

@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use super::grammar::{each_statement, name_and_rest};
 use super::read::Reader;
 use super::{Bookshelf, NodeId, Pin, direction_letter, grammar};
-use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{FLAT_CELLS, FLAT_NETS, FLAT_PINS};
 use crate::formats::Source;
@@ -44,14 +43,22 @@ impl Reader<'_> {
             }
             _ => self.read_acm_pin(line),
         })?;
-        if let Some(&nets) = header.get(2).filter(|&&nets| nets != self.design.nets.len() as i64) {
-            let listed = self.design.nets.len();
-            self.run.warn(
-                Code::CountMismatch,
-                format!("{}: the header says {nets} nets, but the file lists {listed}", source.name()),
-            );
+        let claim = |position: usize| header.get(position).and_then(|&count| u64::try_from(count).ok());
+        if (1..5).contains(&header.len()) && self.design.nets.is_empty() {
+            return self.refuse_as_short(source, "the file ends inside its header".into());
         }
-        Ok(())
+        self.check_net_counts(source, [claim(2), claim(1)], false)
+    }
+
+    /// An `.are` file lists every cell, so one that the nets have added shows where it ends.
+    pub(super) fn check_areas(&self, source: &Source) -> Result<()> {
+        match self.design.cells().find(|&node| self.design.nodes[node].weights.is_empty()) {
+            Some(node) => self.refuse_as_short(
+                source,
+                format!("the file gives no area for {}", quoted(self.design.node_name(node))),
+            ),
+            None => Ok(()),
+        }
     }
 
     /// Checks the header's latest number. With no list of nodes, the whole header says which there are.

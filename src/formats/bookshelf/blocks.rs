@@ -22,9 +22,9 @@ pub(super) struct Blocks {
     /// For each block, its target in each weight.
     pub capacities: Vec<Vec<f64>>,
     pub pad_blocks: usize,
-    /// Whether capacities are percentages of the total.
-    relative: bool,
-    /// For each weight. The last one stands for any more.
+    /// For each weight, whether capacities are percentages of the total. The last one stands for any more.
+    relative: Vec<bool>,
+    /// For each weight, likewise.
     tolerances: Vec<(f64, Unit)>,
 }
 
@@ -32,7 +32,7 @@ pub(super) struct Blocks {
 enum Unit {
     Absolute,
     PercentOfTarget,
-    BiggestNodes,
+    SmallestNodes,
 }
 
 /// `b3` or `pb3`.
@@ -52,7 +52,7 @@ pub(super) struct Fixed {
 /// What the tolerances are measured against, in one weight.
 pub(super) struct Measures {
     pub total: Weight,
-    pub biggest: Weight,
+    pub smallest: Weight,
     /// What the file's weights were multiplied by to make them whole.
     pub scale: Weight,
 }
@@ -88,12 +88,13 @@ impl Blocks {
     }
 
     fn limits(&self, capacity: f64, weight: usize, measures: &Measures) -> (Weight, Weight) {
-        let unit = if self.relative { measures.total as f64 / 100.0 } else { measures.scale as f64 };
+        let relative = self.relative.get(weight).or(self.relative.last()).is_none_or(|&relative| relative);
+        let unit = if relative { measures.total as f64 / 100.0 } else { measures.scale as f64 };
         let target = capacity * unit;
         let spread = match self.tolerances.get(weight).or(self.tolerances.last()) {
             Some((amount, Unit::Absolute)) => amount * measures.scale as f64,
             Some((amount, Unit::PercentOfTarget)) => amount * target / 100.0,
-            Some((amount, Unit::BiggestNodes)) => amount * measures.biggest as f64,
+            Some((amount, Unit::SmallestNodes)) => amount * measures.smallest as f64,
             None => 0.0,
         };
         // A limit that is whole in decimals must not be lost to binary rounding.
@@ -109,7 +110,7 @@ fn amount(input: &str) -> Parsed<'_, f64> {
 
 fn tolerances(text: &str) -> Result<Vec<(f64, Unit)>> {
     let percent = value(Unit::PercentOfTarget, (space0, char('%')));
-    let unit = alt((percent, value(Unit::BiggestNodes, one_of("bB")), success(Unit::Absolute)));
+    let unit = alt((percent, value(Unit::SmallestNodes, one_of("bB")), success(Unit::Absolute)));
     all_consuming(many1((amount, unit))).parse(text).map(|(_, tolerances)| tolerances).map_err(|_| {
         Error::input(
             format!("{} is not a list of tolerances", quoted(text)),
@@ -126,13 +127,18 @@ pub(super) fn is_count(key: &str) -> bool {
 
 impl Reader<'_> {
     pub(super) fn read_blocks(&mut self, source: &Source) -> Result<()> {
-        let (mut blocks, mut listed) = (Blocks { relative: true, ..Blocks::default() }, Vec::new());
+        let (mut blocks, mut listed) = (Blocks::default(), Vec::new());
+        let (mut regular, mut pads) = (None, None);
         each_statement(source, self.run, |line| {
             let (key, values) = field(line).unwrap_or((line, ""));
             if is_key(key, "relative capacities") {
-                blocks.relative = yes_or_no(values)?;
+                blocks.relative = words(values).map(yes_or_no).collect::<Result<_>>()?;
             } else if is_key(key, "capacity tolerances") {
                 blocks.tolerances = tolerances(values)?;
+            } else if is_key(key, "regular partitions") {
+                regular = values.parse().ok();
+            } else if is_key(key, "pad partitions") {
+                pads = values.parse().ok();
             } else if !is_count(key) {
                 match Block::parse(name_and_rest(key).0)? {
                     Block::Pad(_) => blocks.pad_blocks += 1,
@@ -156,6 +162,15 @@ impl Reader<'_> {
         if blocks.capacities.is_empty() {
             return Err(source.file_error("the file lists no block", remedy));
         }
+        let last = blocks.capacities.last().map_or(0, Vec::len);
+        self.check_count(source, "blocks", regular, blocks.capacities.len())?;
+        self.check_count(source, "pad blocks", pads, blocks.pad_blocks)?;
+        self.check_count(
+            source,
+            "capacities for its last block",
+            Some(blocks.capacities[0].len() as u64),
+            last,
+        )?;
         self.design.blocks = Some(blocks);
         Ok(())
     }
@@ -163,7 +178,14 @@ impl Reader<'_> {
     pub(super) fn read_fixed(&mut self, source: &Source) -> Result<()> {
         let k = self.design.blocks.as_ref().map_or(usize::MAX, |blocks| blocks.capacities.len());
         let mut seen = vec![false; self.design.nodes.len()];
+        let mut claimed = None;
         each_statement(source, self.run, |line| {
+            if let Some((key, count)) = field(line).filter(|&(key, _)| is_count(key))
+                && key.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("fixed"))
+                && let Ok(count) = count.parse::<u64>()
+            {
+                claimed = Some(count.saturating_add(claimed.unwrap_or(0)));
+            }
             let Some((name, blocks)) = node_blocks(source, line, k)? else { return Ok(()) };
             let node = self.find_node(name).ok_or_else(|| self.design.unknown_node(name))?;
             if std::mem::replace(&mut seen[node], true) {
@@ -174,7 +196,8 @@ impl Reader<'_> {
             }
             self.design.fixed.push(Fixed { node, blocks });
             Ok(())
-        })
+        })?;
+        self.check_count(source, "fixed nodes", claimed, self.design.fixed.len())
     }
 }
 
@@ -205,11 +228,11 @@ pub(super) fn node_blocks<'a>(
 
 fn yes_or_no(text: &str) -> Result<bool> {
     match text.to_ascii_lowercase().as_str() {
-        "yes" => Ok(true),
-        "no" => Ok(false),
+        "yes" | "y" => Ok(true),
+        "no" | "n" => Ok(false),
         _ => Err(Error::input(
             format!("{} is neither yes nor no", quoted(text)),
-            "write `yes` if capacities are percentages",
+            "write for each weight `yes` if its capacities are percentages",
         )),
     }
 }

@@ -33,7 +33,11 @@ impl Bookshelf {
         heaviest.unwrap_or(0).to_string().parse::<Decimal>()?;
         let mut design = Self { name: name.into(), ..Self::default() };
         for vertex in graph.vertex_ids() {
-            let weights: Vec<_> = graph.weights(vertex).iter().map(ToString::to_string).collect();
+            let weights: Vec<_> = graph
+                .weights(vertex)
+                .iter()
+                .map(|&weight| graph.vertex_scale().amount(weight).to_string())
+                .collect();
             let name = design.names.intern(&format!("{node_prefix}{}", vertex.index() + 1));
             let weights =
                 if weights == ["1"] { Name::EMPTY } else { design.names.intern(&weights.join(" ")) };
@@ -42,7 +46,8 @@ impl Bookshelf {
         let detail = design.names.intern(direction_letter(None));
         for net in graph.net_ids() {
             let name = design.names.intern(&format!("{net_prefix}{}", net.index() + 1));
-            let weight = Some(graph.net_weight(net)).filter(|&weight| weight != 1);
+            let weight = Some(graph.net_scale().amount(graph.net_weight(net)))
+                .filter(|&weight| weight != Decimal::ONE);
             let weight = weight.map_or(Name::EMPTY, |weight| design.names.intern(&weight.to_string()));
             design.open_net(name, weight);
             design.pins.extend(graph.pins(net).iter().map(|pin| Pin { node: NodeId(pin.0), detail }));

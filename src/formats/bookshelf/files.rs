@@ -53,7 +53,7 @@ impl Part {
     }
 
     /// Whether a result would be wrong without it.
-    fn is_needed(self) -> bool {
+    pub(super) fn is_needed(self) -> bool {
         !matches!(
             self,
             Self::Places | Self::Rows | Self::Shapes | Self::Routing | Self::Solution | Self::Weights
@@ -143,6 +143,11 @@ impl<'a> Files<'a> {
                     ));
                 }
                 None if part == Part::Solution => {}
+                None if part == Part::Weights => {
+                    let cause = format!("`{}` is listed, but does not exist", aux.beside(name).display());
+                    let remedy = "put it beside the .aux file, since the balance depends on it";
+                    run.refuse(Code::MissingFile, aux.error_at(name, cause, remedy))?;
+                }
                 None => run
                     .warn(Code::MissingFile, format!("{} lists `{name}`, which does not exist", aux.name())),
             }

@@ -8,7 +8,7 @@ use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, NetId, VertexId, Weight, Wiring};
+use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, NetId, Scale, VertexId, Weight, Wiring};
 use crate::netlist::Direction;
 use crate::partition::{Bounds, Domains};
 use crate::target::DeviceLibrary;
@@ -21,9 +21,6 @@ pub(crate) struct NodeModel {
     pub nodes: Vec<NodeId>,
     /// The vertex of each node that has one.
     pub(super) vertices: Vec<Option<VertexId>>,
-    /// The powers of ten that made the weights of nodes, and those of nets, whole.
-    pub node_scale: Weight,
-    pub net_scale: Weight,
 }
 
 impl NodeModel {
@@ -47,31 +44,23 @@ impl Bookshelf {
         }
         let nodes: Vec<_> = self.node_ids().filter(|&node| inside[node]).collect();
         let resources = nodes.iter().map(|&node| self.weights(node).count()).max().unwrap_or(1).max(1);
-        let places = Decimal::common_places(nodes.iter().flat_map(|&node| self.weights(node)));
+        let scale =
+            Scale::fitting(nodes.iter().flat_map(|&node| self.weights(node)).map(|weight| (weight, 1)));
         let (mut builder, mut weights) = (HypergraphBuilder::new(resources), Vec::new());
         for &node in &nodes {
             weights.clear();
-            weights.extend(self.weights(node).map(|weight| whole(weight, places)));
+            weights.extend(self.weights(node).map(|weight| scale.steps(weight)));
             weights.resize(resources, 0);
             builder.add_vertex(&weights)?;
         }
-        let model = self.add_nets(builder, nodes, places, run)?;
-        for (scale, items) in [(model.node_scale, "node"), (model.net_scale, "net")] {
-            if scale > 1 {
-                run.warn(
-                    Code::ScaledWeights,
-                    format!("{items} weights have decimals, so they are all counted times {scale}"),
-                );
-            }
-        }
-        Ok(model)
+        self.add_nets(builder, nodes, scale, run)
     }
 
     /// The hypergraph to fit into the devices of `library`. Terminals are ports, and have no vertex.
     pub(crate) fn assignment_model(&self, library: &DeviceLibrary, run: &Run<'_>) -> Result<NodeModel> {
         if self.blocks.is_some() || !self.fixed.is_empty() {
             run.warn(
-                Code::ConstraintDropped,
+                Code::NoEffect,
                 "the blocks of .blk and .fix files are not devices: only `partition` obeys them",
             );
         }
@@ -85,7 +74,7 @@ impl Bookshelf {
             weights.resize(resources, 0);
             builder.add_vertex(&weights)?;
         }
-        self.add_nets(builder, nodes, 0, run)
+        self.add_nets(builder, nodes, Scale::default(), run)
     }
 
     /// What a cell of weight 1 takes of each resource, for each type in the design. A type without a rule of
@@ -103,19 +92,20 @@ impl Bookshelf {
 
     /// `count` times the first weight of `node`, rounded up.
     pub(crate) fn times_weight(&self, node: NodeId, count: Weight) -> Weight {
-        whole(self.weights(node).next().unwrap_or_default() * count as u64, 0)
+        Scale::default().steps(self.weights(node).next().unwrap_or_default() * count as u64)
     }
 
     fn add_nets(
         &self,
         mut builder: HypergraphBuilder,
         nodes: Vec<NodeId>,
-        node_places: u32,
+        node_scale: Scale,
         run: &Run<'_>,
     ) -> Result<NodeModel> {
         let mut vertices = vec![None; self.nodes.len()];
         nodes.iter().enumerate().for_each(|(vertex, &node)| vertices[node] = Some(VertexId::new(vertex)));
-        let places = Decimal::common_places(self.net_ids().map(|net| self.net_weight(net)));
+        let scale =
+            Scale::fitting(self.net_ids().map(|net| (self.net_weight(net), self.pins(net).len().max(1))));
         for net in self.net_ids() {
             if net.index() % (1 << 14) == 0 {
                 run.check()?;
@@ -123,11 +113,10 @@ impl Bookshelf {
             let pins = self.pins(net);
             let port = pins.iter().any(|pin| vertices[pin.node].is_none());
             let wiring = Wiring { driver: self.driver(net).and_then(|node| vertices[node]), wires: 1, port };
-            let weight = whole(self.net_weight(net), places);
+            let weight = scale.steps(self.net_weight(net));
             builder.add_wired_net(pins.iter().filter_map(|pin| vertices[pin.node]), weight, wiring)?;
         }
-        let [node_scale, net_scale] = [node_places, places].map(|places| Weight::pow(10, places));
-        Ok(NodeModel { graph: builder.build(), nodes, vertices, node_scale, net_scale })
+        Ok(NodeModel { graph: builder.build().with_scales(node_scale, scale), nodes, vertices })
     }
 
     /// Each terminal, whether cells drive all its nets, and the cells that it stands for in a constraint: on
@@ -160,9 +149,15 @@ impl Bookshelf {
     /// The limits that the design's `.blk` file sets, if it has one. `model` is its partition model.
     pub(crate) fn bounds(&self, model: &NodeModel) -> Option<Bounds> {
         let graph = &model.graph;
-        let measure = |(weight, &total)| {
-            let biggest = graph.vertex_ids().map(|vertex| graph.weights(vertex)[weight]).max().unwrap_or(0);
-            Measures { total, biggest, scale: model.node_scale }
+        let (scale, cells) = (graph.vertex_scale(), || self.cells().filter_map(|node| model.vertices[node]));
+        let measure = |(weight, &total): (usize, &Weight)| {
+            // A terminal adds to no load, but it counts here if it is given a weight.
+            let terminals = self.nodes.iter().filter(|node| node.terminal);
+            let listed =
+                terminals.filter_map(|node| Decimal::parse(self.names[node.weights].split(' ').nth(weight)?));
+            let weights = cells().map(|vertex| graph.weights(vertex)[weight]);
+            let smallest = weights.chain(listed.map(|amount| scale.steps(amount))).min().unwrap_or(0);
+            Measures { total, smallest, scale: scale.steps_per_unit() }
         };
         let blocks = self.blocks.as_ref()?;
         Some(blocks.bounds(&graph.total_weights().iter().enumerate().map(measure).collect::<Vec<_>>()))
@@ -181,9 +176,4 @@ impl Bookshelf {
         }
         Ok(domains)
     }
-}
-
-/// A weight that is too large becomes one that the hypergraph's builder refuses.
-fn whole(weight: Decimal, places: u32) -> Weight {
-    Weight::try_from(weight.scaled(places)).unwrap_or(Weight::MAX)
 }

@@ -48,6 +48,7 @@ pub(crate) fn read(sources: &[Source], run: &Run<'_>) -> Result<Bookshelf> {
     files.source(Part::Nodes).map(|nodes| reader.read_nodes(nodes)).transpose()?;
     files.source(Part::Areas).map(|areas| reader.read_areas(areas)).transpose()?;
     if form == Part::Nets { reader.read_nets(nets) } else { reader.read_acm_nets(nets) }?;
+    files.source(Part::Areas).map(|areas| reader.check_areas(areas)).transpose()?;
     reader.name_nets();
     reader.read_rest(&files)?;
     Ok(reader.design)
@@ -63,7 +64,7 @@ pub(super) struct Reader<'a> {
     scratch: String,
 }
 
-/// The counts that a file's header claims. They are often wrong, so they only earn a warning.
+/// The counts that a file's header claims.
 struct Claims<const N: usize>([(&'static str, Limit, Option<u64>); N]);
 
 impl<const N: usize> Claims<N> {
@@ -85,16 +86,8 @@ impl<const N: usize> Claims<N> {
         Ok(false)
     }
 
-    /// Compares the first claims with `counts`.
-    fn compare(&self, counts: &[usize], source: &Source, run: &Run<'_>) {
-        for ((key, _, claim), &count) in self.0.iter().zip(counts) {
-            if let Some(claim) = claim.filter(|&claim| claim != count as u64) {
-                run.warn(
-                    Code::CountMismatch,
-                    format!("{}: `{key}` is {claim}, but the file lists {count}", source.name()),
-                );
-            }
-        }
+    fn counts(&self) -> [Option<u64>; N] {
+        self.0.each_ref().map(|&(.., claim)| claim)
     }
 }
 
@@ -104,10 +97,68 @@ impl<'a> Reader<'a> {
         Self { design, run, nodes, nets, nodes_listed: false, scratch }
     }
 
+    /// Refuses a file that lists fewer `items` than it claims.
+    pub(super) fn check_count(
+        &self,
+        source: &Source,
+        items: &str,
+        claim: Option<u64>,
+        listed: usize,
+    ) -> Result<()> {
+        match claim {
+            Some(claim) if claim > listed as u64 => {
+                self.refuse_as_short(source, format!("the file lists {listed} of its {claim} {items}"))
+            }
+            _ => {
+                self.warn_of_count(source, items, claim, listed);
+                Ok(())
+            }
+        }
+    }
+
+    /// For a count that is wrong in a file that is whole, as many are.
+    fn warn_of_count(&self, source: &Source, items: &str, claim: Option<u64>, listed: usize) {
+        if let Some(claim) = claim.filter(|&claim| claim != listed as u64) {
+            let message =
+                format!("{}: the header says {claim} {items}, but the file lists {listed}", source.name());
+            self.run.warn(Code::CountMismatch, message);
+        }
+    }
+
+    pub(super) fn refuse_as_short(&self, source: &Source, cause: String) -> Result<()> {
+        let remedy = "check that the file is whole, or correct its counts";
+        self.run
+            .refuse(Code::Truncated, source.error(usize::MAX, format!("{cause}, so it is cut short"), remedy))
+    }
+
+    /// Checks the counts of nets and of pins. One that is met shows that the other is merely wrong; but a
+    /// count of nets does so only where `degrees_met` vouches for the last net.
+    pub(super) fn check_net_counts(
+        &self,
+        source: &Source,
+        [nets, pins]: [Option<u64>; 2],
+        degrees_met: bool,
+    ) -> Result<()> {
+        let (net_count, pin_count) = (self.design.nets.len(), self.design.pins.len());
+        if pins == Some(pin_count as u64) || degrees_met && nets == Some(net_count as u64) {
+            self.warn_of_count(source, "nets", nets, net_count);
+            self.warn_of_count(source, "pins", pins, pin_count);
+            return Ok(());
+        }
+        self.check_count(source, "nets", nets, net_count)?;
+        self.check_count(source, "pins", pins, pin_count)
+    }
+
     fn read_rest(&mut self, files: &Files<'_>) -> Result<()> {
         for (part, source) in files.all() {
             if source.is_blank() {
-                self.run.warn(Code::EmptyFile, format!("{}: the file is empty", source.name()));
+                // The ISPD 2016 grammar has no header, so a design without nets has such a file.
+                if part.is_needed() && self.design.grammar != Grammar::Fpga {
+                    let error = source.file_error("the file is empty", "check the step that wrote it");
+                    self.run.refuse(Code::EmptyFile, error)?;
+                } else {
+                    self.run.warn(Code::EmptyFile, format!("{}: the file is empty", source.name()));
+                }
             }
             match part {
                 Part::Weights => self.read_weights(source)?,
@@ -169,7 +220,10 @@ impl<'a> Reader<'a> {
             let outline = outline(grammar, detail).ok_or_else(|| malformed_node(grammar, name))?;
             self.add_node(name, outline.terminal, detail).map(drop)
         })?;
-        claims.compare(&[self.design.terminal_count(), self.design.nodes.len()], source, self.run);
+        let [terminals, nodes, soft, hard] = claims.counts();
+        let of_floorplan = soft.or(hard).map(|_| [terminals, soft, hard].into_iter().flatten().sum());
+        self.check_count(source, "nodes", nodes.or(of_floorplan), self.design.nodes.len())?;
+        self.warn_of_count(source, "terminals", terminals, self.design.terminal_count());
         self.nodes_listed = true;
         Ok(())
     }
@@ -189,15 +243,24 @@ impl<'a> Reader<'a> {
             Ok(())
         })?;
         let design = &self.design;
-        if let Some(net) = design.net_ids().find(|&net| design.pins(net).len() as u64 != degrees[net].0) {
+        let odd = design.net_ids().find(|&net| design.pins(net).len() as u64 != degrees[net].0);
+        if let Some(net) = odd {
             let (place, listed) = (source.location(degrees[net].1), design.pins(net).len());
             self.run.warn(
                 Code::CountMismatch,
                 format!("{place}: the net's degree is {}, but it lists {listed} pins", degrees[net].0),
             );
         }
-        claims.compare(&[design.nets.len(), design.pins.len()], source, self.run);
-        Ok(())
+        let [nets, pins] = claims.counts();
+        self.check_net_counts(source, [nets, pins], odd.is_none())?;
+        let last =
+            degrees.last().map(|&(degree, _)| (degree, design.pins(NetId::new(degrees.len() - 1)).len()));
+        match last
+            .filter(|&(degree, listed)| degree > listed as u64 && pins != Some(design.pins.len() as u64))
+        {
+            Some((degree, listed)) => self.check_count(source, "pins for its last net", Some(degree), listed),
+            None => Ok(()),
+        }
     }
 
     fn read_pin(&mut self, line: &str) -> Result<()> {
@@ -220,7 +283,7 @@ impl<'a> Reader<'a> {
 
     /// Gives a name of its own to each net that has none, or has an earlier net's.
     fn name_nets(&mut self) {
-        let mut repeated = None;
+        let mut repeated = Vec::new();
         for net in self.design.net_ids() {
             let Bookshelf { nets, names, .. } = &mut self.design;
             let name = &mut nets[net].name;
@@ -229,16 +292,13 @@ impl<'a> Reader<'a> {
             } else if self.nets.get(*name).is_some() {
                 let text = names[*name].to_owned();
                 *name = names.fresh(&text);
-                repeated.get_or_insert((text, names[*name].to_owned()));
+                repeated.push(text);
             }
             self.nets.insert(*name, net);
         }
-        if let Some((old, new)) = repeated {
-            self.run.warn(
-                Code::DuplicateName,
-                format!("several nets are named `{old}`; they stay apart, as `{new}` and so on"),
-            );
-        }
+        self.run.warn_of(Code::DuplicateName, repeated, |names| {
+            format!("several nets are named {names}; they stay apart, and the later ones are renamed")
+        });
     }
 
     fn find_net(&self, name: &str) -> Option<NetId> {
@@ -264,7 +324,28 @@ impl<'a> Reader<'a> {
             Ok(())
         })?;
         strays.warn(source, "node or net", self.run);
-        Ok(())
+        self.check_last_weight(source)
+    }
+
+    /// A `.wts` file has no count, and need not list everything. But one that goes through the nodes in
+    /// order, and stops in the middle of a line, is damaged.
+    fn check_last_weight(&self, source: &Source) -> Result<()> {
+        /// Fewer lines may be typed by hand, in order by chance.
+        const LEAST_LISTED: usize = 8;
+        let Bookshelf { nodes, nets, .. } = &self.design;
+        let cells = || self.design.cells().map(|node| !nodes[node].weights.is_empty());
+        let listed = cells().take_while(|&weighed| weighed).count();
+        if source.text().ends_with('\n')
+            || !(LEAST_LISTED..cells().count()).contains(&listed)
+            || cells().skip(listed).any(|weighed| weighed)
+            || nets.iter().any(|net| !net.weight.is_empty())
+        {
+            return Ok(());
+        }
+        self.refuse_as_short(
+            source,
+            format!("the file stops after the first {listed} of {} nodes", cells().count()),
+        )
     }
 
     fn weighs_only_nets(&self, source: &Source) -> bool {
@@ -368,29 +449,21 @@ impl Bookshelf {
     }
 }
 
-/// Lines about things that the design does not have.
+/// The names in lines about things that the design does not have.
 #[derive(Default)]
-struct Strays<'a> {
-    first: Option<&'a str>,
-    count: usize,
-}
+struct Strays<'a>(Vec<&'a str>);
 
 impl<'a> Strays<'a> {
     fn add(&mut self, name: &'a str) {
-        self.first.get_or_insert(name);
-        self.count += 1;
+        self.0.push(name);
     }
 
     fn warn(&self, source: &Source, noun: &str, run: &Run<'_>) {
-        if let Some(name) = self.first {
-            let (place, name) = (source.location_of(name), quoted(name));
-            run.warn(
-                Code::UnknownName,
-                format!(
-                    "{place}: the design has no {noun} {name}; such lines are ignored ({} in all)",
-                    self.count
-                ),
-            );
-        }
+        run.warn_of(Code::UnknownName, self.0.iter().copied(), |names| {
+            format!(
+                "{}: the design has no {noun} {names}; such lines are ignored",
+                source.location_of(self.0[0])
+            )
+        });
     }
 }

@@ -1,16 +1,17 @@
 //! From `.hgr` text straight to a hypergraph.
 
 use super::scan::Scanner;
+use crate::base::decimal::Decimal;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::id::ids;
 use crate::base::limits::{FLAT_CELLS, FLAT_NETS, RESOURCES, UNLISTED_VERTICES};
 use crate::base::run::Run;
 use crate::formats::Source;
 use crate::formats::words::words;
-use crate::hypergraph::{Hypergraph, HypergraphBuilder, VertexId, Weight};
+use crate::hypergraph::{Hypergraph, HypergraphBuilder, Scale, VertexId, Weight};
 
 /// Rows between two looks at whether the job is cancelled.
-const ROWS_PER_POLL: usize = 1 << 16;
+pub(super) const ROWS_PER_POLL: usize = 1 << 16;
 
 struct Header {
     nets: usize,
@@ -29,13 +30,20 @@ pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Hypergraph> {
         if missing == 0 || net_weights || error.kind() == ErrorKind::Cancelled {
             return Err(error);
         }
+        // Blank lines that are too many, or at the end, do not explain the shortfall: the file is cut short.
+        let lines = source.text().trim().split('\n');
+        let blank = lines.skip_while(|line| line.starts_with(['%', '#']) || line.trim().is_empty());
+        let blank = blank.filter(|line| line.trim().is_empty()).count();
+        if blank < missing || blank > missing && !vertex_weights {
+            return Err(error);
+        }
         let mut reader = Reader::new(source, run)?;
         reader.scanner.blank_rows = missing;
         reader.graph()
     })
 }
 
-fn filled_rows(source: &Source) -> impl DoubleEndedIterator<Item = &str> {
+pub(super) fn filled_rows(source: &Source) -> impl DoubleEndedIterator<Item = &str> {
     let rows = source.text().split('\n').filter_map(|line| line.split(['%', '#']).next());
     rows.filter(|row| words(row).next().is_some())
 }
@@ -46,25 +54,38 @@ struct Reader<'a> {
     scanner: Scanner<'a>,
     header: Header,
     row: Vec<u64>,
+    /// The weights that are not whole, by their positions among those of all nets or all vertices.
+    net_decimals: Decimals,
+    vertex_decimals: Decimals,
+}
+
+type Decimals = Vec<(usize, Decimal)>;
+
+/// `weights`, which are rounded up, with their `decimals` again.
+fn exact(weights: impl Iterator<Item = Weight>, decimals: Decimals) -> Vec<Decimal> {
+    let mut amounts: Vec<_> = weights.map(|weight| Scale::default().amount(weight)).collect();
+    decimals.into_iter().for_each(|(position, amount)| amounts[position] = amount);
+    amounts
 }
 
 impl<'a> Reader<'a> {
     fn new(source: &'a Source, run: &'a Run<'a>) -> Result<Self> {
         let (mut scanner, mut row) = (Scanner::new(source), Vec::new());
-        if !scanner.next_row(&mut row)? {
+        if !scanner.next_whole_row(&mut row, 0)? {
             return Err(
                 source.file_error("the file has no header", "begin with the number of nets and of vertices")
             );
         }
         let header =
             Header::new(&row, source.bytes().len()).map_err(|(error, at)| scanner.place(error, at))?;
-        Ok(Self { source, run, scanner, header, row })
+        Ok(Self { source, run, scanner, header, row, net_decimals: Vec::new(), vertex_decimals: Vec::new() })
     }
 
     fn graph(&mut self) -> Result<Hypergraph> {
         let mut builder = self.vertices()?;
         for net in 0..self.header.nets {
-            self.next_row(net, self.header.nets, "nets")?;
+            self.next_row(net, self.header.nets, "nets", usize::from(self.header.net_weights))?;
+            self.net_decimals.extend(self.scanner.decimals.iter().map(|&(_, weight)| (net, weight)));
             self.add_net(&mut builder)?;
         }
         if self.header.vertex_weights {
@@ -76,7 +97,20 @@ impl<'a> Reader<'a> {
             let error = Error::input("the file has more rows than its header says", remedy);
             return Err(self.scanner.place(error, 0));
         }
-        Ok(builder.build())
+        let mut graph = builder.build();
+        if !self.vertex_decimals.is_empty() {
+            let weights = graph.vertex_ids().flat_map(|vertex| graph.weights(vertex).iter().copied());
+            let amounts = exact(weights, std::mem::take(&mut self.vertex_decimals));
+            graph = graph.with_vertex_amounts(amounts.iter().copied());
+        }
+        if !self.net_decimals.is_empty() {
+            let amounts = exact(
+                graph.net_ids().map(|net| graph.net_weight(net)),
+                std::mem::take(&mut self.net_decimals),
+            );
+            graph = graph.with_net_amounts(amounts.iter().copied())?;
+        }
+        Ok(graph)
     }
 
     /// The last row tells how many weights each vertex has.
@@ -100,12 +134,12 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn next_row(&mut self, done: usize, count: usize, items: &str) -> Result<()> {
+    fn next_row(&mut self, done: usize, count: usize, items: &str, weights: usize) -> Result<()> {
         if done % ROWS_PER_POLL == ROWS_PER_POLL - 1 {
             self.run.check()?;
             self.source.release_before(self.scanner.row_start);
         }
-        if self.scanner.next_row(&mut self.row)? {
+        if self.scanner.next_whole_row(&mut self.row, weights)? {
             return Ok(());
         }
         let cause = format!("the file ends after {done} of its {count} {items}");
@@ -138,7 +172,10 @@ impl<'a> Reader<'a> {
         self.scanner.blank_rows = 0;
         let mut weights = Vec::new();
         for vertex in ids::<VertexId>(self.header.vertices) {
-            self.next_row(vertex.index(), self.header.vertices, "vertex weights")?;
+            self.next_row(vertex.index(), self.header.vertices, "vertex weights", usize::MAX)?;
+            let first = vertex.index() * self.row.len();
+            self.vertex_decimals
+                .extend(self.scanner.decimals.iter().map(|&(at, weight)| (first + at, weight)));
             weights.clear();
             weights.extend(self.row.iter().copied().map(to_weight));
             builder.set_weights(vertex, &weights).map_err(|error| self.scanner.place(error, 0))?;
@@ -148,7 +185,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The builder refuses the largest weight, with the limit.
-fn to_weight(number: u64) -> Weight {
+pub(super) fn to_weight(number: u64) -> Weight {
     Weight::try_from(number).unwrap_or(Weight::MAX)
 }
 

@@ -1,4 +1,4 @@
-//! Rows of whole numbers. Reading them is a good part of a quick run, so this is written by hand.
+//! Rows of numbers. Reading them is a good part of a quick run, so this is written by hand.
 
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
@@ -14,17 +14,20 @@ pub(super) struct Scanner<'a> {
     pub row_start: usize,
     /// How many more blank lines count as rows.
     pub blank_rows: usize,
+    /// The numbers of the last row that are not whole, with their positions. The row has them rounded up.
+    pub decimals: Vec<(usize, Decimal)>,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(source: &'a Source) -> Self {
-        Self { source, bytes: source.bytes(), at: 0, row_start: 0, blank_rows: 0 }
+        Self { source, bytes: source.bytes(), at: 0, row_start: 0, blank_rows: 0, decimals: Vec::new() }
     }
 
     /// Puts the next row's numbers in `row`. False at the end of the file.
     #[inline]
     pub(super) fn next_row(&mut self, row: &mut Vec<u64>) -> Result<bool> {
         row.clear();
+        self.decimals.clear();
         while self.at < self.bytes.len() {
             self.row_start = self.at;
             let commented = self.read_line(row)?;
@@ -37,6 +40,20 @@ impl<'a> Scanner<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// [`Self::next_row`] for a row that may have decimals only in its first `weights` numbers.
+    #[inline]
+    pub(super) fn next_whole_row(&mut self, row: &mut Vec<u64>, weights: usize) -> Result<bool> {
+        let found = self.next_row(row)?;
+        match self.decimals.iter().find(|&&(position, _)| position >= weights) {
+            Some(&(position, number)) => {
+                let remedy =
+                    "only the weights of an hMETIS file may have decimals: check the header's format";
+                Err(self.place(Error::input(format!("`{number}` is not a whole number"), remedy), position))
+            }
+            None => Ok(found),
+        }
     }
 
     /// Returns whether the line ends in a comment.
@@ -70,20 +87,21 @@ impl<'a> Scanner<'a> {
         Ok(commented)
     }
 
-    /// Reads a number that is long, or is written like `3.0` or `1e3`. Returns its length.
+    /// Reads a number that is long, or is written like `1.5` or `1e3`. Returns its length.
     #[cold]
-    fn any_number(&self, at: usize, row: &mut Vec<u64>) -> Result<usize> {
+    fn any_number(&mut self, at: usize, row: &mut Vec<u64>) -> Result<usize> {
         let rest = &self.source.text()[at..];
         let text = word(rest).map_or(rest, |(_, word)| word.split('%').next().unwrap_or(word));
-        let whole = || Decimal::parse(text).filter(|number| number.places() == 0).map(|n| n.scaled(0) as u64);
-        row.push(text.parse().ok().or_else(whole).ok_or_else(|| {
-            let cause = format!("{} is not a whole number of 0 or more", quoted(text));
-            self.source.error_at(
-                text,
-                cause,
-                "an hMETIS file holds only such numbers, and comments after `%`",
-            )
-        })?);
+        if let Ok(whole) = text.parse() {
+            row.push(whole);
+            return Ok(text.len());
+        }
+        let number = Decimal::parse(text).ok_or_else(|| {
+            let cause = format!("{} is not a number of 0 or more", quoted(text));
+            self.source.error_at(text, cause, "the file may hold only such numbers, and comments after `%`")
+        })?;
+        self.decimals.extend((number.places() > 0).then_some((row.len(), number)));
+        row.push(number.scaled(0) as u64);
         Ok(text.len())
     }
 

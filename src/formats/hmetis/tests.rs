@@ -25,6 +25,7 @@ fn untidy_files_mean_the_same_as_tidy_ones() {
         ("2 2 10\n\n1 2\n\n0\n5\n", "2 2 11\n1\n1 1 2\n0\n5\n"),
         ("1 2 10\n1 2\n1 0\n2 7 % two resources\n% end", "1 2 10\n1 2\n1 0\n2 7\n"),
         ("0 0", "0 0\n"),
+        ("2 2 11\n1.50 1 2\n1 2\n.5\n125e-2\n", "2 2 11\n1.5 1 2\n1 2\n0.5\n1.25\n"),
     ] {
         assert_eq!(written(&parse(untidy).unwrap()), tidy);
     }
@@ -38,8 +39,8 @@ fn errors_give_the_place_and_the_cause() {
         ("1 2 7\n", "a.hgr:1:5: `7` is not an hMETIS format"),
         ("1 2 1\n9 1  0\n", "a.hgr:2:6: pin `0` is not a vertex"),
         ("1 2\n1 4294967297\n", "a.hgr:2:3: pin `4294967297` is not a vertex"),
-        ("1 2\n1 2x 1 1 1 1\n", "a.hgr:2:3: `2x` is not a whole number"),
-        ("1 2 10\n1 2\n-1\n1\n", "a.hgr:3:1: `-1` is not a whole number"),
+        ("1 2\n1 2x 1 1 1 1\n", "a.hgr:2:3: `2x` is not a number"),
+        ("1 2 10\n1 2\n-1\n1\n", "a.hgr:3:1: `-1` is not a number"),
         ("1 2 10\n1 2\n1 1\n1\n", "a.hgr:3:1: a vertex has 2 weights, not 1"),
         ("1 2 1\n18446744073709551615 1 2\n", "a.hgr:2:1: the net weights add up to more"),
         ("2 2\n1 2\n", "a.hgr:2:4: the file ends after 1 of its 2 nets"),

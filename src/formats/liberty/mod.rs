@@ -8,30 +8,39 @@ use self::syntax::{Event, blank, event};
 use super::Source;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{BUS_WIDTH, EXPANSION, NESTING_DEPTH};
+use crate::base::limits::{BUS_WIDTH, EXPANSION, INCLUDE_DEPTH, NESTING_DEPTH};
 use crate::base::run::Run;
+use crate::model::Nets;
 use crate::netlist::{
     Behaviour, Body, Dialect, Direction, Module, Name, Netlist, Property, PropertyKind, Range,
 };
 
 /// Reads every cell as a black box. Liberty gives pins no order, so the dialect is one without.
 pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
+    let mut shared =
+        Shared { library: Netlist::new(Dialect::Json), types: FxHashMap::default(), bits: 0, bytes: 0 };
+    read_file(source, &mut shared, 0, run)?;
+    Ok(shared.library)
+}
+
+/// `nesting` counts the files that include this one.
+fn read_file(source: &Source, shared: &mut Shared, nesting: u64, run: &Run<'_>) -> Result<()> {
     let rest = blank(source.text()).map_or("", |(rest, ())| rest);
-    let mut reader = Reader {
-        source,
-        run,
-        rest,
-        depth: 0,
-        types: FxHashMap::default(),
-        bits: 0,
-        library: Netlist::new(Dialect::Json),
-    };
-    reader.contents(|reader, event| match event {
+    shared.bytes += source.text().len();
+    Reader { source, run, rest, depth: 0, nesting, shared }.contents(|reader, event| match event {
         Event::Open("library", _) => reader.contents(Reader::in_library),
         // A file may hold just the cells of a library that includes it.
         other => reader.in_library(other),
-    })?;
-    Ok(reader.library)
+    })
+}
+
+/// What a library and the files that it includes add to.
+struct Shared {
+    library: Netlist,
+    types: FxHashMap<String, Range>,
+    /// The port bits so far, and the bytes of the files.
+    bits: u64,
+    bytes: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -60,10 +69,8 @@ struct Reader<'a> {
     rest: &'a str,
     /// The groups that are open.
     depth: u64,
-    types: FxHashMap<&'a str, Range>,
-    /// The port bits so far.
-    bits: u64,
-    library: Netlist,
+    nesting: u64,
+    shared: &'a mut Shared,
 }
 
 impl<'a> Reader<'a> {
@@ -124,18 +131,25 @@ impl<'a> Reader<'a> {
                 self.add_cell(names[0], &cell)
             }
             Event::Open("type", names) if !names.is_empty() => self.bus_type(names[0]),
-            Event::List("include_file", names) if let [name] = names[..] => {
-                self.run.warn(
-                    Code::MissingFile,
-                    format!(
-                        "{}: `{name}` is not read: give it with --cells too",
-                        self.source.location_of(name)
-                    ),
-                );
-                Ok(())
-            }
+            Event::List("include_file", names) if let [name] = names[..] => self.include(name),
             _ => Ok(()),
         }
+    }
+
+    fn include(&mut self, name: &'a str) -> Result<()> {
+        INCLUDE_DEPTH.check(self.nesting + 1, || format!("`{name}`")).map_err(self.placing(name))?;
+        let Ok(path) = self.source.beside(name).canonicalize() else {
+            let remedy = "put it beside this file, or correct the name";
+            let error =
+                self.source.error_at(name, format!("`{name}` is included, but does not exist"), remedy);
+            return self.run.refuse(Code::MissingFile, error);
+        };
+        if self.shared.library.included.contains(&path) {
+            return Ok(());
+        }
+        self.shared.library.included.push(path);
+        let other = self.source.open_beside(name).map_err(self.placing(name))?;
+        read_file(&other, self.shared, self.nesting + 1, self.run)
     }
 
     fn bus_type(&mut self, name: &'a str) -> Result<()> {
@@ -153,7 +167,7 @@ impl<'a> Reader<'a> {
             .zip(to)
             .map_or(Range::of_width(width.max(1) as usize), |(left, right)| Range { left, right });
         BUS_WIDTH.check(range.width() as u64, || format!("type `{name}`")).map_err(self.placing(name))?;
-        self.types.insert(name, range);
+        self.shared.types.insert(name.into(), range);
         Ok(())
     }
 
@@ -172,6 +186,13 @@ impl<'a> Reader<'a> {
             }
             Event::Open("latch" | "latch_bank" | "statetable" | "memory", _) => cell.is_special = true,
             Event::Open("type", names) if !names.is_empty() => self.bus_type(names[0])?,
+            Event::List("include_file", names) if let [name] = names[..] => {
+                let cause = format!("`{name}` is included inside a cell, where it is not followed");
+                self.run.refuse(
+                    Code::MissingFile,
+                    self.source.error_at(name, cause, "put its text in its place"),
+                )?;
+            }
             Event::Open("ff" | "ff_bank", _) => self.flip_flop(cell)?,
             Event::Open(group @ ("pin" | "bus" | "bundle" | "pg_pin"), names) => {
                 let is_supply = group == "pg_pin";
@@ -260,7 +281,7 @@ impl<'a> Reader<'a> {
                         "put its `type` group first",
                     )
                 };
-                pin.range = Some(*self.types.get(name).ok_or_else(fault)?);
+                pin.range = Some(*self.shared.types.get(name).ok_or_else(fault)?);
             }
             Event::Attribute("function", _) => pin.has_function = true,
             Event::Attribute("three_state" | "state_function", _) | Event::Attribute("is_pad", "true") => {
@@ -280,7 +301,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_cell(&mut self, name: &'a str, cell: &Cell<'a>) -> Result<()> {
-        let Netlist { names, properties, .. } = &mut self.library;
+        let Netlist { names, properties, .. } = &mut self.shared.library;
         let mut module = Module::new(names.intern(name));
         // A pin that is stated twice, as the members of a bundle are, has its last word.
         let last: FxHashMap<&str, usize> =
@@ -293,15 +314,18 @@ impl<'a> Reader<'a> {
             .map(|(_, pin)| pin)
             .collect();
         for (pin, direction) in pins.iter().filter_map(|pin| Some((pin, pin.direction?))) {
-            self.bits += pin.range.map_or(1, Range::width) as u64;
-            let limit = EXPANSION.for_input(self.source.text().len());
+            self.shared.bits += pin.range.map_or(1, Range::width) as u64;
+            let limit = EXPANSION.for_input(self.shared.bytes);
             limit
-                .check(self.bits, || "with this, the library".into())
+                .check(self.shared.bits, || "with this, the library".into())
                 .map_err(|error| error.at(self.source.location_of(name)))?;
             let wire = module.add_port(names.intern(pin.name), direction, pin.range);
             if pin.is_supply {
-                let supply =
-                    Property { kind: PropertyKind::Syntax, key: names.intern("supply"), value: Name::EMPTY };
+                let supply = Property {
+                    kind: PropertyKind::Syntax,
+                    key: names.intern(Nets::SUPPLY),
+                    value: Name::EMPTY,
+                };
                 module.wire_properties.insert(wire, properties.intern(&[supply]));
             }
         }
@@ -319,7 +343,7 @@ impl<'a> Reader<'a> {
             _ => Behaviour::Other,
         };
         (module.body, module.area) = (Body::BlackBox, cell.area);
-        self.library.modules.insert(module);
+        self.shared.library.modules.insert(module);
         Ok(())
     }
 }

@@ -11,8 +11,13 @@ use crate::split::{PORT_PEER, PinRow};
 /// The device ports on one net of the board, each as its device's name and its row.
 type Ends<'a> = Vec<super::links::End<'a>>;
 
-/// `lists` has each device's pin list.
-pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>]) -> Result<()> {
+/// `lists` has each device's pin list, in which the ports that are `supplies` need no row.
+pub(super) fn check(
+    netlist: &Netlist,
+    summary: &Summary,
+    supplies: &BTreeSet<String>,
+    lists: &[Vec<PinRow>],
+) -> Result<()> {
     let board = &netlist.modules[netlist.find_top()?];
     let instances: BTreeMap<&str, _> = board
         .cells()
@@ -28,7 +33,7 @@ pub(super) fn check(netlist: &Netlist, summary: &Summary, lists: &[Vec<PinRow>])
     for (device, rows) in summary.devices.iter().zip(lists) {
         let module = device_module(netlist, device)?;
         check_flow(netlist, module)?;
-        let rows = check_pin_list(netlist, module, device, rows)?;
+        let rows = check_pin_list(netlist, module, device, supplies, rows)?;
         let (cell, pins) = instances[device.name.as_str()];
         let connected = netlist.shapes[cell.shape].spans().filter(|(_, span)| span.len() == 1);
         let ends = connected.filter_map(|(connection, span)| {
@@ -123,6 +128,7 @@ fn check_pin_list<'a>(
     netlist: &Netlist,
     module: &Module,
     device: &DeviceSummary,
+    supplies: &BTreeSet<String>,
     rows: &'a [PinRow],
 ) -> Result<BTreeMap<&'a str, &'a PinRow>> {
     let mut ports: BTreeMap<String, Direction> = BTreeMap::new();
@@ -145,7 +151,7 @@ fn check_pin_list<'a>(
             _ => {}
         }
     }
-    match ports.keys().next() {
+    match ports.keys().find(|&port| !supplies.contains(port)) {
         Some(port) => fault(format!("does not list port `{port}`")),
         None => Ok(rows.iter().map(|row| (row.port.as_str(), row)).collect()),
     }

@@ -11,6 +11,7 @@ use super::{CELLS_FILE, Summary, open_in, read_cells, read_pin_list};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::formats::{Source, SourceOptions, netlists};
+use crate::model::Nets;
 use crate::netlist::{Dialect, Flat, Netlist};
 use crate::split::{adopt_definitions, compare};
 
@@ -60,7 +61,8 @@ pub(crate) fn verify(
     parts::strip_buffers(&mut netlist, design, summary, run)?;
     let lists = summary.devices.iter().map(|device| read_pin_list(&open(&device.pin_list)?));
     let lists = lists.collect::<Result<Vec<_>>>()?;
-    board::check(&netlist, summary, &lists)?;
+    let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net)).collect();
+    board::check(&netlist, summary, &supplies, &lists)?;
     let surveys = parts::check(&mut netlist, design, summary, &lists, run)?;
     let held = cells::count_types(&netlist, summary);
     let copies = compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)?;

@@ -7,11 +7,12 @@ pub(crate) use contiguous::Contiguous;
 
 use super::classical::{ClassicalOptions, Cutter, TopDown, sizes};
 use super::order::{Measure, OrderMethod, OrderOptions, order};
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 use crate::base::random::Seed;
 use crate::base::run::Run;
-use crate::hypergraph::{Hypergraph, VertexId, Weight};
+use crate::hypergraph::{Hypergraph, Scale, VertexId, Weight};
 
 /// Whether so many vertices with this load may be one cluster.
 pub(crate) type Admits<'a> = dyn Fn(usize, &[Weight]) -> bool + Sync + 'a;
@@ -39,6 +40,8 @@ pub struct ClusterOptions {
     pub size: Option<usize>,
     /// The most weight, in each resource.
     pub weight: Option<Weight>,
+    /// The same with decimals. It counts where `weight` is `None`.
+    pub decimal_weight: Option<Decimal>,
 }
 
 /// A cluster for each vertex. They are numbered from 0 in the order of their first vertices.
@@ -78,7 +81,9 @@ pub(crate) struct Clusterer<'a> {
 
 impl Clusterer<'_> {
     pub(crate) fn cluster(&self, graph: &Hypergraph, seed: u64, run: &Run<'_>) -> Result<Clustering> {
-        let ClusterOptions { size, weight } = *self.limits;
+        let ClusterOptions { size, weight, decimal_weight } = *self.limits;
+        let weight = weight.map(|weight| Scale::default().amount(weight)).or(decimal_weight);
+        let weight = weight.map(|weight| graph.vertex_scale().steps_within(weight));
         let size = size.unwrap_or(if weight.is_some() { usize::MAX } else { 32 });
         let is_light = |load: &[Weight]| weight.is_none_or(|most| load.iter().all(|&load| load <= most));
         let admits = &|vertices: usize, load: &[Weight]| vertices <= size && is_light(load);

@@ -215,7 +215,42 @@ static void orders_and_files(void) {
     netkerf_design_free(design);
 }
 
+/* Doubles are in the file's units, and an integer is never a scaled figure. */
+static void decimal_weights(void) {
+    FILE *file = fopen("real.hgr", "w");
+    CHECK(file && fputs("2 3 11\n1.5 1 2\n1 2 3\n0.5\n1.25\n2\n", file) >= 0 && !fclose(file));
+    netkerf_design_t *design = read_design(NULL, "real.hgr");
+    netkerf_options_t *options;
+    netkerf_partition_t *partition;
+    const int64_t *weights;
+    int32_t count;
+    int64_t whole;
+    double net, cell, cut, load;
+    OK(netkerf_design_resource_count, design, &count);
+    OK(netkerf_design_net_weight_double, design, 0, &net);
+    OK(netkerf_design_cell_weight_double, design, 1, 0, &cell);
+    CHECK(count == 1 && net == 1.5 && cell == 1.25);
+    OK(netkerf_design_net_weight, design, 1, &whole);
+    OK(netkerf_design_cell_weights, design, 2, &weights, &count);
+    CHECK(whole == 1 && weights[0] == 2);
+    FAILS(NETKERF_BAD_USAGE, "1.5 is not a whole", netkerf_design_net_weight, design, 0, &whole);
+    FAILS(NETKERF_BAD_USAGE, "0.5 is not a whole", netkerf_design_cell_weights, design, 0, &weights, &count);
+
+    OK(netkerf_options_new, &options);
+    OK(netkerf_options_set_capacities_double, options, 2, 1, ((double[]){0.5, 3.25}), NULL);
+    OK(netkerf_partition, NULL, options, design, &partition);
+    OK(netkerf_partition_cost_double, partition, "cut", &cut);
+    OK(netkerf_partition_block_weight_double, partition, 1, 0, &load);
+    CHECK(cut == 1.5 && load == 3.25);
+    FAILS(NETKERF_BAD_USAGE, "1.5 is not a whole", netkerf_partition_cost, partition, "cut", &whole);
+    FAILS(NETKERF_BAD_USAGE, "3.25", netkerf_partition_block_weights, partition, 1, &weights, &count);
+    netkerf_partition_free(partition);
+    netkerf_options_free(options);
+    netkerf_design_free(design);
+}
+
 int main(void) {
+    decimal_weights();
     weights_and_capacities();
     names_and_devices();
     a_board();
