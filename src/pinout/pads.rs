@@ -168,7 +168,8 @@ impl<'a> Pads<'a> {
 
 impl<'a, 'm> Scan<'a, 'm> {
     fn new(netlist: &'a Netlist, module: &'m Module, bits: impl Iterator<Item = (&'a str, WireId)>) -> Self {
-        let (nets, mut ports) = (join_wires(module), FxHashMap::default());
+        let (mut nets, mut ports) = (join_wires(module), FxHashMap::default());
+        nets.extend(module.wires().skip(nets.len()).map(Signal::from));
         for (name, wire) in bits.filter(|&(_, wire)| nets[wire].wire().is_some()) {
             // A port that only repeats another is no cell's pad.
             let known = ports.entry(nets[wire]).or_insert(name);
