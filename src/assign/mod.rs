@@ -1,5 +1,6 @@
 //! Choosing devices and filling them, on a hypergraph.
 
+mod apart;
 mod assignment;
 pub(crate) mod board;
 mod bound;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::constraints::{Placements, Subject, fit_with_pins, port_settings, stated_in};
+use super::constraints::{Placements, Subject, fit_with_pins, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
@@ -11,7 +11,6 @@ use super::parts::directed;
 use super::timing::longest_path;
 use super::{Assignment, AssignmentSummary, Design, Job};
 use crate::assign::{self, Problem, Search};
-use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::NodeSplit;
@@ -83,18 +82,12 @@ impl Job<'_> {
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run_on(design, |run| {
-            if self.options.timing && !matches!(design.content(), Content::Netlist(..)) {
-                run.warn(Code::NoEffect, "only a netlist has paths, so --timing has no effect");
-            }
+            self.check_assign_options(design, run)?;
             if let Some(case) = design.case() {
                 return self.assign_case(design, case, library, run);
             }
             let library = &self.options.parts.applied_to(library)?;
-            let mut constraints = self.constraints(run)?;
-            if let Content::Netlist(flat, _) = design.content() {
-                constraints.stated =
-                    stated_in(flat, &library.silicon, self.options.system.board.is_none(), run);
-            }
+            let constraints = self.constraints(design, library, run)?;
             let settings = port_settings(&constraints, design, run)?;
             let search = |library: &DeviceLibrary| match design.content() {
                 Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run),

@@ -95,6 +95,10 @@ impl Site {
     }
 
     pub(super) fn assign(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
+        problem.solve_condensed(search, |problem, search, run| self.solve(problem, search, run), run)
+    }
+
+    fn solve(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
         match self {
             Self::Free => assign::assign(problem, search, run),
             Self::Cards(card) => {

@@ -31,6 +31,7 @@ impl Site {
         search: &Search,
         run: &Run<'_>,
     ) -> Result<Assignment> {
+        let problem = &*problem.condensed(start.layout.homes());
         let improve = |weighted: &Problem<'_>, last: &Assignment, search: &Search, run: &Run<'_>| {
             let next = match self {
                 Self::Free => timed::lighter(weighted, last, search, run),

@@ -12,6 +12,7 @@ mod levels;
 pub(crate) mod maxflow;
 mod metrics;
 pub(crate) mod multilevel;
+mod nearest;
 pub(crate) mod order;
 mod pack;
 mod problem;

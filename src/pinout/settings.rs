@@ -9,12 +9,10 @@ use super::design_ports;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::split::PinRow;
-use crate::target::constraints::{Constraints, Directory, IN_BUS, Origin, PortRule, Setting, Unmatched};
-
-/// Two clocks are the same within this share, since a period is a rounded frequency.
-const CLOCK_TOLERANCE: f64 = 1e-3;
+use crate::target::constraints::{
+    Constraints, Directory, Origin, PortRule, Selector, Setting, Unmatched, is_same_clock,
+};
 
 type Table<'c> = BTreeMap<String, Vec<Applied<'c>>>;
 
@@ -28,6 +26,8 @@ pub(crate) struct Settings<'c> {
     outputs: FxHashSet<String>,
     /// By the name that the net has in pin lists.
     nets: Table<'c>,
+    /// The rules that match nothing.
+    pub unmatched: Vec<&'c PortRule>,
 }
 
 /// A rule, on the bit at `position` of those that it matches.
@@ -57,7 +57,7 @@ impl<'c> Applied<'c> {
             return (a.device == b.device).then(|| a.name.eq_ignore_ascii_case(b.name));
         }
         match (&self.rule.setting, &other.rule.setting) {
-            (Setting::Clock(a), Setting::Clock(b)) => Some((a / b - 1.0).abs() < CLOCK_TOLERANCE),
+            (Setting::Clock(a), Setting::Clock(b)) => Some(is_same_clock(*a, *b)),
             (Setting::Other { toolchain, key, value }, Setting::Other { toolchain: t, key: k, value: v }) => {
                 (toolchain == t && key == k).then(|| value.eq_ignore_ascii_case(v))
             }
@@ -76,9 +76,9 @@ impl<'c> Settings<'c> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let outputs = ports.iter().filter(|port| port.1).map(|port| port.0.to_owned()).collect();
-        let mut settings = Self { constraints, ports: Table::new(), outputs, nets: Table::new() };
+        let mut settings =
+            Self { constraints, ports: Table::new(), outputs, nets: Table::new(), unmatched: Vec::new() };
         let directory = Directory::new(ports.iter().map(|port| port.0.to_owned()).zip(0..));
-        let numbers: FxHashMap<_, _> = ports.iter().map(|port| port.0).zip(0..).collect();
         let wires = std::cell::LazyCell::new(|| {
             let (wires, nets): (Vec<_>, Vec<_>) = wires().into_iter().unzip();
             (Directory::new(wires.into_iter().zip(0..)), nets)
@@ -86,25 +86,26 @@ impl<'c> Settings<'c> {
         let mut files: BTreeMap<&str, Misses<'_>> = BTreeMap::new();
         for rule in &constraints.ports {
             run.check()?;
-            let mut bits = directory.select(&rule.selector, IN_BUS);
-            if bits.is_empty() {
-                // A netlist need not tell a bus of one bit from a scalar.
-                bits.extend(rule.selector.as_str().strip_suffix("[0]").and_then(|name| numbers.get(name)));
-            }
+            let bits = directory.select_ports(&rule.selector);
             let mut names: Vec<&str> = bits.into_iter().map(|port| ports[port].0).collect();
             names.sort_by_key(|name| super::bus_bit(name));
             let mut table = &mut settings.ports;
             if names.is_empty() && matches!(rule.setting, Setting::Clock(_)) {
-                names = wires.0.select(&rule.selector, &[]).into_iter().map(|wire| &*wires.1[wire]).collect();
+                // Yosys joins the levels of a name with dots.
+                let dotted = Selector::new(&rule.selector.as_str().replace('/', "."));
+                let mut found = [&rule.selector, &dotted].into_iter().map(|name| wires.0.select(name, &[]));
+                let found = found.find(|found| !found.is_empty()).unwrap_or_default();
+                names = found.into_iter().map(|wire| &*wires.1[wire]).collect();
                 table = &mut settings.nets;
             }
             let misses = files.entry(&rule.origin.0.file).or_default();
             match rule.unmatched {
                 _ if !names.is_empty() => misses.has_hit = true,
                 Unmatched::Refuse => return Err(directory.no_match(&rule.selector, "port", &rule.origin)),
-                Unmatched::Warn => misses.rules.push(rule),
+                Unmatched::Warn | Unmatched::Dropped => misses.rules.push(rule),
                 Unmatched::Ignore => {}
             }
+            settings.unmatched.extend(names.is_empty().then_some(rule));
             apply(rule, &names, table)?;
         }
         files.into_iter().try_for_each(|(file, misses)| misses.report(file, &directory, run))?;
@@ -116,6 +117,7 @@ impl<'c> Settings<'c> {
             }
         }
         settings.check_shared_pins()?;
+        settings.check_unmatched(ports, &directory, run)?;
         Ok(settings)
     }
 
@@ -136,13 +138,42 @@ impl<'c> Settings<'c> {
         design_ports(row).filter(move |&port| row.direction.drives() || !self.outputs.contains(port))
     }
 
-    pub(super) fn of_port(&self, port: &str) -> impl Iterator<Item = &'c Setting> {
+    pub(crate) fn of_port(&self, port: &str) -> impl Iterator<Item = &'c Setting> {
         self.ports.get(port).into_iter().flatten().map(|applied| &applied.rule.setting)
     }
 
     /// The nets inside the design that are given a frequency, with that frequency.
     pub(super) fn net_clocks(&self) -> impl Iterator<Item = (&str, f64)> {
         self.nets.iter().filter_map(|(net, rules)| Some((&**net, rules.first()?.rule.setting.megahertz()?)))
+    }
+
+    /// Each net inside the design that is given a frequency, with the constraint that gives it.
+    pub(crate) fn clock_nets(&self) -> impl Iterator<Item = (&str, &'c Origin)> {
+        self.nets.iter().filter_map(|(net, rules)| Some((&**net, &rules.first()?.rule.origin)))
+    }
+
+    /// Refuses a rule that matches nothing, unless it is for a port of the board that the design lacks.
+    fn check_unmatched(&self, ports: &[(&str, bool)], directory: &Directory, run: &Run<'_>) -> Result<()> {
+        let letters = |name: &str| name.to_lowercase().replace(['[', ']', '(', ')', '<', '>', '_'], "");
+        let alike: FxHashMap<_, _> = ports.iter().map(|port| (letters(port.0), port.0)).collect();
+        let is_pin = |rule: &&&PortRule| matches!(rule.setting, Setting::Pins { .. });
+        let of_board: FxHashSet<_> =
+            self.unmatched.iter().filter(is_pin).map(|it| it.selector.as_str()).collect();
+        for rule in self.unmatched.iter().filter(|rule| !of_board.contains(rule.selector.as_str())) {
+            let lacks = |port| self.of_port(port).all(|it| discriminant(it) != discriminant(&rule.setting));
+            let error = match alike.get(&letters(rule.selector.as_str())).filter(|port| lacks(port)) {
+                Some(port) => rule.origin.error(
+                    format!("`{}` matches no port of the design", rule.selector),
+                    format!("did you mean `{port}`?"),
+                ),
+                None if rule.unmatched == Unmatched::Dropped => {
+                    directory.no_match(&rule.selector, "port or net", &rule.origin)
+                }
+                None => continue,
+            };
+            run.refuse(Code::ConstraintDropped, error)?;
+        }
+        Ok(())
     }
 
     fn check_shared_pins(&self) -> Result<()> {
@@ -172,8 +203,8 @@ fn apply<'c>(rule: &'c PortRule, names: &[&str], table: &mut Table<'c>) -> Resul
         let (new, rules) = (Applied { rule, position }, table.entry(name.to_owned()).or_default());
         match rules.iter_mut().find_map(|old| Some((new.agrees(*old)?, old))) {
             None => rules.push(new),
-            Some((true, old)) if !old.rule.selector.has_wildcard() => {}
-            Some((_, old)) if old.rule.selector.has_wildcard() || rule.selector.has_wildcard() => *old = new,
+            Some((true, old)) if !old.rule.selector.is_broad() => {}
+            Some((_, old)) if old.rule.selector.is_broad() || rule.selector.is_broad() => *old = new,
             Some((_, old)) => {
                 return Err(rule.origin.contradicts(&old.rule.origin, format!("they differ on `{name}`")));
             }
@@ -196,11 +227,9 @@ impl Misses<'_> {
         if !self.has_hit {
             return Err(ports.no_match(&first.selector, "port", &first.origin));
         }
-        let names = listing(self.rules.iter().map(|rule| format!("`{}`", rule.selector)));
-        run.warn(
-            Code::UnusedPort,
-            format!("{file}: the design has no such ports, so their lines are left out: {names}"),
-        );
+        run.warn_of(Code::UnusedPort, self.rules.iter().map(|rule| rule.selector.as_str()), |names| {
+            format!("{file}: the design has no such ports, so their lines are left out: {names}")
+        });
         Ok(())
     }
 }

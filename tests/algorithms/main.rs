@@ -9,4 +9,5 @@ mod exact;
 mod examples;
 mod promises;
 mod structure;
+mod tight;
 mod trace;

@@ -152,7 +152,7 @@ fn a_faulty_line_is_refused_with_its_place_and_a_remedy() {
 fn several_files_add_up_and_none_is_overwritten() {
     let sandbox = four_stages();
     sandbox.rules("fix fpga7 s3").write("board.pcf", "set_io y[0] P1\n");
-    sandbox.assign("--constraints rules.txt --constraints board.pcf").ok();
+    sandbox.assign("--constraints rules.txt --constraints board.pcf --allow unpinned-port").ok();
     assert_eq!(sandbox.pins("fpga7")["y[0]"], "P1");
     sandbox.write("out/wiring.csv", sandbox.read("rules.txt") + "pin y[0] P1\n");
     sandbox.assign("--constraints out/wiring.csv").fails(2, &["would overwrite the input"]);

@@ -33,7 +33,7 @@ fn a_pcf_is_carried() {
     }
     assert_lines(&first, &["set_io -pullup yes a[0] B1", "set_io -pullup yes a[1] B2"]);
     assert_lines(&second, &["set_io y[0] B5", "set_io y[3] A1"]);
-    assert!(warnings.contains("left out: `uart_rx`\n") && !warnings.contains("flash"), "{warnings}");
+    assert!(warnings.contains("left out: `uart_rx`") && !warnings.contains("flash"), "{warnings}");
 }
 
 #[test]
@@ -176,6 +176,7 @@ fn damaged_files_end_in_a_result_or_an_error_about_the_input() {
     let sandbox = sandbox(&pipeline(4, 4), &[]);
     let mut options = netkerf::Options::default();
     options.threads = Some(1);
+    options.allow = vec![netkerf::Code::NoEffect];
     let design = netkerf::Job::new(&options).read_design([sandbox.path("design.blif")]).unwrap();
     let blocks: Vec<u32> = (0..32).map(|cell| cell / 16).collect();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);

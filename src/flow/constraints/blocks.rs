@@ -14,6 +14,11 @@ use crate::partition::{self, Domains, Metrics, Problem, Search, Solution};
 use crate::target::constraints::{Constraints, Origin};
 
 impl Job<'_> {
+    fn block_constraints(&self, circuit: Circuit<'_>, run: &Run<'_>) -> Result<Constraints> {
+        let constraints = self.read_constraints(circuit.design, None, run)?;
+        super::effect::check_for_blocks(&constraints, run).map(|()| constraints)
+    }
+
     /// [`partition::partition`], within the constraints that the options give.
     pub(in crate::flow) fn partition_within_constraints(
         &self,
@@ -22,10 +27,11 @@ impl Job<'_> {
         search: &Search<'_>,
         run: &Run<'_>,
     ) -> Result<Solution> {
+        self.check_partition_options(run)?;
         if self.options.constraints.is_empty() {
             return partition::partition(problem, search, run);
         }
-        let (constraints, k) = (self.constraints(run)?, problem.bounds.k());
+        let (constraints, k) = (self.block_constraints(circuit, run)?, problem.bounds.k());
         let placements = Placements::for_blocks(&constraints, circuit, k, run)?;
         let grouped = placements.grouped(problem.graph, Keep::Cut, run)?;
         if self.options.trace.is_some() && grouped.graph.vertex_count() < grouped.vertices.len() {
@@ -67,7 +73,7 @@ impl Job<'_> {
             return Ok(Vec::new());
         }
         let run = &run.muted();
-        let constraints = self.constraints(run)?;
+        let constraints = self.block_constraints(circuit, run)?;
         let placements = Placements::for_blocks(&constraints, circuit, k, run)?;
         Ok(placements.list.iter().flat_map(|placed| placements.cells(placed)).collect())
     }
@@ -83,7 +89,7 @@ impl Job<'_> {
         if self.options.constraints.is_empty() {
             return Ok(None);
         }
-        Ok(Placements::for_blocks(&self.constraints(run)?, circuit, k, run)?.broken(blocks))
+        Ok(Placements::for_blocks(&self.block_constraints(circuit, run)?, circuit, k, run)?.broken(blocks))
     }
 }
 

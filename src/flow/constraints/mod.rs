@@ -1,7 +1,9 @@
 //! The option `constraints`, from its files to the rules of a search and the pins of a result.
 
 mod blocks;
+mod carried;
 mod checker;
+mod effect;
 mod pins;
 mod placed;
 mod stated;
@@ -16,27 +18,66 @@ use crate::base::error::Result;
 use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::base::spelling::suggest;
-use crate::formats;
+use crate::formats::constraints::{Scope, read_in};
 use crate::hypergraph::{Hypergraph, Keep, VertexId};
 use crate::model::{Demands, Model};
-use crate::netlist::{CellId, Direction};
+use crate::netlist::{CellId, Direction, Flat};
 use crate::pinout::Settings;
 use crate::target::constraints::{Constraints, Origin};
 use crate::target::{Board, DeviceLibrary};
 pub(super) use pins::fit_with_pins;
 use placed::Kind;
 pub(super) use placed::Placements;
-pub(super) use stated::stated_in;
 pub(super) use subject::{Subject, port_bits};
 
 impl Job<'_> {
-    /// Reads the files that the options name.
-    pub(super) fn constraints(&self, run: &Run<'_>) -> Result<Constraints> {
+    /// Reads the files that the options name. `library` has the parts that `design` is to go on, if any.
+    fn read_constraints(
+        &self,
+        design: &Design,
+        library: Option<&DeviceLibrary>,
+        run: &Run<'_>,
+    ) -> Result<Constraints> {
         let mut constraints = Constraints::default();
-        for path in &self.options.constraints {
-            formats::constraints::read(&self.open(path)?, &mut constraints, run)?;
+        if !self.options.constraints.is_empty() {
+            let parts = library.into_iter().flat_map(DeviceLibrary::devices);
+            let scope = Scope {
+                ports: ports_of(design),
+                packages: parts.filter_map(|part| part.package.as_deref()).collect(),
+            };
+            for path in &self.options.constraints {
+                read_in(&self.open(path)?, &scope, &mut constraints, run)?;
+            }
         }
         Ok(constraints)
+    }
+
+    /// What the files and the netlist itself ask of `design` on the parts of `library`.
+    pub(super) fn constraints(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        run: &Run<'_>,
+    ) -> Result<Constraints> {
+        let mut constraints = self.read_constraints(design, Some(library), run)?;
+        if let Content::Netlist(flat, _) = design.content() {
+            let with_pins = self.options.system.board.is_none();
+            constraints.stated =
+                stated::stated_in(flat, &library.silicon, with_pins, &constraints.ports, run)?;
+        }
+        Ok(constraints)
+    }
+}
+
+fn ports_of(design: &Design) -> Vec<(String, Direction)> {
+    match design.content() {
+        Content::Netlist(flat, _) => port_bits(flat).into_iter().map(|(name, way, _)| (name, way)).collect(),
+        Content::Bookshelf(nodes, _) => {
+            let way = |is_output| if is_output { Direction::Output } else { Direction::Input };
+            let terminals = nodes.terminal_ends().into_iter();
+            terminals.map(|(node, is_output, _)| (nodes.node_name(node).into(), way(is_output))).collect()
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -46,22 +87,35 @@ pub(super) fn port_settings<'c>(
     design: &Design,
     run: &Run<'_>,
 ) -> Result<Settings<'c>> {
-    match design.content() {
-        Content::Netlist(flat, _) if !(constraints.ports.is_empty() && constraints.stated.is_empty()) => {
-            let bits = port_bits(flat);
-            let ports: Vec<_> =
-                bits.iter().map(|(name, way, _)| (&**name, *way == Direction::Output)).collect();
-            let labels = |wire| Some((flat.wire_label(wire), flat.wire_label(flat.net(wire).wire()?)));
-            Settings::new(constraints, &ports, || flat.module().wires().filter_map(labels).collect(), run)
+    let is_needed = !(constraints.ports.is_empty() && constraints.stated.is_empty());
+    let bits = if is_needed { ports_of(design) } else { Vec::new() };
+    let ports: Vec<_> = bits.iter().map(|(name, way)| (&**name, *way == Direction::Output)).collect();
+    let wires = || match design.content() {
+        Content::Netlist(flat, _) => net_names(flat, constraints),
+        _ => Vec::new(),
+    };
+    Settings::new(constraints, &ports, wires, run)
+}
+
+/// The names that a clock may give for a net, each with the net's own: those of its wires, and `cell/PIN`.
+fn net_names(flat: &Flat, constraints: &Constraints) -> Vec<(String, String)> {
+    let module = flat.module();
+    let labels = |wire| Some((flat.wire_label(wire), flat.wire_label(flat.net(wire).wire()?)));
+    let mut names: Vec<_> = module.wires().filter_map(labels).collect();
+    let clocks = constraints.ports.iter().filter(|rule| rule.setting.megahertz().is_some());
+    let asked: Vec<_> = clocks.filter_map(|rule| Some(rule.selector.as_str().rsplit_once('/')?.1)).collect();
+    for cell in module.cell_ids().take_while(|_| !asked.is_empty()) {
+        for (connection, span) in flat.shape(cell).spans() {
+            let pin = &flat.netlist.names[connection.port];
+            if span.len() == 1 && asked.contains(&pin) {
+                let net = flat.net(module.pins(cell)[span.start]).wire().map(|net| flat.wire_label(net));
+                let cell = flat.cell_label(cell);
+                let cell = subject::undressed(&cell).unwrap_or(cell).replace('/', ".");
+                names.extend(net.map(|net| (format!("{cell}.{pin}"), net)));
+            }
         }
-        Content::Bookshelf(nodes, _) if !constraints.ports.is_empty() => {
-            let terminals = nodes.terminal_ends().into_iter();
-            let ports: Vec<_> =
-                terminals.map(|(node, is_output, _)| (nodes.node_name(node), is_output)).collect();
-            Settings::new(constraints, &ports, Vec::new, run)
-        }
-        _ => Settings::new(constraints, &[], Vec::new, run),
     }
+    names
 }
 
 impl<'a> Placements<'a> {

@@ -2,15 +2,13 @@
 
 use std::borrow::Cow;
 
+use super::carried::{Outcome, add_slower_clocks};
 use crate::assign::Assignment;
-use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::flow::assign::{Fit, Pieces};
 use crate::pinout::{Devices, Pinout, Settings, Shortage};
 use crate::target::DeviceLibrary;
-use crate::target::constraints::{PortRule, Setting};
 
 /// How often a search is repeated with fewer pins.
 const RETRIES: usize = 4;
@@ -56,8 +54,9 @@ fn choose_pins(
     let split = if let Pieces::Netlist { split, .. } = &*pieces { Some(&**split) } else { None };
     let devices =
         Devices { library, assignment, names: pieces.names(), pin_lists: pieces.pin_lists(), split };
-    let (pinout, pins) = Pinout::new(devices, settings, shortage, run)?;
-    check_unused_pins(devices, settings, run)?;
+    let (mut pinout, pins) = Pinout::new(devices, settings, shortage, run)?;
+    add_slower_clocks(&mut pinout, devices, settings);
+    Outcome { devices, pinout: &pinout, settings }.check(run)?;
     let lists = match pieces {
         Pieces::Netlist { split, .. } => &mut split.pin_lists,
         Pieces::Nodes(split) => &mut split.pin_lists,
@@ -65,38 +64,4 @@ fn choose_pins(
     };
     lists.iter_mut().flatten().zip(pins.into_iter().flatten()).for_each(|(row, pin)| row.pin = pin);
     Ok(pinout)
-}
-
-fn check_unused_pins(devices: Devices<'_>, settings: &Settings<'_>, run: &Run<'_>) -> Result<()> {
-    let lists = devices.names.iter().zip(devices.pin_lists);
-    let present = lists.flat_map(|(name, rows)| {
-        rows.iter()
-            .flat_map(|row| settings.own_ports(row))
-            .flat_map(move |port| [(port, None), (port, Some(name.as_str()))])
-    });
-    let present: rustc_hash::FxHashSet<_> = present.collect();
-    let unused: Vec<_> =
-        settings.pins().filter(|(port, pin)| !present.contains(&(*port, pin.device))).collect();
-    let elsewhere = unused.iter().find(|(port, _)| present.contains(&(*port, None)));
-    if let Some((port, pin)) = elsewhere.filter(|_| devices.assignment.mapping().is_some()) {
-        let cause = format!("the board has `{port}` on another FPGA than {}", pin.device.unwrap_or_default());
-        return Err(pin.origin.error(cause, "leave the pin to the board's file, or make the two agree"));
-    }
-    let unused = listing(unused.iter().map(|(port, pin)| match pin.device {
-        Some(device) => format!("`{port}` on {device}"),
-        None => format!("`{port}`"),
-    }));
-    if !unused.is_empty() {
-        run.warn(Code::UnusedPort, format!("nothing uses these ports, so their pins are left out: {unused}"));
-    }
-    let is_electrical = |rule: &PortRule| !matches!(rule.setting, Setting::Pins { .. } | Setting::Clock(_));
-    let mut parts =
-        devices.assignment.devices.iter().map(|device| &devices.library.devices()[device.type_id]);
-    if settings.constraints.ports.iter().any(is_electrical) && parts.all(|part| part.package.is_none()) {
-        run.warn(
-            Code::ConstraintDropped,
-            "the parts have no packages, so IO standards and pulls are not written",
-        );
-    }
-    Ok(())
 }

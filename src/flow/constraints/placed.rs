@@ -14,9 +14,7 @@ use crate::base::run::Run;
 use crate::base::spelling::suggest;
 use crate::hypergraph::VertexId;
 use crate::pinout::{GivenPin, Settings};
-use crate::target::constraints::{
-    Constraints, Directory, IN_BUS, IN_INSTANCE, Origin, PlacementKind, Target,
-};
+use crate::target::constraints::{Constraints, Directory, IN_INSTANCE, Origin, PlacementKind, Target};
 use crate::target::package::Kept;
 use crate::target::{DeviceLibrary, DeviceType};
 
@@ -195,7 +193,7 @@ fn look_up<'c>(
         let mut items = if *is_port { Vec::new() } else { cells.select(selector, IN_INSTANCE) };
         run.check()?;
         if items.is_empty() {
-            items.extend(ports.select(selector, IN_BUS).into_iter().flat_map(|port| subject.items_of(port)));
+            items.extend(ports.select_ports(selector).into_iter().flat_map(|port| subject.items_of(port)));
         }
         match (items.is_empty(), is_port) {
             (true, true) => Err(ports.no_match(selector, "port", origin)),

@@ -4,24 +4,28 @@ use rustc_hash::FxHashMap;
 
 use super::port_bits;
 use crate::base::codes::Code;
-use crate::base::error::Location;
+use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::{Constant, Dialect, Flat, PropertyList, WireId, bits_of, unquote};
-use crate::target::constraints::{Origin, PortAttribute, PortRule, Pull, Selector, Setting, Unmatched};
+use crate::target::constraints::{
+    Origin, PortAttribute, PortRule, Pull, Selector, Setting, Unmatched, is_package_pin,
+};
 use crate::target::package::{Toolchain, is_plain_word};
 use crate::target::{Silicon, bus_name};
 
-/// Rules whose selectors are the exact names of port bits. Pins count only `with_pins`.
+/// Rules whose selectors are the exact names of port bits. Pins count only `with_pins`. What cannot be
+/// obeyed is refused, unless the files have `given` the port such a setting themselves.
 pub(in crate::flow) fn stated_in(
     flat: &Flat,
     silicon: &Silicon,
     with_pins: bool,
+    given: &[PortRule],
     run: &Run<'_>,
-) -> Vec<PortRule> {
-    let Some(family) = silicon.family else { return Vec::new() };
+) -> Result<Vec<PortRule>> {
+    let Some(family) = silicon.family else { return Ok(Vec::new()) };
     let (module, names, on_pads) = (flat.module(), &flat.netlist.names, pad_properties(flat, silicon));
-    let (mut rules, mut unused) = (Vec::new(), Vec::new());
+    let (mut rules, mut lost, mut lesser) = (Vec::new(), Vec::new(), Vec::new());
     for (port, _, bit) in port_bits(flat) {
         let (first, width) = module.declaration_of(bit);
         let of_port = module.wire_properties.get(&first).map(|&list| (list, false));
@@ -38,13 +42,28 @@ pub(in crate::flow) fn stated_in(
                 };
                 let excerpt = format!("{key}={value}");
                 let setting = match kind {
-                    // These stay on the cell, and no constraint file overrides them.
-                    PortAttribute::Pull | PortAttribute::Other if is_on_cell => continue,
+                    // These stay on the cell, but nextpnr-xilinx reads the others from the constraint file alone.
+                    PortAttribute::Pull if is_on_cell => continue,
+                    PortAttribute::Other if is_on_cell && family != Toolchain::Xc7 => continue,
+                    PortAttribute::Pull if matches!(&*value, "FALSE" | "NO" | "0") => continue,
                     PortAttribute::Pin if !(with_pins && (is_on_cell || width == 1)) => None,
                     _ => setting(kind, key, value, family),
                 };
                 let Some(setting) = setting else {
-                    unused.push(format!("`{excerpt}`"));
+                    let replaces = |rule: &PortRule| {
+                        let is_of_kind = matches!(
+                            (kind, &rule.setting),
+                            (PortAttribute::Pin, Setting::Pins { .. })
+                                | (PortAttribute::Standard, Setting::Standard(_))
+                                | (PortAttribute::Pull, Setting::Pull(_))
+                        );
+                        is_of_kind && rule.selector.matches(&port, &['['])
+                    };
+                    match kind {
+                        PortAttribute::Other => lesser.push(excerpt),
+                        _ if given.iter().any(replaces) => {}
+                        _ => lost.push(format!("`{excerpt}`")),
+                    }
                     continue;
                 };
                 let origin =
@@ -58,17 +77,14 @@ pub(in crate::flow) fn stated_in(
             }
         }
     }
-    unused.dedup();
-    if !unused.is_empty() {
-        run.warn(
-            Code::ConstraintDropped,
-            format!(
-                "these settings in the netlist are not obeyed, so give constraints for them: {}",
-                listing(unused)
-            ),
-        );
+    run.warn_of(Code::SettingDropped, lesser, |names| {
+        format!("these settings in the netlist are not obeyed: {names}")
+    });
+    if !lost.is_empty() {
+        let cause = format!("these settings in the netlist cannot be obeyed: {}", listing(lost));
+        run.refuse(Code::ConstraintDropped, Error::input(cause, "give constraints for their ports"))?;
     }
-    rules
+    Ok(rules)
 }
 
 /// A string in upper case, or a number in decimal.
@@ -83,7 +99,9 @@ fn text_of(dialect: Dialect, value: &str) -> String {
 fn setting(kind: PortAttribute, key: String, value: String, family: Toolchain) -> Option<Setting> {
     let value = Some(value).filter(|value| is_plain_word(value))?;
     Some(match kind {
-        PortAttribute::Pin => Setting::Pins { pins: vec![is_pin(&value).then_some(value)?], device: None },
+        PortAttribute::Pin => {
+            Setting::Pins { pins: vec![is_package_pin(&value).then_some(value)?], device: None }
+        }
         PortAttribute::Standard => Setting::Standard(value),
         PortAttribute::Pull => {
             Setting::Pull(match if matches!(&*value, "TRUE" | "YES" | "1") { &*key } else { &*value } {
@@ -113,10 +131,4 @@ fn pad_properties(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, PropertyL
         found.extend(pads.iter().filter_map(|&pin| Some((flat.net(pins[pin]).wire()?, cell.properties))));
     }
     found
-}
-
-/// Whether `text` is one package pin such as `AB12`, and no list or site such as `IOB_X0Y1`.
-fn is_pin(text: &str) -> bool {
-    let digits = text.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-    text.len() - digits.len() <= 2 && digits.parse::<u16>().is_ok()
 }

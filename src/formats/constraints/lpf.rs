@@ -10,15 +10,29 @@ use nom::multi::many0_count;
 use nom::sequence::delimited;
 use rustc_hash::FxHashMap;
 
-use super::{Reader, decimal};
+use super::{Reader, Skip, decimal, split_unit};
+use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::formats::words::{Parsed, quoted};
 use crate::pinout::DevicePinout;
-use crate::target::constraints::{Pull, Reservation, Setting, Unmatched};
+use crate::target::constraints::{Pull, Reservation, Setting, Supply, Unmatched, is_package_pin};
 use crate::target::package::Toolchain;
 
 const PULL_MODES: [(&str, Pull); 4] =
     [("NONE", Pull::None), ("UP", Pull::Up), ("DOWN", Pull::Down), ("KEEPER", Pull::Keep)];
+
+/// The preferences that only bear on timing analysis.
+const TIMING: &str = "BLOCK MULTICYCLE MAXDELAY MAXSKEW INPUT_SETUP CLOCK_TO_OUT CLKSKEWDIFF CLKSKEWDISABLE \
+    SYSTEM_JITTER OFFSET";
+/// Those for the places of cells, for routing, for loads and for the tool's own books.
+const SETTINGS: &str = "USE PROHIBIT UGROUP PGROUP HGROUP REGION DEFINE OUTPUT SSO GSR_NET USERCODE TRACEID \
+    UNIQUE_ID CUSTOM_IDCODE VOLTAGE TEMPERATURE VCC_DERATE VCCIO_DERATE VCC_NOMINAL VCCIO_NOMINAL COMMERCIAL \
+    INDUSTRIAL AUTOMOTIVE RVL_ALIAS SCHEMATIC PRIORITIZE";
+
+/// Whether `word` begins a preference that bears on pins, standards or clocks.
+pub(super) fn is_vital(word: &str) -> bool {
+    ["LOCATE", "IOBUF", "FREQUENCY", "PERIOD", "SYSCONFIG"].iter().any(|it| it.eq_ignore_ascii_case(word))
+}
 
 type Groups<'a> = FxHashMap<&'a str, Vec<&'a str>>;
 
@@ -29,6 +43,13 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
     while !rest.is_empty() {
         let (start, mut words) = (rest, Vec::new());
         while let Ok((after, word)) = word(rest) {
+            // A preference without its semicolon would swallow the next one unseen.
+            let begins_line =
+                || start[..start.len() - rest.len()].trim_end_matches([' ', '\t']).ends_with('\n');
+            let is_name = words.last().is_some_and(|last: &&str| ["COMP", "PORT", "NET"].contains(last));
+            if !words.is_empty() && is_vital(word) && !rest.starts_with('"') && (!is_name || begins_line()) {
+                return Err(reader.error(word, "the preference before this never ends", "add a `;`"));
+            }
             words.push(word);
             rest = skip_blanks(after);
         }
@@ -74,7 +95,7 @@ fn add<'a>(
     match upper.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => {}
         ["LOCATE", "COMP", _, "SITE", _] => {
-            reader.set(words[2], reader.pin(words[4], words[4])?, Unmatched::Warn, statement);
+            reader.set(words[2], reader.pin(words[4], words[4])?, Unmatched::Warn, statement)?;
         }
         ["IOBUF", "PORT", _, ..] => add_buffer(reader, &words[2..3], &words[3..], statement)?,
         ["IOBUF", "ALLPORTS", ..] => add_buffer(reader, &["*"], &words[2..], statement)?,
@@ -87,10 +108,25 @@ fn add<'a>(
         }
         ["DEFINE", "PORT", "GROUP", _, ..] => drop(groups.insert(words[3], words[4..].to_vec())),
         ["FREQUENCY" | "PERIOD", "PORT" | "NET", _, _, ..] => {
-            let (number, unit) = words[3].split_at(words[3].trim_end_matches(char::is_alphabetic).len());
+            let (number, unit) = split_unit(words[3]);
             let usual = if upper[0] == "PERIOD" { "ns" } else { "MHz" };
-            let unit = if unit.is_empty() { words.get(4).copied().unwrap_or(usual) } else { unit };
-            reader.set(words[2], reader.clock(number, unit, words[3])?, Unmatched::Warn, statement);
+            let is_option =
+                |word: &str| ["PAR_ADJ", "HOLD_MARGIN", "CLOCK_JITTER", "HIGH", "LOW"].contains(&word);
+            let next = upper.get(4).filter(|word| !is_option(word)).map_or(usual, |_| words[4]);
+            let clock = reader.clock(number, if unit.is_empty() { next } else { unit }, words[3])?;
+            let unmatched = if upper[1] == "NET" { Unmatched::Dropped } else { Unmatched::Warn };
+            reader.set(words[2], clock, unmatched, statement)?;
+        }
+        ["BANK", bank, "VCCIO", volts, ..] => match Decimal::parse(split_unit(volts).0) {
+            Some(volts) => {
+                let supply = Supply { bank: bank.into(), volts, origin: reader.origin(statement) };
+                reader.constraints.supplies.push(supply);
+            }
+            None if volts == "NONE" || volts == "AUTO" => {}
+            None => reader.refuse("this voltage is not understood", statement)?,
+        },
+        ["PROHIBIT", "SITE", site] if !is_package_pin(site) => {
+            reader.skip(Skip::Setting, "PROHIBIT", statement)
         }
         ["PROHIBIT", "SITE", _] => {
             let pin = reader.plain(words[2], "a pin", words[2])?;
@@ -112,16 +148,16 @@ fn add<'a>(
             let remedy = "write `LOCATE COMP \"PORT\" SITE \"PIN\";`, with its semicolon";
             return Err(reader.error(statement, "this preference is malformed", remedy));
         }
+        ["LOCATE", "UGROUP" | "PGROUP" | "HGROUP", ..] => reader.skip(Skip::Setting, "LOCATE", statement),
         [command, ..] => {
-            // Without its semicolon, it would swallow the next one unseen.
-            if let Some(next) = upper.iter().skip(1).position(|word| word == "LOCATE" || word == "IOBUF") {
-                return Err(reader.error(
-                    words[next + 1],
-                    "the preference before this never ends",
-                    "add a `;`",
-                ));
+            let is_among = |names: &str| names.split(' ').any(|name| name == command);
+            if is_among(TIMING) {
+                reader.skip(Skip::Timing, command, statement);
+            } else if is_among(SETTINGS) {
+                reader.skip(Skip::Setting, command, statement);
+            } else {
+                reader.refuse(format!("this {} preference is not understood", quoted(command)), statement)?;
             }
-            reader.skip(command, statement);
         }
     }
     Ok(())
@@ -135,7 +171,10 @@ fn add_buffer(reader: &mut Reader<'_>, ports: &[&str], words: &[&str], statement
             ("PULLMODE", Some(&(_, pull))) => Setting::Pull(pull),
             _ => Setting::Other { toolchain: Toolchain::Ecp5, key, value },
         };
-        reader.set_all(ports, &setting, statement)?;
+        for port in ports {
+            let port = port.replace("\\[", "[").replace("\\]", "]");
+            reader.set(&port, setting.clone(), Unmatched::Warn, statement)?;
+        }
     }
     Ok(())
 }

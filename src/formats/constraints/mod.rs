@@ -1,5 +1,6 @@
 //! Constraint files: netkerf's own, PCF, LPF and XDC. `formats/constraints.md` describes them.
 
+mod dialect;
 mod lpf;
 mod own;
 mod pcf;
@@ -9,13 +10,16 @@ mod xdc;
 use std::io::{self, Write};
 
 use super::Source;
-use super::words::{lines, quoted, words};
+use super::words::quoted;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
+use crate::base::warning::Warning;
+use crate::netlist::Direction;
 use crate::pinout::DevicePinout;
-use crate::target::constraints::{Constraints, Origin, PortRule, Selector, Setting, Unmatched};
+use crate::target::Package;
+use crate::target::constraints::{Constraints, Origin, PinFile, PortRule, Selector, Setting, Unmatched};
 use crate::target::package::{Toolchain, is_plain_word};
 
 /// The bytes of a constraint that a message shows.
@@ -23,8 +27,28 @@ const SHOWN: usize = 160;
 /// The most settings that lists of ports, times lists of properties, may come to.
 const MOST_RULES: usize = 1 << 20;
 
-/// Adds the constraints of `source`, and warns once of the lines that it has no use for.
+/// What the queries of a file can ask about.
+#[derive(Default)]
+pub(crate) struct Scope<'a> {
+    /// The design's port bits.
+    pub ports: Vec<(String, Direction)>,
+    /// Those that the devices may come in.
+    pub packages: Vec<&'a Package>,
+}
+
+/// [`read_in`] for a file that names each port outright, as those that netkerf writes do.
 pub(crate) fn read(source: &Source, constraints: &mut Constraints, run: &Run<'_>) -> Result<()> {
+    read_in(source, &Scope::default(), constraints, run)
+}
+
+/// Adds the constraints of `source`. It refuses a line that is not understood, and warns once of those that
+/// are understood and have no use.
+pub(crate) fn read_in(
+    source: &Source,
+    scope: &Scope<'_>,
+    constraints: &mut Constraints,
+    run: &Run<'_>,
+) -> Result<()> {
     if let Some(offset) = source.text().find(|c: char| c.is_control() && !c.is_whitespace() && c.is_ascii()) {
         let cause = "the file holds a control character, such as a terminal's colour code";
         return Err(source.error(offset, cause, "remove it"));
@@ -32,31 +56,33 @@ pub(crate) fn read(source: &Source, constraints: &mut Constraints, run: &Run<'_>
     // Text that is copied from a web page or a manual has spaces of other kinds.
     let is_odd_space = |c: char| c.is_whitespace() && !c.is_ascii();
     if source.text().contains(is_odd_space) {
-        return read(
+        return read_in(
             &Source::from_text(source.path(), source.text().replace(is_odd_space, " ")),
+            scope,
             constraints,
             run,
         );
     }
     let before = constraints.len();
     let line_ends = memchr::memchr_iter(b'\n', source.bytes()).collect();
-    let mut reader = Reader { source, line_ends, constraints, skipped: Vec::new() };
-    match toolchain_of(source) {
+    let mut reader =
+        Reader { source, scope, run, line_ends, constraints, skipped: Vec::new(), has_pins: false };
+    let toolchain = dialect::toolchain_of(source);
+    match toolchain {
         None => own::read(&mut reader)?,
         Some(Toolchain::Ice40) => pcf::read(&mut reader)?,
         Some(Toolchain::Ecp5) => lpf::read(&mut reader)?,
         Some(Toolchain::Xc7) => xdc::read(&mut reader)?,
     }
-    if !reader.skipped.is_empty() {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let kinds = reader.skipped.iter().filter(|(what, _)| seen.insert(what));
-        let kinds = listing(kinds.map(|(what, line)| format!("{} (line {line})", quoted(what))));
-        run.warn(
-            Code::ConstraintDropped,
-            format!("{}: these are not carried to the devices: {kinds}", source.name()),
-        );
-    } else if reader.constraints.len() == before && toolchain_of(source).is_some() {
+    reader.warn(Skip::Timing, Code::TimingIgnored, "these timing constraints are not obeyed");
+    reader.warn(Skip::Setting, Code::SettingDropped, "these are not carried to the devices");
+    let is_empty = reader.skipped.is_empty() && reader.constraints.len() == before;
+    if toolchain.is_some() && is_empty {
         run.warn(Code::EmptyFile, format!("{} holds no constraint", source.name()));
+    }
+    if let Some(toolchain) = toolchain.filter(|_| reader.has_pins || is_empty) {
+        let must_be_whole = is_empty || toolchain == Toolchain::Ice40;
+        constraints.pin_files.push(PinFile { name: source.name(), must_be_whole });
     }
     Ok(())
 }
@@ -75,30 +101,26 @@ pub(crate) fn write(device: &DevicePinout, toolchain: Toolchain, out: &mut dyn W
     }
 }
 
-/// Whose file this is, by its extension or else by its first command. `None` for netkerf's own.
-fn toolchain_of(source: &Source) -> Option<Toolchain> {
-    let name = source.name().to_ascii_lowercase();
-    let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();
-    let by_name = Toolchain::ALL.into_iter().find(|toolchain| toolchain.extension() == extension);
-    let first = lines(source.text()).filter(|line| !line.starts_with("//")).flat_map(words).next();
-    match first.unwrap_or_default().to_ascii_lowercase().as_str() {
-        own::HEADER => None,
-        _ if by_name.is_some() => by_name,
-        _ if extension == "sdc" => Some(Toolchain::Xc7),
-        "set_io" | "set_frequency" => Some(Toolchain::Ice40),
-        "block" | "locate" | "iobuf" | "sysconfig" | "frequency" => Some(Toolchain::Ecp5),
-        "set_property" | "create_clock" => Some(Toolchain::Xc7),
-        _ => None,
-    }
+/// Why a line that is understood has no use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Skip {
+    /// A timing exception or an IO delay.
+    Timing,
+    /// The place of a cell, or anything else that is no pin, standard, pull or clock.
+    Setting,
 }
 
 /// What the readers of the four formats share. Each `&str` that stands for a place is a slice of the file.
 struct Reader<'a> {
     source: &'a Source,
+    scope: &'a Scope<'a>,
+    run: &'a Run<'a>,
     line_ends: Vec<usize>,
     constraints: &'a mut Constraints,
     /// What had no use, with its line.
-    skipped: Vec<(String, usize)>,
+    skipped: Vec<(Skip, String, usize)>,
+    /// Whether it gives pins, be it to ports that the design lacks.
+    has_pins: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -122,29 +144,56 @@ impl<'a> Reader<'a> {
         self.source.error_at(place, cause, remedy)
     }
 
-    fn skip(&mut self, what: impl Into<String>, place: &str) {
-        self.skipped.push((what.into(), self.line_of(place)));
+    fn skip(&mut self, why: Skip, what: impl Into<String>, place: &str) {
+        self.skipped.push((why, what.into(), self.line_of(place)));
     }
 
-    fn set(&mut self, ports: &str, setting: Setting, unmatched: Unmatched, statement: &str) {
-        let origin = self.origin(statement);
-        self.constraints.ports.push(PortRule { selector: Selector::new(ports), setting, unmatched, origin });
+    /// Names the first line of each kind that was skipped for this reason.
+    fn warn(&self, why: Skip, code: Code, message: &str) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let kinds: Vec<_> =
+            self.skipped.iter().filter(|kind| kind.0 == why && seen.insert(&kind.1)).collect();
+        if !kinds.is_empty() {
+            let listed =
+                listing(kinds.iter().map(|(_, what, line)| format!("{} (line {line})", quoted(what))));
+            let names = kinds.iter().map(|kind| kind.1.clone()).collect();
+            self.run.raise(Warning {
+                code,
+                message: format!("{}: {message}: {listed}", self.source.name()),
+                names,
+            });
+        }
     }
 
-    /// For a list of ports in a vendor's file.
-    fn set_all(&mut self, ports: &[impl AsRef<str>], setting: &Setting, statement: &str) -> Result<()> {
-        if self.constraints.ports.len() + ports.len() > MOST_RULES {
+    /// For what is not understood, and so may carry a pin, a standard or a clock.
+    fn refuse(&self, cause: impl Into<String>, statement: &str) -> Result<()> {
+        let remedy =
+            "write out its pins, standards and clocks with the names of ports and nets, or remove it";
+        self.run.refuse(Code::ConstraintDropped, self.origin(statement).error(cause, remedy))
+    }
+
+    fn add(
+        &mut self,
+        selector: Selector,
+        setting: Setting,
+        unmatched: Unmatched,
+        statement: &str,
+    ) -> Result<()> {
+        if self.constraints.ports.len() >= MOST_RULES {
             return Err(self.error(
                 statement,
                 "the constraints make over a million settings",
-                "use wildcards",
+                "say each thing once",
             ));
         }
-        for port in ports {
-            let port = port.as_ref().replace("\\[", "[").replace("\\]", "]");
-            self.set(&port, setting.clone(), Unmatched::Warn, statement);
-        }
+        self.has_pins |= matches!(setting, Setting::Pins { .. });
+        let origin = self.origin(statement);
+        self.constraints.ports.push(PortRule { selector, setting, unmatched, origin });
         Ok(())
+    }
+
+    fn set(&mut self, ports: &str, setting: Setting, unmatched: Unmatched, statement: &str) -> Result<()> {
+        self.add(Selector::new(ports), setting, unmatched, statement)
     }
 
     /// `text`, if it can be written again in any file.
@@ -167,8 +216,12 @@ impl<'a> Reader<'a> {
         Ok(self.plain(text, "an IO standard", place)?.to_ascii_uppercase())
     }
 
-    /// A clock from its frequency or its period, as `unit` says.
     fn clock(&self, number: &str, unit: &str, place: &str) -> Result<Setting> {
+        self.megahertz(number, unit, place).map(Setting::Clock)
+    }
+
+    /// From a frequency or a period, as `unit` says.
+    fn megahertz(&self, number: &str, unit: &str, place: &str) -> Result<f64> {
         let value = number.parse().unwrap_or(f64::NAN);
         let megahertz = match unit.to_ascii_lowercase().as_str() {
             "hz" => value / 1e6,
@@ -178,6 +231,7 @@ impl<'a> Reader<'a> {
             "ps" => 1e6 / value,
             "ns" => 1e3 / value,
             "us" => 1.0 / value,
+            "ms" => 1e-3 / value,
             _ => {
                 let cause = format!("{} is no frequency and no period", quoted(&format!("{number}{unit}")));
                 return Err(self.error(place, cause, "give a number and a unit, such as 50 MHz or 20 ns"));
@@ -191,8 +245,15 @@ impl<'a> Reader<'a> {
                 "give a number like 12.5, for a clock from 1 Hz to 100 GHz",
             ));
         }
-        Ok(Setting::Clock(megahertz))
+        Ok(megahertz)
     }
+}
+
+/// The number and the unit of `12.5MHz` or `80 ns`.
+fn split_unit(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    (number.trim_end(), unit)
 }
 
 /// A number with at most six decimal places and no exponent.

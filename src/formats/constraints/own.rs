@@ -1,6 +1,6 @@
 //! netkerf's own constraint format.
 
-use super::Reader;
+use super::{Reader, split_unit};
 use crate::base::error::{Error, Result};
 use crate::base::spelling::suggest;
 use crate::formats::words::{is_space, quoted, skip_space};
@@ -115,7 +115,7 @@ fn add_wiring(reader: &mut Reader<'_>, command: &str, arguments: &[&str], statem
         ("pull", [port, "none"]) => (port, Setting::Pull(Pull::None)),
         ("clock", [port, number, unit]) => (port, reader.clock(number, unit, number)?),
         ("clock", [port, value]) => {
-            let (number, unit) = value.split_at(value.trim_end_matches(char::is_alphabetic).len());
+            let (number, unit) = split_unit(value);
             (port, reader.clock(number, unit, value)?)
         }
         ("reserve", [_, ..]) => {
@@ -136,8 +136,7 @@ fn add_wiring(reader: &mut Reader<'_>, command: &str, arguments: &[&str], statem
         }
         _ => return Err(misused(reader, command, statement)),
     };
-    reader.set(port.strip_prefix(PORT_PEER).unwrap_or(port), setting, Unmatched::Refuse, statement);
-    Ok(())
+    reader.set(port.strip_prefix(PORT_PEER).unwrap_or(port), setting, Unmatched::Refuse, statement)
 }
 
 fn misused(reader: &Reader<'_>, command: &str, statement: &str) -> Error {

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Reader, decimal};
+use super::{Reader, Skip, decimal};
 use crate::base::error::Result;
-use crate::formats::words::words;
+use crate::formats::words::{quoted, words};
 use crate::pinout::DevicePinout;
 use crate::target::constraints::{Pull, Setting, Unmatched};
 use crate::target::package::Toolchain;
@@ -16,12 +16,16 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
             [] => {}
             ["set_io", ref arguments @ ..] => set_io(reader, arguments, line)?,
             ["set_frequency", net, number] => {
-                reader.set(net, reader.clock(number, "MHz", number)?, Unmatched::Warn, line);
+                reader.set(net, reader.clock(number, "MHz", number)?, Unmatched::Dropped, line)?;
             }
             ["set_frequency", ..] => {
                 return Err(reader.error(line, "this line is malformed", "write `set_frequency NET MHZ`"));
             }
-            [command, ..] => reader.skip(command, line),
+            [comment, ..] if comment.starts_with("//") => {}
+            [command @ "set_location", ..] => reader.skip(Skip::Setting, command, line),
+            [command, ..] => {
+                reader.refuse(format!("the command {} is not understood", quoted(command)), line)?
+            }
         }
     }
     Ok(())
@@ -30,7 +34,7 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
 /// iCEcube puts the options after the pin, and nextpnr before the port.
 fn set_io(reader: &mut Reader<'_>, arguments: &[&str], line: &str) -> Result<()> {
     let (mut names, mut settings, mut unmatched) = (Vec::new(), Vec::new(), Unmatched::Warn);
-    let mut arguments = arguments.iter().copied();
+    let mut arguments = arguments.iter().copied().take_while(|word| !word.starts_with("//"));
     while let Some(word) = arguments.next() {
         match word {
             "-nowarn" => unmatched = Unmatched::Ignore,
@@ -44,21 +48,28 @@ fn set_io(reader: &mut Reader<'_>, arguments: &[&str], line: &str) -> Result<()>
                 let value = reader.plain(arguments.next().unwrap_or_default(), "a resistance", word)?;
                 settings.push(Setting::Other { toolchain: Toolchain::Ice40, key: word[1..].into(), value });
             }
-            "-io_std" => {
-                arguments.next();
-                reader.skip(word, word);
+            // That is what every pin is, unless its cell says otherwise.
+            "-io_std" => match arguments.next().unwrap_or_default() {
+                "SB_LVCMOS" => {}
+                other => {
+                    reader.refuse(format!("nextpnr takes {} only from an IO cell", quoted(other)), line)?
+                }
+            },
+            _ if word.starts_with('-') => {
+                reader.refuse(format!("the option {} is not understood", quoted(word)), line)?
             }
-            _ if word.starts_with('-') => reader.skip(word, word),
             _ => names.push(word),
         }
     }
     let [port, pin, ref trailing @ ..] = names[..] else {
         return Err(reader.error(line, "this line lacks a port or a pin", "write `set_io PORT PIN`"));
     };
-    trailing.iter().take(1).for_each(|word| reader.skip(*word, word));
+    if trailing.iter().any(|word| word.starts_with("set_")) {
+        reader.refuse("this line holds a second command", line)?;
+    }
+    trailing.iter().take(1).for_each(|word| reader.skip(Skip::Setting, *word, word));
     settings.push(reader.pin(pin, pin)?);
-    settings.into_iter().for_each(|setting| reader.set(port, setting, unmatched, line));
-    Ok(())
+    settings.into_iter().try_for_each(|setting| reader.set(port, setting, unmatched, line))
 }
 
 pub(super) fn write(device: &DevicePinout, out: &mut dyn Write) -> io::Result<()> {

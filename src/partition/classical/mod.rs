@@ -43,6 +43,7 @@ pub(super) use top_down::{Cutter, TopDown};
 use trace::Tracer;
 pub(crate) use trace::{Trace, TracedPass};
 
+use super::nearest::nearest_legal;
 use super::recursive::bisect_recursively;
 use super::repair::repair;
 use super::twoway::TwoWay;
@@ -104,7 +105,7 @@ impl Classical {
             self.options.tries.map_or(self.method.tries(search.preset), |tries| tries.max(1) as usize);
         let (driver, seed) = (Driver { classical: self, tries }, Seed::new(search.seed));
         let everyone: Vec<_> = problem.graph.vertex_ids().collect();
-        run.in_pool(|| match problem.bounds.k() {
+        let blocks = run.in_pool(|| match problem.bounds.k() {
             1 => Ok(vec![BlockId(0); everyone.len()]),
             2 => Ok(driver.bisect(problem, &everyone, initial, seed, run)),
             _ if initial.is_empty() => driver.divide(problem, seed, run),
@@ -115,7 +116,10 @@ impl Classical {
                 let improved = initial.iter().map(improve).collect::<Result<Vec<_>>>()?;
                 Ok(improved.into_iter().min_by_key(|blocks| problem.score(blocks)).unwrap_or_default())
             }
-        })
+        })?;
+        // Moves and trades can miss the few legal answers of a tight problem.
+        let is_legal = problem.score(&blocks).is_legal();
+        Ok(if is_legal { blocks } else { nearest_legal(problem, &blocks, run).unwrap_or(blocks) })
     }
 }
 

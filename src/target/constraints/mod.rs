@@ -8,7 +8,10 @@ use std::fmt;
 use super::package::Toolchain;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Location};
-pub(crate) use selector::{Directory, IN_BUS, IN_INSTANCE, Selector};
+pub(crate) use selector::{Directory, IN_INSTANCE, Selector};
+
+/// Two clocks are the same within this share, since a period is a rounded frequency.
+const CLOCK_TOLERANCE: f64 = 1e-3;
 
 /// The lines of all constraint files, in order, with their names not yet looked up.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +26,26 @@ pub(crate) struct Constraints {
     pub default_standard: Option<(String, Origin)>,
     /// Lines about a whole part, which go as they are to each device of that tool chain.
     pub preamble: Vec<(Toolchain, String)>,
+    /// The vendors' files that say where ports are.
+    pub pin_files: Vec<PinFile>,
+    /// What the board gives to banks.
+    pub supplies: Vec<Supply>,
+    /// The megahertz of each further clock on a port or a net, whose rule has the fastest.
+    pub slower_clocks: Vec<(String, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PinFile {
+    pub name: String,
+    /// Whether a port that it leaves out is a fault whatever else it says.
+    pub must_be_whole: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Supply {
+    pub bank: String,
+    pub volts: Decimal,
+    pub origin: Origin,
 }
 
 /// The place of a constraint. It shows as its text and its line.
@@ -67,6 +90,8 @@ pub(crate) struct PortRule {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unmatched {
     Refuse,
+    /// It may be a net that synthesis has renamed, so it is refused unless the files give it a pin.
+    Dropped,
     Warn,
     Ignore,
 }
@@ -131,7 +156,11 @@ impl PortAttribute {
 
 impl Constraints {
     pub(crate) fn len(&self) -> usize {
-        self.placements.len() + self.ports.len() + self.reserved.len() + self.preamble.len()
+        self.placements.len()
+            + self.ports.len()
+            + self.reserved.len()
+            + self.preamble.len()
+            + self.supplies.len()
     }
 }
 
@@ -164,6 +193,16 @@ impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` ({})", self.0.excerpt.trim(), Location { column: 0, ..self.0.clone() })
     }
+}
+
+pub(crate) fn is_same_clock(megahertz: f64, other: f64) -> bool {
+    (megahertz / other - 1.0).abs() < CLOCK_TOLERANCE
+}
+
+/// Whether `text` is one package pin such as `AB12`, and no list or site such as `IOB_X0Y1`.
+pub(crate) fn is_package_pin(text: &str) -> bool {
+    let digits = text.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+    text.len() - digits.len() <= 2 && digits.parse::<u16>().is_ok()
 }
 
 /// The supply that an IO standard's name states: 3.3 for `LVCMOS33`, 1.35 for `SSTL135_R`.

@@ -1,6 +1,9 @@
 //! Choosing cells and ports by name.
 
 use std::fmt;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
 
 use super::Origin;
 use crate::base::error::Error;
@@ -8,10 +11,12 @@ use crate::base::spelling::nearest;
 
 /// The most names among which an error looks for the one that was meant.
 const SEARCHED_FOR_SLIPS: usize = 100_000;
+/// Up to so many names are tried one by one. For more, an index pays.
+const SCANNED: usize = 256;
 /// What may follow the name of an instance in the names of its cells.
 pub(crate) const IN_INSTANCE: &[char] = &['.', '/'];
 /// What may follow the name of a bus in the names of its bits.
-pub(crate) const IN_BUS: &[char] = &['['];
+const IN_BUS: &[char] = &['['];
 
 /// A name with `*` for any text and `?` for any character. Brackets are plain, since bits have them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +25,8 @@ pub(crate) struct Selector {
     /// What comes before the first wildcard.
     prefix: String,
     rest: Vec<Token>,
+    /// Whether it stands for one of the names that a pattern found.
+    is_found: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +39,8 @@ enum Token {
 impl Selector {
     /// `\*` and `\?` stand for those characters, and any other backslash for itself.
     pub(crate) fn new(text: &str) -> Self {
-        let mut selector = Self { text: text.into(), prefix: String::new(), rest: Vec::new() };
+        let mut selector =
+            Self { text: text.into(), prefix: String::new(), rest: Vec::new(), is_found: false };
         let mut characters = text.chars().peekable();
         while let Some(character) = characters.next() {
             let token = match character {
@@ -47,6 +55,24 @@ impl Selector {
             }
         }
         selector
+    }
+
+    /// For `name` as it stands, which a pattern may have found.
+    pub(crate) fn literal(name: &str, is_found: bool) -> Self {
+        Self { text: name.into(), prefix: name.into(), rest: Vec::new(), is_found }
+    }
+
+    /// Whether it was written to cover many names, so that it overrides and may be overridden.
+    pub(crate) fn is_broad(&self) -> bool {
+        self.is_found || self.has_wildcard()
+    }
+
+    /// The runs of three bytes that every name that it matches has.
+    fn trigrams(&self) -> Vec<Trigram> {
+        let plain = |token: &Token| if let Token::Plain(character) = *token { Some(character) } else { None };
+        let runs =
+            self.rest.split(|token| plain(token).is_none()).map(|run| run.iter().filter_map(plain).collect());
+        runs.flat_map(|run: String| trigrams(&run).collect::<Vec<_>>()).collect()
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -89,47 +115,91 @@ impl fmt::Display for Selector {
     }
 }
 
-/// Numbered names in order, so that a selector looks only at those that begin as it does.
+type Trigram = [u8; 3];
+
+fn trigrams(text: &str) -> impl Iterator<Item = Trigram> {
+    text.as_bytes().array_windows().copied()
+}
+
+/// Numbered names in order, so that a selector looks only at those that begin as it does, or at those that
+/// have its rarest three letters.
 #[derive(Debug, Default)]
-pub(crate) struct Directory(Vec<(String, usize)>);
+pub(crate) struct Directory {
+    names: Vec<(String, usize)>,
+    /// The positions of the names that have each trigram, found in one pass when a selector first needs them.
+    index: OnceLock<FxHashMap<Trigram, Vec<u32>>>,
+}
 
 impl Directory {
     /// A number may have several names.
     pub(crate) fn new(names: impl IntoIterator<Item = (String, usize)>) -> Self {
         let mut names: Vec<_> = names.into_iter().collect();
         names.sort_unstable();
-        Self(names)
+        Self { names, index: OnceLock::new() }
     }
 
-    /// The numbers of the names that `selector` matches, in rising order.
+    /// The numbers of the names that `selector` matches, in rising order. If it is a name, it means that alone.
     pub(crate) fn select(&self, selector: &Selector, ends: &[char]) -> Vec<usize> {
-        let beginning = |prefix: String| {
-            let from = self.0.partition_point(|(name, _)| *name < prefix);
-            &self.0[from..][..self.0[from..].partition_point(|(name, _)| name.starts_with(&prefix))]
+        let all = self.beginning(&selector.prefix);
+        let exact = &all[..all.partition_point(|(name, _)| *name == selector.prefix)];
+        let candidates: Vec<_> = if selector.has_wildcard() {
+            match (all.len() > SCANNED).then(|| self.holding(selector)).flatten() {
+                Some(few) if few.len() < all.len() => {
+                    few.iter().map(|&at| &self.names[at as usize]).collect()
+                }
+                _ => all.iter().collect(),
+            }
+        } else if exact.is_empty() {
+            ends.iter().flat_map(|end| self.beginning(&format!("{}{end}", selector.prefix))).collect()
+        } else {
+            exact.iter().collect()
         };
-        let all = beginning(selector.prefix.clone());
-        let mut ranges = vec![all];
-        if !selector.has_wildcard() {
-            ranges[0] = &all[..all.partition_point(|(name, _)| *name == selector.prefix)];
-            ranges.extend(ends.iter().map(|end| beginning(format!("{}{end}", selector.prefix))));
-        }
-        let matching = ranges.into_iter().flatten().filter(|(name, _)| selector.matches(name, ends));
+        let matching = candidates.into_iter().filter(|(name, _)| selector.matches(name, ends));
         let mut numbers: Vec<_> = matching.map(|&(_, number)| number).collect();
         numbers.sort_unstable();
         numbers.dedup();
         numbers
     }
 
+    /// The same among port bits, where a bus stands for its bits.
+    pub(crate) fn select_ports(&self, selector: &Selector) -> Vec<usize> {
+        let bits = self.select(selector, IN_BUS);
+        // A netlist need not tell a bus of one bit from a scalar.
+        match ["[0]", "[*]"].iter().find_map(|index| selector.text.strip_suffix(index)) {
+            Some(name) if bits.is_empty() => self.select(&Selector::literal(name, false), &[]),
+            _ => bits,
+        }
+    }
+
+    fn beginning(&self, prefix: &str) -> &[(String, usize)] {
+        let from = &self.names[self.names.partition_point(|(name, _)| name.as_str() < prefix)..];
+        &from[..from.partition_point(|(name, _)| name.starts_with(prefix))]
+    }
+
+    /// The positions of the names that have the rarest trigram of `selector`, if it has any.
+    fn holding(&self, selector: &Selector) -> Option<&[u32]> {
+        let build = || {
+            let mut index = FxHashMap::<_, Vec<u32>>::default();
+            for ((name, _), position) in self.names.iter().zip(0..) {
+                trigrams(name).for_each(|trigram| index.entry(trigram).or_default().push(position));
+            }
+            index
+        };
+        let holders = |trigram| self.index.get_or_init(build).get(&trigram).map_or(&[][..], Vec::as_slice);
+        selector.trigrams().into_iter().map(holders).min_by_key(|holders| holders.len())
+    }
+
     /// The error for a `selector` that matches no `noun`, with the name that it is likely a slip for.
     pub(crate) fn no_match(&self, selector: &Selector, noun: &str, origin: &Origin) -> Error {
-        let stems = self.0.iter().take(SEARCHED_FOR_SLIPS).flat_map(|(name, _)| {
+        let stems = self.names.iter().take(SEARCHED_FOR_SLIPS).flat_map(|(name, _)| {
             name.match_indices(['.', '/', '[']).map(|(at, _)| &name[..at]).chain([name.as_str()])
         });
-        let remedy = match (nearest(selector.text.trim_end_matches(['*', '.', '/']), stems), self.0.last()) {
-            (Some(name), _) => format!("did you mean `{name}`?"),
-            (None, Some((name, _))) => format!("use a name of the flattened design, such as `{name}`"),
-            (None, None) => "remove the constraint".into(),
-        };
+        let remedy =
+            match (nearest(selector.text.trim_end_matches(['*', '.', '/']), stems), self.names.last()) {
+                (Some(name), _) => format!("did you mean `{name}`?"),
+                (None, Some((name, _))) => format!("use a name of the flattened design, such as `{name}`"),
+                (None, None) => "remove the constraint".into(),
+            };
         origin.error(format!("`{selector}` matches no {noun} of the design"), remedy)
     }
 }
@@ -152,15 +222,19 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::formats::seeded(500))]
+        #![proptest_config(crate::formats::seeded(200))]
         #[test]
         fn selection_is_what_the_definition_gives(
             pattern in "[aé.*?\\[]{0,5}",
-            names in prop::collection::vec("[aé./\\[-]{0,6}", 30),
+            names in prop::collection::vec("[aé./\\[-]{0,6}", 2 * SCANNED),
         ) {
             let letters = |text: &str| text.chars().collect::<Vec<_>>();
-            let expected: Vec<_> =
-                (0..30).filter(|&i| by_definition(&letters(&pattern), &letters(&names[i]))).collect();
+            let is_name = names.contains(&pattern);
+            let is_meant = |name: &String| match is_name {
+                true => *name == pattern,
+                false => by_definition(&letters(&pattern), &letters(name)),
+            };
+            let expected: Vec<_> = (0..names.len()).filter(|&i| is_meant(&names[i])).collect();
             let directory = Directory::new(names.into_iter().zip(0..));
             prop_assert_eq!(directory.select(&Selector::new(&pattern), IN_INSTANCE), expected);
         }

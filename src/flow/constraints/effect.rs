@@ -1,0 +1,72 @@
+//! Options and constraints that a job cannot obey. One set of options may serve several jobs, so only those are
+//! refused that a user would take to have shaped the result.
+
+use crate::base::codes::Code;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::flow::design::Content;
+use crate::flow::{Design, Job};
+use crate::target::constraints::{Constraints, PlacementKind};
+
+impl Job<'_> {
+    pub(super) fn check_partition_options(&self, run: &Run<'_>) -> Result<()> {
+        if self.options.system.board.is_some() {
+            run.warn(
+                Code::NoEffect,
+                "only `assign` maps onto a board, so the board has no effect on a partition",
+            );
+        }
+        if !self.options.timing {
+            return Ok(());
+        }
+        let remedy = "use `assign`, or give the critical nets more weight with net-weights";
+        run.refuse(Code::NoEffect, Error::usage("the option `timing` has no effect on a partition", remedy))
+    }
+
+    pub(in crate::flow) fn check_assign_options(&self, design: &Design, run: &Run<'_>) -> Result<()> {
+        let options = self.options;
+        if options.timing && !matches!(design.content(), Content::Netlist(..)) {
+            let cause = "only a netlist has paths, so --timing has no effect";
+            run.refuse(Code::NoEffect, Error::usage(cause, "leave it out"))?;
+        }
+        if options.fixed.is_some() || options.fixed_blocks.iter().any(Option::is_some) {
+            let cause = "cells that are fixed to blocks have no effect on `assign`";
+            run.refuse(Code::NoEffect, Error::usage(cause, "fix them to devices in a file of constraints"))?;
+        }
+        let unused = [
+            ("net-weights", options.net_weights.is_some()),
+            ("initial", !(options.initial.is_empty() && options.initial_blocks.is_empty())),
+        ];
+        let unused = unused.into_iter().filter(|option| option.1).map(|option| option.0);
+        run.warn_of(Code::NoEffect, unused, |names| {
+            format!("these options have no effect on `assign`: {names}")
+        });
+        Ok(())
+    }
+}
+
+/// A partition has no clocks, pins or parts. A clock is refused, since it suggests a cut that heeds timing. The
+/// rest are refused where there is nothing else.
+pub(super) fn check_for_blocks(constraints: &Constraints, run: &Run<'_>) -> Result<()> {
+    let Constraints { placements, ports, reserved, default_standard, .. } = constraints;
+    if let Some(clock) = ports.iter().find(|rule| rule.setting.megahertz().is_some()) {
+        let remedy = "use `assign`, or give the critical nets more weight with net-weights";
+        return run
+            .refuse(Code::NoEffect, clock.origin.error("a clock has no effect on a partition", remedy));
+    }
+    let (types, obeyed): (Vec<_>, Vec<_>) =
+        placements.iter().partition(|placement| matches!(placement.kind, PlacementKind::Type(_)));
+    let mut idle = (ports.iter().map(|rule| &rule.origin))
+        .chain(reserved.iter().map(|rule| &rule.origin))
+        .chain(default_standard.iter().map(|(_, origin)| origin))
+        .chain(types.iter().map(|placement| &placement.origin));
+    let cause = "pins, standards and device types have no effect on a partition";
+    match idle.next() {
+        Some(first) if obeyed.is_empty() => {
+            return run.refuse(Code::NoEffect, first.error(cause, "use `assign`"));
+        }
+        Some(first) => run.warn(Code::NoEffect, format!("{cause}, such as {first}")),
+        None => {}
+    }
+    Ok(())
+}

@@ -1,0 +1,250 @@
+//! XDC, for the Xilinx parts, and SDC.
+
+mod clocks;
+mod filter;
+mod query;
+
+use std::io::{self, Write};
+
+use rustc_hash::FxHashMap;
+
+use super::tcl::{self, Call, Host, Outcome, elements, is_opaque, is_unknown, patterns, unsupported};
+use super::{Reader, Skip, decimal};
+use crate::base::codes::Code;
+use crate::base::error::Result;
+use crate::formats::words::quoted;
+use crate::pinout::DevicePinout;
+use crate::target::constraints::{
+    Directory, PortAttribute, Pull, Reservation, Selector, Setting, Unmatched, is_package_pin,
+};
+use crate::target::package::{Toolchain, is_plain_word};
+use query::{BANK, DESIGN, NET, SITE, unescaped};
+
+const PULL_TYPES: [(&str, Pull); 4] =
+    [("NONE", Pull::None), ("PULLUP", Pull::Up), ("PULLDOWN", Pull::Down), ("KEEPER", Pull::Keep)];
+
+/// The commands that only bear on timing analysis.
+const TIMING: &str = "set_input_delay set_output_delay set_false_path set_multicycle_path set_max_delay \
+    set_min_delay set_clock_groups set_clock_latency set_clock_uncertainty set_clock_sense set_sense \
+    set_clock_transition set_input_jitter set_system_jitter set_external_delay set_propagated_clock set_bus_skew \
+    set_case_analysis set_disable_timing set_data_check set_max_time_borrow set_max_skew set_net_delay group_path \
+    set_clock_gating_check set_timing_derate set_ideal_network set_input_transition derive_pll_clocks \
+    derive_clocks derive_clock_uncertainty";
+/// Those for floor plans, debug cores, power and loads.
+const SETTINGS: &str = "create_pblock add_cells_to_pblock resize_pblock remove_cells_from_pblock delete_pblocks \
+    create_macro update_macro create_debug_core create_debug_port connect_debug_port connect_debug_cores \
+    create_interface create_property create_waiver set_operating_conditions set_switching_activity set_power_opt \
+    set_load set_drive set_driving_cell set_max_fanout set_max_transition set_max_capacitance set_max_area \
+    set_wire_load_model set_wire_load_mode set_dont_touch set_dont_touch_network set_dont_use set_logic_dc \
+    set_logic_one set_logic_zero set_logic_unconnected";
+/// Those that constrain nothing.
+const IDLE: &str = "puts set_hierarchy_separator set_msg_config startgroup endgroup";
+
+/// What stands in for Vivado.
+struct Tool<'r, 'a> {
+    reader: &'r mut Reader<'a>,
+    directory: Directory,
+    /// Whether the last query that found each port did so by a pattern.
+    is_broad: Vec<bool>,
+    /// The names that found no port, each with the offset of its statement.
+    absent: Vec<(Selector, usize)>,
+    /// The position among the rules of each object's clock.
+    clocks: FxHashMap<String, usize>,
+    /// The unit of a time that has none.
+    unit_ns: f64,
+    /// The ports that queries have looked at.
+    visits: usize,
+}
+
+pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
+    let Reader { source, scope, run, .. } = *reader;
+    let rules =
+        reader.constraints.ports.iter().zip(0..).filter(|(rule, _)| rule.setting.megahertz().is_some());
+    let mut tool = Tool {
+        directory: Directory::new(scope.ports.iter().map(|port| port.0.clone()).zip(0..)),
+        is_broad: vec![false; scope.ports.len()],
+        absent: Vec::new(),
+        clocks: rules.map(|(rule, position)| (rule.selector.as_str().into(), position)).collect(),
+        unit_ns: 1.0,
+        visits: 0,
+        reader,
+    };
+    tcl::run(source, &mut tool, run)?;
+    let absent = tool.absent.iter().map(|(selector, _)| selector.as_str());
+    run.warn_of(Code::UnusedPort, absent, |names| {
+        format!("{}: the design has no such ports: {names}", source.name())
+    });
+    Ok(())
+}
+
+impl Host for Tool<'_, '_> {
+    fn call(&mut self, call: &Call<'_>) -> Outcome {
+        let arguments: Vec<_> =
+            call.arguments.iter().copied().filter(|word| !matches!(*word, "-quiet" | "-verbose")).collect();
+        if let Some(found) = self.query(call, &arguments) {
+            return found;
+        }
+        let is_among = |names: &str| names.split(' ').any(|name| name == call.name);
+        match call.name {
+            "set_property" => self.set_property(call, &arguments)?,
+            "create_clock" | "create_generated_clock" => self.create_clock(call, &arguments)?,
+            "set_units" | "set_time_format" => self.set_units(call, &arguments)?,
+            "current_instance" if arguments.is_empty() => {}
+            _ if is_among(TIMING) => self.reader.skip(Skip::Timing, call.name, call.statement),
+            _ if is_among(SETTINGS) => self.reader.skip(Skip::Setting, call.name, call.statement),
+            _ if is_among(IDLE) => {}
+            "source" | "read_xdc" | "read_sdc" => {
+                return unsupported("one file of constraints cannot read another");
+            }
+            name if is_opaque(name) => return unsupported("the name of this command is unknown"),
+            name => return unsupported(format!("the command {} is not understood", quoted(name))),
+        }
+        Ok(tcl::UNKNOWN.into())
+    }
+
+    fn unsupported(&mut self, statement: &str, cause: String) -> Result<()> {
+        self.reader.refuse(cause, statement)
+    }
+}
+
+impl Tool<'_, '_> {
+    fn set_property(&mut self, call: &Call<'_>, arguments: &[&str]) -> Outcome<()> {
+        let statement = call.statement;
+        let (properties, objects) = match arguments {
+            ["-dict", list, objects @ ..] | [objects @ .., "-dict", list] => (elements(list), objects),
+            ["-name", key, "-value", value, "-objects", objects @ ..] | [key, value, objects @ ..] => {
+                (vec![(*key).into(), value.trim().into()], objects)
+            }
+            _ => (Vec::new(), &[][..]),
+        };
+        if properties.iter().step_by(2).any(|key| is_opaque(key)) {
+            return unsupported("the name of this property is unknown");
+        }
+        if objects.is_empty() || properties.len() % 2 == 1 {
+            let remedy =
+                "write `set_property NAME VALUE OBJECTS`, or `set_property -dict {NAME VALUE …} OBJECTS`";
+            return Err(self.reader.error(statement, "this `set_property` is malformed", remedy).into());
+        }
+        let objects = patterns(&objects.join(" "));
+        let (targets, is_known) =
+            (self.targets(&objects, statement), call.is_certain && !objects.iter().any(|it| is_unknown(it)));
+        let is_bank = |object: &String| object.strip_prefix(BANK).is_some_and(is_plain_word);
+        for pair in properties.chunks(2) {
+            let (key, value) = (pair[0].to_ascii_uppercase(), &*pair[1]);
+            // On a cell, `LOC` may be a site of logic.
+            let is_site =
+                key == "LOC" && !is_package_pin(value) && !value.starts_with("IOB") && !is_opaque(value);
+            let is_vital = (PortAttribute::named(&key).is_some() && !is_site) || key == "KEEPER";
+            let is_plain = is_plain_word(&key) && is_plain_word(value);
+            let is_pin = is_vital && PortAttribute::named(&key) == Some(PortAttribute::Pin);
+            self.reader.has_pins |= is_pin;
+            if (is_vital || key == "PROHIBIT") && (!is_known || is_opaque(value)) {
+                let cause = format!("this {key} depends on something that only the vendor's tool knows");
+                self.reader.refuse(cause, statement)?;
+            } else if is_known && objects == [DESIGN] && is_plain {
+                let line = format!("set_property {key} {value} [current_design]");
+                self.reader.constraints.preamble.push((Toolchain::Xc7, line));
+            } else if is_known && is_plain && objects.iter().all(is_bank) && !objects.is_empty() && !is_vital
+            {
+                let line = |bank: &String| format!("set_property {key} {value} [get_iobanks {}]", &bank[1..]);
+                self.reader
+                    .constraints
+                    .preamble
+                    .extend(objects.iter().map(|bank| (Toolchain::Xc7, line(bank))));
+            } else if key == "PROHIBIT" && is_true(value) && objects.iter().all(|it| it.starts_with(SITE)) {
+                for pin in &objects {
+                    self.prohibit(&pin[1..], statement)?;
+                }
+            } else if is_vital && objects.iter().any(|it| is_opaque(it.trim_start_matches(NET))) {
+                self.reader.refuse(format!("{key} is only understood on ports"), statement)?;
+            } else if is_vital || (is_known && is_plain && !objects.iter().any(|it| is_opaque(it))) {
+                let setting = setting(self.reader, key, value, statement)?;
+                for (selector, unmatched) in &targets {
+                    self.reader.add(selector.clone(), setting.clone(), *unmatched, statement)?;
+                }
+            } else {
+                self.reader.skip(Skip::Setting, format!("set_property {key}"), statement);
+            }
+        }
+        Ok(())
+    }
+
+    fn prohibit(&mut self, site: &str, statement: &str) -> Result<()> {
+        if site.contains("_X") && !site.starts_with("IOB") {
+            self.reader.skip(Skip::Setting, "set_property PROHIBIT", statement);
+            return Ok(());
+        }
+        let (pin, origin) = (self.reader.plain(site, "a pin", statement)?, self.reader.origin(statement));
+        self.reader.constraints.reserved.push(Reservation { pin, device: None, origin });
+        Ok(())
+    }
+
+    /// The ports and the nets among `objects`, and the names in `statement` that found no port.
+    fn targets(&mut self, objects: &[String], statement: &str) -> Vec<(Selector, Unmatched)> {
+        let target = |name: &String| match name.strip_prefix(NET) {
+            Some(net) => Some((Selector::new(net), Unmatched::Dropped)),
+            None if is_opaque(name) => None,
+            None => Some(match self.directory.select_ports(&Selector::literal(name, false))[..] {
+                [port] => (Selector::literal(name, self.is_broad[port]), Unmatched::Warn),
+                _ => (Selector::new(&unescaped(name)), Unmatched::Dropped),
+            }),
+        };
+        let (mut targets, offset): (Vec<_>, _) =
+            (objects.iter().filter_map(target).collect(), self.reader.source.offset_of(statement));
+        while let Some((selector, _)) = self.absent.pop_if(|(_, at)| *at == offset) {
+            targets.push((selector, Unmatched::Warn));
+        }
+        targets
+    }
+}
+
+/// Vivado takes the beginning of an option for the whole.
+fn abbreviates(word: &str, option: &str) -> bool {
+    word.len() > 2 && option.starts_with(word)
+}
+
+fn setting(reader: &Reader<'_>, key: String, value: &str, statement: &str) -> Result<Setting> {
+    let pull = |name: &str| PULL_TYPES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    Ok(match (key.as_str(), pull(&key), pull(value)) {
+        ("PACKAGE_PIN" | "LOC", ..) => reader.pin(value, statement)?,
+        ("IOSTANDARD", ..) => Setting::Standard(reader.standard(value, statement)?),
+        ("PULLTYPE", _, Some(&(_, pull))) => Setting::Pull(pull),
+        ("PULLTYPE", ..) if value.is_empty() => Setting::Pull(Pull::None),
+        (_, Some(&(_, pull)), _) if is_true(value) => Setting::Pull(pull),
+        _ => Setting::Other {
+            toolchain: Toolchain::Xc7,
+            key,
+            value: reader.plain(value, "a setting", statement)?,
+        },
+    })
+}
+
+fn is_true(value: &str) -> bool {
+    ["true", "yes", "1"].iter().any(|word| word.eq_ignore_ascii_case(value))
+}
+
+pub(super) fn write(device: &DevicePinout, out: &mut dyn Write) -> io::Result<()> {
+    for port in &device.ports {
+        write!(out, "set_property -dict {{PACKAGE_PIN {} IOSTANDARD {}", port.pin, port.standard)?;
+        if let Some((kind, _)) = PULL_TYPES.iter().find(|&&(_, pull)| Some(pull) == port.pull) {
+            write!(out, " PULLTYPE {kind}")?;
+        }
+        port.others.iter().try_for_each(|(key, value)| write!(out, " {key} {value}"))?;
+        writeln!(out, "}} [get_ports {}]", word(&port.name))?;
+    }
+    for (number, clock) in device.clocks.iter().enumerate() {
+        let (period, kind) = (decimal(1e3 / clock.megahertz), if clock.is_port { "ports" } else { "nets" });
+        let definition = format!("-period {period} [get_{kind} {}]", word(&clock.name));
+        // nextpnr refuses a second clock on a net. It passes over a `set`, which Vivado runs.
+        match device.clocks[..number].iter().any(|faster| faster.name == clock.name) {
+            true => writeln!(out, "set slower [create_clock -add -name slower{number} {definition}]")?,
+            false => writeln!(out, "create_clock {definition}")?,
+        }
+    }
+    Ok(())
+}
+
+/// Some versions of nextpnr-xilinx drop a clock whose name is in braces, so only a name that needs them has them.
+fn word(name: &str) -> String {
+    tcl::list([name])
+}
