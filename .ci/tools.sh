@@ -9,7 +9,7 @@ unpacked=$tools/debian
 declare -A package_of=(
     [berkeley-abc]=berkeley-abc [c++]=g++ [cc]=gcc [chromium]=chromium [cmake]=cmake [git]=git
     [icepack]=fpga-icestorm [iverilog]=iverilog [nextpnr-ice40]=nextpnr-ice40 [script]=bsdutils
-    [make]=make [nm]=binutils [pip3]=python3-pip [pkg-config]=pkg-config [python3]=python3
+    [make]=make [nm]=binutils [pdftotext]=poppler-utils [pip3]=python3-pip [pkg-config]=pkg-config [python3]=python3
     [tclsh8.6]=tcl8.6 [valgrind]=valgrind [xmllint]=libxml2-utils [yosys]=yosys
 )
 python_packages=(

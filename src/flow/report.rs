@@ -20,10 +20,14 @@ impl Assignment {
                 Modules::count(placed.map(|(cell, home)| (circuit.cell_name(cell), home)), run)?
             }
         };
+        let mut summary = self.summary.clone();
+        summary.warnings.clear();
+        summary.timing.iter_mut().for_each(|timing| timing.path.clear());
         Ok(Report {
             design: self.design.name(),
             library: self.library.name(),
-            summary: embeddable(&self.summary),
+            summary: embeddable(&summary),
+            path: self.summary.timing.as_ref().map_or(&[], |timing| &timing.path),
             modules,
             pin_lists: self.pieces.pin_lists(),
             pinout: &self.pinout,

@@ -4,6 +4,7 @@
 mod common;
 
 mod abi;
+mod browser;
 mod c_api;
 mod commands;
 mod designs;
@@ -12,6 +13,8 @@ mod hmetis;
 mod packaging;
 mod prefix;
 mod report;
+mod report_use;
 mod same_bytes;
 mod tcl;
 mod terminal;
+mod warnings;

@@ -1,53 +1,32 @@
 //! `report.html` in Chromium. `report.js` uses the page as a reader would, and says what it shows.
 
 use std::collections::BTreeSet;
-use std::os::unix::fs::MetadataExt;
 
 use serde_json::{Value, json};
 
-use crate::common::{Outcome, Sandbox, repository};
+use crate::browser::Browser;
+use crate::common::{Sandbox, repository};
 use crate::designs::{mesh_hgr, pipeline, sandbox};
 
 const PROBE: &str = include_str!("report.js");
 
 /// What the report in `out` shows, before and after `words` are typed into its search box.
 fn view(sandbox: &Sandbox, words: &str) -> Value {
-    let catch = "<script>var errors = []; onerror = (message) => errors.push(message);</script>";
-    let page = sandbox.read("out/report.html").replacen("<body>", &format!("<body>{catch}"), 1);
-    sandbox.write(
-        "probed.html",
-        format!(
-            "{page}<script>const WORDS = {};\n{PROBE}</script>",
-            json!(words).to_string().replace('<', "\\u003c")
-        ),
-    );
-    let mut chromium = sandbox.command("chromium");
-    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
-    chromium.args([
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--window-size=1280,900",
-    ]);
-    // Chromium will not start as root with its sandbox on.
-    chromium.args((sandbox.path("").metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
-    chromium.arg(format!("--user-data-dir={}", sandbox.path("profile").display())).arg("--dump-dom");
-    let page =
-        Outcome::of(chromium.arg(format!("file://{}", sandbox.path("probed.html").display()))).ok().stdout;
-    let seen = page.split_once("id=\"seen\">").and_then(|(_, rest)| rest.split_once("</script>"));
-    let seen: Value = serde_json::from_str(seen.unwrap_or_else(|| panic!("{page}")).0).unwrap();
-    assert_eq!((&seen["errors"], &seen["overlaps"]), (&json!([]), &json!([])));
+    let words = json!(words).to_string().replace('<', "\\u003c");
+    let seen = Browser::new(sandbox).evaluate(&format!("const WORDS = {words};\n{PROBE}"));
+    assert_eq!(seen["overlaps"], json!([]));
     assert_eq!((&seen["fetched"], &seen["too_wide"]), (&json!(0), &json!(false)));
     let text = seen["text"].as_str().unwrap();
     assert!(!["undefined", "NaN", "null", "[object"].iter().any(|word| text.contains(word)), "{text}");
     seen
 }
 
-fn rows(sandbox: &Sandbox, file: &str) -> Vec<Vec<String>> {
+pub fn rows(sandbox: &Sandbox, file: &str) -> Vec<Vec<String>> {
     let mut table = csv::Reader::from_path(sandbox.path("out").join(file)).unwrap();
     table.records().map(|row| row.unwrap().iter().map(String::from).collect()).collect()
 }
 
-fn library(cells: usize, pins: usize) -> String {
+pub fn library(cells: usize, pins: usize) -> String {
     format!(
         r#"<library name="own"><cell type="*" resource="cell"/>
         <device name="part" cost="1.5" pins="{pins}"><resource name="cell" count="{cells}"/></device></library>"#

@@ -121,7 +121,11 @@ function drawing() {
     const drawn = edges.map((edge, rank) => drawEdge(edge, crowded ? Infinity : rank, plan, labelled));
     wires.replaceChildren(svg("g", {}, drawn.map(([line]) => line).reverse()), svg("g", {}, drawn.map(([, label]) => label)));
     const near = new Set(edges.flatMap(({ a, b }) => [a, b]));
-    nodes.forEach((node, place) => node.classList.toggle("faded", name !== "" && name !== graph.nodes[place].name && !near.has(place)));
+    nodes.forEach((node, place) => {
+      const isPicked = name === graph.nodes[place].name;
+      node.classList.toggle("picked", isPicked);
+      node.classList.toggle("faded", name !== "" && !isPicked && !near.has(place));
+    });
   });
   const frame = { viewBox: `${-WIDTH / 2} ${-height / 2} ${WIDTH} ${height}`, role: "img", "aria-label": "The devices and their wires" };
   return svg("svg", frame, groups.map(({ band }) => band), wires, groups.map(({ label }) => label), nodes);
@@ -132,7 +136,6 @@ function connections() {
   const panel = html("aside");
   selection.follow((name) => {
     const edges = graph.edges.filter((edge) => !name || touches(edge, name));
-    const shown = edges.slice(0, graph.nodes.length > MOST_CARDS ? 16 : 8);
     const line = (edge) => {
       const ends = [edge.a, edge.b].map((end) => graph.nodes[end].name).filter((end) => end !== name);
       const share = edge.limit == null ? edge.load / graph.heaviest : shareOf(edgeLoad(edge));
@@ -140,11 +143,9 @@ function connections() {
       return html("div", { class: "meter" }, text, track(share, edge.limit == null ? "plain" : toneOf(edgeLoad(edge))));
     };
     const kind = summary.board ? "links" : "connections";
-    const rest = edges.length - shown.length;
     const parts = [
       html("h3", {}, name ? [`The ${kind} of `, name] : `The busiest ${kind}`),
-      shown.map(line),
-      rest > 0 && html("p", { class: "muted" }, `and ${figure(rest)} more`),
+      html("div", { class: "scroll" }, firstOf(edges, graph.nodes.length > MOST_CARDS ? 12 : 8, line)),
       edges.length === 0 && html("p", { class: "muted" }, "There are none."),
       name && html("button", { class: "action", onclick: () => selection.set("") }, "Show all devices"),
     ];

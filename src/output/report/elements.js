@@ -30,7 +30,7 @@ const colourOf = (index) => PALETTE[index] ?? `hsl(${Math.round(index * 137.5) %
 function deviceChip(name) {
   if (!deviceIndex.has(name)) return html("span", { class: "chip muted" }, name);
   const dot = html("i", { style: `background:${colourOf(deviceIndex.get(name))}` });
-  return html("button", { class: "chip", onclick: () => selection.toggle(name) }, dot, name);
+  return html("button", { class: "chip", "data-key": `device ${name}`, onclick: () => selection.toggle(name) }, dot, name);
 }
 
 const RESOURCES = Object.keys(devices[0]?.use ?? {}).filter((name) => devices.some((device) => device.use[name] > 0));
@@ -42,6 +42,7 @@ const loadsOf = (device) => [
 ];
 
 const shareOf = ({ used, limit }) => (limit > 0 ? Math.min(1, used / limit) : 0);
+const fullestLoad = (device) => loadsOf(device).reduce((most, load) => (shareOf(load) > shareOf(most) ? load : most));
 const toneOf = (load) => (shareOf(load) >= 0.95 ? "full" : "roomy");
 const ratioOf = ({ used, limit }) => (limit == null ? figure(used) : `${figure(used)} / ${figure(limit)}`);
 
@@ -55,29 +56,26 @@ function meter(load) {
   return html("div", { class: "meter" }, html("div", {}, html("span", {}, ratioOf(load)), percent), track(shareOf(load), toneOf(load)));
 }
 
-const row = (cells, attributes) => html("tr", attributes, cells.map((cell) => html("td", {}, cell)));
-
-function table(headings, rows) {
-  const head = html("thead", {}, html("tr", {}, headings.map((heading) => html("th", {}, heading))));
-  return html("div", { class: "scroll" }, html("table", {}, head, html("tbody", {}, rows)));
-}
+const code = (text) => html("code", {}, text);
 
 const section = (id, title, note, ...content) =>
-  html("section", { id }, html("h2", {}, title), note && html("p", { class: "muted" }, note), content);
+  html("section", { id, tabindex: -1 }, html("h2", {}, title), note && html("p", { class: "muted" }, note), content);
 
-// The name of the device that the reader has picked, or "". Every part of the page follows it.
-const selection = {
-  name: "",
-  listeners: [],
-  set(name) {
-    this.name = name;
-    this.listeners.forEach((listener) => listener(name));
-  },
-  toggle(name) {
-    this.set(name === this.name ? "" : name);
-  },
-  follow(listener) {
-    this.listeners.push(listener);
-    listener(this.name);
-  },
-};
+// What `make` gives, behind a `label` that opens it. It is made when it is first opened.
+function folded(label, make, isOpen = false) {
+  const details = html("details", { ontoggle: () => details.open && unfold(details) }, html("summary", {}, label));
+  details.make = make;
+  if (isOpen) unfold(details);
+  return details;
+}
+
+function unfold(details) {
+  if (details.childNodes.length === 1) filled(details, {}, [details.make()]);
+  details.open = true;
+}
+
+// The first `count` of `items`, and the rest behind "and N more".
+function firstOf(items, count, show) {
+  const shown = (some) => some.map((item) => [show(item), " "]);
+  return [shown(items.slice(0, count)), items.length > count && folded(`and ${figure(items.length - count)} more`, () => shown(items.slice(count)))];
+}

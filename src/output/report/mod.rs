@@ -2,36 +2,48 @@
 //! put names into it only as text nodes.
 
 mod modules;
+mod path;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::base::codes::Code;
+use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
-use crate::pinout::Pinout;
+use crate::pinout::{DevicePinout, Pinout};
 use crate::split::PinRow;
+use crate::timing::PathStep;
 pub(crate) use modules::Modules;
 
 pub(crate) const REPORT_FILE: &str = "report.html";
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");
-const SCRIPTS: [&str; 7] = [
+const SCRIPTS: [&str; 10] = [
     include_str!("elements.js"),
+    include_str!("state.js"),
+    include_str!("table.js"),
     include_str!("layout.js"),
     include_str!("nodes.js"),
     include_str!("drawing.js"),
     include_str!("tables.js"),
     include_str!("pins.js"),
+    include_str!("notes.js"),
     include_str!("page.js"),
 ];
+
+/// Keeps the page small when a warning is about a whole design. `assignment.json` has every name.
+const MOST_NAMES: usize = 2000;
 
 /// What the page shows.
 pub(crate) struct Report<'a> {
     pub design: &'a str,
     pub library: &'a str,
-    /// What `assign --json` prints, from [`embeddable`].
+    /// What `assign --json` prints but for the warnings and the path's steps, from [`embeddable`].
     pub summary: String,
+    /// The steps of the longest path.
+    pub path: &'a [PathStep],
     pub modules: Modules,
     pub pin_lists: &'a [Vec<PinRow>],
     pub pinout: &'a Pinout,
@@ -46,7 +58,24 @@ struct Data<'a> {
     library: &'a str,
     modules: &'a Modules,
     pins: Vec<Vec<Pin<'a>>>,
-    warnings: &'a [Warning],
+    /// For each device, the volts of each bank that needs any.
+    supplies: Vec<&'a [(String, Decimal)]>,
+    path: Vec<path::ShownStep<'a>>,
+    warnings: Vec<ShownWarning<'a>>,
+}
+
+#[derive(Serialize)]
+struct ShownWarning<'a> {
+    code: Code,
+    message: &'a str,
+    names: &'a [String],
+    count: usize,
+}
+
+impl<'a> From<&'a Warning> for ShownWarning<'a> {
+    fn from(Warning { code, message, names }: &'a Warning) -> Self {
+        Self { code: *code, message, names: &names[..names.len().min(MOST_NAMES)], count: names.len() }
+    }
 }
 
 impl Report<'_> {
@@ -56,12 +85,19 @@ impl Report<'_> {
         let (body, rest) = rest.split_once("@DATA@").expect("and one for its data");
         let Self { design, library, ref summary, ref modules, .. } = *self;
         let pins = (0..self.pin_lists.len()).map(|device| self.pins(device)).collect();
-        let data = embeddable(&Data { design, library, modules, pins, warnings });
+        let supplies = |device| self.pinout_of(device).map_or(&[][..], |pinout| &pinout.supplies);
+        let supplies = (0..self.pin_lists.len()).map(supplies).collect();
+        let (path, warnings) = (path::abridged(self.path), warnings.iter().map(ShownWarning::from).collect());
+        let data = embeddable(&Data { design, library, modules, pins, supplies, path, warnings });
         write!(out, "{head}{STYLE}{body}[{summary},{data}]{}", rest.replace("@SCRIPTS@", &SCRIPTS.join("\n")))
     }
 
+    fn pinout_of(&self, device: usize) -> Option<&DevicePinout> {
+        self.pinout.devices.get(device)?.as_ref()
+    }
+
     fn pins(&self, device: usize) -> Vec<Pin<'_>> {
-        let ports = self.pinout.devices.get(device).and_then(Option::as_ref).map(|device| &device.ports);
+        let ports = self.pinout_of(device).map(|device| &device.ports);
         let standard = |row: usize| ports.and_then(|ports| ports.get(row)).map_or("", |port| &port.standard);
         let rows = self.pin_lists[device].iter().enumerate();
         rows.map(|(index, PinRow { port, direction, net, peers, pin, .. })| {

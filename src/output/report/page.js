@@ -19,6 +19,18 @@ function devicesTile() {
   return tile("Devices", figure(devices.length), types.join(", "), summary.binding && `Limited by ${summary.binding}`);
 }
 
+function fullestTile() {
+  if (devices.length < 2) return null;
+  const device = devices.reduce((most, other) => (shareOf(fullestLoad(other)) > shareOf(fullestLoad(most)) ? other : most));
+  const load = fullestLoad(device);
+  const pick = () => {
+    selection.set(device.name);
+    goTo("devices");
+  };
+  const name = html("button", { id: "fullest", class: "link", onclick: pick }, device.name);
+  return tile("Fullest device", name, `${Math.floor(100 * shareOf(load))}% of its ${load.name}`, ratioOf(load));
+}
+
 const isSent = ({ direction, peers }) => direction !== "input" && peers.some((peer) => deviceIndex.has(peer));
 
 function tiles() {
@@ -27,8 +39,9 @@ function tiles() {
   return html("div", { class: "tiles" }, [
     costTile(),
     devicesTile(),
+    fullestTile(),
     tile("Nets between devices", figure(crossing.size), `${counted(pins.length, "pin")} in all`, copies > 0 && `${counted(copies, "cell")} copied`),
-    board && tile("Hops", figure(board.hops), `At most ${figure(board.longest)} on one way${board.hop_limit == null ? "" : `, of ${board.hop_limit} allowed`}`),
+    board && tile("Hops", figure(board.hops), `At most ${figure(board.longest)} on one route${board.hop_limit == null ? "" : `, of ${board.hop_limit} allowed`}`),
     timing && tile("Longest path", figure(timing.delay), `${figure(timing.unsplit_delay)} before the split`, counted(timing.crossings, "crossing")),
   ]);
 }
@@ -37,5 +50,16 @@ document.title = `${data.design}: netkerf report`;
 const cellCount = sum(devices.map(({ cells }) => cells)) - summary.copies;
 const subtitle = html("p", { class: "muted" }, `${counted(cellCount, "cell")} on ${counted(devices.length, "device")} from the library ${data.library}`);
 const heading = html("header", {}, html("div", {}, html("h1", {}, data.design), subtitle), html("span", { class: "brand" }, "netkerf"));
-const sections = [systemSection, devicesSection, notesSection, cardsSection, boardSections, modulesSection, pathSection, pinsSection];
-document.body.append(html("main", {}, heading, tiles(), sections.map((make) => make())));
+const makers = [systemSection, notesSection, devicesSection, cardsSection, boardSections, modulesSection, pathSection, pinsSection];
+if (selection.value && !graph.nodes.some(({ name }) => name === selection.value)) selection.set("");
+const sections = makers.flatMap((make) => make()).filter(Boolean);
+const sectionLink = ({ id, firstChild: title }) => {
+  // The address holds the pick and the search, which a jump must not replace.
+  const jump = (event) => {
+    event.preventDefault();
+    goTo(id);
+  };
+  return html("a", { href: `#${id}`, onclick: jump }, title.textContent, id === "notes" && data.warnings.length > 0 && html("span", { class: "tag" }, counted(data.warnings.length, "warning")));
+};
+document.body.append(html("main", {}, heading, html("nav", { "aria-label": "Sections" }, sections.map(sectionLink)), tiles(), sections));
+addEventListener("beforeprint", () => document.querySelectorAll("#notes details").forEach(unfold));

@@ -1,13 +1,32 @@
 // The sections that are tables: devices, modules, the longest path, cards and connectors.
 
+const MOST_SHARES = 8;
+
 function devicesSection() {
   if (devices.length === 0) return null;
-  const rows = devices.map((device) =>
-    row([deviceChip(device.name), device.type, figure(device.cost), figure(device.cells), ...loadsOf(device).map(meter)]),
-  );
-  selection.follow((name) => rows.forEach((line, index) => line.classList.toggle("selected", devices[index].name === name)));
-  const note = "Use against what each device may hold. A bar turns orange at 95%.";
-  return section("devices", "Resources and pins", note, table(["Device", "Type", "Cost", "Cells", ...RESOURCES, "pins"], rows));
+  const columns = [
+    deviceColumn("Device", ({ name }) => name),
+    textColumn("Type", ({ type }) => type),
+    numberColumn("Cost", ({ cost }) => cost),
+    numberColumn("Cells", ({ cells }) => cells),
+    ...[...RESOURCES, "pins"].map((name, place) => meterColumn(name, (device) => loadsOf(device)[place])),
+  ];
+  const list = tableOf(columns, { look: ({ name }) => ({ "data-device": name, class: name === selection.value ? "selected" : null }) });
+  list.show(devices);
+  // Only the table scrolls, so that a click on the drawing leaves the page where it is.
+  const reveal = () => {
+    const [line, box] = [list.element.querySelector(".selected"), list.element];
+    const top = line && line.offsetTop - box.scrollTop;
+    if (line && (top < line.offsetHeight || top + line.offsetHeight > box.clientHeight)) box.scrollTop = line.offsetTop - box.clientHeight / 2;
+  };
+  selection.follow((name) => {
+    for (const line of list.rows) line.classList.toggle("selected", line.dataset.device === name);
+    // At first, the table is not yet on the page.
+    if (list.element.isConnected) reveal();
+    else queueMicrotask(reveal);
+  });
+  const note = "Use against what each device may hold. A bar turns orange at 95%. A heading sorts.";
+  return section("devices", "Resources and pins", note, list.element);
 }
 
 // The modules as a tree. One that has submodules gains a last child for the cells that are in none of them.
@@ -22,78 +41,99 @@ function moduleTree() {
   return modules[0];
 }
 
-function spread(cells) {
-  const total = sum(Object.values(cells));
-  const parts = Object.entries(cells).filter(([, count]) => count > 0);
-  const segment = ([device, count]) => {
-    const { name } = devices[device];
-    const look = { style: `flex:${count} 0 0;background:${colourOf(Number(device))}`, title: `${name}: ${counted(count, "cell")}` };
-    return html("span", look, count / total >= 0.13 && `${name} ${Math.round((100 * count) / total)}%`);
-  };
-  return [figure(total), figure(parts.length), html("div", { class: "spread" }, parts.sort((one, other) => other[1] - one[1]).map(segment))];
+const sharesOf = ({ cells }) => Object.entries(cells).filter(([, count]) => count > 0).sort((one, other) => other[1] - one[1]);
+
+// A module's cells as a bar, and below it as a count for every device that has any.
+function spread(module) {
+  const segment = ([device, count]) =>
+    html("span", { style: `flex:${count} 0 2px;background:${colourOf(Number(device))}`, title: `${devices[device].name}: ${counted(count, "cell")}` });
+  const share = ([device, count]) => html("span", { class: "share" }, deviceChip(devices[device].name), figure(count));
+  return [html("div", { class: "spread" }, sharesOf(module).map(segment)), firstOf(sharesOf(module), MOST_SHARES, share)];
 }
 
 function modulesSection() {
   const root = moduleTree();
   const title = "Which modules went where";
   if (root.children.length === 0) return section("modules", title, "The names of this design's cells show no hierarchy.");
-  const holder = html("div");
   const open = new Set(data.modules.length <= 24 ? root.children : []);
-  const rows = (module, depth) => {
+  const visible = (parent, path, isOpen) =>
+    parent.children.flatMap((module) => {
+      module.path = [...path, module.name];
+      return [module, ...(isOpen(module) ? visible(module, module.path, isOpen) : [])];
+    });
+  const show = (isOpen = (module) => open.has(module)) => list.show(visible(root, [], isOpen));
+  const label = (module) => {
     const flip = () => {
       if (!open.delete(module)) open.add(module);
-      show();
+      keepingFocus(show);
     };
-    const label = module.children.length > 0
-      ? html("button", { class: "branch", "aria-expanded": open.has(module), onclick: flip }, module.name)
+    const name = module.children.length > 0
+      ? html("button", { class: "branch", "aria-expanded": open.has(module), "data-key": JSON.stringify(module.path), onclick: flip }, module.name)
       : html("span", { class: module.isRest ? "leaf muted" : "leaf" }, module.name);
-    const own = row([html("div", { style: `padding-left:${depth * 18}px` }, label), ...spread(module.cells)]);
-    return [own, open.has(module) ? module.children.map((child) => rows(child, depth + 1)) : []];
+    return html("div", { style: `padding-left:${(module.path.length - 1) * 18}px` }, name);
   };
-  const show = () => {
-    const scrolled = holder.firstChild?.scrollTop ?? 0;
-    holder.replaceChildren(table(["Module", "Cells", "Devices", "Share on each device"], root.children.map((child) => rows(child, 0))));
-    holder.firstChild.scrollTop = scrolled;
-  };
-  show();
-  return section("modules", title, "Read from the cells' names, so a cell that synthesis has renamed is among the other cells. Copies are not counted.", holder);
+  addEventListener("beforeprint", () => show(() => true));
+  addEventListener("afterprint", () => show());
+  const list = tableOf([
+    { heading: "Module", cell: label },
+    { heading: "Cells", cell: ({ cells }) => figure(sum(Object.values(cells))) },
+    { heading: "Devices", cell: (module) => figure(sharesOf(module).length) },
+    { heading: "Cells on each device", cell: spread },
+  ]);
+  return section("modules", title, "Read from the cells' names, so a cell that synthesis has renamed is among the other cells. Copies are not counted.", show());
 }
 
 function pathSection() {
   const { timing } = summary;
   if (!timing) return null;
-  const line = ({ name, device, net, route, arrival }, place) => {
-    const from = timing.path[place - 1]?.device ?? "a port";
-    const way = route.length > 0 && [from, ...route].map((end, hop) => [hop > 0 && "→ ", deviceChip(end), " "]);
-    return row([figure(arrival), code(name), deviceChip(device ?? "a port"), code(net ?? ""), way], { class: way ? "crossing" : null });
-  };
+  const crossing = ({ from, route }) => route.length > 0 && [from ?? "a port", ...route].map((end, hop) => [hop > 0 && "→ ", deviceChip(end), " "]);
+  const columns = [
+    { heading: "Arrival", cell: ({ arrival }) => figure(arrival) },
+    { heading: "Cell", cell: ({ name, skipped }) => [skipped > 0 && html("div", { class: "muted" }, `after ${figure(skipped)} more`), code(name)] },
+    { heading: "Device", cell: ({ device }) => deviceChip(device ?? "a port") },
+    { heading: "Through the net", cell: ({ net }) => code(net ?? "") },
+    { heading: "Crossing", cell: crossing },
+  ];
   const notes = [
     `Between ${timing.between}, with one unit of delay for a cell. On one device the longest path would take ${figure(timing.unsplit_delay)}.`,
     timing.loops > 0 && `Combinational loops are cut at ${counted(timing.loops, "net")}.`,
     timing.unknown_cells > 0 && `Taken for registers, since nothing says what they do: ${counted(timing.unknown_cells, "cell")}.`,
+    data.path.some(({ skipped }) => skipped > 0) && "Its ends and its first crossings are shown; assignment.json has every step.",
   ];
-  return section("path", "The longest path", notes.filter(Boolean).join(" "), table(["Arrival", "Cell", "Device", "Through the net", "Crossing"], timing.path.map(line)));
+  const list = tableOf(columns, { look: ({ route }) => ({ class: route.length > 0 ? "crossing" : null }) });
+  return section("path", "The longest path", notes.filter(Boolean).join(" "), list.show(data.path));
 }
-
-const code = (text) => html("code", {}, text);
 
 function cardsSection() {
   if (!summary.cards?.length) return null;
-  const line = (card) =>
-    row([card.name, meter({ used: card.devices.length, limit: card.device_limit }), meter({ used: card.pins, limit: card.pin_limit }), card.devices.map(deviceChip)]);
-  return section("cards", "Cards", "A card's pins are the nets that leave it.", table(["Card", "Devices", "Pins", "Holds"], summary.cards.map(line)));
+  const columns = [
+    textColumn("Card", ({ name }) => name),
+    meterColumn("Devices", (card) => ({ used: card.devices.length, limit: card.device_limit })),
+    meterColumn("Pins", (card) => ({ used: card.pins, limit: card.pin_limit })),
+    { heading: "Holds", cell: (card) => card.devices.map((name) => [deviceChip(name), " "]) },
+  ];
+  return section("cards", "Cards", "A card's pins are the nets that leave it.", tableOf(columns).show(summary.cards));
 }
 
 function boardSections() {
   const { board } = summary;
   if (!board) return null;
   const passed = sum(board.fpgas.map(({ through }) => through));
-  const link = ({ from, to, load, wires, delay }) => row([deviceChip(from), deviceChip(to), figure(delay), meter({ used: load, limit: wires })]);
-  const connector = ({ name, fpga, wires, ports }) =>
-    row([name, deviceChip(fpga), meter({ used: ports.length, limit: wires }), code(shortened(ports.join(" "), 200))]);
+  const links = tableOf([
+    deviceColumn("From", ({ from }) => from),
+    deviceColumn("To", ({ to }) => to),
+    numberColumn("Delay", ({ delay }) => delay),
+    meterColumn("Wires", ({ load, wires }) => ({ used: load, limit: wires })),
+  ]);
+  const connectors = tableOf([
+    textColumn("Connector", ({ name }) => name),
+    deviceColumn("FPGA", ({ fpga }) => fpga),
+    meterColumn("Wires", ({ ports, wires }) => ({ used: ports.length, limit: wires })),
+    { heading: "Ports", cell: ({ ports }) => firstOf(ports, MOST_NAMES, code) },
+  ]);
   const note = passed > 0 && `FPGAs pass on ${counted(passed, "net")} that they do not use.`;
   return [
-    section("links", "Links", note, table(["From", "To", "Delay", "Wires"], board.links.map(link))),
-    board.connectors.length > 0 && section("connectors", "Connectors", null, table(["Connector", "FPGA", "Wires", "Ports"], board.connectors.map(connector))),
+    section("links", "Links", note, links.show(board.links)),
+    board.connectors.length > 0 && section("connectors", "Connectors", null, connectors.show(board.connectors)),
   ];
 }

@@ -1,0 +1,38 @@
+// What whoever builds the board must know: the warnings, the crossings that need care, and the banks' supplies.
+
+const MOST_NAMES = 12;
+
+// A name as text, or as a link to its pins if it has any.
+function nameInNote(name) {
+  const find = () => {
+    selection.set("");
+    query.set(name);
+    goTo("pins");
+  };
+  return pinNames.has(name) ? html("button", { class: "link", onclick: find }, code(name)) : code(name);
+}
+
+// A message, with what it has between backquotes set as names.
+const prose = (message) => message.split("`").map((part, place) => (place % 2 ? code(part) : part));
+
+function note(label, text, names, count = names.length) {
+  const unlisted = count > names.length && html("span", { class: "muted" }, `The other ${figure(count - names.length)} are in assignment.json.`);
+  const list = () => html("div", { class: "names" }, names.map((name) => [nameInNote(name), " "]), unlisted);
+  return html("li", {}, html("div", {}, text), count > 0 && folded(label, list, count <= MOST_NAMES));
+}
+
+function suppliesTable() {
+  const supplied = devices.map(({ name }, index) => ({ name, banks: data.supplies[index] })).filter(({ banks }) => banks.length > 0);
+  const banksOf = ({ banks }) => banks.map(([bank, volts]) => [html("span", { class: "chip" }, html("span", { class: "muted" }, `bank ${bank} `), `${volts} V`), " "]);
+  const columns = [deviceColumn("Device", ({ name }) => name), { heading: "Supply of each bank that is used", cell: banksOf }];
+  return supplied.length > 0 && html("div", { id: "supplies" }, tableOf(columns).show(supplied));
+}
+
+function notesSection() {
+  const warning = ({ code: kind, message, names, count }) =>
+    note(counted(count, kind.endsWith("-crossing") ? kind.replace("-", " ") : "name"), [prose(message), html("span", { class: "tag" }, kind)], names, count);
+  const slow = "Logic drives some nets between devices, and not a register, so the board's delay adds to that of the logic.";
+  const notes = [...data.warnings.map(warning), combinational.size > 0 && note(counted(combinational.size, "combinational crossing"), slow, [...combinational])];
+  const parts = [notes.some(Boolean) && html("ul", {}, notes), suppliesTable()];
+  return parts.some(Boolean) && section("notes", "Before you build the board", null, parts);
+}
