@@ -81,6 +81,9 @@ typedef void (*netkerf_progress_fn)(void *data, const char *stage, double fracti
 // until it returns.
 typedef void (*netkerf_log_fn)(void *data, int32_t level, const char *message);
 
+// Hears a warning with its stable `code`, such as "undriven-net". The strings last until it returns.
+typedef void (*netkerf_warning_fn)(void *data, const char *code, const char *message);
+
 // Is asked every few milliseconds whether to stop, and returns nonzero for yes.
 typedef int (*netkerf_cancel_fn)(void *data);
 
@@ -129,6 +132,9 @@ const char *netkerf_error_cause(const netkerf_error_t *error);
 
 // What the user can do about it, or "". `error` owns it.
 const char *netkerf_error_remedy(const netkerf_error_t *error);
+
+// The code with which the option "allow" lifts this refusal, or "" if none does. `error` owns it.
+const char *netkerf_error_code(const netkerf_error_t *error);
 
 // The input file at fault, or "". `error` owns it.
 const char *netkerf_error_file(const netkerf_error_t *error);
@@ -211,12 +217,19 @@ netkerf_status_t netkerf_options_set_progress(netkerf_options_t *options,
                                               void *data,
                                               netkerf_error_t **error);
 
-// Sets the log callback, or with NULL removes it. Without one, warnings are dropped: the library never
-// prints. `data` stays the caller's, and is only passed back.
+// Sets the log callback, or with NULL removes it. The library never prints.
+// `data` stays the caller's, and is only passed back.
 netkerf_status_t netkerf_options_set_log(netkerf_options_t *options,
                                          netkerf_log_fn callback,
                                          void *data,
                                          netkerf_error_t **error);
+
+// Sets the warning callback, or with NULL removes it. The log callback hears warnings too, without their
+// codes, and a result's summary lists them at "/warnings". `data` stays the caller's, and is only passed back.
+netkerf_status_t netkerf_options_set_warning(netkerf_options_t *options,
+                                             netkerf_warning_fn callback,
+                                             void *data,
+                                             netkerf_error_t **error);
 
 // Sets the cancel callback, or with NULL removes it. Once it says yes, the call returns NETKERF_CANCELLED
 // with no result; for the best result so far, use the option "time-limit". To cancel from another
