@@ -55,6 +55,7 @@ codes! {
     ScaledWeights = "scaled-weights", "Weights with decimals are counted times a power of ten";
     UndrivenNet = "undriven-net", "A net has no driver";
     UnknownTiming = "unknown-timing", "A cell is timed as a register, since nothing says what it is";
+    WideCell = "wide-cell", "A cell has more inputs than the library's rule for it allows";
     // Options and constraints
     ConstraintDropped = "constraint-dropped", "A pin, standard, pull or clock does not reach the devices";
     SettingDropped = "setting-dropped", "A setting that is no pin, standard, pull or clock does not reach the devices";
@@ -76,6 +77,7 @@ codes! {
     PortVoltage = "port-voltage", "Too few pins take 3.3 V, so the board's ports or named wires would be at 1.8 V";
     ResetCrossing = "reset-crossing", "A reset goes from one device to another";
     StaleBitstream = "stale-bitstream", "The folder holds bitstreams of an earlier split";
+    UnbuildableCell = "unbuildable-cell", "A primitive of the parts is one that nextpnr cannot place";
     UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
     UnknownStandard = "unknown-standard", "The part, or nextpnr, does not know an IO standard";
     VrefSupply = "vref-supply", "The board must supply a reference voltage to a pin";

@@ -15,7 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::NodeSplit;
 use crate::formats::{Format, Source};
-use crate::model::{Demands, Model};
+use crate::model::{Demands, Model, translated_cells};
 use crate::netlist::{Dialect, Flat};
 use crate::output::{self, Folder, Outcome, Summary, Verified};
 use crate::pinout::Settings;
@@ -191,6 +191,7 @@ impl Job<'_> {
     ) -> Result<Fit> {
         let mut site = self.site(library)?;
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
+        let cells = translated_cells(flat, &library.silicon);
         let flat = directed(flat, &library.silicon, run)?;
         let placements = Placements::for_devices(
             || Subject::of_netlist(&flat, &library.silicon),
@@ -222,9 +223,9 @@ impl Job<'_> {
         };
         let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
         let timing = longest_path(&flat, &model, &paths, &solution, &split.names, run)?;
-        let cells = || flat.module().cell_ids();
-        let homes = cells().map(|cell| split.instances(cell).next().map(|home| home.0)).collect();
-        let copies = cells().flat_map(|cell| split.instances(cell).skip(1).map(move |to| (cell.index(), to)));
+        let homes = cells.iter().map(|&cell| split.instances(cell?).next().map(|home| home.0)).collect();
+        let kept = cells.iter().enumerate().filter_map(|(index, &cell)| Some((index, cell?)));
+        let copies = kept.flat_map(|(index, cell)| split.instances(cell).skip(1).map(move |to| (index, to)));
         let copies = copies.collect();
         let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
         Ok((solution, Pieces::Netlist { directed, split: Box::new(split), timing }, homes, copies))

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::options::PartOptions;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
-use crate::model::define_primitives;
+use crate::model::{define_primitives, translate};
 use crate::netlist::Flat;
 use crate::target::{DeviceLibrary, Override, Silicon};
 
@@ -33,11 +33,12 @@ impl PartOptions {
     }
 }
 
-/// `flat` with what `silicon` knows of its cells, and then the directions that its nets imply. Only a split
-/// needs them, so reading does not look.
+/// `flat` as `silicon` translates and knows its cells, and then with the directions that its nets imply. Only a
+/// split needs them, so reading does not look.
 pub(super) fn directed<'f>(flat: &'f Flat, silicon: &Silicon, run: &Run<'_>) -> Result<Cow<'f, Flat>> {
     let mut flat = Cow::Borrowed(flat);
     if !silicon.primitives.is_empty() {
+        flat = Cow::Owned(translate(flat.into_owned(), silicon, run)?);
         define_primitives(&mut flat.to_mut().netlist, silicon);
     }
     let shapes = &flat.netlist.shapes;

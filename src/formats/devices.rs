@@ -5,10 +5,14 @@ use std::path::Path;
 use super::words::quoted;
 use super::xml::{self, Element};
 use super::{Source, SourceOptions, packages};
-use crate::base::error::{Error, Result};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, Location, Result};
 use crate::base::spelling::suggest;
 use crate::target::package::Toolchain;
-use crate::target::{DeviceLibrary, DeviceType, Override, Patterns, Primitive, PrimitiveKind};
+use crate::target::{
+    DeviceLibrary, DeviceType, InputLimit, Mapping, Override, Patterns, Primitive, PrimitiveKind, Prototype,
+    Refusal, Silicon, Words, bus_name,
+};
 
 /// The name and the XML of each built-in library.
 pub(crate) const BUILT_IN: [(&str, &str); 5] = [
@@ -17,6 +21,13 @@ pub(crate) const BUILT_IN: [(&str, &str); 5] = [
     ("xc7", include_str!("../../formats/devices/xc7.xml")),
     ("xc2064", include_str!("../../formats/devices/xc2064.xml")),
     ("xc3000", include_str!("../../formats/devices/xc3000.xml")),
+];
+
+/// The further elements of some built-in libraries, which a script writes.
+const PROTOTYPES: [(&str, &str); 3] = [
+    ("ice40", include_str!("../../formats/devices/prototypes/ice40.xml")),
+    ("ecp5", include_str!("../../formats/devices/prototypes/ecp5.xml")),
+    ("xc7", include_str!("../../formats/devices/prototypes/xc7.xml")),
 ];
 
 /// The attributes that a `<device>` and an `<override>` share.
@@ -28,7 +39,7 @@ pub(crate) fn load(name: &Path, options: &SourceOptions) -> Result<DeviceLibrary
     let built_in = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(&text));
     match built_in {
         // A folder of that name is likely to be an earlier run's output.
-        Some((known, xml)) if !name.is_file() => read(&Source::from_text(known, *xml)),
+        Some(&built_in) if !name.is_file() => read_built_in(built_in),
         _ if text != "-" && !name.exists() && !text.contains(['/', '.']) => Err(Error::input(
             format!("`{text}` is neither a file nor a built-in device library"),
             suggest(&text, &BUILT_IN.map(|(known, _)| known)),
@@ -37,32 +48,55 @@ pub(crate) fn load(name: &Path, options: &SourceOptions) -> Result<DeviceLibrary
     }
 }
 
+fn read_built_in((name, xml): (&str, &str)) -> Result<DeviceLibrary> {
+    let mut library = read_elements(&Source::from_text(name, xml))?;
+    for (_, xml) in PROTOTYPES.into_iter().filter(|&(known, _)| known == name) {
+        add_elements(&mut library, &xml::read(&Source::from_text(name, xml), "library")?)?;
+    }
+    Ok(library)
+}
+
 pub(crate) fn read(source: &Source) -> Result<DeviceLibrary> {
+    let library = read_elements(source)?;
+    check_mappings(&library.silicon).map_err(|error| error.at(Location::file(source.name())))?;
+    Ok(library)
+}
+
+fn read_elements(source: &Source) -> Result<DeviceLibrary> {
     let root = xml::read(source, "library")?;
     root.allow(
-        &["name", "extends", "parts", "family", "input-buffer", "output-buffer"],
-        &["cell", "primitive", "device", "override"],
+        &["name", "extends", "parts", "family", "input-buffer", "output-buffer", "cells"],
+        &["cell", "primitive", "prototype", "mapping", "refuse", "resource", "device", "override"],
     )?;
     let mut library = base(&root)?.renamed(root.optional("name").map_or_else(|| source.stem(), Into::into));
-    for element in root.children() {
-        let added = match element.name() {
-            "cell" => add_rule(&mut library, element),
-            "primitive" => primitive(element).map(|primitive| library.silicon.primitives.push(primitive)),
-            "device" => device(element).and_then(|device| library.add_device(device)),
-            _ => add_override(&mut library, element),
-        };
-        added.map_err(|error| error.at(element.location()))?;
-    }
+    add_elements(&mut library, &root)?;
     if library.devices().is_empty() {
         return Err(root.error("the library has no device", "add a <device name=… cost=… pins=…>"));
     }
     Ok(library)
 }
 
+fn add_elements(library: &mut DeviceLibrary, root: &Element<'_>) -> Result<()> {
+    for element in root.children() {
+        let added = match element.name() {
+            "cell" => add_rule(library, element),
+            "prototype" => prototype(element).map(|prototype| library.silicon.prototypes.push(prototype)),
+            "mapping" => mapping(element).map(|mapping| library.silicon.mappings.push(mapping)),
+            "refuse" => refusal(element).map(|refusal| library.refusals.push(refusal)),
+            "resource" => resource(element).map(|resource| library.common_resources.push(resource)),
+            "primitive" => primitive(element).map(|primitive| library.silicon.primitives.push(primitive)),
+            "device" => device(element).and_then(|device| library.add_device(device)),
+            _ => add_override(library, element),
+        };
+        added.map_err(|error| error.at(element.location()))?;
+    }
+    Ok(())
+}
+
 /// What the root's own attributes make of a library.
 fn base(root: &Element<'_>) -> Result<DeviceLibrary> {
-    let mut library = match choice(root, "extends", &BUILT_IN)? {
-        Some(xml) => read(&Source::from_text("the built-in library", xml))?,
+    let mut library = match choice(root, "extends", &BUILT_IN.map(|built_in| (built_in.0, built_in)))? {
+        Some(built_in) => read_built_in(built_in)?,
         None if root.optional("parts").is_some() => return Err(root.missing("extends")),
         None => DeviceLibrary::new(""),
     };
@@ -72,6 +106,8 @@ fn base(root: &Element<'_>) -> Result<DeviceLibrary> {
     let silicon = &mut library.silicon;
     let families = Toolchain::ALL.map(|family| (family.name(), family));
     silicon.family = choice(root, "family", &families)?.or(silicon.family);
+    silicon.as_written =
+        choice(root, "cells", &[("translated", false), ("as-written", true)])?.unwrap_or(false);
     for (attribute, buffer) in
         [("input-buffer", &mut silicon.input_buffer), ("output-buffer", &mut silicon.output_buffer)]
     {
@@ -96,14 +132,16 @@ fn choice<T: Copy>(element: &Element<'_>, attribute: &str, choices: &[(&str, T)]
 }
 
 fn add_rule(library: &mut DeviceLibrary, cell: &Element<'_>) -> Result<()> {
-    cell.allow(&["type", "resource", "count"], &[])?;
+    cell.allow(&["type", "resource", "count", "max-inputs", "wider"], &[])?;
     let (resource, count) = (cell.optional("resource"), cell.whole("count")?);
     if resource.is_none() && count.is_some_and(|count| count > 0) {
         return Err(
             cell.error("the rule has a count, but of no resource", "add resource=\"…\", or drop the count")
         );
     }
-    library.add_rule(cell.required("type")?, resource, count.unwrap_or(1))
+    let only_warns = choice(cell, "wider", &[("refuse", false), ("warn", true)])?.unwrap_or(false);
+    let inputs = cell.whole("max-inputs")?.map(|most| InputLimit { most, only_warns });
+    library.add_limited_rule(cell.required("type")?, resource, count.unwrap_or(1), inputs)
 }
 
 fn primitive(element: &Element<'_>) -> Result<Primitive> {
@@ -119,6 +157,14 @@ fn primitive(element: &Element<'_>) -> Result<Primitive> {
             "resets",
             "dedicated",
             "contents",
+            "needs",
+            "io-pins",
+            "io-marks",
+            "serves",
+            "through",
+            "group",
+            "site",
+            "unbuildable",
         ],
         &[],
     )?;
@@ -135,7 +181,70 @@ fn primitive(element: &Element<'_>) -> Result<Primitive> {
         resets: patterns("resets")?,
         dedicated: patterns("dedicated")?,
         contents: element.optional("contents").map(Into::into),
+        needs: patterns("needs")?,
+        io_pins: patterns("io-pins")?,
+        io_marks: element.optional("io-marks").unwrap_or_default().into(),
+        serves: patterns("serves")?,
+        through: patterns("through")?,
+        group: element.optional("group").map(Into::into),
+        site: element.optional("site").map(Into::into),
+        unbuildable: element.optional("unbuildable").map(Into::into),
     })
+}
+
+fn words(element: &Element<'_>, attribute: &str) -> Result<Words> {
+    element.optional(attribute).unwrap_or_default().to_owned().try_into()
+}
+
+fn prototype(element: &Element<'_>) -> Result<Prototype> {
+    element.allow(&["type", "ports", "numbers", "words", "binary", "hex"], &[])?;
+    Ok(Prototype {
+        r#type: element.required("type")?.into(),
+        ports: words(element, "ports")?,
+        numbers: words(element, "numbers")?,
+        words: words(element, "words")?,
+        binary: words(element, "binary")?,
+        hex: words(element, "hex")?,
+    })
+}
+
+fn mapping(element: &Element<'_>) -> Result<Mapping> {
+    element.allow(&["from", "to", "pins", "parameters", "attributes"], &[])?;
+    Ok(Mapping {
+        from: element.required("from")?.into(),
+        to: element.required("to")?.into(),
+        pins: words(element, "pins")?,
+        parameters: words(element, "parameters")?,
+        attributes: words(element, "attributes")?,
+    })
+}
+
+/// A mapping that could not be carried out would leave its cells as they are, without a word.
+fn check_mappings(silicon: &Silicon) -> Result<()> {
+    for Mapping { from, to, pins, .. } in &silicon.mappings {
+        let fault = |what: String, remedy| Error::input(format!("the mapping of `{from}` {what}"), remedy);
+        let prototype =
+            silicon.prototype(to).filter(|_| silicon.primitive(to).is_some()).ok_or_else(|| {
+                fault(
+                    format!("leads to `{to}`, which is not known"),
+                    "give that a <primitive> and a <prototype>",
+                )
+            })?;
+        let is_port = |pin: &str| prototype.ports.sized().any(|(port, _)| port == bus_name(pin));
+        if let Some((pin, _)) = pins.pairs().find(|&(new, old)| !is_port(new) || old.is_empty()) {
+            return Err(fault(
+                format!("cannot connect `{pin}`"),
+                "write NEW=OLD, with a port of the new type first",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn refusal(element: &Element<'_>) -> Result<Refusal> {
+    element.allow(&["types", "cause", "remedy"], &[])?;
+    let text = |attribute| element.required(attribute).map(String::from);
+    Ok(Refusal { types: text("types")?.try_into()?, cause: text("cause")?, remedy: text("remedy")? })
 }
 
 fn device(element: &Element<'_>) -> Result<DeviceType> {
@@ -146,7 +255,9 @@ fn device(element: &Element<'_>) -> Result<DeviceType> {
     let mut device = DeviceType::new(name, cost, pins);
     for child in element.children() {
         if child.name() == "resource" {
-            add_resource(&mut device, child)?;
+            let (name, count, share) = resource(child)?;
+            device.resource_max_use.extend(share.map(|share| (name.clone(), share)));
+            device.resources.push((name, count));
         } else if device.package.replace(packages::read(child)?.into()).is_some() {
             return Err(child.error("the device has two packages", "make a device of each"));
         }
@@ -156,12 +267,11 @@ fn device(element: &Element<'_>) -> Result<DeviceType> {
     Ok(device)
 }
 
-fn add_resource(device: &mut DeviceType, resource: &Element<'_>) -> Result<()> {
+fn resource(resource: &Element<'_>) -> Result<(String, u64, Option<Decimal>)> {
     resource.allow(&["name", "count", "max-use"], &[])?;
     let name = resource.required("name")?;
-    device.resources.push((name.into(), resource.whole("count")?.ok_or_else(|| resource.missing("count"))?));
-    device.resource_max_use.extend(resource.decimal("max-use")?.map(|share| (name.into(), share)));
-    Ok(())
+    let count = resource.whole("count")?.ok_or_else(|| resource.missing("count"))?;
+    Ok((name.into(), count, resource.decimal("max-use")?))
 }
 
 fn add_override(library: &mut DeviceLibrary, element: &Element<'_>) -> Result<()> {

@@ -2,11 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::checks::check_cells;
 use super::groups::{Bond, Groups};
-use super::primitives::check_primitives;
 use super::weights::Weights;
 use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
-use crate::base::error::Result;
+use crate::base::codes::Code;
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::hypergraph::{HypergraphBuilder, Scale, VertexId, Weight, Wiring};
 use crate::netlist::{CellId, Direction, Flat, WireId};
@@ -41,6 +42,7 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
     Ok(Model {
         graph: builder.build().with_scales(scale, Scale::default()),
         copyable,
+        rivals: Vec::new(),
         vertices,
         first_cells,
         bonds,
@@ -59,34 +61,55 @@ pub(super) fn for_devices(
     run: &Run<'_>,
 ) -> Result<Model> {
     let (weights, family) = (Weights::resources(flat, library)?, library.silicon.family);
-    check_primitives(flat, &library.silicon)?;
+    check_cells(flat, library, run)?;
     let roles = Roles::new(&flat.netlist, &library.silicon);
     let fabric = &Fabric::new(flat, &roles, run)?;
     fabric.nets.check_drivers(flat, true)?;
     fabric.nets.warn_of_undriven(flat, run);
     let clocks = fabric.clock_nets();
-    let follows = match family {
+    let mut follows = match family {
         Some(_) => choose_followers(fabric, &clocks, replicate, demands),
         None => vec![false; flat.module().cell_count()],
     };
+    let (copied, single): (Vec<_>, Vec<_>) = fabric
+        .device_wide_cells(&follows)
+        .into_iter()
+        .partition(|&(cell, _)| fabric.may_serve_each_device(cell));
+    copied.iter().for_each(|&(cell, _)| follows[cell] = true);
     let packing = family.map(|family| Packing::new(fabric, family)).unwrap_or_default();
     let mut groups = Groups::new(fabric, &follows, demands);
+    let io_links = fabric.io_links();
+    for &(cell, net) in &io_links {
+        groups.tie_all(fabric.io_cells(cell, net).chain([cell]), Bond::IoSite);
+        groups.uncopied.push(cell);
+    }
+    if run.allows(Code::DeviceWideCell) {
+        run.warn_of(Code::DeviceWideCell, single.iter().map(|&(cell, _)| flat.cell_label(cell)), |cells| {
+            format!("these cells are not copied, and serve only their own device: {cells}")
+        });
+    } else {
+        for (cell, served) in single {
+            groups.tie_all(served.into_iter().chain([cell]), Bond::DeviceWide(cell));
+        }
+    }
     if family.is_some() {
         tie_for_real_parts(&mut groups, fabric, &packing, demands);
         if !demands.cut_clocks {
-            groups.tie_inside_clocks(&clocks);
+            groups.tie_inside_clocks(&clocks, &copied);
         }
     }
     let outlets = family.map(|_| fabric.outlets(&follows, run)).transpose()?.unwrap_or_default();
     run.check()?;
-    let vertices = Vertices::new(fabric, &follows, &mut groups, &outlets);
+    let vertices = Vertices::new(fabric, &follows, &mut groups, &outlets, copied);
+    let rivals = vertices.rivals()?;
 
     let mut builder = HypergraphBuilder::new(weights.resource_count());
     for vertex in vertices.weigh(&weights, &packing, library).chunks(weights.resource_count()) {
         builder.add_vertex(vertex)?;
     }
     let resets = family.map(|_| fabric.reset_nets(&clocks));
-    let (wires, traits) = vertices.add_nets(&mut builder, &outlets, (&clocks, resets.as_deref()), run)?;
+    let (wires, traits) =
+        vertices.add_nets(&mut builder, &outlets, &io_links, (&clocks, resets.as_deref()), run)?;
     let copyable = match replicate {
         Replicate::None => Vec::new(),
         _ => vertices.copyable(&copyable_cells(flat, &fabric.nets, replicate, run)?, &groups.uncopied),
@@ -96,6 +119,7 @@ pub(super) fn for_devices(
     Ok(Model {
         graph: builder.build(),
         copyable,
+        rivals,
         vertices: of_cell,
         first_cells,
         bonds,
@@ -149,12 +173,20 @@ struct Vertices<'a> {
     bonds: FxHashMap<VertexId, Bond>,
     followers: FxHashMap<CellId, Vec<VertexId>>,
     outlets: FxHashMap<WireId, VertexId>,
+    /// The vertices that each device-wide follower serves.
+    served: FxHashMap<CellId, Vec<VertexId>>,
     /// The vertices of the outlets that read each net.
     tapping: FxHashMap<WireId, Vec<VertexId>>,
 }
 
 impl<'a> Vertices<'a> {
-    fn new(fabric: &'a Fabric<'a>, follows: &'a [bool], groups: &mut Groups<'_>, outlets: &[WireId]) -> Self {
+    fn new(
+        fabric: &'a Fabric<'a>,
+        follows: &'a [bool],
+        groups: &mut Groups<'_>,
+        outlets: &[WireId],
+        served: Vec<(CellId, Vec<CellId>)>,
+    ) -> Self {
         let cells = fabric.flat.module().cell_ids();
         let (mut of_cell, mut first_cells) = (vec![VertexId::new(0); follows.len()], Vec::new());
         let mut bonds = FxHashMap::default();
@@ -167,12 +199,24 @@ impl<'a> Vertices<'a> {
             }
             of_cell[cell] = of_cell[first];
         }
+        let of_cells = |cells: Vec<CellId>| cells.into_iter().map(|cell| of_cell[cell]).collect();
+        let served = served.into_iter().map(|(cell, cells)| (cell, of_cells(cells))).collect();
         let (count, (followers, none, tapping)) = (first_cells.len(), Default::default());
-        let mut this =
-            Self { fabric, follows, count, of_cell, first_cells, bonds, followers, outlets: none, tapping };
+        let mut this = Self {
+            fabric,
+            follows,
+            count,
+            of_cell,
+            first_cells,
+            bonds,
+            followers,
+            outlets: none,
+            served,
+            tapping,
+        };
         outlets.iter().for_each(|&bit| this.add_outlet(bit));
         for cell in fabric.flat.module().cell_ids().filter(|&cell| follows[cell]) {
-            let mut served = Vec::new();
+            let mut served = this.served.get(&cell).cloned().unwrap_or_default();
             fabric.outputs(cell).for_each(|net| this.collect_pins(net, &mut served));
             served.sort_unstable();
             served.dedup();
@@ -198,10 +242,32 @@ impl<'a> Vertices<'a> {
     /// Adds to `pins` the vertices on `net`, and those behind its followers.
     fn collect_pins(&self, net: WireId, pins: &mut Vec<VertexId>) {
         self.fabric.through_followers(net, self.follows, &mut |net| {
-            let cells = self.fabric.nets.pins(net).iter().filter(|pin| !self.follows[pin.cell]);
-            pins.extend(cells.map(|pin| self.of_cell[pin.cell]));
+            for pin in self.fabric.nets.pins(net) {
+                match self.follows[pin.cell] {
+                    false => pins.push(self.of_cell[pin.cell]),
+                    true => pins.extend(self.served.get(&pin.cell).into_iter().flatten()),
+                }
+            }
             pins.extend(self.tapping.get(&net).into_iter().flatten());
         });
+    }
+
+    /// For each site that several cells ask for, their vertices.
+    fn rivals(&self) -> Result<Vec<Vec<VertexId>>> {
+        let vertices = |(site, cells): (String, Vec<CellId>)| {
+            let placed = cells.into_iter().filter(|&cell| !self.follows[cell]);
+            let mut placed: Vec<_> = placed.map(|cell| (self.of_cell[cell], cell)).collect();
+            placed.sort_unstable();
+            let Some(pair) = placed.windows(2).find(|pair| pair[0].0 == pair[1].0) else {
+                return Ok(placed.into_iter().map(|(vertex, _)| vertex).collect());
+            };
+            let [first, second] = [0, 1].map(|index| self.fabric.flat.cell_label(pair[index].1));
+            Err(Error::infeasible(
+                format!("`{first}` and `{second}` must share a device, and both need its site {site}"),
+                "give one of them another site",
+            ))
+        };
+        self.fabric.contested_sites()?.into_iter().map(vertices).collect()
     }
 
     fn weigh(&self, weights: &Weights, packing: &Packing, library: &DeviceLibrary) -> Vec<Weight> {
@@ -220,12 +286,14 @@ impl<'a> Vertices<'a> {
         &self,
         builder: &mut HypergraphBuilder,
         outlets: &[WireId],
+        io_links: &[(CellId, WireId)],
         (clocks, resets): (&[bool], Option<&[bool]>),
         run: &Run<'_>,
     ) -> Result<(Vec<WireId>, Vec<Traits>)> {
         let (fabric, follows) = (self.fabric, self.follows);
         let cells = fabric.cells().filter(|&cell| !follows[cell]);
         let pads: FxHashSet<_> = cells.flat_map(|cell| fabric.nets_where(cell, |pin| pin.role.pad)).collect();
+        let linked: FxHashSet<_> = io_links.iter().map(|&(_, net)| net).collect();
         let (mut wires, mut all_traits, mut pins) = (Vec::new(), Vec::new(), Vec::new());
         let is_cut = |&net: &WireId| fabric.nets.joins(net) || self.tapping.contains_key(&net);
         for net in fabric.flat.module().wires().filter(is_cut) {
@@ -248,11 +316,12 @@ impl<'a> Vertices<'a> {
             builder.add_wired_net(pins.drain(..), weight, wiring)?;
             wires.push(net);
             let at_pin = outside.is_some()
-                && fabric
-                    .nets
-                    .pins(net)
-                    .iter()
-                    .any(|pin| !follows[pin.cell] && needs_pin(fabric, pin.cell, net));
+                && (linked.contains(&net)
+                    || fabric
+                        .nets
+                        .pins(net)
+                        .iter()
+                        .any(|pin| !follows[pin.cell] && needs_pin(fabric, pin.cell, net)));
             let floats = outside.is_some() && drivers().any(|cell| fabric.may_float(cell));
             all_traits.push(Traits { clock: clocks[net], reset, combinational, pad, at_pin, floats });
         }
@@ -281,10 +350,8 @@ impl<'a> Vertices<'a> {
 
 /// Whether `cell` is part of an IO site, and `net` is its way to the pad.
 fn needs_pin(fabric: &Fabric<'_>, cell: CellId, net: WireId) -> bool {
-    let is_delayed =
-        fabric.flat.type_name(cell).starts_with("DELAY") && fabric.net_on(cell, "Z") == Some(net);
     !fabric.is(cell, PrimitiveKind::Logic)
-        && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net || is_delayed)
+        && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net)
 }
 
 /// Whether the outputs of `cell` are known to be other than registers.

@@ -64,6 +64,7 @@ pub(crate) fn valid_copies(
     let mut valid = copyable_cells(flat, &fabric.nets, Replicate::All, run)?;
     for cell in fabric.cells() {
         valid[cell] |= silicon.family.is_some() && fabric.may_follow(cell);
+        valid[cell] |= fabric.may_serve_each_device(cell);
         valid[cell] |= rejoined && fabric.is(cell, PrimitiveKind::FlipFlop);
     }
     fabric.marked_stages().into_iter().for_each(|cell| valid[cell] = false);

@@ -3,14 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::Nets;
+use super::translate::text_of;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::netlist::{
-    Behaviour, CellId, Connection, Direction, Flat, Kind, Name, Netlist, ShapeId, Signal, WireId,
+    Behaviour, CellId, Connection, Direction, Flat, Kind, Name, Netlist, PropertyKind, ShapeId, Signal,
+    WireId,
 };
-use crate::target::{PrimitiveKind, Silicon, bus_name};
+use crate::target::{Primitive, PrimitiveKind, Silicon, bus_name};
 
-/// What a pin is for. [`Primitive`](crate::target::Primitive) explains each.
+/// What a pin is for. [`Primitive`] explains each.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Role {
     pub pad: bool,
@@ -18,27 +20,38 @@ pub(crate) struct Role {
     pub enable: bool,
     pub reset: bool,
     pub dedicated: bool,
+    pub io: bool,
+    pub through: bool,
 }
 
-/// For each shape of a netlist: its kind, if that is known, and the role of each connection.
-pub(crate) struct Roles(Vec<(Option<PrimitiveKind>, Vec<Role>)>);
+/// For each shape of a netlist: its kind, if that is known, and the role of each connection; and
+/// its primitive.
+pub(crate) struct Roles(Vec<(Option<PrimitiveKind>, Vec<Role>)>, Vec<Option<Primitive>>);
 
 impl Roles {
     pub fn new(netlist: &Netlist, silicon: &Silicon) -> Self {
-        Self(netlist.shapes.ids().map(|shape| Self::of_shape(netlist, shape, silicon)).collect())
+        let primitive = |shape| silicon.primitive(&netlist.names[netlist.shapes[shape].type_name]);
+        let roles = netlist.shapes.ids().map(|shape| Self::of_shape(netlist, shape, primitive(shape)));
+        Self(roles.collect(), netlist.shapes.ids().map(|shape| primitive(shape).cloned()).collect())
     }
 
-    fn of_shape(netlist: &Netlist, id: ShapeId, silicon: &Silicon) -> (Option<PrimitiveKind>, Vec<Role>) {
+    fn of_shape(
+        netlist: &Netlist,
+        id: ShapeId,
+        primitive: Option<&Primitive>,
+    ) -> (Option<PrimitiveKind>, Vec<Role>) {
         let (names, shape) = (&netlist.names, &netlist.shapes[id]);
         let type_name = &names[shape.type_name];
         let ports = shape.connections.iter().map(|connection| connection.port);
-        if let Some(primitive) = silicon.primitive(type_name) {
+        if let Some(primitive) = primitive {
             let role = |port: &str| Role {
                 pad: primitive.pads.matches(port),
                 clock: primitive.clocks.matches(port),
                 enable: primitive.enables.matches(port),
                 reset: primitive.resets.matches(port),
                 dedicated: primitive.dedicated.matches(port),
+                io: primitive.io_pins.matches(port),
+                through: primitive.through.matches(port),
             };
             return (Some(primitive.kind), ports.map(|port| role(bus_name(&names[port]))).collect());
         }
@@ -113,6 +126,22 @@ impl<'a> Fabric<'a> {
 
     pub fn kind(&self, cell: CellId) -> Option<PrimitiveKind> {
         self.roles.0[self.flat.module().cell(cell).shape].0
+    }
+
+    pub fn primitive(&self, cell: CellId) -> Option<&Primitive> {
+        self.roles.1[self.flat.module().cell(cell).shape].as_ref()
+    }
+
+    /// Those of the netlist's shapes.
+    pub fn primitives(&self) -> impl Iterator<Item = &Primitive> {
+        self.roles.1.iter().flatten()
+    }
+
+    /// The value of a parameter or an attribute of `cell`: a string as it reads, and a number in decimal.
+    pub fn property(&self, cell: CellId, kind: PropertyKind, key: &str) -> Option<String> {
+        let (netlist, list) = (&self.flat.netlist, self.flat.module().cell(cell).properties);
+        let value = netlist.properties.value(list, kind, netlist.names.find(key)?)?;
+        Some(text_of(netlist.dialect, &netlist.names[value]))
     }
 
     pub fn is(&self, cell: CellId, kind: PrimitiveKind) -> bool {

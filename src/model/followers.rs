@@ -13,7 +13,10 @@ impl Fabric<'_> {
     pub(super) fn may_follow(&self, cell: CellId) -> bool {
         let only_listens = || {
             let mut pads = self.nets_where(cell, |pin| pin.role.pad);
-            self.repeats(cell) && pads.all(|net| self.port_direction(net) == Some(Direction::Input))
+            // A pull stays with the one buffer of its pad.
+            let is_pulled = |net| self.nets.drivers(net).any(|other| self.is(other, PrimitiveKind::Pull));
+            self.repeats(cell)
+                && pads.all(|net| self.port_direction(net) == Some(Direction::Input) && !is_pulled(net))
         };
         (self.is(cell, PrimitiveKind::Constant) || (self.is(cell, PrimitiveKind::Buffer) && only_listens()))
             && self.outputs(cell).all(|net| self.driver(net).is_some())

@@ -11,9 +11,12 @@ use crate::target::PrimitiveKind;
 pub(super) enum Bond {
     Packing,
     Dedicated,
+    IoSite,
     Synchroniser,
     Tristate(WireId),
     Constraint,
+    /// The cell that serves the others.
+    DeviceWide(CellId),
     Clock(WireId),
 }
 
@@ -71,7 +74,8 @@ impl<'a> Groups<'a> {
     }
 
     /// Keeps each clock that a cell makes with all that it clocks, and with what feeds its gates.
-    pub fn tie_inside_clocks(&mut self, clocks: &[bool]) {
+    /// `served` has the cells that each device-wide cell follows.
+    pub fn tie_inside_clocks(&mut self, clocks: &[bool], served: &[(CellId, Vec<CellId>)]) {
         let (fabric, follows) = (self.fabric, self.follows);
         for net in fabric.flat.module().wires().filter(|&net| clocks[net] && !fabric.is_steady(net)) {
             let Some(source) = fabric.nets.drivers(net).next().filter(|&cell| !follows[cell]) else {
@@ -82,6 +86,11 @@ impl<'a> Groups<'a> {
             }
             let mut cells = vec![source];
             fabric.through_followers(net, follows, &mut |net| cells.extend(fabric.readers(net)));
+            for (server, served) in served {
+                if cells.contains(server) {
+                    cells.extend(served);
+                }
+            }
             if fabric.is_combinational(source) {
                 cells.extend(fabric.inputs(source).filter_map(|net| fabric.driver(net)));
             }

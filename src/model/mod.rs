@@ -1,16 +1,21 @@
 //! A flat design as a hypergraph, and the way back to its cells.
 
 mod build;
+mod checks;
 mod clocks;
 mod copyable;
+mod device_wide;
 mod fabric;
 mod followers;
 mod groups;
+mod io_sites;
 mod nets;
 mod outlets;
 mod packing;
 mod primitives;
+mod sites;
 mod synchronisers;
+mod translate;
 mod weights;
 
 use rustc_hash::FxHashMap;
@@ -22,8 +27,10 @@ pub(crate) use fabric::{Fabric, Roles};
 pub(crate) use nets::Nets;
 pub(crate) use packing::Packing;
 pub(crate) use primitives::define_primitives;
+pub(crate) use translate::{translate, translated_cells};
 pub(crate) use weights::use_of;
 
+use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, NetId, VertexId};
@@ -34,13 +41,16 @@ use groups::Bond;
 /// The hypergraph of a [`Flat`]. Constants, and nets that nothing drives, join nothing and are left out.
 ///
 /// With real parts, two more things happen. An input or global buffer is a *follower*: it goes wherever its
-/// readers go. And an *outlet*, an output bit with no net of its own, gets one; and a vertex too, unless a
+/// readers go, as a global reset goes wherever there is something to reset. And an
+/// *outlet*, an output bit with no net of its own, gets one; and a vertex too, unless a
 /// cell drives it.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     pub graph: Hypergraph,
     /// Whether each vertex may be copied. Empty if none may.
     pub copyable: Vec<bool>,
+    /// Lists of vertices that each need the same site, and so a device of their own.
+    pub rivals: Vec<Vec<VertexId>>,
     /// For a follower, that of its first reader.
     vertices: Vec<VertexId>,
     /// The lowest cell of each vertex. The vertices of outlets come after these.
@@ -166,6 +176,14 @@ impl Model {
             None => return format!("cell `{label}`"),
             Some(Bond::Packing) => "which pack together".into(),
             Some(Bond::Dedicated) => "which dedicated wires join".into(),
+            Some(Bond::IoSite) => "which share an IO site".into(),
+            Some(&Bond::DeviceWide(cell)) => format!(
+                "which the `{}` `{}` serves; its outputs are read, so it is not copied, and they leave it only with \
+                 --allow {}",
+                flat.type_name(cell),
+                flat.cell_label(cell),
+                Code::DeviceWideCell
+            ),
             Some(Bond::Synchroniser) => "which hold a synchroniser".into(),
             Some(Bond::Constraint) => "which a constraint keeps together".into(),
             Some(&Bond::Tristate(net)) => format!("which drive the tristate net `{}`", flat.wire_label(net)),

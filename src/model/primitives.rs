@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::error::{Error, Result};
-use crate::netlist::{Behaviour, Body, Direction, Flat, Module, Name, Netlist, PropertyKind, Range, ShapeId};
+use crate::netlist::{Behaviour, Body, Direction, Module, Name, Netlist, Range, ShapeId};
 use crate::target::{Primitive, PrimitiveKind, Silicon};
 
 /// Gives each primitive its behaviour, and the pin directions that the design leaves open.
@@ -26,6 +25,8 @@ fn define(netlist: &mut Netlist, name: Name, ids: &[ShapeId], primitive: &Primit
     for &id in ids {
         shapes.edit(id, |shape| {
             for each in shape.connections.iter_mut().filter(|each| !each.port.is_empty()) {
+                // Whatever its model says, a pull yields to every driver, so it may be on an input.
+                each.direction = each.direction.filter(|_| primitive.kind != PrimitiveKind::Pull);
                 let direction = *each.direction.get_or_insert_with(|| primitive.direction(&names[each.port]));
                 match ports.iter_mut().find(|port| port.0 == each.port) {
                     Some(port) => port.2 = port.2.max(each.width),
@@ -49,39 +50,4 @@ fn define(netlist: &mut Netlist, name: Name, ids: &[ShapeId], primitive: &Primit
         (PrimitiveKind::FlipFlop, Some(clock)) => Behaviour::FlipFlop { clock },
         _ => Behaviour::Other,
     };
-}
-
-/// Refuses a primitive whose pins cannot be told apart, or that has lost its contents. The tools would
-/// build a bitstream from such a LUT, and say nothing.
-pub(super) fn check_primitives(flat: &Flat, silicon: &Silicon) -> Result<()> {
-    let Netlist { names, shapes, properties, .. } = &flat.netlist;
-    let mut contents = vec![None; shapes.len()];
-    for id in flat.used_shapes().into_iter().filter(|&id| shapes[id].is_instance()) {
-        let type_name = &names[shapes[id].type_name];
-        let Some(primitive) = silicon.primitive(type_name) else { continue };
-        if shapes[id].connections.iter().any(|connection| connection.port.is_empty()) {
-            return Err(Error::input(
-                format!("a `{type_name}` is connected by position, and the library knows its pins by name"),
-                "connect it by name, or give the vendor's Verilog models with --cells",
-            ));
-        }
-        contents[id] = primitive.contents.as_deref();
-    }
-    for id in flat.module().cell_ids() {
-        let cell = flat.module().cell(id);
-        let Some(wanted) = contents[cell.shape] else { continue };
-        let mut parameters =
-            properties[cell.properties].iter().filter(|each| each.kind == PropertyKind::Parameter);
-        if !parameters.any(|each| each.key.is_empty() || names[each.key].eq_ignore_ascii_case(wanted)) {
-            return Err(Error::input(
-                format!(
-                    "the `{}` `{}` has no parameter `{wanted}`, so its contents are lost",
-                    flat.type_name(id),
-                    flat.cell_label(id)
-                ),
-                "write the netlist with Yosys's `write_blif -param -attr -cname`, or with `write_json`",
-            ));
-        }
-    }
-    Ok(())
 }

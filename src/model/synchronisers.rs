@@ -7,14 +7,23 @@ use crate::target::PrimitiveKind;
 impl Fabric<'_> {
     /// The cells that have the attribute `ASYNC_REG`, or drive a wire that has it, in rising order.
     pub(super) fn marked_stages(&self) -> Vec<CellId> {
+        let (mut stages, nets) = self.marked(&["ASYNC_REG"]);
+        stages.extend(nets.into_iter().filter_map(|net| self.driver(net)));
+        stages.sort_unstable();
+        stages.dedup();
+        stages
+    }
+
+    /// The cells and the nets on which one of `attributes` is true, in upper or lower case. Both rise.
+    pub(super) fn marked(&self, attributes: &[&str]) -> (Vec<CellId>, Vec<WireId>) {
         let (netlist, module) = (&self.flat.netlist, self.flat.module());
-        let keys: Vec<_> =
-            ["ASYNC_REG", "async_reg"].iter().filter_map(|key| netlist.names.find(key)).collect();
+        let spellings = attributes.iter().flat_map(|key| [key.to_uppercase(), key.to_lowercase()]);
+        let keys: Vec<_> = spellings.filter_map(|key| netlist.names.find(&key)).collect();
         if keys.is_empty() {
-            return Vec::new();
+            return Default::default();
         }
         let is_true = |text: &str| {
-            !text.trim_matches('"').eq_ignore_ascii_case("false")
+            !["false", "0"].iter().any(|word| word.eq_ignore_ascii_case(text.trim_matches('"')))
                 && bits_of(netlist.dialect, text).is_none_or(|bits| bits.contains(&Constant::One))
         };
         let is_marked = |list: PropertyList| {
@@ -25,12 +34,9 @@ impl Fabric<'_> {
         let declarations = module.wire_properties.iter().filter(|&(_, &list)| is_marked(list));
         let wires = declarations
             .flat_map(|(&first, _)| first.index()..first.index() + module.declaration_of(first).1);
-        let drivers = wires.filter_map(|wire| self.driver(self.flat.net(WireId::new(wire)).wire()?));
-        let mut stages: Vec<_> =
-            self.cells().filter(|&cell| is_marked(module.cell(cell).properties)).chain(drivers).collect();
-        stages.sort_unstable();
-        stages.dedup();
-        stages
+        let mut nets: Vec<_> = wires.filter_map(|wire| self.flat.net(WireId::new(wire)).wire()).collect();
+        nets.sort_unstable();
+        (self.cells().filter(|&cell| is_marked(module.cell(cell).properties)).collect(), nets)
     }
 
     /// Calls `tie` with each of `stages` and what leads from it to the next. A stage that is marked alone

@@ -42,7 +42,10 @@ pub(crate) fn write_split(
         let type_name = &flat.netlist.names[flat.netlist.shapes[shape].type_name];
         summary.add_cell_type(type_name, library, &use_of(&flat.netlist, shape, library)?);
     }
-    summary.silicon = library.silicon.limited_to(summary.cell_types.keys().map(String::as_str));
+    // With the types that were translated, since `verify` does that again.
+    let types =
+        flat.netlist.shapes.ids().map(|shape| &flat.netlist.names[flat.netlist.shapes[shape].type_name]);
+    summary.silicon = library.silicon.limited_to(types);
     summary.combinational_crossings.clone_from(&split.hazards.combinational);
     summary.reset_crossings.clone_from(&split.hazards.resets);
     let mut folder = Folder::open(path, inputs, run)?;

@@ -24,6 +24,10 @@ pub(crate) fn fit<'a>(
     run: &Run<'_>,
 ) -> Result<(Assignment, Split)> {
     let library = problem.library;
+    problem
+        .rules
+        .apart
+        .extend(model.rivals.iter().map(|rivals| rivals.iter().map(|&one| vec![one]).collect()));
     let Some(family) = library.silicon.family else {
         let assignment = search(&problem)?;
         let split = Split::new(flat, model, &assignment, library, dialect, run)?;

@@ -34,18 +34,16 @@ impl Hazards {
     }
 
     pub(super) fn tell(&self, run: &Run<'_>) {
-        if let Some(nets) = some_of(&self.clocks) {
-            run.warn(Code::ClockCrossing, format!(
+        run.warn_of(Code::ClockCrossing, &self.clocks, |nets| {
+            format!(
                 "a clock goes from one device to another ({nets}), and arrives late there: a skew above the \
                  data delay loses a pipeline stage"
-            ));
-        }
-        if let Some(nets) = some_of(&self.resets) {
-            run.warn(Code::ResetCrossing, format!(
+            )
+        });
+        run.warn_of(Code::ResetCrossing, &self.resets, |nets| format!(
                 "a reset goes from one device to another ({nets}). Devices finish configuring at different \
                  times, so one may miss it at start-up: hold it until all are done, or supply it from the board"
             ));
-        }
         if let Some(nets) = some_of(&self.combinational) {
             run.inform(format!(
                 "logic, not a register, drives {} of the nets between devices ({nets}); assignment.json lists them",

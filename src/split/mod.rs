@@ -23,7 +23,6 @@ use crate::assign::Assignment;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::model::{Model, define_primitives, use_of};
 use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist, WireId};
@@ -135,7 +134,6 @@ impl Split {
         let board = board::build(&devices, &ports, model, &mut wires, &mut netlist);
         let board = netlist.modules.insert(board);
         warn_of_unnamed_clock(flat, &members, run);
-        warn_of_whole_device_cells(flat, &members, &names, run);
 
         let surveys = finish(&mut netlist, &devices, library, dialect, run)?;
         let port_uses =
@@ -230,24 +228,6 @@ fn free_device_names(flat: &Flat, assignment: &Assignment) -> Vec<String> {
         shapes.ids().map(|shape| shapes[shape].type_name).chain(modules.iter().map(|module| module.name));
     let taken: std::collections::BTreeSet<&str> = types.map(|name| &names[name]).collect();
     device_names(assignment, |name| taken.contains(name))
-}
-
-/// Such a cell acts on all others of its device without a wire, so a split leaves the other devices without it.
-fn warn_of_whole_device_cells(flat: &Flat, members: &[Vec<CellId>], names: &[String], run: &Run<'_>) {
-    const TYPES: [&str; 5] = ["GSR", "SGSR", "PUR", "STARTUPE2", "IDELAYCTRL"];
-    for name in TYPES.into_iter().filter(|name| flat.netlist.names.find(name).is_some()) {
-        let (with, without): (Vec<_>, Vec<_>) = members
-            .iter()
-            .zip(names)
-            .partition(|(cells, _)| cells.iter().any(|&cell| flat.type_name(cell) == name));
-        if !with.is_empty() && !without.is_empty() {
-            let devices = listing(without.into_iter().map(|(_, device)| device.clone()));
-            run.warn(
-                Code::DeviceWideCell,
-                format!("a `{name}` serves only its own device, and these have none: {devices}"),
-            );
-        }
-    }
 }
 
 fn warn_of_unnamed_clock(flat: &Flat, members: &[Vec<CellId>], run: &Run<'_>) {

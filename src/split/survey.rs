@@ -70,7 +70,7 @@ fn port_facts(fabric: &Fabric<'_>) -> Vec<PortFacts> {
             };
             facts.tristate |= pin.is_output() && fabric.is(cell, PrimitiveKind::Tristate);
             facts.dedicated |= pin.role.dedicated && (pin.is_output() || !fabric.nets.ends(net).output_pin);
-            facts.pad |= pin.role.pad;
+            facts.pad |= pin.role.pad && !fabric.is(cell, PrimitiveKind::Pull);
         }
     }
     let clocks = fabric.clock_nets();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Package, Pattern, Silicon};
+use super::{Package, Pattern, Patterns, Silicon};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits::RESOURCES;
@@ -36,6 +36,25 @@ pub struct DeviceLibrary {
     rules: Vec<CellRule>,
     pub(super) devices: Vec<DeviceType>,
     pub(crate) silicon: Silicon,
+    /// Why some of the cell types without a rule have none.
+    pub(crate) refusals: Vec<Refusal>,
+    /// What each device that is added has unless it lists it: a name, a count, and perhaps a `max_use`.
+    pub(crate) common_resources: Vec<(String, u64, Option<Decimal>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub types: Patterns,
+    /// Goes on from the name of the type.
+    pub cause: String,
+    pub remedy: String,
+}
+
+/// The most inputs that a cell may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct InputLimit {
+    pub most: u32,
+    pub only_warns: bool,
 }
 
 /// What each cell whose type matches a pattern takes of a device.
@@ -44,6 +63,7 @@ pub struct CellRule {
     pattern: Pattern,
     resource: Option<String>,
     count: u64,
+    inputs: Option<InputLimit>,
 }
 
 /// A part that can be bought.
@@ -74,8 +94,8 @@ pub struct DeviceType {
 impl DeviceLibrary {
     /// A library with no rules and no devices.
     pub fn new(name: impl Into<String>) -> Self {
-        let silicon = Silicon::default();
-        Self { name: name.into(), resources: Vec::new(), rules: Vec::new(), devices: Vec::new(), silicon }
+        let (resources, rules, devices, silicon, refusals, common_resources) = Default::default();
+        Self { name: name.into(), resources, rules, devices, silicon, refusals, common_resources }
     }
 
     pub(crate) fn renamed(self, name: String) -> Self {
@@ -85,16 +105,32 @@ impl DeviceLibrary {
     /// Makes each cell whose type matches `pattern` take `count` of `resource`, on top of what other rules
     /// give it. With no resource, the rule only says that such cells are allowed.
     pub fn add_rule(&mut self, pattern: &str, resource: Option<&str>, count: u64) -> Result<()> {
+        self.add_limited_rule(pattern, resource, count, None)
+    }
+
+    pub(crate) fn add_limited_rule(
+        &mut self,
+        pattern: &str,
+        resource: Option<&str>,
+        count: u64,
+        inputs: Option<InputLimit>,
+    ) -> Result<()> {
         check_name(pattern, "cell type")?;
         let pattern = Pattern::new(pattern)?;
         check_count(count)?;
         self.learn(resource.into_iter())?;
-        self.rules.push(CellRule { pattern, resource: resource.map(Into::into), count });
+        self.rules.push(CellRule { pattern, resource: resource.map(Into::into), count, inputs });
         Ok(())
     }
 
     /// Checks a device type, and adds it.
-    pub fn add_device(&mut self, device: DeviceType) -> Result<()> {
+    pub fn add_device(&mut self, mut device: DeviceType) -> Result<()> {
+        for (name, count, share) in &self.common_resources {
+            if device.count(name).is_none() {
+                device.resources.push((name.clone(), *count));
+                device.resource_max_use.extend(share.map(|share| (name.clone(), share)));
+            }
+        }
         device.check()?;
         if self.devices.iter().any(|other| other.name == device.name) {
             let message = format!("there are two devices named `{}`", device.name);
@@ -144,6 +180,10 @@ impl DeviceLibrary {
         Ok(self.resources.iter().map(amount).collect())
     }
 
+    pub(crate) fn input_limits(&self, cell_type: &str) -> impl Iterator<Item = InputLimit> {
+        self.rules.iter().filter_map(move |rule| rule.inputs.filter(|_| rule.pattern.matches(cell_type)))
+    }
+
     /// The most that `device` may hold of each of [`Self::resources`].
     pub(crate) fn capacities(&self, device: &DeviceType) -> Vec<Weight> {
         self.resources.iter().map(|resource| device.capacity(resource)).collect()
@@ -166,6 +206,11 @@ impl DeviceLibrary {
     }
 
     fn no_rule(&self, cell_type: &str) -> Error {
+        if let Some(Refusal { cause, remedy, .. }) =
+            self.refusals.iter().find(|each| each.types.matches(cell_type))
+        {
+            return Error::input(format!("the design holds a `{cell_type}`, which {cause}"), remedy);
+        }
         if let Some(family) = self.silicon.family.filter(|_| cell_type.starts_with('$')) {
             let script = ["synth_ice40", "synth_ecp5", "synth_xilinx"][family as usize];
             return Error::input(

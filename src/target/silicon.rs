@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Patterns;
 use super::package::Toolchain;
+use super::{Mapping, Patterns, Prototype};
 use crate::netlist::{Direction, split_bit};
 
 /// The default knows nothing, and leaves a library to the plain rule on pins.
@@ -21,6 +21,15 @@ pub(crate) struct Silicon {
     pub output_buffer: Option<String>,
     /// Of those that match a type, the last one counts.
     pub primitives: Vec<Primitive>,
+    /// Likewise.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub prototypes: Vec<Prototype>,
+    /// Likewise.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mappings: Vec<Mapping>,
+    /// Whether cells keep their types and their parameters, for the vendor's own tools.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub as_written: bool,
 }
 
 /// Cell types with the same pins. A pin is an input unless it is listed otherwise.
@@ -49,6 +58,30 @@ pub(crate) struct Primitive {
     /// The parameter without which a cell has lost its function.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contents: Option<String>,
+    /// The pins that nextpnr cannot do without. Left out, an input gets 0 and an output a net of its own.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
+    pub needs: Patterns,
+    /// The pins that stay with the IO cell or the port on their net.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
+    pub io_pins: Patterns,
+    /// The attributes, between spaces, that make such pins of a register's data pins.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub io_marks: String,
+    /// The types of the cells in its device that it acts on without a wire.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
+    pub serves: Patterns,
+    /// If there are any: the inputs of which one must change for it to act so.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
+    pub through: Patterns,
+    /// The attribute whose value it shares with the cells that it serves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+    /// The attribute that names its site; or a parameter and its values, as `CHAIN=1|2`, the default first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub site: Option<String>,
+    /// What to do instead, if nextpnr cannot place it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unbuildable: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,18 +98,24 @@ pub(crate) enum PrimitiveKind {
     Registered,
     /// Drives its net only at times.
     Tristate,
+    /// A resistor or a keeper on a pad, which is no IO cell of its own.
+    Pull,
+    /// Only for simulation, and left out of the devices.
+    Skipped,
     #[default]
     Other,
 }
 
 impl PrimitiveKind {
-    pub(crate) const NAMED: [(&str, Self); 7] = [
+    pub(crate) const NAMED: [(&str, Self); 9] = [
         ("logic", Self::Logic),
         ("flip-flop", Self::FlipFlop),
         ("buffer", Self::Buffer),
         ("constant", Self::Constant),
         ("registered", Self::Registered),
         ("tristate", Self::Tristate),
+        ("pull", Self::Pull),
+        ("skipped", Self::Skipped),
         ("other", Self::Other),
     ];
 }
@@ -90,6 +129,14 @@ impl Silicon {
         self.primitives.iter().rfind(|primitive| primitive.types.matches(cell_type))
     }
 
+    pub(crate) fn prototype(&self, cell_type: &str) -> Option<&Prototype> {
+        self.prototypes.iter().rfind(|prototype| prototype.r#type == cell_type)
+    }
+
+    pub(crate) fn mapping(&self, cell_type: &str) -> Option<&Mapping> {
+        self.mappings.iter().rfind(|mapping| mapping.from == cell_type && !self.as_written)
+    }
+
     /// The buffer that a device's port of `direction` needs.
     pub(crate) fn buffer(&self, direction: Direction) -> Option<&str> {
         match direction {
@@ -99,12 +146,15 @@ impl Silicon {
         }
     }
 
-    /// Without the primitives that neither `cell_types` nor the buffers are.
+    /// With only what it knows of `cell_types` and the buffers.
     pub(crate) fn limited_to<'a>(&'a self, cell_types: impl Iterator<Item = &'a str>) -> Self {
         let buffers = self.input_buffer.iter().chain(&self.output_buffer).map(String::as_str);
-        let used: Vec<_> = cell_types.chain(buffers).filter_map(|name| self.primitive(name)).collect();
+        let types: std::collections::BTreeSet<_> = cell_types.chain(buffers).collect();
+        let used: Vec<_> = types.iter().filter_map(|name| self.primitive(name)).collect();
+        let prototypes = types.iter().filter_map(|name| self.prototype(name)).cloned().collect();
+        let mappings = types.iter().filter_map(|name| self.mapping(name)).cloned().collect();
         let primitives = self.primitives.iter().filter(|each| used.contains(each)).cloned().collect();
-        Self { primitives, ..self.clone() }
+        Self { primitives, prototypes, mappings, ..self.clone() }
     }
 }
 

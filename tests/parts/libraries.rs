@@ -17,7 +17,7 @@ fn parts(sandbox: &Sandbox, library: &str) -> Vec<Value> {
 #[test]
 fn the_schema_accepts_every_library_and_package_that_we_ship() {
     let sandbox = Sandbox::new();
-    let folders = ["formats/devices", "formats/devices/packages"]
+    let folders = ["formats/devices", "formats/devices/packages", "formats/devices/prototypes"]
         .map(|folder| std::fs::read_dir(repository(folder)).unwrap());
     let files: Vec<_> = folders
         .into_iter()
@@ -111,7 +111,15 @@ fn the_primitives_have_the_pin_directions_of_yosyss_models() {
         let library = netkerf::Job::new(&Default::default()).read_library(family).unwrap();
         let models = sandbox.read_json("models.json");
         let mut known = models["modules"].as_object().unwrap().clone();
-        known.retain(|name, _| library.use_of(name).is_ok() && !name.starts_with('$'));
+        // A `PUR` is left out, and the pin of a pull counts as an inout.
+        known.retain(|name, _| match library.use_of(name) {
+            _ if name.contains('$') || name == "PUR" || name.starts_with("PULL") => false,
+            Ok(_) => true,
+            Err(error) => {
+                assert!(!error.message().contains("has no rule"), "{error}");
+                false
+            }
+        });
         assert!(known.len() >= least, "{family} knows {} primitives", known.len());
 
         let instance = |(name, model): (&String, &Value)| {
@@ -131,7 +139,8 @@ fn the_primitives_have_the_pin_directions_of_yosyss_models() {
             library.resources().iter().map(|name| format!("<resource name='{name}' count='999'/>"));
         let device =
             format!("<device name='tiny' cost='1' pins='9'>{}</device>", resources.collect::<String>());
-        sandbox.write("tiny.xml", format!("<library extends='{family}'>{device}</library>"));
+        sandbox
+            .write("tiny.xml", format!("<library extends='{family}' cells='as-written'>{device}</library>"));
         let device = &split(&sandbox, "")[0];
         for (name, model) in &known {
             for (pin, port) in model["ports"].as_object().unwrap() {

@@ -6,8 +6,10 @@ mod common;
 
 mod clocks;
 mod grouping;
+mod hard_blocks;
 mod libraries;
 mod ports;
 mod random;
 mod support;
+mod translation;
 mod verify;

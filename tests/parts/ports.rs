@@ -250,14 +250,18 @@ fn a_boards_clock_may_go_to_the_pad_of_a_pll() {
 #[test]
 fn a_ports_attributes_go_to_its_pin_and_not_to_a_link() {
     let ports = r#"input clk, a, (* OPENDRAIN = "ON", PULLMODE = "UP", DRIVE = 8 *) output y"#;
-    let sandbox =
-        sandbox("ecp5", 8, ports, &(pipeline("ecp5", "p", 2, ["clk", "a", "y"]) + "GSR g (.GSR(a));"));
+    let sandbox = sandbox(
+        "ecp5",
+        8,
+        ports,
+        &(pipeline("ecp5", "p", 2, ["clk", "a", "y"]) + &lut("ecp5", "g", "", &["a"])),
+    );
     sandbox.write("board.xml", BOARD.replace("tiny", "LFE5U-25F-CABGA381"));
     let line = format!(
         "assign design.v --devices ecp5 --board board.xml -o out {}",
         constrain(&sandbox, "fix right p_*\nfix left g")
     );
-    sandbox.netkerf(&line).warns(&["a `GSR` serves only its own device, and these have none: right"]);
+    sandbox.netkerf(&line).ok();
     assert!(sandbox.read("out/left.lpf").contains("PULLMODE=UP OPENDRAIN=ON DRIVE=8;"));
     assert!(
         ["right.lpf", "right.json"]
