@@ -30,7 +30,10 @@ impl Job<'_> {
         self.run(|run| {
             let written = self.read(files, self.options.top.as_deref(), run)?;
             match (written.body, dialect(format)) {
-                (Body::Netlist(netlist), Some(dialect)) if !self.options.flatten => {
+                (Body::Netlist(mut netlist), Some(dialect)) if !self.options.flatten => {
+                    if dialect != netlist.dialect {
+                        netlist.modules.ids().for_each(|module| netlist.resolve_drivers(module, &[]));
+                    }
                     write_netlist(*netlist, dialect, output, &written.inputs, run)
                 }
                 (body, _) => write(&Written { body, ..written }.flatten(run)?, format, output, run),
@@ -114,6 +117,7 @@ fn write_netlist(
     inputs: &[PathBuf],
     run: &Run<'_>,
 ) -> Result<()> {
+    netlist.check_whole(run)?;
     run.progress("writing", 0.0);
     atomic::write_file(output, inputs, run, |out| formats::netlists::convert(netlist, dialect, out, run))
 }

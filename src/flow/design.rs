@@ -137,6 +137,7 @@ impl Design {
         let view = match self.content() {
             Content::Hypergraph(graph) => View::Hypergraph(graph),
             Content::Netlist(flat, model) => {
+                flat.netlist.check_whole(run)?;
                 View::Netlist(flat, cached(model, run, |run| Model::new(flat, None, Replicate::None, run))?)
             }
             Content::Bookshelf(design, model) => {

@@ -36,6 +36,10 @@ impl PartOptions {
 /// `flat` as `silicon` translates and knows its cells, and then with the directions that its nets imply. Only a
 /// split needs them, so reading does not look.
 pub(super) fn directed<'f>(flat: &'f Flat, silicon: &Silicon, run: &Run<'_>) -> Result<Cow<'f, Flat>> {
+    flat.netlist.check_whole(run)?;
+    if silicon.family.is_some() {
+        flat.refuse_inverted_pins()?;
+    }
     let mut flat = Cow::Borrowed(flat);
     if !silicon.primitives.is_empty() {
         flat = Cow::Owned(translate(flat.into_owned(), silicon, run)?);
@@ -44,6 +48,9 @@ pub(super) fn directed<'f>(flat: &'f Flat, silicon: &Silicon, run: &Run<'_>) -> 
     let shapes = &flat.netlist.shapes;
     if shapes.ids().any(|shape| shapes[shape].directions().any(|direction| direction.is_none())) {
         flat.to_mut().infer_directions(run)?;
+    }
+    if flat.netlist.has_pulled_nets() {
+        flat.to_mut().tie_pulled_nets();
     }
     Ok(flat)
 }

@@ -139,7 +139,7 @@ impl Written {
             Body::Hypergraph(graph) => (self.stem, Content::Hypergraph(graph)),
             Body::Bookshelf(design) => (design.name.clone(), Content::Bookshelf(design, OnceLock::new())),
             Body::Netlist(netlist) => {
-                let flat = Flat::new(*netlist, run)?;
+                let flat = Flat::of_design(*netlist, run)?;
                 (flat.name().into(), Content::Netlist(Box::new(flat), OnceLock::new()))
             }
         };

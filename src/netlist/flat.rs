@@ -27,9 +27,21 @@ pub(crate) struct Flat {
 impl Flat {
     /// Expands the hierarchy under [`Netlist::find_top`].
     pub fn new(mut netlist: Netlist, run: &Run<'_>) -> Result<Self> {
-        let top = super::flatten::flatten(&mut netlist, run)?;
-        let nets = join_wires(&netlist.modules[top]);
-        Ok(Self { netlist, top, nets, doubtful_nets: Vec::new() })
+        let (top, _) = super::flatten::flatten(&mut netlist, run)?;
+        Ok(Self::of_module(netlist, top))
+    }
+
+    /// The same for a user's design, whose drivers are [resolved](Netlist::resolve_drivers) as well.
+    pub fn of_design(mut netlist: Netlist, run: &Run<'_>) -> Result<Self> {
+        let (top, bindings) = super::flatten::flatten(&mut netlist, run)?;
+        netlist.resolve_drivers(top, &bindings);
+        Ok(Self::of_module(netlist, top))
+    }
+
+    /// Makes constants of the pulled nets that turn out to have no driver, once more directions are known.
+    pub fn tie_pulled_nets(&mut self) {
+        self.netlist.tie_pulled_nets(self.top);
+        self.nets = join_wires(self.module());
     }
 
     /// Views `top`, which holds only leaf cells, as the design. The other modules stay as they are.

@@ -4,6 +4,7 @@
 //! *nets*, which is what the partitioner cuts.
 
 mod definitions;
+mod drivers;
 mod flat;
 mod flatten;
 mod gates;
@@ -12,6 +13,7 @@ mod labels;
 mod lower;
 mod module;
 mod names;
+mod pin_marks;
 mod property;
 mod shape;
 mod signal;
@@ -19,14 +21,20 @@ mod value;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::codes::Code;
+use crate::base::error::{Error, Result};
 use crate::base::id::id_type;
+use crate::base::run::Run;
 
 pub(crate) use definitions::{merge_direction, split_bit};
+pub(crate) use drivers::ONE_WAY;
 pub(crate) use flat::{Flat, join_wires};
 pub(crate) use labels::Labels;
 pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port, Sizing};
 pub(crate) use names::{Name, NameMap, Names};
-pub(crate) use property::{GATE_INITIAL, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED};
+pub(crate) use property::{
+    GATE_INITIAL, INVERTED, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED,
+};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};
@@ -64,6 +72,8 @@ pub(crate) struct Netlist {
     pub hides_lut_attributes: bool,
     /// The files that those given to the reader brought in. No output may replace them either.
     pub included: Vec<std::path::PathBuf>,
+    /// Why a file seems to be cut short, though it could be read. No board and no copy is made of it.
+    pub truncation: Option<Error>,
 }
 
 impl Netlist {
@@ -78,7 +88,13 @@ impl Netlist {
             directives: Vec::new(),
             hides_lut_attributes: false,
             included: Vec::new(),
+            truncation: None,
         }
+    }
+
+    /// Refuses a design whose file seems to be cut short.
+    pub fn check_whole(&self, run: &Run<'_>) -> Result<()> {
+        self.truncation.clone().map_or(Ok(()), |error| run.refuse(Code::Truncated, error))
     }
 
     /// The module that cells of `shape` are instances of, if it is declared.

@@ -10,8 +10,11 @@ use super::Name;
 
 /// The key of a wire's [`PropertyKind::Syntax`] that holds BLIF's `.gateinit`.
 pub(crate) const GATE_INITIAL: &str = "gateinit";
-/// The key of a wire's [`PropertyKind::Syntax`] that says that it is signed.
+/// The key of a wire's [`PropertyKind::Syntax`] that says that it is signed. A cell's lists the top pins of
+/// the signed values that it gets on ports of unknown width.
 pub(crate) const SIGNED: &str = "signed";
+/// The key of a cell's [`PropertyKind::Syntax`] that lists the positions of its inverted pins.
+pub(crate) const INVERTED: &str = "inverted";
 /// The key of a wire's [`PropertyKind::Syntax`] that holds a net type such as `wand` or `tri1`.
 pub(crate) const NET_TYPE: &str = "type";
 

@@ -83,11 +83,17 @@ pub fn stats(sandbox: &Sandbox, arguments: &str) -> Value {
 /// in `text` stands for the usual one.
 #[track_caller]
 pub fn survives(text: &str) -> Sandbox {
+    survives_in(text, 2)
+}
+
+/// The same for devices of so many `cells`.
+#[track_caller]
+pub fn survives_in(text: &str, cells: usize) -> Sandbox {
     let sandbox = with_design(&text.replace("HEADER", HEADER));
     let expected = trace(&sandbox, &["design.v"]);
     sandbox.netkerf("convert design.v -o copy.v").ok();
     assert_eq!(trace(&sandbox, &["copy.v"]), expected, "{}", sandbox.read("copy.v"));
-    write_parts(&sandbox, 2);
+    write_parts(&sandbox, cells);
     sandbox.netkerf("assign design.v --devices parts.xml --preset fast --threads 1 -o out").ok();
     let files = netlists_in(&sandbox, "out");
     let files: Vec<_> = files.iter().map(String::as_str).collect();

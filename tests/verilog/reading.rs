@@ -81,7 +81,7 @@ fn parameters_reach_leaves_and_shape_modules() {
 #[test]
 fn attributes_and_synthesis_comments_reach_the_devices() {
     let sandbox = survives(
-        r#"module box (input a, output y); assign y = ~a; endmodule
+        r#"(* whitebox *) module box (input a, output y); assign y = ~a; endmodule
            HEADER (* keep *) wire w; wire v /* synthesis syn_keep=1 */;
            (* LOC = "X1\"Y2", depth = 3 *) box b (i[0], w); box c (w, v) /* synthesis noprune */; and (o[0], v, i[1]);
            assign o[1] = w; endmodule"#,
@@ -177,22 +177,6 @@ fn plain_wires_between_two_sources_are_not_split() {
 }
 
 #[test]
-fn what_is_not_obeyed_is_named() {
-    let sandbox = with_design(
-        "`unconnected_drive pull1\nmodule top (input a, output y); tri1 t; box b (.a(a), .y(t)); not (y, t);
-         // synopsys translate_off\ndefparam b.mask = 1;\n// synopsys translate_on\nendmodule",
-    );
-    sandbox.netkerf("convert design.v -o copy.blif").warns(&[
-        "design.v:1:1: `unconnected_drive is not obeyed",
-        "design.v:3:22: what follows `translate_off`",
-        "nothing drives it, such as `t`",
-    ]);
-    assert!(sandbox.read("copy.blif").contains(".param mask"));
-    write_parts(&sandbox, 1);
-    sandbox.netkerf("assign design.v --devices parts.xml -o out").warns(&["the pins of `box` are inferred"]);
-}
-
-#[test]
 fn a_behavioural_leaf_is_copied_with_what_it_uses() {
     let sandbox = survives(
         "primitive flip (q, c, d); output q; input c, d; reg q; initial q = 0;
@@ -222,7 +206,8 @@ fn the_top_is_neither_a_bench_nor_vivados_glbl() {
 fn a_chosen_top_stays_the_top_of_its_copy() {
     let sandbox = with_design("module big (input a, output y, z); not (y, a); not (z, a); endmodule");
     sandbox.write("other.v", "module little (input a, output y); not (y, a); endmodule");
-    sandbox.netkerf("stats design.v other.v").warns(&["`big` is taken for the top"]);
+    sandbox.netkerf("stats design.v other.v").fails(1, &["`big` may be the top", "`little`", "--top big"]);
+    assert_eq!(stats(&sandbox, "design.v other.v --allow ambiguous-top")["name"], "big");
     for copy in ["copy.v", "copy.json", "copy.blif"] {
         sandbox.netkerf(&format!("convert design.v other.v --top little -o {copy}")).ok();
         assert_eq!(stats(&sandbox, copy)["name"], "little");

@@ -125,7 +125,9 @@ fn a_guess_at_a_width_is_told() {
     let sandbox = with_design(
         "module top (input [1:0] a, output [1:0] y); box b [1:0] (a, y); box c ('1, ); endmodule",
     );
-    sandbox.netkerf("stats design.v").warns(&["the cells of the array divide the bus", "not extended"]);
+    sandbox.netkerf("stats design.v").warns(&["the cells of the array divide the bus"]);
+    sandbox.write("design.v", "module top (input [3:0] a, output [1:0] y); box b [1:0] (a, y); endmodule");
+    sandbox.netkerf("stats design.v").fails(1, &["divide the bus or share it", "--cells"]);
     sandbox
         .write("design.v", format!("module top (output [1:0] y); sum s (1'b1 << 3, y); endmodule {CELLS}"));
     sandbox.netkerf("stats design.v --top top").warns(&["other tools take the port's"]);

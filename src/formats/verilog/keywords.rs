@@ -39,8 +39,6 @@ pub(super) fn starts_behaviour(word: &str) -> bool {
             | "integer"
             | "real"
             | "realtime"
-            | "specify"
-            | "specparam"
             | "struct"
             | "table"
             | "task"

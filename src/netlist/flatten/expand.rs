@@ -16,8 +16,8 @@ const SEPARATOR: char = '/';
 /// The pins of spent modules that are worth handing back to the system.
 const SPENT_PINS: usize = 1 << 18;
 
-/// The flat form of `top`. The structural modules under it are left empty.
-pub(super) fn expand(netlist: &mut Netlist, top: ModuleId, run: &Run<'_>) -> Result<Module> {
+/// The flat form of `top`, and the positions of its assignments that stand for ports. The structural modules under it are left empty.
+pub(super) fn expand(netlist: &mut Netlist, top: ModuleId, run: &Run<'_>) -> Result<(Module, Vec<usize>)> {
     let has_wired_logic = ["wand", "wor"].iter().any(|keyword| netlist.names.find(keyword).is_some());
     let buffer = (has_wired_logic && netlist.dialect == Dialect::Verilog).then(|| {
         let shape = Shape::primitive(&mut netlist.names, "buf", 2);
@@ -35,11 +35,12 @@ pub(super) fn expand(netlist: &mut Netlist, top: ModuleId, run: &Run<'_>) -> Res
         bindings: FxHashMap::default(),
         path: String::new(),
         flat: top.module.without_cells(),
+        port_assigns: Vec::new(),
         spent_pins: 0,
     };
     let wires: Vec<_> = top.module.wires().collect();
     expander.expand_cells(top, &wires, 0)?;
-    Ok(expander.flat)
+    Ok((expander.flat, expander.port_assigns))
 }
 
 /// A structural module, shared by the instances that are still to be expanded. It goes with the last of
@@ -84,6 +85,7 @@ struct Expander<'a> {
     /// The instance names from the top down, each with its separator.
     path: String,
     flat: Module,
+    port_assigns: Vec<usize>,
     /// The pins of the modules that were dropped since memory was last handed back.
     spent_pins: usize,
 }
@@ -139,6 +141,7 @@ impl Expander<'_> {
             outer[wire] = outer[wire].or(pins[pin].wire());
         }
         let mut wires = self.add_wires(child, &outer);
+        let earlier = self.flat.assigns.len();
         for &(pin, wire, direction) in
             bindings.iter().filter(|&&(pin, wire, _)| pins[pin] != wires[wire].into())
         {
@@ -149,6 +152,7 @@ impl Expander<'_> {
                 (Direction::Inout, _) => self.flat.add_assign(wires[wire], pins[pin]),
             }
         }
+        self.port_assigns.extend(earlier..self.flat.assigns.len());
         // An assignment goes one way, so what drives an inout must drive the wire outside.
         for &(_, wire, _) in bindings.iter().filter(|binding| binding.2 == Direction::Inout) {
             wires[wire] = outer[wire].unwrap_or(wires[wire]);

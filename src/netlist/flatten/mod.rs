@@ -52,24 +52,27 @@ impl Netlist {
     }
 }
 
-/// Makes the module `id` flat. The structural modules under it are left empty.
-pub(super) fn expand_module(netlist: &mut Netlist, id: ModuleId, run: &Run<'_>) -> Result<()> {
-    if Counter::new(netlist).size(id, 0)?.depth > 0 {
-        netlist.modules[id] = expand::expand(netlist, id, run)?;
+/// Makes the module `id` flat, and returns the positions of its assignments that stand for ports. The
+/// structural modules under it are left empty.
+pub(super) fn expand_module(netlist: &mut Netlist, id: ModuleId, run: &Run<'_>) -> Result<Vec<usize>> {
+    if Counter::new(netlist).size(id, 0)?.depth == 0 {
+        return Ok(Vec::new());
     }
-    Ok(())
+    let (flat, bindings) = expand::expand(netlist, id, run)?;
+    netlist.modules[id] = flat;
+    Ok(bindings)
 }
 
-/// Leaves `netlist` with its flattened top and its leaves, and returns the top.
-pub(super) fn flatten(netlist: &mut Netlist, run: &Run<'_>) -> Result<ModuleId> {
+/// Leaves `netlist` with its flattened top and its leaves. Returns the top, and what [`expand_module`] does.
+pub(super) fn flatten(netlist: &mut Netlist, run: &Run<'_>) -> Result<(ModuleId, Vec<usize>)> {
     let top = netlist.find_top()?;
     let name = netlist.modules[top].name;
-    expand_module(netlist, top, run)?;
+    let bindings = expand_module(netlist, top, run)?;
     for module in netlist.modules.take() {
         if module.is_leaf() || module.name == name {
             netlist.modules.insert(module);
         }
     }
     netlist.top = Some(name);
-    netlist.find_top()
+    Ok((netlist.find_top()?, bindings))
 }

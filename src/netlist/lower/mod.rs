@@ -75,6 +75,7 @@ impl Netlist {
         let mut lowering = Lowering { netlist: self, target, losses, used, is_in_use: true, types, run };
         if source == Dialect::Verilog {
             leaves::open(&mut lowering, hierarchy)?;
+            lowering.each_module(|lowering, module| lowering.netlist.expand_pin_marks(module, run))?;
             drive::check(&mut lowering)?;
         }
         lowering.used = lowering.netlist.used_types()?;

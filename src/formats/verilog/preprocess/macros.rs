@@ -3,6 +3,7 @@
 use crate::formats::verilog::syntax::token::{
     comment_length, escaped_length, is_word_byte, peek_word, skip, string_length,
 };
+use crate::formats::verilog::syntax::translate::Translate;
 
 #[derive(Debug, Default)]
 pub struct Macro {
@@ -43,6 +44,7 @@ impl Macro {
             let continued =
                 next.trim_start_matches([' ', '\t']).strip_prefix('\n').filter(|_| piece.ends_with('\\'));
             match piece.as_bytes() {
+                comment @ [b'/', b'*', ..] if Translate::of(comment).is_some() => body.push_str(piece),
                 [b'/', b'/' | b'*', ..] => body.push(' '),
                 _ if continued.is_some() => body.extend([&piece[..piece.len() - 1], "\n"]),
                 // An escaped name needs the blank that ends it.

@@ -9,15 +9,16 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use self::macros::{Macro, piece_length};
-use self::text::File;
+use self::text::{File, Mode};
 pub use self::text::{Text, Unit};
 use super::marks::BLACK_BOXES;
 use super::syntax::token::{peek_word, run_length, skip};
-use crate::base::codes::Code;
+use super::syntax::translate::{Translate, may_switch_off, switches};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{EXPANSION, INCLUDE_DEPTH, NESTING_DEPTH};
 use crate::base::run::Run;
 use crate::formats::Source;
+use crate::netlist::Constant;
 
 /// What stands in the text for an encrypted region.
 pub const ENCRYPTED: &str = "`protected";
@@ -54,31 +55,31 @@ const IGNORED_WORDS: &[&str] = &[
     "noremove_gatenames",
     "noremove_netnames",
     "nosuppress_faults",
-    "nounconnected_drive",
     "protect",
     "remove_gatenames",
     "remove_netnames",
-    "resetall",
     "suppress_faults",
 ];
 
-/// What to do about a macro that nothing defines.
+/// What the text is read for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Undefined {
-    Refuse,
-    /// Simulation models expect some from the command line, for the parts that we do not read.
-    Ignore,
+pub enum Purpose {
+    Design,
+    /// The ports of simulation models. Those expect macros from the command line, for the parts that we
+    /// do not read, and may be hidden from synthesis as a whole.
+    Cells,
 }
 
 /// Preprocesses `sources` in order. A macro of one holds in those after it, and `SYNTHESIS` in all.
-pub fn preprocess<'a>(sources: &'a [Source], undefined: Undefined, run: &Run<'_>) -> Result<Text<'a>> {
+pub fn preprocess<'a>(sources: &'a [Source], purpose: Purpose, run: &Run<'_>) -> Result<Text<'a>> {
     let mut preprocessor = Preprocessor {
         run,
-        undefined,
+        purpose,
         text: Text::default(),
         unit: Unit::default(),
         between_modules: true,
-        library_cells: false,
+        mode: Mode::default(),
+        hidden_from: None,
         macros: ["SYNTHESIS", BLACK_BOXES].into_iter().map(|name| (name.to_owned(), Rc::default())).collect(),
         conditions: Vec::new(),
         included: FxHashMap::default(),
@@ -87,6 +88,10 @@ pub fn preprocess<'a>(sources: &'a [Source], undefined: Undefined, run: &Run<'_>
     };
     for source in sources {
         preprocessor.file(&File::Given(source), Depth::default())?;
+        if let Some((file, offset)) = preprocessor.hidden_from {
+            let remedy = "add a `// synthesis translate_on`, or check that the file is whole";
+            return Err(file.error(offset, "this `translate_off` is never closed", remedy));
+        }
         preprocessor.close_unit();
     }
     Ok(preprocessor.text)
@@ -124,12 +129,14 @@ impl Site<'_, '_> {
 
 struct Preprocessor<'a, 'r> {
     run: &'r Run<'r>,
-    undefined: Undefined,
+    purpose: Purpose,
     text: Text<'a>,
     unit: Unit<'a>,
     /// Whether the text so far is sure to end outside any module.
     between_modules: bool,
-    library_cells: bool,
+    mode: Mode,
+    /// The `translate_off` that is in force. What it hides stays in the text, where it counts as a comment.
+    hidden_from: Option<(File<'a>, usize)>,
     macros: FxHashMap<String, Rc<Macro>>,
     conditions: Vec<Condition>,
     included: FxHashMap<PathBuf, Rc<Source>>,
@@ -169,19 +176,43 @@ impl<'a> Preprocessor<'a, '_> {
     }
 
     fn emit(&mut self, plain: &str, site: Site<'_, 'a>) {
-        let blank = skip(plain).is_empty();
-        if !self.is_active() || plain.is_empty() || (blank && self.between_modules) {
+        if !self.is_active() {
             return;
         }
-        if self.unit.is_empty() {
-            self.unit.library_cells = self.library_cells;
+        let (was_hidden, mut start) = (self.hidden_from.is_some(), 0);
+        let mut hides_text = false;
+        let searched = if was_hidden || may_switch_off(plain) { plain.as_bytes() } else { &[] };
+        for (comment, to) in switches(searched) {
+            match (self.purpose, to) {
+                (Purpose::Cells, _) => {
+                    self.append(&plain[start..comment.start], site, false);
+                    self.append(" ", Site { expansion_of: Some(site.offset(plain)), ..site }, false);
+                    start = comment.end;
+                }
+                (_, Translate::On) => self.hidden_from = None,
+                (_, Translate::Off) => {
+                    hides_text = true;
+                    self.hidden_from.get_or_insert((site.file.clone(), site.offset(&plain[comment.start..])));
+                }
+            }
         }
+        self.append(&plain[start..], site, was_hidden || self.hidden_from.is_some());
+        self.unit.hides_text |= hides_text;
+    }
+
+    /// `is_hidden` if `plain` starts or ends in hidden text, which must stay in one unit.
+    fn append(&mut self, plain: &str, site: Site<'_, 'a>, is_hidden: bool) {
+        let blank = !is_hidden && skip(plain).is_empty();
+        if plain.is_empty() || (blank && self.between_modules) {
+            return;
+        }
+        self.unit.set_mode(self.mode);
         let offset = site.offset(plain);
         match site.expansion_of {
             Some(_) => self.unit.push_expansion(site.file, offset, plain),
             None => self.unit.push_slice(site.file, offset..offset + plain.len()),
         }
-        self.between_modules = !blank && ends_a_module(plain);
+        self.between_modules = !blank && !is_hidden && ends_a_module(plain);
     }
 
     fn close_unit(&mut self) {
@@ -206,7 +237,9 @@ impl<'a> Preprocessor<'a, '_> {
             "include" => return self.include(rest, site),
             "undef" => {
                 let (name, rest) = macro_name(rest)?;
-                self.macros.remove(name);
+                if self.hidden_from.is_none() {
+                    self.macros.remove(name);
+                }
                 return Ok(rest);
             }
             "timescale" => {
@@ -215,15 +248,18 @@ impl<'a> Preprocessor<'a, '_> {
                 return Ok(rest);
             }
             "unconnected_drive" => {
-                let at = site.file.location(site.offset(text));
-                self.run.warn(
-                    Code::NotCarried,
-                    format!("{at}: `unconnected_drive is not obeyed, so an open input floats: connect it"),
-                );
-                return Ok(rest_of_line(rest).1);
+                let word = skip(rest);
+                self.mode.open_inputs = Some(match peek_word(word) {
+                    "pull0" => Constant::Zero,
+                    "pull1" => Constant::One,
+                    _ => return Err(Error::input("this directive names no level", "add `pull0` or `pull1`")),
+                });
+                return Ok(&word[peek_word(word).len()..]);
             }
+            "nounconnected_drive" => self.mode.open_inputs = None,
             "undefineall" => self.macros.clear(),
-            "celldefine" | "endcelldefine" => self.library_cells = name == "celldefine",
+            "celldefine" | "endcelldefine" => self.mode.defines_cells = name == "celldefine",
+            "resetall" => self.mode = Mode::default(),
             _ if IGNORED_LINES.contains(&name) => return Ok(rest_of_line(rest).1),
             _ if IGNORED_WORDS.contains(&name) => {}
             _ => return self.expand(name, rest, site),
@@ -259,7 +295,7 @@ impl<'a> Preprocessor<'a, '_> {
         let (name, rest) = macro_name(text)?;
         let unclosed = || Error::input(format!("the arguments of macro `{name}` never end"), "add a `)`");
         let (definition, rest) = Macro::parse(rest).ok_or_else(unclosed)?;
-        if self.is_active() {
+        if self.is_active() && self.hidden_from.is_none() {
             self.macros.insert(name.to_owned(), Rc::new(definition));
         }
         Ok(rest)
@@ -267,9 +303,9 @@ impl<'a> Preprocessor<'a, '_> {
 
     fn expand<'t>(&mut self, name: &str, text: &'t str, site: Site<'_, 'a>) -> Result<&'t str> {
         let Some(definition) = self.macros.get(name).cloned() else {
-            return match self.undefined {
-                Undefined::Ignore => Ok(text),
-                Undefined::Refuse => Err(Error::input(
+            return match (self.purpose, &self.hidden_from) {
+                (Purpose::Cells, _) | (_, Some(_)) => Ok(text),
+                (Purpose::Design, None) => Err(Error::input(
                     format!("macro `{name}` is not defined"),
                     "give the file that defines it first, or add a `define",
                 )),
@@ -290,7 +326,10 @@ impl<'a> Preprocessor<'a, '_> {
             .ok_or_else(|| Error::input("this `include names no file", "put the file's name in quotes"))?;
         let depth = Depth { files: site.depth.files + 1, ..site.depth };
         INCLUDE_DEPTH.check(depth.files, || format!("`{name}`"))?;
-        let source = self.open(site.file, name)?;
+        let source = match self.open(site.file, name) {
+            Err(_) if self.hidden_from.is_some() => return Ok(rest),
+            source => source?,
+        };
         self.grow(source.text().len() + 16 * OVERHEAD, name)?;
         self.file(&File::Included(source), depth)?;
         Ok(rest)
@@ -335,9 +374,10 @@ fn next_directive(text: &str) -> Option<usize> {
     }
 }
 
-/// Whether the last line of `text` is `endmodule`. A miss costs only a copy of the text.
+/// Whether the last line of `text` is `endmodule` or `endprimitive`. A miss costs only a copy of the text.
 fn ends_a_module(text: &str) -> bool {
-    let before = text.trim_ascii_end().strip_suffix("endmodule");
+    let text = text.trim_ascii_end();
+    let before = text.strip_suffix("endmodule").or_else(|| text.strip_suffix("endprimitive"));
     before.is_some_and(|before| before.trim_end_matches([' ', '\t']).ends_with('\n'))
 }
 

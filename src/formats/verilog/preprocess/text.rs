@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::base::error::{Error, Location};
 use crate::formats::Source;
 use crate::formats::verilog::fault::{Fault, Place};
+use crate::netlist::Constant;
 
 /// A file that the caller gave, or that one of those includes.
 #[derive(Clone)]
@@ -34,14 +35,25 @@ struct Origin<'a> {
     span: Range<usize>,
 }
 
+/// What the directives say of the modules under them.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Mode {
+    /// Under `` `celldefine ``.
+    pub defines_cells: bool,
+    /// The level of an input that is left open, under `` `unconnected_drive ``.
+    pub open_inputs: Option<Constant>,
+}
+
 /// A run of whole modules. It is a slice of its file unless a directive stands inside one of them, so
 /// a netlist is not copied for the sake of a `` `timescale `` above it.
 #[derive(Default)]
 pub struct Unit<'a> {
     origins: Vec<Origin<'a>>,
     copy: Option<String>,
-    /// Whether it begins under `` `celldefine ``.
-    pub library_cells: bool,
+    /// Each mode, and where it starts.
+    modes: Vec<(usize, Mode)>,
+    /// Whether it holds a `translate_off`.
+    pub hides_text: bool,
 }
 
 impl<'a> Unit<'a> {
@@ -55,6 +67,21 @@ impl<'a> Unit<'a> {
 
     pub(super) fn is_empty(&self) -> bool {
         self.origins.is_empty()
+    }
+
+    /// Sets the mode of the text that is added next.
+    pub(super) fn set_mode(&mut self, mode: Mode) {
+        if self.modes.last().is_none_or(|&(_, last)| last != mode) {
+            self.modes.push((self.text().len(), mode));
+        }
+    }
+
+    /// The mode at the start of `part` of its text, and those that start inside.
+    pub fn modes_of(&self, part: &str) -> impl Iterator<Item = Mode> {
+        let start = Place::from(part).0 - Place::from(self.text()).0;
+        let (first, end) = (self.modes.partition_point(|&(at, _)| at <= start), start + part.len());
+        let modes = self.modes[first.saturating_sub(1)..].iter();
+        modes.take_while(move |&&(at, _)| at < end).map(|&(_, mode)| mode)
     }
 
     pub(super) fn push_slice(&mut self, file: &File<'a>, span: Range<usize>) {

@@ -2,11 +2,28 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::formats::verilog::marks::MODEL_SIZE;
 use crate::netlist::{Behaviour, Constant, Direction, Kind, Module, Netlist, Signal, Trigger, join_wires};
 
+/// The most cells that are looked into, since the time grows with their square. A larger model is not copied.
+const MOST_CELLS: usize = 256;
+
+/// Whether the text of a leaf holds a tristate gate, or assigns a `z`.
+pub fn may_float(text: &str) -> bool {
+    let is_assigned = |(at, _): (usize, &str)| {
+        let before = text[..at].trim_end_matches(|c: char| c.is_ascii_digit() || c.is_ascii_whitespace());
+        before.ends_with([':', '?', '{', '=']) && !before.ends_with("==")
+    };
+    ["bufif", "notif"].iter().any(|gate| text.contains(gate))
+        || text.match_indices('\'').filter(|&(at, _)| is_z(&text.as_bytes()[at + 1..])).any(is_assigned)
+}
+
+/// Whether what follows the apostrophe of a number starts with a `z`.
+fn is_z(digits: &[u8]) -> bool {
+    matches!(digits, [b'z' | b'Z', ..] | [b'b' | b'B' | b'h' | b'H', b'z' | b'Z', ..])
+}
+
 pub fn behaviour_of(netlist: &Netlist, module: &Module) -> Behaviour {
-    if module.cell_count() > MODEL_SIZE || module.ports.iter().any(|port| port.direction == Direction::Inout)
+    if module.cell_count() > MOST_CELLS || module.ports.iter().any(|port| port.direction == Direction::Inout)
     {
         return Behaviour::Unknown;
     }

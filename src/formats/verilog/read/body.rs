@@ -1,21 +1,24 @@
 //! The statements of a structural module, read one at a time into its netlist.
 
 use super::instance::Instances;
-use super::outline::{STATEMENTS_PER_POLL, net_declarations};
+use super::logic::MOST_BITS;
+use super::outline::{STATEMENTS_PER_POLL, after, net_declarations};
 use super::parameters::declarations;
 use super::ports::header_declarations;
 use super::register::Registers;
 use super::scope::{Scope, is_operator};
-use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::keywords::{DIRECTIONS, NET_KINDS};
+use crate::formats::verilog::marks::CELL_NAME;
 use crate::formats::verilog::syntax::expression::Expr;
 use crate::formats::verilog::syntax::grammar::{
-    Attribute, Cursor, Declarator, Head, assignment, attributes, declarator, defparam, delay, head, more,
-    strength, synthesis_comment,
+    Attribute, Cursor, Declarator, Head, assignment, attributes, declarator, defparam, delay, head,
+    is_strong, more, strength, synthesis_comment,
 };
-use crate::formats::verilog::syntax::token::{peek_word, symbol, word};
-use crate::netlist::{Constant, Direction, NET_TYPE, Netlist, Property, PropertyKind, Range, SIGNED, WireId};
+use crate::formats::verilog::syntax::token::{any, peek_word, symbol, word};
+use crate::netlist::{
+    Constant, Direction, NET_TYPE, Netlist, ONE_WAY, Property, PropertyKind, Range, SIGNED, Shape, WireId,
+};
 
 /// What a declaration gives each of its names.
 struct Common<'h, 'a> {
@@ -42,7 +45,7 @@ impl<'a> Scope<'_, 'a> {
     pub fn read_body(&mut self, inherited: &[Property]) -> Outcome<()> {
         for port in header_declarations(self.outline)? {
             let common = self.common(&port.attributes, &port.head)?;
-            self.declare_item(&common, &port.item, None)?;
+            self.declare_item(&common, &port.item, port.comment.as_deref())?;
         }
         let (mut instances, mut registers) = (Instances::new(self, inherited)?, Registers::default());
         let mut cursor = Cursor { rest: self.outline.body };
@@ -50,21 +53,20 @@ impl<'a> Scope<'_, 'a> {
             self.poll(count, &cursor)?;
             let attributes = cursor.take(attributes)?;
             let first = peek_word(cursor.rest);
-            if attributes.iter().any(|&(key, _)| key != "src") && matches!(first, "assign" | "always") {
-                let message =
-                    || "the attributes of `assign` and `always` statements are not carried over".into();
-                self.shared.warn_once(first, Code::NotCarried, "attribute", message);
-            }
             match first {
                 "endmodule" => break,
                 "" if cursor.rest.is_empty() => break,
                 "" if cursor.attempt(symbol(b';')).is_some() => {}
-                "assign" => self.assignments(&mut cursor)?,
+                "assign" => self.assignments(&attributes, &mut cursor)?,
                 "defparam" => skip_defparams(&mut cursor)?,
                 "parameter" | "localparam" => {
                     declarations(&mut cursor).and_then(|_| cursor.take(symbol(b';')))?
                 }
-                "always" | "always_ff" | "always_latch" => registers.always(self, &mut cursor)?,
+                "always" | "always_ff" | "always_latch" => {
+                    registers.always(self, &attributes, &mut cursor)?
+                }
+                "specparam" => cursor.rest = after(cursor.rest, b";"),
+                "specify" => while cursor.take(any)? != "endspecify" {},
                 "initial" => self.initial(&mut cursor)?,
                 _ if NET_KINDS.contains(&first) || DIRECTIONS.contains(&first) => {
                     self.declaration(&attributes, &mut cursor)?;
@@ -91,17 +93,13 @@ impl<'a> Scope<'_, 'a> {
     }
 
     fn declaration(&mut self, attributes: &[Attribute<'a>], cursor: &mut Cursor<'a>) -> Outcome<()> {
-        let start = cursor.rest;
         let head = cursor.take(head)?;
-        if head.timed {
-            self.drop_timing(start);
-        }
         let common = self.common(attributes, &head)?;
         for count in 1_usize.. {
             self.poll(count, cursor)?;
             let start = cursor.rest;
             let item = cursor.take(declarator)?;
-            self.declare_item(&common, &item, synthesis_comment(cursor.since(start)))?;
+            self.declare_item(&common, &item, synthesis_comment(cursor.since(start)).as_deref())?;
             if !cursor.take(more)? {
                 break;
             }
@@ -119,6 +117,8 @@ impl<'a> Scope<'_, 'a> {
             other => return Err(Fault::behaviour(other)),
         };
         self.has_wired_logic |= matches!(net_type, Some("wand" | "wor"));
+        self.stores_charge |= net_type == Some("trireg");
+        self.has_cell_names |= attributes.first().is_some_and(|&(key, _)| key == CELL_NAME);
         properties
             .extend(net_type.map(|net_type| self.shared.property(PropertyKind::Syntax, NET_TYPE, net_type)));
         properties.extend(head.signed.then(|| self.shared.property(PropertyKind::Syntax, SIGNED, "")));
@@ -164,24 +164,27 @@ impl<'a> Scope<'_, 'a> {
             (_, None) => Ok(()),
             // The default of an input that is left open.
             _ if head.direction == Some(Direction::Input) => Err(Fault::behaviour(item.name)),
+            _ if head.strength.is_some_and(|strength| !is_strong(strength)) => {
+                Err(Fault::behaviour(item.name))
+            }
             ("reg" | "logic", Some(value)) => self.set_initial(&wires().collect::<Vec<_>>(), &value.expr),
             (_, Some(value)) => self.assign(&wires().collect::<Vec<_>>(), &value.expr),
         }
     }
 
-    fn assignments(&mut self, cursor: &mut Cursor<'a>) -> Outcome<()> {
+    fn assignments(&mut self, attributes: &[Attribute<'a>], cursor: &mut Cursor<'a>) -> Outcome<()> {
         let keyword = cursor.take(word)?;
-        if cursor.take_at('(', strength)?.is_some() {
+        if cursor.take_at('(', strength)?.is_some_and(|strength| !is_strong(strength)) {
             // A weak driver is no plain wire.
             return Err(Fault::behaviour(keyword));
         }
-        if let Some(delay) = cursor.take_at('#', delay)? {
-            self.drop_timing(delay);
-        }
+        // Synthesis ignores a delay.
+        cursor.take_at('#', delay)?;
         for count in 1_usize.. {
             self.poll(count, cursor)?;
             let (target, value) = cursor.take(assignment)?;
             let targets = self.targets(&target)?;
+            self.annotate(&targets, attributes);
             self.assign(&targets, &value)?;
             if !cursor.take(more)? {
                 break;
@@ -190,12 +193,14 @@ impl<'a> Scope<'_, 'a> {
         Ok(())
     }
 
-    fn assign(&mut self, targets: &[WireId], value: &Expr<'a>) -> Outcome<()> {
+    pub fn assign(&mut self, targets: &[WireId], value: &Expr<'a>) -> Outcome<()> {
         self.shared.budget.spend(4 * targets.len(), value.place())?;
         if is_operator(value) && self.parameters.value(value).is_err() {
-            return match *targets {
+            return match targets.len() {
                 _ if self.add_tristates(targets, value)? => Ok(()),
-                [target] => self.add_logic(target, value),
+                ..=MOST_BITS => {
+                    (0..).zip(targets).try_for_each(|(bit, &target)| self.add_logic(target, value, Some(bit)))
+                }
                 _ => Err(Fault::behaviour(value.place())),
             };
         }
@@ -205,6 +210,10 @@ impl<'a> Scope<'_, 'a> {
             let Netlist { names, properties, .. } = &self.shared.netlist;
             if self.has_wired_logic && self.module.is_wired_logic(target, names, properties) {
                 self.add_primitive("buf", &[target.into(), source]);
+            } else if self.has_cell_names && source.wire().is_some() && self.names_its_driver(target) {
+                let shape = Shape::primitive(&mut self.shared.netlist.names, ONE_WAY, 2);
+                let cell = self.cell_driving(target, &shape);
+                self.module.add_cell(cell, [target.into(), source]);
             } else {
                 self.module.add_assign(target, source);
             }
@@ -212,10 +221,16 @@ impl<'a> Scope<'_, 'a> {
         Ok(())
     }
 
-    fn drop_timing(&mut self, token: &str) {
-        self.shared.warn_once(token, Code::NotCarried, "delay", || {
-            "delays of nets and assignments are not carried over".into()
-        });
+    /// Puts the attributes of an `assign` or an `always` on the nets that it drives. Yosys's `src` tells
+    /// only where the statement came from.
+    #[inline]
+    pub fn annotate(&mut self, targets: &[WireId], attributes: &[Attribute<'a>]) {
+        for &(key, value) in attributes.iter().filter(|&&(key, _)| key != "src") {
+            let property = self.shared.property(PropertyKind::Attribute, key, value);
+            for &target in targets {
+                self.add_wire_properties(self.module.declaration_of(target).0, &[property]);
+            }
+        }
     }
 }
 

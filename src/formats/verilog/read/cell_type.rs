@@ -59,6 +59,11 @@ impl<'a> CellType<'a> {
         Self::new(module.name, class, formals, global_clock)
     }
 
+    /// Whether an instance is one cell, and no gate primitive.
+    pub fn is_leaf(&self) -> bool {
+        matches!(self.class, Class::Undeclared | Class::Library | Class::Leaf(_))
+    }
+
     /// The port that a connection goes to: by its name, or by its position if that is empty.
     #[inline]
     pub fn formal(&self, name: Name, position: usize) -> Option<Formal> {

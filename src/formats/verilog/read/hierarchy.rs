@@ -80,7 +80,7 @@ impl<'a> Hierarchy<'a> {
             let outline = &self.outlines[module];
             let holds_netlist =
                 is_netlist(module) || self.children[module].iter().any(|&child| is_netlist(child));
-            let is_design = !is_bench(outline) && !outline.is_primitive && !outline.unit.library_cells;
+            let is_design = !is_bench(outline) && !outline.is_primitive && !outline.is_cell;
             std::cmp::Reverse((
                 is_design,
                 outline.has_attribute("top"),
@@ -96,7 +96,10 @@ impl<'a> Hierarchy<'a> {
     /// Whether a reader would think of `module` as a design of its own.
     pub fn is_design(&self, module: usize) -> bool {
         let outline = &self.outlines[module];
-        !is_bench(outline) && !outline.is_stub() && !outline.is_primitive && !outline.unit.library_cells
+        !is_bench(outline)
+            && (outline.is_encrypted || !outline.is_stub())
+            && !outline.is_primitive
+            && !outline.is_cell
     }
 }
 

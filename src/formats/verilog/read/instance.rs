@@ -5,7 +5,7 @@ use std::rc::Rc;
 use nom::Parser;
 
 use super::cell_type::{CellType, Class, Formal, PATH_SEPARATOR};
-use super::fitting::Fitting;
+use super::fitting::{Fitting, Marks};
 use super::overrides::Defparams;
 use super::scope::Scope;
 use crate::base::spelling::nearest;
@@ -17,7 +17,7 @@ use crate::formats::verilog::syntax::grammar::{
 };
 use crate::formats::verilog::syntax::token::{expected, name, symbol};
 use crate::netlist::{
-    Cell, Connection, Kind, Name, Property, PropertyKind, Range, Shape, ShapeId, Signal, Sizing,
+    Cell, Connection, Direction, Kind, Name, Property, PropertyKind, Range, Shape, ShapeId, Signal, Sizing,
 };
 
 /// What a cell counts for in the budget, beside its pins.
@@ -36,6 +36,7 @@ pub struct Instances<'a> {
     pins: Vec<Signal>,
     /// For each connection of an array, whether its cells divide the bits among them.
     divided: Vec<bool>,
+    marks: Marks,
     count: usize,
 }
 
@@ -71,6 +72,7 @@ impl<'a> Instances<'a> {
             shape: Shape { kind: Kind::Instance, type_name: Name::EMPTY, connections: Vec::new() },
             pins: Vec::new(),
             divided: Vec::new(),
+            marks: Marks::default(),
             count: 0,
         })
     }
@@ -101,14 +103,13 @@ impl<'a> Instances<'a> {
         if !attributes.is_empty() {
             self.notes = scope.shared.attributes(attributes);
         }
-        if let Class::Primitive(primitive) = cell_type.class {
-            scope.logic_count += usize::from(matches!(primitive, Primitive::Switch(_) | Primitive::Pass(_)));
+        if let Class::Primitive(_) = cell_type.class {
             let syntax = [("strength", cursor.attempt(strength)), ("delay", cursor.take_at('#', delay)?)];
             for (key, text) in syntax.into_iter().filter_map(|(key, text)| Some((key, text?))) {
                 self.notes.push(scope.shared.property(PropertyKind::Syntax, key, &scope.literal_delay(text)));
             }
         } else {
-            scope.has_modules = true;
+            scope.has_modules |= !matches!(cell_type.class, Class::Leaf(leaf) if leaf.is_primitive);
             if let Some(list) = cursor.take_at('#', overrides)? {
                 scope.overrides(&list, &mut self.given)?;
             }
@@ -139,15 +140,20 @@ impl<'a> Instances<'a> {
         let name = label.map_or(Ok(Name::EMPTY), |label| scope.instance_name(label))?;
         self.properties.clone_from(&self.given);
         self.defparams.apply(name, &mut self.properties);
+        if cell_type.is_leaf() {
+            self.defparams.apply_hidden(name, &mut self.properties, &scope.shared.netlist.names);
+        }
         let mut instance = Instance { token, array, cell_type: cell_type.clone(), has_other_widths: false };
         if !self.properties.is_empty() {
             self.take_parameters(scope, &mut instance)?;
         }
         self.properties.extend_from_slice(&self.notes);
         self.properties
-            .extend(synthesis_comment(cursor.since(start)).map(|words| scope.shared.comment(words)));
+            .extend(synthesis_comment(cursor.since(start)).map(|words| scope.shared.comment(&words)));
         scope.shared.budget.spend(self.properties.len(), token)?;
         self.connect(scope, &instance)?;
+        self.drive_open_inputs(scope, &instance)?;
+        self.marks.finish(scope, &mut self.properties);
         let shape = self.shape_id(scope, token)?;
         let cell = Cell {
             properties: scope.shared.netlist.properties.intern(&self.properties),
@@ -223,8 +229,11 @@ impl<'a> Instances<'a> {
             let start = self.pins.len();
             let mut width = 0;
             if let Some(expr) = &argument.value {
+                let may_read = formal.is_none_or(|formal| formal.direction == Direction::Input);
+                let is_marked = may_read && instance.array.is_none() && cell_type.is_leaf();
+                let marks = (is_marked && !scope.shared.stored.has_plain_pins).then_some(&mut self.marks);
                 let formal = formal.filter(|formal| instance.knows_width(formal));
-                width = Fitting { scope, instance, formal, expr }.add(&mut self.pins)?;
+                width = Fitting { scope, instance, formal, expr, marks }.add(&mut self.pins)?;
             }
             if instance.array.is_some() {
                 self.divided.push(self.pins.len() - start > width);
@@ -239,6 +248,34 @@ impl<'a> Instances<'a> {
                     None => Connection { port, width: width as u32, direction: None },
                 },
             );
+        }
+        Ok(())
+    }
+
+    /// Obeys `` `unconnected_drive ``.
+    fn drive_open_inputs(&mut self, scope: &mut Scope<'_, 'a>, instance: &Instance<'a>) -> Outcome<()> {
+        let (Class::Leaf(outline) | Class::Structure(outline)) = instance.cell_type.class else {
+            return Ok(());
+        };
+        let Some(level) = outline.open_inputs else { return Ok(()) };
+        let inputs = instance.cell_type.formals.iter().filter(|formal| formal.direction == Direction::Input);
+        for formal in inputs.filter(|formal| !formal.name.is_empty()) {
+            scope.shared.budget.spend(formal.width + self.shape.connections.len(), instance.token)?;
+            let connections = &mut self.shape.connections;
+            match connections.iter().position(|connection| connection.port == formal.name) {
+                Some(open) if connections[open].width == 0 => {
+                    connections.remove(open);
+                    if instance.array.is_some() {
+                        self.divided.remove(open);
+                    }
+                }
+                Some(_) => continue,
+                None => {}
+            }
+            let (width, direction) = (formal.width as u32, Some(Direction::Input));
+            connections.push(Connection { port: formal.name, width, direction });
+            self.pins.extend(std::iter::repeat_n(Signal::from(level), formal.width));
+            self.divided.push(false);
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Operators on single bits, as ABC and Yosys write gates and LUTs: each assignment becomes one cover.
+//! Bitwise operators, as ABC and Yosys write gates and LUTs: each bit of an assignment becomes one cover.
 
 use rustc_hash::FxHashMap;
 
@@ -12,6 +12,9 @@ use crate::netlist::{Cell, Constant, Name, PropertyKind, Shape, Signal, WireId, 
 
 /// The most rows that multiplying out may give. Anything larger is no gate.
 const MOST_ROWS: usize = 4096;
+
+/// The widest assignment that is taken apart, since each of its bits reads the whole expression again.
+pub const MOST_BITS: usize = 256;
 
 enum Logic {
     Constant(bool),
@@ -52,10 +55,10 @@ fn negated(logic: Logic, negate: bool) -> Logic {
 }
 
 impl<'a> Scope<'_, 'a> {
-    /// Adds the cover that drives `output` with `expr`.
-    pub fn add_logic(&mut self, output: WireId, expr: &Expr<'a>) -> Outcome<()> {
+    /// Adds the cover that drives `output` with `expr`, or with that `bit` of it.
+    pub fn add_logic(&mut self, output: WireId, expr: &Expr<'a>, bit: Option<usize>) -> Outcome<()> {
         let mut inputs = Inputs::default();
-        let (logic, value) = match self.logic(expr, &mut inputs)? {
+        let (logic, value) = match self.logic(expr, bit, &mut inputs)? {
             Logic::Not(inner) if !matches!(*inner, Logic::Input(_)) => (*inner, false),
             logic => (logic, true),
         };
@@ -84,17 +87,24 @@ impl<'a> Scope<'_, 'a> {
     /// the attributes that are written there.
     pub fn cell_driving(&mut self, output: WireId, shape: &Shape) -> Cell {
         self.logic_count += 1;
+        let is_named = self.has_cell_names && self.names_its_driver(output);
         let netlist = &mut self.shared.netlist;
         let mut cell = Cell::new(Name::EMPTY, netlist.shapes.intern(shape));
-        let list = self.module.wire_properties.get(&output).copied().unwrap_or_default();
-        if let Some((marker, others)) = netlist.properties[list].split_first()
-            && (marker.kind, &netlist.names[marker.key]) == (PropertyKind::Attribute, CELL_NAME)
-        {
+        if is_named && let [marker, others @ ..] = &netlist.properties[self.module.wire_properties[&output]] {
             let (name, others) = (unquote(&netlist.names[marker.value]).unwrap_or_default(), others.to_vec());
             (cell.name, cell.properties) = (netlist.names.intern(&name), netlist.properties.intern(&others));
             self.module.wire_properties.remove(&output);
         }
         cell
+    }
+
+    pub fn names_its_driver(&self, wire: WireId) -> bool {
+        let netlist = &self.shared.netlist;
+        let marker =
+            self.module.wire_properties.get(&wire).and_then(|&list| netlist.properties[list].first());
+        marker.is_some_and(|marker| {
+            (marker.kind, &netlist.names[marker.key]) == (PropertyKind::Attribute, CELL_NAME)
+        })
     }
 
     /// Whether an operator that [`Self::logic`] takes has no bits but that one. A table has its own width.
@@ -115,13 +125,25 @@ impl<'a> Scope<'_, 'a> {
 
     /// An expression of which every bit counts.
     fn condition(&mut self, expr: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Logic> {
-        if self.is_one_bit(expr) { self.logic(expr, inputs) } else { Err(Fault::behaviour(expr.place())) }
+        if self.is_one_bit(expr) {
+            self.logic(expr, None, inputs)
+        } else {
+            Err(Fault::behaviour(expr.place()))
+        }
     }
 
-    /// The least significant bit of `expr`.
-    fn logic(&mut self, expr: &Expr<'a>, inputs: &mut Inputs) -> Outcome<Logic> {
+    /// One `bit` of `expr`. Without one, the least significant, and each operand must have no other.
+    fn logic(&mut self, expr: &Expr<'a>, bit: Option<usize>, inputs: &mut Inputs) -> Outcome<Logic> {
+        let is_upper = bit.is_some_and(|bit| bit > 0);
         match expr {
-            Expr::Unary("~", operand) => Ok(negated(self.logic(operand, inputs)?, true)),
+            Expr::Unary("~", operand) => Ok(negated(self.logic(operand, bit, inputs)?, true)),
+            // Reductions and logical operators give one bit.
+            Expr::Unary(operator, _) if is_upper && !matches!(*operator, "+" | "-") => {
+                Ok(Logic::Constant(false))
+            }
+            Expr::Chain(_, rest) if is_upper && matches!(rest[0].0, "&&" | "||") => {
+                Ok(Logic::Constant(false))
+            }
             Expr::Unary(operator, operand) => {
                 let mut operands = self.operands(operand, inputs)?;
                 operands.reverse();
@@ -133,13 +155,20 @@ impl<'a> Scope<'_, 'a> {
                     _ => Err(Fault::behaviour(operator)),
                 }
             }
-            Expr::Chain(table, rest) if let [(">>", address)] = &rest[..] => {
+            Expr::Chain(table, rest) if !is_upper && let [(">>", address)] = &rest[..] => {
                 self.table(table, address, inputs)
             }
             Expr::Chain(first, rest) => {
                 let operands = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
-                let read = if matches!(rest[0].0, "&&" | "||") { Self::condition } else { Self::logic };
-                let operands = operands.map(|operand| read(self, operand, inputs)).collect::<Outcome<_>>()?;
+                let is_logical = matches!(rest[0].0, "&&" | "||");
+                let read = |operand| {
+                    if is_logical {
+                        self.condition(operand, inputs)
+                    } else {
+                        self.logic(operand, bit, inputs)
+                    }
+                };
+                let operands = operands.map(read).collect::<Outcome<_>>()?;
                 let negations = rest.iter().filter(|(operator, _)| operator.contains('~')).count();
                 match rest[0].0 {
                     "&" | "&&" => Ok(Logic::And(operands)),
@@ -151,14 +180,21 @@ impl<'a> Scope<'_, 'a> {
             Expr::Choice(parts) => {
                 let condition = self.condition(&parts[0], inputs)?;
                 let (when_true, when_false) =
-                    (self.logic(&parts[1], inputs)?, self.logic(&parts[2], inputs)?);
+                    (self.logic(&parts[1], bit, inputs)?, self.logic(&parts[2], bit, inputs)?);
                 Ok(Logic::Choice(Box::new([condition, when_true, when_false])))
             }
             _ => {
-                let mut bits = Vec::new();
-                self.bits(expr, &mut bits)?;
-                let [bit] = bits[..] else { return Err(Fault::behaviour(expr.place())) };
-                inputs.logic(bit, expr.place())
+                let (mut bits, cells) = (Vec::new(), self.module.cell_count());
+                let fill = self.bits(expr, &mut bits)?.fill;
+                // Whether a sign is extended depends on the other operands.
+                let above = fill.filter(|&fill| fill == Constant::Zero.into());
+                let signal = match bit {
+                    None => bits.first().copied().filter(|_| bits.len() == 1),
+                    // Each bit would make the cells of a concatenation's operators again.
+                    Some(_) if is_upper && self.module.cell_count() > cells => None,
+                    Some(bit) => bits.get(bit).copied().or(above),
+                };
+                inputs.logic(signal.ok_or_else(|| Fault::behaviour(expr.place()))?, expr.place())
             }
         }
     }

@@ -21,10 +21,12 @@ mod ports;
 mod register;
 mod scope;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::behaviour::may_float;
 use self::budget::Budget;
 use self::cell_type::{CellType, Variant};
 use self::hierarchy::{Hierarchy, distinct};
@@ -32,16 +34,22 @@ use self::module::Role;
 use self::outline::{Outline, outline};
 use self::scope::Net;
 use super::fault::{Fault, Outcome, Place};
-use super::preprocess::{Text, Undefined, preprocess};
+use super::preprocess::{Purpose, Text, preprocess};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::nearest;
 use crate::formats::Source;
-use crate::netlist::{Body, Dialect, Module, Name, NameMap, Netlist, PropertyList};
+use crate::netlist::{Behaviour, Body, Dialect, Module, Name, NameMap, Netlist, PropertyList};
 
-/// The bytes of text above which a behavioural leaf is more likely a mistake than a cell.
-const LARGE_LEAF: usize = 4096;
+/// How the design of a stored folder was read, where that is not as a design is read now.
+#[derive(Default)]
+pub(crate) struct Stored {
+    /// The types that the folder has cells of. Modules of these names are not flattened.
+    pub cell_types: BTreeSet<String>,
+    /// Whether an inverter in a connection is a cell of its own, and a sign is dropped.
+    pub has_plain_pins: bool,
+}
 
 /// Reads the design that `sources` hold together, and sets its top: `top`, or else the likeliest.
 /// `libraries` tell the widths of the ports of cells that the design does not declare.
@@ -51,8 +59,18 @@ pub(crate) fn read(
     libraries: &[Netlist],
     run: &Run<'_>,
 ) -> Result<Netlist> {
-    let text = preprocess(sources, Undefined::Refuse, run)?;
-    let (outlines, encrypted) = outlines(&text, run).map_err(|fault| text.error(fault))?;
+    let stored = &Stored::default();
+    let text = preprocess(sources, Purpose::Design, run)?;
+    let (outlines, encrypted) =
+        outlines(&text, run).map_err(|fault| blame_encryption(text.error(fault), sources))?;
+    let hierarchy = Hierarchy::new(&outlines);
+    let has_top = match top {
+        Some(name) => hierarchy.positions.contains_key(name),
+        None => (0..outlines.len()).any(|module| hierarchy.is_design(module)),
+    };
+    if let Some(region) = encrypted.filter(|_| !has_top) {
+        return Err(text.locate(encrypted_file(), region.into()));
+    }
     if outlines.is_empty() {
         let (cause, remedy) =
             ("the design holds no module that can be read", "give a file with the top module");
@@ -60,13 +78,12 @@ pub(crate) fn read(
             .first()
             .map_or_else(|| Error::input(cause, remedy), |first| first.file_error(cause, remedy)));
     }
-    let hierarchy = Hierarchy::new(&outlines);
     let top =
         top.map(|name| hierarchy.positions.get(name).copied().ok_or_else(|| no_such_module(name, &outlines)));
     let mut design =
         Design { text: &text, hierarchy, top: top.transpose()?, kept_whole: vec![false; outlines.len()] };
     let mut shared = loop {
-        let mut shared = Shared::new(&text, libraries, run);
+        let mut shared = Shared::new(&text, libraries, stored, run);
         if design.read(&mut shared).map_err(|fault| text.error(fault))? {
             break shared;
         }
@@ -76,21 +93,25 @@ pub(crate) fn read(
             "what this region encrypts is left out: give it to the tools with each netlist".into()
         });
     }
-    Ok(shared.finish())
+    shared.finish()
 }
 
 /// Reads every module of `source` as a black box, for its ports.
 pub(crate) fn read_cells(source: &Source, run: &Run<'_>) -> Result<Netlist> {
-    let text = preprocess(std::slice::from_ref(source), Undefined::Ignore, run)?;
+    let text = preprocess(std::slice::from_ref(source), Purpose::Cells, run)?;
     let mut outlines = Vec::new();
     for unit in &text.units {
         outline(unit, &mut outlines, run).map_err(|fault| text.error(fault))?;
     }
-    let mut shared = Shared::new(&text, &[], run);
+    let stored = Stored::default();
+    let mut shared = Shared::new(&text, &[], &stored, run);
     for outline in outlines.iter().filter(|outline| !outline.is_encrypted) {
         run.check()?;
         let mut module = shared.base(outline, true).map_err(|fault| text.error(fault))?.interface.module;
         module.body = Body::BlackBox;
+        if may_float(outline.text) {
+            module.behaviour = Behaviour::Other;
+        }
         shared.netlist.modules.insert(module);
     }
     Ok(shared.netlist)
@@ -103,6 +124,29 @@ fn outlines<'a>(text: &'a Text<'a>, run: &Run<'_>) -> Outcome<(Vec<Outline<'a>>,
         encrypted = encrypted.or(outline(unit, &mut outlines, run)?);
     }
     Ok((distinct(outlines)?, encrypted))
+}
+
+fn encrypted_file() -> Error {
+    Error::input(
+        "the file is encrypted, so its netlist cannot be read",
+        "have the tool write the netlist as plain text, with encryption turned off",
+    )
+}
+
+/// Some tools mark what they encrypt by comments or by a header, so it shows only as a syntax error.
+fn blame_encryption(error: Error, sources: &[Source]) -> Error {
+    let Some(place) = error.location().cloned() else { return error };
+    let is_marked = |line: &str| {
+        let words = line.trim_start().strip_prefix("//").map(|comment| comment.split_whitespace().take(3));
+        line.starts_with("XlxV")
+            || words.is_some_and(|words| words.eq(["pragma", "protect", "begin_protected"]))
+    };
+    let source = sources.iter().find(|source| source.name() == place.file);
+    if source.is_some_and(|source| source.text().lines().any(is_marked)) {
+        encrypted_file().at(place)
+    } else {
+        error
+    }
 }
 
 fn no_such_module(name: &str, outlines: &[Outline<'_>]) -> Error {
@@ -119,6 +163,8 @@ struct Warning {
     topic: &'static str,
     place: Place,
     message: String,
+    /// With one, the design is refused unless the user allows the code.
+    remedy: Option<&'static str>,
     repeats: usize,
 }
 
@@ -126,6 +172,7 @@ struct Warning {
 struct Shared<'a> {
     text: &'a Text<'a>,
     libraries: &'a [Netlist],
+    stored: &'a Stored,
     run: &'a Run<'a>,
     netlist: Netlist,
     budget: Budget,
@@ -146,10 +193,11 @@ struct Shared<'a> {
 }
 
 impl<'a> Shared<'a> {
-    fn new(text: &'a Text<'a>, libraries: &'a [Netlist], run: &'a Run<'a>) -> Self {
+    fn new(text: &'a Text<'a>, libraries: &'a [Netlist], stored: &'a Stored, run: &'a Run<'a>) -> Self {
         Self {
             text,
             libraries,
+            stored,
             run,
             netlist: Netlist { included: text.included.clone(), ..Netlist::new(Dialect::Verilog) },
             budget: Budget::for_input(text.size()),
@@ -178,19 +226,48 @@ impl<'a> Shared<'a> {
                 topic,
                 place: place.into(),
                 message: message(),
+                remedy: None,
                 repeats: 0,
             }),
         }
     }
 
-    fn finish(mut self) -> Netlist {
-        for Warning { code, place, message, repeats, .. } in self.warnings {
-            let at = self.text.location(place).map(|location| format!("{location}: ")).unwrap_or_default();
+    fn refuse_once(
+        &mut self,
+        place: impl Into<Place>,
+        code: Code,
+        remedy: &'static str,
+        cause: impl FnOnce() -> String,
+    ) {
+        self.warn_once(place, code, remedy, cause);
+        self.warnings
+            .iter_mut()
+            .filter(|warning| warning.topic == remedy)
+            .for_each(|warning| warning.remedy = Some(remedy));
+    }
+
+    fn finish(mut self) -> Result<Netlist> {
+        for Warning { code, place, message, remedy, repeats, .. } in self.warnings {
             let more = if repeats > 0 { format!(" (and {repeats} more like it)") } else { String::new() };
-            self.run.warn(code, format!("{at}{message}{more}"));
+            if let Some(remedy) = remedy {
+                self.run.refuse(code, self.text.locate(Error::input(message + &more, remedy), place))?;
+            } else {
+                let at =
+                    self.text.location(place).map(|location| format!("{location}: ")).unwrap_or_default();
+                self.run.warn(code, format!("{at}{message}{more}"));
+            }
         }
         self.netlist.directives.extend(self.text.timescale.clone());
-        self.netlist
+        Ok(self.netlist)
+    }
+
+    /// Notes that the file ends inside `outline`. What is there can be counted, but no result is made of it.
+    fn cut_short(&mut self, outline: &Outline<'_>) {
+        let end = &outline.text[outline.text.len()..];
+        let cause = format!("the file ends before the `endmodule` of `{}`", outline.name);
+        let error = Error::input(&cause, "check that the file was written and copied to its end");
+        self.netlist.truncation.get_or_insert(self.text.locate(error, end.into()));
+        self.warn_once(end, Code::Truncated, "end", || cause);
     }
 }
 
@@ -208,22 +285,20 @@ impl<'a> Design<'a> {
         let roles = self.read_modules(shared)?;
         let outlines = self.hierarchy.outlines;
         let tops = self.hierarchy.tops(|module| roles[module] == Role::Netlist);
-        let top = *self.top.get_or_insert_with(|| {
-            let top = tops.first().copied().unwrap_or(0);
-            let other = tops
-                .iter()
-                .skip(1)
-                .find(|&&other| roles[other] == Role::Netlist && self.hierarchy.is_design(other));
-            if let Some(&other) = other.filter(|_| !outlines[top].has_attribute("top")) {
-                let (top, other) = (outlines[top].name, outlines[other].name);
-                shared.run.warn(Code::AmbiguousTop, format!(
-                    "`{top}` is taken for the top module, though nothing uses `{other}` either; --top chooses"
-                ));
-            }
-            top
-        });
+        let top = match self.top {
+            Some(top) => top,
+            None => *self.top.insert(self.choose_top(&tops, &roles, shared.run)?),
+        };
         match roles[top] {
             Role::Behavioural(place) => return Err(self.not_a_netlist(&outlines[top], place)),
+            Role::Stub if outlines[top].hidden.iter().any(|part| part.contains(';')) => {
+                let cause = "`translate_off` hides all that the top module holds, so it is no netlist";
+                return Err(Fault::at(
+                    outlines[top].name,
+                    cause,
+                    "remove those comments, or give the netlist that is meant for synthesis",
+                ));
+            }
             Role::Stub if !outlines[top].is_encrypted => shared.read_empty(&outlines[top])?,
             Role::Netlist => {}
             _ => {
@@ -254,6 +329,26 @@ impl<'a> Design<'a> {
         Ok(inside.is_empty())
     }
 
+    /// The first of `tops`. If another is a design too, only the user knows which is meant.
+    fn choose_top(&self, tops: &[usize], roles: &[Role], run: &Run<'_>) -> Outcome<usize> {
+        let Hierarchy { outlines, children, .. } = &self.hierarchy;
+        let (top, others) = tops.split_first().unwrap_or((&0, &[]));
+        let is_netlist = |&module: &usize| roles[module] == Role::Netlist;
+        // What an encrypted module instantiates cannot be seen.
+        let is_rival = |other: &&usize| {
+            (is_netlist(other) || children[**other].iter().any(is_netlist) || outlines[**other].is_encrypted)
+                && self.hierarchy.is_design(**other)
+        };
+        if let Some(&other) = others.iter().find(is_rival).filter(|_| !outlines[*top].has_attribute("top")) {
+            let (top, other) = (outlines[*top].name, outlines[other].name);
+            let cause =
+                format!("`{top}` may be the top module, and so may `{other}`, since nothing uses either");
+            let error = Error::input(cause, format!("choose one, as in `--top {top}`"));
+            run.refuse(Code::AmbiguousTop, self.text.locate(error, top.into()))?;
+        }
+        Ok(*top)
+    }
+
     fn read_modules(&self, shared: &mut Shared<'a>) -> Outcome<Vec<Role>> {
         let Hierarchy { outlines, order, used, .. } = &self.hierarchy;
         // This fixes their order in the netlist.
@@ -274,13 +369,7 @@ impl<'a> Design<'a> {
                 shared.read_module(outline, used[module] && self.top != Some(module))?
             };
             if outline.is_cut_short {
-                let message = || {
-                    format!(
-                        "the file ends before the `endmodule` of `{}`: check that it is whole",
-                        outline.name
-                    )
-                };
-                shared.warn_once(&outline.text[outline.text.len()..], Code::Truncated, "end", message);
+                shared.cut_short(outline);
             }
         }
         shared.read_variants()?;
@@ -293,7 +382,8 @@ impl<'a> Design<'a> {
     }
 
     fn warn_of_leaf(&self, shared: &mut Shared<'a>, module: usize, role: Role) {
-        let Outline { name, text, is_encrypted, unit, .. } = &self.hierarchy.outlines[module];
+        let Outline { name, is_encrypted, is_cell, is_primitive, has_paths, .. } =
+            &self.hierarchy.outlines[module];
         if *is_encrypted {
             let message = || {
                 format!(
@@ -302,9 +392,7 @@ impl<'a> Design<'a> {
             };
             shared.warn_once(*name, Code::Encrypted, "encrypted", message);
         } else if let Role::Behavioural(place) = role
-            && !unit.library_cells
-            && (text.len() > LARGE_LEAF
-                || self.hierarchy.children[module].iter().any(|&child| self.kept_whole[child]))
+            && !(*is_cell || *is_primitive || *has_paths)
         {
             let message = || {
                 format!(

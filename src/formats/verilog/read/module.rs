@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::Shared;
-use super::behaviour::behaviour_of;
+use super::behaviour::{behaviour_of, may_float};
 use super::cell_type::{CellType, Class, Variant};
 use super::constant::Parameters;
 use super::outline::Outline;
 use super::scope::Scope;
-use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome, Place};
-use crate::formats::verilog::marks::{GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
-use crate::netlist::{Behaviour, Body, Module};
+use crate::formats::verilog::marks::{GLOBAL_CLOCK, NETLIST};
+use crate::netlist::{Behaviour, Body, Module, Netlist};
 
 /// What a module turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +31,8 @@ pub enum Role {
 struct Structure<'a> {
     module: Module,
     global_clock: Option<&'a str>,
-    looks_like_model: bool,
+    /// Whether it describes one cell, rather than being made of cells.
+    is_model: bool,
 }
 
 impl<'a> Shared<'a> {
@@ -47,7 +47,7 @@ impl<'a> Shared<'a> {
         let (warnings, mut behaviour, mut inside) = (self.warnings.len(), Behaviour::Unknown, None);
         let role = match self.base(outline, false).and_then(|variant| self.structure(variant)) {
             Err(Fault::Behaviour(place)) => Role::Behavioural(place),
-            Ok(structure) if may_be_model && (structure.looks_like_model || outline.unit.library_cells) => {
+            Ok(structure) if may_be_model && structure.is_model => {
                 behaviour = behaviour_of(&self.netlist, &structure.module);
                 inside = Some(Box::new(structure.module));
                 Role::Model
@@ -63,7 +63,9 @@ impl<'a> Shared<'a> {
         self.warnings.truncate(warnings);
         let role = self.add_leaf(outline, role)?;
         if let Some(id) = self.netlist.modules.find(self.netlist.names.intern(outline.name)) {
-            self.netlist.modules[id].behaviour = behaviour;
+            if behaviour != Behaviour::Unknown {
+                self.netlist.modules[id].behaviour = behaviour;
+            }
             self.netlist.modules[id].inside = inside;
         }
         Ok(role)
@@ -94,6 +96,9 @@ impl<'a> Shared<'a> {
             variant => variant?.interface.module,
         };
         module.is_stub = role == Role::Stub;
+        if may_float(outline.text) {
+            module.behaviour = Behaviour::Other;
+        }
         let ending = if outline.is_cut_short { "\nendmodule" } else { "" };
         module.body = if outline.is_encrypted {
             Body::BlackBox
@@ -130,13 +135,8 @@ impl<'a> Shared<'a> {
             .filter(|&(key, _)| key != NETLIST && key != GLOBAL_CLOCK)
             .collect();
         let mut properties = self.attributes(&written);
-        properties.extend(outline.comment.map(|words| self.comment(words)));
+        properties.extend(outline.comment.as_ref().map(|words| self.comment(words)));
         module.properties = self.netlist.properties.intern(&properties);
-        if let Some(comment) = outline.untranslated {
-            self.warn_once(comment, Code::NotCarried, "translate_off", || {
-                "what follows `translate_off` is read like the rest: put it under `ifndef SYNTHESIS to leave it out".into()
-            });
-        }
         self.reading += 1;
         let mut scope = Scope {
             shared: self,
@@ -149,6 +149,8 @@ impl<'a> Shared<'a> {
             logic_count: 0,
             has_modules: false,
             has_wired_logic: false,
+            stores_charge: false,
+            has_cell_names: false,
             prefix: None,
         };
         scope.enter();
@@ -156,9 +158,16 @@ impl<'a> Shared<'a> {
             scope.declare_all()?;
         }
         scope.read_body(inherited)?;
-        let Scope { module, logic_count, has_modules, .. } = scope;
-        let is_small = module.cell_count() + module.assigns.len() <= MODEL_SIZE;
-        let looks_like_model = is_small && logic_count > 0 && !has_modules && !outline.has_attribute(NETLIST);
-        Ok(Structure { module, global_clock: interface.global_clock, looks_like_model })
+        let Scope { module, logic_count, has_modules, stores_charge, .. } = scope;
+        let is_defined = |library: &Netlist| {
+            library.names.find(outline.name).is_some_and(|name| library.modules.find(name).is_some())
+        };
+        // Only a cell has timing paths of its own, and a net that holds a charge cannot be cut.
+        let describes_cell =
+            outline.has_paths || stores_charge || (logic_count > 0 && self.libraries.iter().any(is_defined));
+        let is_model = outline.is_cell
+            || self.stored.cell_types.contains(outline.name)
+            || (describes_cell && !has_modules && !outline.has_attribute(NETLIST));
+        Ok(Structure { module, global_clock: interface.global_clock, is_model })
     }
 }

@@ -1,7 +1,6 @@
 //! A quick first pass, which finds the modules and what must be known of each before any is read: its
 //! ports, its parameters, and which others it uses.
 
-use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use crate::base::run::Run;
@@ -11,9 +10,14 @@ use crate::formats::verilog::marks::NETLIST;
 use crate::formats::verilog::preprocess::{ENCRYPTED, Unit};
 use crate::formats::verilog::syntax::grammar::{Attribute, Cursor, attributes, synthesis_comment};
 use crate::formats::verilog::syntax::token::{
-    any, bracketed, comment_length, escaped_length, expected, is_word_start, keyword, name, peek_word,
-    run_length, skip, string_length, symbol,
+    any, bracketed, escaped_length, expected, is_word_start, keyword, name, peek_word, run_length, skip,
+    string_length, symbol,
 };
+use crate::formats::verilog::syntax::translate::{hidden_parts, ignored_length};
+use crate::netlist::Constant;
+
+/// The arguments of `$setuphold` and `$recrem` before those that name nets for the check to drive.
+const CHECKED_ARGUMENTS: usize = 7;
 
 /// Statements between two looks at whether the job is cancelled.
 pub const STATEMENTS_PER_POLL: usize = 1 << 14;
@@ -26,7 +30,7 @@ pub struct Outline<'a> {
     pub text: &'a str,
     pub attributes: Vec<Attribute<'a>>,
     /// A `/* synthesis ... */` after the header.
-    pub comment: Option<&'a str>,
+    pub comment: Option<String>,
     /// The place of the header's `(`.
     pub port_list: Option<&'a str>,
     pub body: &'a str,
@@ -50,8 +54,14 @@ pub struct Outline<'a> {
     pub is_encrypted: bool,
     /// Whether the text ends before its `endmodule`.
     pub is_cut_short: bool,
-    /// The first `translate_off` in it.
-    pub untranslated: Option<&'a str>,
+    /// What `translate_off` hides in it.
+    pub hidden: Vec<&'a str>,
+    /// Whether `` `celldefine `` or an attribute says that it is one cell.
+    pub is_cell: bool,
+    /// Whether it has a `specify` block.
+    pub has_paths: bool,
+    /// The level of its inputs that an instance leaves open.
+    pub open_inputs: Option<Constant>,
 }
 
 impl Outline<'_> {
@@ -63,7 +73,7 @@ impl Outline<'_> {
     pub fn is_stub(&self) -> bool {
         !(self.has_statements || self.is_procedural || self.has_attribute(NETLIST))
             || ["blackbox", "black_box", "syn_black_box"].iter().any(|word| self.has_attribute(word))
-            || self.comment.is_some_and(|comment| comment.contains("black_box"))
+            || self.comment.as_ref().is_some_and(|comment| comment.contains("black_box"))
     }
 }
 
@@ -84,8 +94,12 @@ pub fn outline<'a>(
             let mut module = header(unit, &mut cursor)?;
             let end = Scan { module: &mut module, seen: FxHashSet::default() }.body(&mut cursor, run)?;
             module.text = &start[..start.len() - end.len()];
-            module.untranslated =
-                memmem::find(module.text.as_bytes(), b"translate_off").map(|at| &module.text[at..]);
+            if unit.hides_text {
+                module.hidden = hidden_parts(module.text).collect();
+            }
+            module.is_cell = unit.modes_of(module.text).any(|mode| mode.defines_cells)
+                || ["whitebox", "lib_whitebox"].iter().any(|word| module.has_attribute(word));
+            module.open_inputs = unit.modes_of(module.name).next().and_then(|mode| mode.open_inputs);
             if cursor.attempt(symbol(b':')).is_some() {
                 cursor.take(name)?;
             }
@@ -130,7 +144,10 @@ fn header<'a>(unit: &'a Unit<'a>, cursor: &mut Cursor<'a>) -> Outcome<Outline<'a
         is_primitive: opening == "primitive",
         is_encrypted: false,
         is_cut_short: false,
-        untranslated: None,
+        hidden: Vec::new(),
+        is_cell: false,
+        has_paths: false,
+        open_inputs: None,
     })
 }
 
@@ -179,7 +196,8 @@ impl<'a> Scan<'_, 'a> {
     ) -> Outcome<bool> {
         match token {
             "input" | "output" | "inout" => self.module.port_declarations.push(start),
-            "parameter" | "localparam" => self.module.parameters.push(start),
+            "specify" => return self.specify(cursor).map(|()| true),
+            "parameter" | "localparam" | "specparam" => self.module.parameters.push(start),
             "defparam" => self.module.defparams.push(cursor.rest),
             "assign" | "supply0" | "supply1" => self.module.has_statements = true,
             "wire" | "reg" | "tri" | "logic" => {
@@ -215,13 +233,30 @@ impl<'a> Scan<'_, 'a> {
         Ok(true)
     }
 
+    /// Timing is nothing to a netlist, unless a check drives delayed copies of its signals.
+    fn specify(&mut self, cursor: &mut Cursor<'a>) -> Outcome<()> {
+        self.module.has_paths = true;
+        loop {
+            match cursor.take(any)? {
+                "endspecify" => return Ok(()),
+                check @ ("$setuphold" | "$recrem") => {
+                    let mut delayed = cursor.take(bracketed)?.split(',').skip(CHECKED_ARGUMENTS);
+                    if delayed.any(|net| !net.trim().is_empty()) {
+                        self.module.behaviour.get_or_insert(check);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
     fn behaviour(&mut self, keyword: &'a str, cursor: &mut Cursor<'a>) -> Outcome<()> {
         // Plain registers and latches use these two.
         if !(self.module.is_procedural && matches!(keyword, "begin" | "if")) {
             self.module.behaviour.get_or_insert(keyword);
         }
         self.module.is_procedural = true;
-        if matches!(keyword, "function" | "task" | "specify" | "table") {
+        if matches!(keyword, "function" | "task" | "table") {
             while cursor.take(any)?.strip_prefix("end") != Some(keyword) {}
         } else if keyword == "begin" && cursor.attempt(symbol(b':')).is_some() {
             cursor.take(name)?;
@@ -235,7 +270,7 @@ fn starts_name(text: &str) -> bool {
 }
 
 /// The token after the next `end` that is in no comment, string or escaped name.
-fn after<'a>(text: &'a str, end: &[u8]) -> &'a str {
+pub fn after<'a>(text: &'a str, end: &[u8]) -> &'a str {
     let (bytes, mut at) = (text.as_bytes(), 0);
     loop {
         at += run_length(&bytes[at..], |byte| byte != end[0] && !matches!(byte, b'/' | b'"' | b'\\'));
@@ -243,7 +278,7 @@ fn after<'a>(text: &'a str, end: &[u8]) -> &'a str {
         at += match rest.first() {
             None => return &text[at..],
             Some(b'/') => {
-                comment_length(rest).unwrap_or(if rest.starts_with(b"/*") { rest.len() } else { 1 })
+                ignored_length(rest).unwrap_or(if rest.starts_with(b"/*") { rest.len() } else { 1 })
             }
             Some(b'"') => string_length(rest).unwrap_or(rest.len()),
             Some(b'\\') => escaped_length(rest),

@@ -4,42 +4,66 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cell_type::PATH_SEPARATOR;
+use super::outline::after;
 use super::scope::Scope;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::syntax::grammar::{Argument, Cursor, Spelt, defparam, more};
-use crate::netlist::{Name, Property, PropertyKind};
+use crate::formats::verilog::syntax::token::{any, skip};
+use crate::netlist::{Name, Names, Property, PropertyKind};
 
 /// The `defparam`s of a module that have not met their instance yet.
 #[derive(Default)]
-pub struct Defparams(FxHashMap<Name, SmallVec<[Property; 1]>>);
+pub struct Defparams {
+    given: ByInstance,
+    /// Those under `translate_off`. Quartus and Diamond put the contents of their cells there.
+    hidden: ByInstance,
+}
+
+type ByInstance = FxHashMap<Name, SmallVec<[Property; 1]>>;
+
+fn add(all: &mut ByInstance, scope: &mut Scope<'_, '_>, instance: &str, key: &str, value: &str) {
+    let property = scope.shared.property(PropertyKind::Parameter, key, value);
+    all.entry(scope.shared.netlist.names.intern(instance)).or_default().push(property);
+}
+
+/// Adds those of the statement that goes on at `rest`.
+fn read_statement<'a>(all: &mut ByInstance, scope: &mut Scope<'_, 'a>, rest: &'a str) -> Outcome<()> {
+    let mut cursor = Cursor { rest };
+    loop {
+        let (first, path, value) = cursor.take(defparam)?;
+        let (instance, path) = match &path[..] {
+            [] => return Err(Fault::at(first, "this `defparam` names no instance", "write `instance.NAME`")),
+            [instance, inner @ ..] if first == scope.outline.name && !inner.is_empty() => (*instance, inner),
+            path => (first, path),
+        };
+        let text = scope.parameters.literal_text(&value)?;
+        scope.shared.budget.spend(text.len(), first)?;
+        add(all, scope, instance, &path.join(&PATH_SEPARATOR.to_string()), &text);
+        if !cursor.take(more)? {
+            return Ok(());
+        }
+    }
+}
 
 impl Defparams {
     /// Those written in the module of `scope`, and after them those `inherited` from outside.
     pub fn collect(scope: &mut Scope<'_, '_>, inherited: &[Property]) -> Outcome<Self> {
         let mut all = Self::default();
         for (count, &rest) in scope.outline.defparams.iter().enumerate() {
-            let mut cursor = Cursor { rest };
+            scope.poll(count + 1, &Cursor { rest })?;
+            read_statement(&mut all.given, scope, rest)?;
+        }
+        for (count, &part) in scope.outline.hidden.iter().enumerate() {
+            let mut cursor = Cursor { rest: skip(part) };
             scope.poll(count + 1, &cursor)?;
-            loop {
-                let (first, path, value) = cursor.take(defparam)?;
-                let (instance, path) = match &path[..] {
-                    [] => {
-                        return Err(Fault::at(
-                            first,
-                            "this `defparam` names no instance",
-                            "write `instance.NAME`",
-                        ));
+            while let Some(token) = cursor.attempt(any) {
+                if token == "defparam" {
+                    match read_statement(&mut all.hidden, scope, cursor.rest) {
+                        // Its value is made of what only a simulator knows.
+                        Err(Fault::Behaviour(_)) => {}
+                        outcome => outcome?,
                     }
-                    [instance, inner @ ..] if first == scope.outline.name && !inner.is_empty() => {
-                        (*instance, inner)
-                    }
-                    path => (first, path),
-                };
-                let text = scope.parameters.literal_text(&value)?;
-                scope.shared.budget.spend(text.len(), first)?;
-                all.add(scope, instance, &path.join(&PATH_SEPARATOR.to_string()), &text);
-                if !cursor.take(more)? {
-                    break;
+                    cursor.rest = after(cursor.rest, b";");
                 }
             }
         }
@@ -47,23 +71,18 @@ impl Defparams {
             let names = &scope.shared.netlist.names;
             let (path, value) = (names[property.key].to_owned(), names[property.value].to_owned());
             let (instance, key) = path.split_once(PATH_SEPARATOR).unwrap_or_default();
-            all.add(scope, instance, key, &value);
+            add(&mut all.given, scope, instance, key, &value);
         }
         Ok(all)
-    }
-
-    fn add(&mut self, scope: &mut Scope<'_, '_>, instance: &str, key: &str, value: &str) {
-        let property = scope.shared.property(PropertyKind::Parameter, key, value);
-        self.0.entry(scope.shared.netlist.names.intern(instance)).or_default().push(property);
     }
 
     /// Adds those of `instance` to `parameters`, each in place of any of its name.
     #[inline]
     pub fn apply(&mut self, instance: Name, parameters: &mut Vec<Property>) {
-        if self.0.is_empty() {
+        if self.given.is_empty() {
             return;
         }
-        for given in self.0.remove(&instance).into_iter().flatten() {
+        for given in self.given.remove(&instance).into_iter().flatten() {
             match parameters.iter_mut().find(|earlier| earlier.key == given.key) {
                 Some(earlier) => *earlier = given,
                 None => parameters.push(given),
@@ -71,9 +90,26 @@ impl Defparams {
         }
     }
 
+    /// Adds the hidden ones of the leaf cell `instance`. A value that synthesis sees comes first, and a
+    /// list by position may hold any.
+    #[inline]
+    pub fn apply_hidden(&mut self, instance: Name, parameters: &mut Vec<Property>, names: &Names) {
+        if self.hidden.is_empty() || parameters.iter().any(|given| given.key.is_empty()) {
+            return;
+        }
+        let seen = parameters.len();
+        for hidden in self.hidden.remove(&instance).into_iter().flatten() {
+            match parameters.iter().position(|earlier| earlier.key == hidden.key) {
+                Some(earlier) if earlier >= seen => parameters[earlier] = hidden,
+                None if !names[hidden.key].contains(PATH_SEPARATOR) => parameters.push(hidden),
+                _ => {}
+            }
+        }
+    }
+
     /// Refuses any that is left, since its value would be lost.
     pub fn finish(self, scope: &Scope<'_, '_>) -> Outcome<()> {
-        let Some(&instance) = self.0.keys().min() else {
+        let Some(&instance) = self.given.keys().min() else {
             return Ok(());
         };
         let (outline, instance) = (scope.outline, &scope.shared.netlist.names[instance]);

@@ -28,8 +28,10 @@ pub struct Declaration<'a> {
 pub fn declarations<'a>(cursor: &mut Cursor<'a>) -> Outcome<Vec<Declaration<'a>>> {
     let (mut list, mut is_local, mut shared) = (Vec::new(), false, Head::default());
     while !cursor.rest.starts_with(')') {
-        if let Some(word) = cursor.take(|input| opt(keyword(&["parameter", "localparam"])).parse(input))? {
-            (is_local, shared) = (word == "localparam", cursor.take(head)?);
+        if let Some(word) =
+            cursor.take(|input| opt(keyword(&["parameter", "localparam", "specparam"])).parse(input))?
+        {
+            (is_local, shared) = (word != "parameter", cursor.take(head)?);
         }
         let item = cursor.take(declarator)?;
         list.push(Declaration { is_local, head: shared.clone(), name: item.name, value: item.value });

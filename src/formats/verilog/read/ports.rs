@@ -13,6 +13,7 @@ use crate::formats::verilog::marks::GLOBAL_CLOCK;
 use crate::formats::verilog::syntax::expression::{Expr, expression};
 use crate::formats::verilog::syntax::grammar::{
     Argument, Attribute, Cursor, Declarator, Head, arguments, attributes, declarator, head, more,
+    synthesis_comment,
 };
 use crate::formats::verilog::syntax::token::{keyword, peek_word, skip, symbol};
 use crate::netlist::{Direction, Module, Name, Names, Port, Range, Sizing, WireId};
@@ -29,6 +30,8 @@ pub struct HeaderDeclaration<'a> {
     pub attributes: Vec<Attribute<'a>>,
     pub head: Head<'a>,
     pub item: Declarator<'a>,
+    /// The words of the `/* synthesis ... */` after it.
+    pub comment: Option<String>,
 }
 
 /// The declarations in the header of `outline`: none if it only lists its ports.
@@ -48,7 +51,14 @@ pub fn header_declarations<'a>(outline: &Outline<'a>) -> Outcome<Vec<HeaderDecla
             }
             _ => (written, cursor.take(head)?),
         };
-        list.push(HeaderDeclaration { attributes, head, item: cursor.take(declarator)? });
+        let start = cursor.rest;
+        let item = cursor.take(declarator)?;
+        list.push(HeaderDeclaration {
+            attributes,
+            head,
+            item,
+            comment: synthesis_comment(cursor.since(start)),
+        });
         if cursor.attempt(symbol(b',')).is_none() {
             break;
         }

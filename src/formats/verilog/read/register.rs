@@ -1,13 +1,17 @@
-//! `always` and `initial` blocks that only copy single bits, as ABC writes its latches.
+//! `always` and `initial` blocks that hold only plain updates, as ABC writes its latches.
 
+use nom::Parser;
+use nom::combinator::{opt, verify};
+use nom::sequence::preceded;
 use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, is_operator};
-use crate::base::codes::Code;
 use crate::formats::verilog::fault::{Fault, Outcome};
 use crate::formats::verilog::syntax::expression::Expr;
-use crate::formats::verilog::syntax::grammar::{Cursor, Event, Update, always, update};
-use crate::formats::verilog::syntax::token::{bracketed, keyword, peek_word, symbol, system_name, word};
+use crate::formats::verilog::syntax::grammar::{Attribute, Cursor, Event, Update, always, update};
+use crate::formats::verilog::syntax::token::{
+    Parsed, bracketed, keyword, name, peek_word, symbol, system_name, word,
+};
 use crate::netlist::{Constant, Initial, Shape, Signal, Trigger, WireId};
 
 struct Register {
@@ -24,6 +28,13 @@ pub struct Registers {
     outputs: FxHashSet<WireId>,
 }
 
+/// A statement that changes no signal: an empty one, or a task such as `$sdf_annotate` or `$display`.
+fn idle_statement(input: &str) -> Parsed<'_, ()> {
+    let sets_values = |task: &str| task.starts_with("$readmem") || task == "$deposit";
+    let task = (verify(system_name, |task: &str| !sets_values(task)), opt(bracketed));
+    preceded(opt(task), symbol(b';')).parse(input)
+}
+
 /// Hands one update, or each of a `begin` and `end`, to `each`. `keyword` starts the whole block.
 fn updates<'a>(
     block: &str,
@@ -31,8 +42,13 @@ fn updates<'a>(
     mut each: impl FnMut(Update<'a>) -> Outcome<()>,
 ) -> Outcome<()> {
     let is_list = cursor.attempt(keyword(&["begin"])).is_some();
+    if is_list && cursor.attempt(symbol(b':')).is_some() {
+        cursor.take(name)?;
+    }
     while !(is_list && cursor.attempt(keyword(&["end"])).is_some()) {
-        each(cursor.attempt(update).ok_or_else(|| Fault::behaviour(block))?)?;
+        if cursor.attempt(idle_statement).is_none() {
+            each(cursor.attempt(update).ok_or_else(|| Fault::behaviour(block))?)?;
+        }
         if !is_list {
             break;
         }
@@ -41,7 +57,12 @@ fn updates<'a>(
 }
 
 impl Registers {
-    pub fn always<'a>(&mut self, scope: &mut Scope<'_, 'a>, cursor: &mut Cursor<'a>) -> Outcome<()> {
+    pub fn always<'a>(
+        &mut self,
+        scope: &mut Scope<'_, 'a>,
+        attributes: &[Attribute<'a>],
+        cursor: &mut Cursor<'a>,
+    ) -> Outcome<()> {
         let block = cursor.rest;
         let (trigger, control) = match cursor.attempt(always).ok_or_else(|| Fault::behaviour(block))? {
             Event::Rising(clock) => (Trigger::RisingEdge, Some(clock)),
@@ -55,20 +76,21 @@ impl Registers {
         let may_block = matches!(trigger, Trigger::ActiveHigh | Trigger::ActiveLow);
         let trigger = Some(trigger).filter(|&trigger| !(is_global && trigger == Trigger::RisingEdge));
         updates(block, cursor, |update| {
-            let output = scope.single_bit(&update.target).ok().and_then(Signal::wire);
-            let is_plain = (may_block || !update.blocking) && !is_operator(&update.value);
-            match output.filter(|&output| is_plain && self.outputs.insert(output)) {
-                Some(output) => {
-                    self.list.push(Register {
-                        data: scope.single_bit(&update.value)?,
-                        output,
-                        trigger,
-                        control,
-                    });
-                    Ok(())
-                }
-                None => Err(Fault::behaviour(block)),
-            }
+            let mut outputs = Vec::new();
+            scope.bits(&update.target, &mut outputs)?;
+            let claim = |output: &Signal| output.wire().filter(|&output| self.outputs.insert(output));
+            let outputs: Option<Vec<WireId>> = outputs.iter().map(claim).collect();
+            let outputs =
+                outputs.filter(|_| may_block || !update.blocking).ok_or_else(|| Fault::behaviour(block))?;
+            scope.annotate(&outputs, attributes);
+            let inputs = scope.next_state(&update.value, outputs.len())?;
+            self.list.extend(inputs.into_iter().zip(outputs).map(|(data, output)| Register {
+                data,
+                output,
+                trigger,
+                control,
+            }));
+            Ok(())
         })
     }
 
@@ -104,15 +126,19 @@ impl Registers {
 }
 
 impl<'a> Scope<'_, 'a> {
+    /// The `width` bits that registers take from `value`.
+    fn next_state(&mut self, value: &Expr<'a>, width: usize) -> Outcome<Vec<Signal>> {
+        self.shared.budget.spend(8 * width, value.place())?;
+        if is_operator(value) {
+            let wires: Vec<WireId> = (0..width).map(|_| self.made_up_wire()).collect();
+            return self.assign(&wires, value).map(|()| wires.into_iter().map(Signal::from).collect());
+        }
+        let mut bits = Vec::new();
+        self.bits(value, &mut bits)?.fit(&mut bits, 0, width, value).map(|()| bits)
+    }
+
     pub fn initial(&mut self, cursor: &mut Cursor<'a>) -> Outcome<()> {
         let block = cursor.take(word)?;
-        if peek_word(cursor.rest) == "$sdf_annotate" {
-            self.shared
-                .warn_once(block, Code::NotCarried, "sdf", || "`$sdf_annotate` is not carried over".into());
-            cursor.take(system_name)?;
-            cursor.take(bracketed)?;
-            return cursor.take(symbol(b';'));
-        }
         updates(block, cursor, |update| {
             let targets = self.targets(&update.target)?;
             self.set_initial(&targets, &update.value)

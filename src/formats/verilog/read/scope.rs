@@ -59,12 +59,16 @@ pub struct Scope<'s, 'a> {
     /// The least significant bits of the signed nets.
     pub signed: FxHashSet<WireId>,
     pub initial_values: BTreeMap<WireId, Initial>,
-    /// How many cells stand for an operator, a register or a transistor.
+    /// How many cells stand for an operator or a register.
     pub logic_count: usize,
-    /// Whether it has instances of anything but primitives.
+    /// Whether it has instances of anything but primitives, built in or user-defined.
     pub has_modules: bool,
     /// Whether it declares a `wand` or a `wor`.
     pub has_wired_logic: bool,
+    /// Whether it declares a `trireg`.
+    pub stores_charge: bool,
+    /// Whether a net holds the name of the cell that drives it.
+    pub has_cell_names: bool,
     /// What the names that we make up start with. The module's text does not hold it.
     pub prefix: Option<String>,
 }
@@ -214,7 +218,7 @@ impl<'a> Scope<'_, 'a> {
             }
             Err(Fault::Behaviour(_)) if is_operator(expr) && self.is_one_bit(expr) => {
                 let wire = self.made_up_wire();
-                self.add_logic(wire, expr)?;
+                self.add_logic(wire, expr, None)?;
                 bits.push(wire.into());
                 Ok(if matches!(expr, Expr::Unary("!", _)) {
                     Extension::zeros()

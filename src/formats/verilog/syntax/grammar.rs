@@ -11,6 +11,7 @@ use super::expression::{Expr, expression, range, target};
 use super::token::{
     Parsed, between, bracketed, expected, keyword, name, number, peek_word, skip, symbol, symbols, trim_end,
 };
+use super::translate::{Translate, ignored_length};
 use crate::formats::verilog::fault::Outcome;
 use crate::formats::verilog::keywords::{DIRECTIONS, NET_KINDS, STRENGTHS};
 use crate::netlist::Direction;
@@ -43,17 +44,36 @@ pub fn attributes(mut input: &str) -> Parsed<'_, Vec<Attribute<'_>>> {
     Ok((input, all))
 }
 
-/// The words of a `/* synthesis ... */` comment at the end of `text`, which vendors use as attributes.
+/// The words of the `/* synthesis ... */` comments at the end of `text`, which vendors use as attributes.
 #[inline]
-pub fn synthesis_comment(text: &str) -> Option<&str> {
-    let (_, comment) = text.trim_ascii_end().strip_suffix("*/")?.rsplit_once("/*")?;
-    Some(comment.trim_ascii().strip_prefix("synthesis ")?.trim_ascii_start())
+pub fn synthesis_comment(text: &str) -> Option<String> {
+    let may_end_in_comment = text.ends_with(|last: char| last == '/' || last.is_ascii_whitespace());
+    if may_end_in_comment && text.contains("*/") { trailing_words(text) } else { None }
+}
+
+fn trailing_words(text: &str) -> Option<String> {
+    let (mut rest, mut all) = (text[trim_end(text).len()..].trim_ascii_start(), Vec::new());
+    while let Some(length) = ignored_length(rest.as_bytes()) {
+        let comment = &rest[..length];
+        let inside = comment.strip_prefix("/*").and_then(|inside| inside.strip_suffix("*/"));
+        let words = inside.and_then(|inside| inside.trim_ascii().strip_prefix("synthesis"));
+        if Translate::of(comment.as_bytes()).is_none() {
+            all.extend(words.filter(|words| words.starts_with(char::is_whitespace)).map(str::trim_ascii));
+        }
+        rest = rest[length..].trim_ascii_start();
+    }
+    (!all.is_empty()).then(|| all.join(" "))
 }
 
 /// `(strong0, weak1)`, as written.
 pub fn strength(input: &str) -> Parsed<'_, &str> {
     let levels = separated_list1(symbol(b','), keyword(STRENGTHS));
     recognize((symbol(b'('), levels, cut(symbol(b')')))).map(trim_end).parse(input)
+}
+
+/// Whether a driver of this `strength` is like one that states none.
+pub fn is_strong(strength: &str) -> bool {
+    strength.matches("strong").count() == 2
 }
 
 /// `#3` or `#(1, 2)`, as written.
@@ -69,8 +89,7 @@ pub struct Head<'a> {
     pub kind: &'a str,
     pub signed: bool,
     pub range: Option<[Expr<'a>; 2]>,
-    /// Whether it has a delay or a strength.
-    pub timed: bool,
+    pub strength: Option<&'a str>,
 }
 
 pub fn head(input: &str) -> Parsed<'_, Head<'_>> {
@@ -84,8 +103,8 @@ pub fn head(input: &str) -> Parsed<'_, Head<'_>> {
             "logic" if !head.kind.is_empty() => {}
             "integer" | "int" | "real" | "realtime" | "time" | "string" => head.kind = word,
             _ if NET_KINDS.contains(&word) => head.kind = word,
-            "" if rest.starts_with('(') && !head.timed => {
-                (rest, head.timed) = (strength(rest)?.0, true);
+            "" if rest.starts_with('(') && head.strength.is_none() => {
+                (rest, head.strength) = strength.map(Some).parse(rest)?;
                 continue;
             }
             _ => break,
@@ -96,7 +115,7 @@ pub fn head(input: &str) -> Parsed<'_, Head<'_>> {
         (rest, head.range) = range.map(Some).parse(rest)?;
     }
     if rest.starts_with('#') {
-        (rest, head.timed) = (delay(rest)?.0, true);
+        rest = delay(rest)?.0;
     }
     Ok((rest, head))
 }
@@ -230,7 +249,7 @@ pub struct Update<'a> {
 
 pub fn update(input: &str) -> Parsed<'_, Update<'_>> {
     let blocking = alt((symbols("<=").map(|()| false), symbol(b'=').map(|()| true)));
-    terminated((target, blocking, expression), symbol(b';'))
+    terminated((target, terminated(blocking, opt(delay)), expression), symbol(b';'))
         .map(|(target, blocking, value)| Update { target, blocking, value })
         .parse(input)
 }

@@ -3,3 +3,4 @@
 pub mod expression;
 pub mod grammar;
 pub mod token;
+pub mod translate;

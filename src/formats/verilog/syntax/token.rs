@@ -4,6 +4,8 @@ use memchr::{memchr, memchr2, memmem};
 use nom::error::{ErrorKind, ParseError};
 use nom::{Err, IResult};
 
+use super::translate::ignored_length;
+
 /// Why a parser stopped.
 #[derive(Clone, Copy, Debug)]
 pub struct Stop<'a> {
@@ -97,7 +99,7 @@ pub fn escaped_length(bytes: &[u8]) -> usize {
     run_length(bytes, |byte| !is_blank(byte))
 }
 
-/// `input` without its leading white space and comments.
+/// `input` without its leading white space and comments, and what those hide from synthesis.
 #[inline]
 pub fn skip(input: &str) -> &str {
     let rest = &input[run_length(input.as_bytes(), is_blank)..];
@@ -105,7 +107,7 @@ pub fn skip(input: &str) -> &str {
 }
 
 fn skip_comments(mut input: &str) -> &str {
-    while let Some(length) = comment_length(input.as_bytes()) {
+    while let Some(length) = ignored_length(input.as_bytes()) {
         input = &input[length..];
         input = &input[run_length(input.as_bytes(), is_blank)..];
     }

@@ -1,11 +1,14 @@
 //! Cells: instances and primitives as such, a LUT as a sum of products, a latch as an `always` block.
 
 use std::io;
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::module::{ModuleWriter, is_annotated};
-use crate::netlist::{Cell, CellId, Initial, Kind, Property, PropertyKind, Signal, Trigger};
+use crate::netlist::{
+    Cell, CellId, INVERTED, Initial, Kind, ONE_WAY, Property, PropertyKind, SIGNED, Signal, Trigger,
+};
 
 /// What stands for a pin of a LUT or a latch.
 enum Term {
@@ -19,8 +22,25 @@ impl ModuleWriter<'_, '_> {
         match self.netlist.shapes[cell.shape].kind {
             Kind::Lut => self.lut(id, pins),
             Kind::Latch { trigger, initial } => self.latch(id, trigger, initial, pins),
+            Kind::Primitive if &self.netlist.names[self.netlist.shapes[cell.shape].type_name] == ONE_WAY => {
+                self.one_way(cell, pins)
+            }
             _ => self.instance(cell, pins),
         }
+    }
+
+    /// An `assign`, by way of a wire that tells the reader that it is a cell.
+    fn one_way(&mut self, cell: &Cell, pins: &[Signal]) -> io::Result<()> {
+        let name = self.labels.made_up("out");
+        self.text.push("  ");
+        self.cell_marks(cell);
+        self.text.extend(["wire ", &name, " = "]);
+        self.text.signals(self.module, &pins[1..]);
+        self.text.end()?;
+        self.text.push("  assign ");
+        self.text.signals(self.module, &pins[..1]);
+        self.text.extend([" = ", &name]);
+        self.text.end()
     }
 
     fn instance(&mut self, cell: &Cell, pins: &[Signal]) -> io::Result<()> {
@@ -93,6 +113,7 @@ impl ModuleWriter<'_, '_> {
         // A leaf may have a port without a name, which only a list by position can reach.
         let by_position = shape.connections.iter().any(|each| each.port.is_empty() && each.width > 0)
             || shape.connections.iter().all(|each| each.port.is_empty()) && !is_needed;
+        let [inverted, signed] = [INVERTED, SIGNED].map(|key| self.netlist.marked_pins(cell, key));
         let mut written = 0;
         for (connection, span) in shape.spans().filter(|(each, _)| by_position || !each.port.is_empty()) {
             if written > 0 {
@@ -104,13 +125,33 @@ impl ModuleWriter<'_, '_> {
                 self.text.name(connection.port);
                 self.text.push("(");
             }
-            self.text.signals(self.module, &pins[span]);
+            let is_signed = signed.iter().any(|pin| span.contains(pin));
+            self.text.push(if is_signed { "$signed(" } else { "" });
+            if inverted.iter().any(|pin| span.contains(pin)) {
+                self.inverted_pins(pins, span, &inverted);
+            } else {
+                self.text.signals(self.module, &pins[span]);
+            }
+            self.text.push(if is_signed { ")" } else { "" });
             self.text.push(if by_position { "" } else { ")" });
         }
         if is_needed {
             let clock = &self.clock.name;
             self.text.extend([if written > 0 { ", ." } else { "." }, clock, "(", clock, ")"]);
         }
+    }
+
+    /// The `span` of `pins`, of which those at the sorted positions `inverted` get a `!`.
+    fn inverted_pins(&mut self, pins: &[Signal], span: Range<usize>, inverted: &[usize]) {
+        self.text.push(if span.len() > 1 { "{" } else { "" });
+        for pin in span.clone().rev() {
+            if pin + 1 < span.end {
+                self.text.separate(",");
+            }
+            self.text.push(if inverted.binary_search(&pin).is_ok() { "!" } else { "" });
+            self.text.signals(self.module, &pins[pin..=pin]);
+        }
+        self.text.push(if span.len() > 1 { "}" } else { "" });
     }
 
     fn term(&mut self, term: &Term) {

@@ -34,6 +34,7 @@ pub(crate) fn write(
     let is_unused = |id: &ModuleId| !users.contains_key(id) && !netlist.modules[*id].is_leaf();
     let marked_top = modules.first().filter(|_| modules[1..].iter().any(is_unused));
     let leaves = with_inner_leaves(netlist, declared).into_iter().filter(|id| !modules.contains(id));
+    let cells = with_inner_leaves(netlist, &Vec::from_iter(users.keys().copied()));
     let all = modules.iter().copied().chain(leaves).filter(|&id| !netlist.modules[id].external);
     let (boxes, others): (Vec<_>, Vec<_>) = all.partition(|&id| netlist.modules[id].body == Body::BlackBox);
     for (index, &id) in others.iter().enumerate() {
@@ -41,7 +42,11 @@ pub(crate) fn write(
         match &netlist.modules[id] {
             Module { body: Body::Verbatim(body), name, .. } if role == Role::Device => {
                 let guard = guard(&netlist.names[*name]);
-                text.extend(["`ifndef ", &guard, "\n`define ", &guard, "\n", body, "\n`endif\n"]);
+                text.extend(["`ifndef ", &guard, "\n`define ", &guard, "\n"]);
+                text.extend(["`celldefine\n", body, "\n`endcelldefine\n`endif\n"]);
+            }
+            Module { body: Body::Verbatim(body), .. } if cells.contains(&id) => {
+                text.extend(["`celldefine\n", body, "\n`endcelldefine\n"]);
             }
             Module { body: Body::Verbatim(body), .. } => text.extend([body, "\n"]),
             _ => ModuleWriter::new(&mut text, id, &clock).write(marked_top.map(|&top| top == id))?,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::GlobalClock;
 use super::text::Text;
-use crate::formats::verilog::marks::{CELL_NAME, GLOBAL_CLOCK, MODEL_SIZE, NETLIST};
+use crate::formats::verilog::marks::{CELL_NAME, GLOBAL_CLOCK, NETLIST};
 use crate::netlist::{
     Assign, Cell, CellId, Direction, Kind, Labels, Module, ModuleId, NET_TYPE, Netlist, PropertyKind, Range,
     SIGNED, Signal, WireId, merge_direction, quote,
@@ -114,15 +114,11 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
 
     /// Whether the reader would take the module for a stub, or for the model of one cell.
     fn could_be_mistaken(&self) -> bool {
-        let (module, shapes) = (self.module, &self.netlist.shapes);
-        let is_behavioural = |(cell, _): (&Cell, _)| match shapes[cell.shape].kind {
-            Kind::Primitive => self.netlist.generic_type(cell.shape).is_none(),
-            _ => !shapes[cell.shape].is_instance(),
-        };
-        // Assignments are not counted, since the reader does not see all of them.
-        let is_empty = module.cell_count() + module.assigns.len() == 0;
+        let (module, Netlist { names, properties, .. }) = (self.module, self.netlist);
+        let stores_charge = |&wire: &WireId| module.net_type(wire, names, properties) == Some("trireg");
         !module.is_leaf()
-            && (is_empty || (module.cell_count() <= MODEL_SIZE && module.cells().any(is_behavioural)))
+            && (module.cell_count() + module.assigns.len() == 0
+                || module.wire_properties.keys().any(stores_charge))
     }
 
     fn declaration(&mut self, first: WireId, range: Option<Range>) -> io::Result<()> {
