@@ -186,13 +186,15 @@ fn the_pins_and_standards_in_a_netlist_hold_unless_a_constraint_differs() {
     let sandbox = sandbox("xc7", 8, ports, &body);
     let line =
         format!("assign design.v --devices xc7 -o out {}", constrain(&sandbox, "standard b[1] LVCMOS15"));
-    sandbox.netkerf(&line).warns(&["not obeyed", "`LOC=A1,A2`"]);
+    sandbox
+        .netkerf(&format!("{line} --allow constraint-dropped"))
+        .warns(&["cannot be obeyed", "`LOC=A1,A2`"]);
     let written = sandbox.read("out/fpga0.xdc");
     for part in [
-        "H5 IOSTANDARD LVCMOS33} [get_ports {a}",
+        "H5 IOSTANDARD LVCMOS33} [get_ports a]",
         "25} [get_ports {b[0]}",
         "15} [get_ports {b[1]}",
-        "18} [get_ports {y}",
+        "18} [get_ports y]",
     ] {
         assert!(written.contains(part), "no `{part}` in:\n{written}");
     }

@@ -148,7 +148,7 @@ fn a_hypergraph_has_no_paths_to_shorten() {
     let sandbox = Sandbox::new();
     sandbox
         .write("a.hgr", "1 2\n1 2\n")
-        .netkerf("assign a.hgr --devices xc3000 --timing -o out")
+        .netkerf("assign a.hgr --devices xc3000 --timing --allow no-effect -o out")
         .warns(&["--timing has no effect"]);
 }
 
