@@ -7,7 +7,7 @@ const MOST_LABELS = 24;
 const MOST_EDGES = 2000;
 
 const pins = data.pins.flatMap((rows, device) =>
-  rows.map(([port, direction, net, peers, pin, standard]) => ({ device, port, direction, net, peers, pin, standard })),
+  rows.map(([port, direction, net, peers, pin, standard, complement]) => ({ device, port, direction, net, peers, pin, standard, complement })),
 );
 
 // For each pair of devices, the nets that one of them drives and the other has.

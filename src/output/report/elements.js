@@ -62,10 +62,9 @@ const section = (id, title, note, ...content) =>
   html("section", { id, tabindex: -1 }, html("h2", {}, title), note && html("p", { class: "muted" }, note), content);
 
 // What `make` gives, behind a `label` that opens it. It is made when it is first opened.
-function folded(label, make, isOpen = false) {
+function folded(label, make) {
   const details = html("details", { ontoggle: () => details.open && unfold(details) }, html("summary", {}, label));
   details.make = make;
-  if (isOpen) unfold(details);
   return details;
 }
 

@@ -49,8 +49,8 @@ pub(crate) struct Report<'a> {
     pub pinout: &'a Pinout,
 }
 
-/// A row of a pin list, and its IO standard.
-type Pin<'a> = (&'a str, &'a str, &'a str, &'a [String], &'a str, &'a str);
+/// A row of a pin list, its IO standard, and the other pin of a differential pair.
+type Pin<'a> = (&'a str, &'a str, &'a str, &'a [String], &'a str, &'a str, &'a str);
 
 #[derive(Serialize)]
 struct Data<'a> {
@@ -58,10 +58,16 @@ struct Data<'a> {
     library: &'a str,
     modules: &'a Modules,
     pins: Vec<Vec<Pin<'a>>>,
-    /// For each device, the volts of each bank that needs any.
-    supplies: Vec<&'a [(String, Decimal)]>,
+    supplies: Vec<Supplies<'a>>,
     path: Vec<path::ShownStep<'a>>,
     warnings: Vec<ShownWarning<'a>>,
+}
+
+/// The volts of a device's banks and VREF pins.
+#[derive(Default, Serialize)]
+struct Supplies<'a> {
+    banks: &'a [(String, Decimal)],
+    references: &'a [(String, Decimal)],
 }
 
 #[derive(Serialize)]
@@ -85,7 +91,10 @@ impl Report<'_> {
         let (body, rest) = rest.split_once("@DATA@").expect("and one for its data");
         let Self { design, library, ref summary, ref modules, .. } = *self;
         let pins = (0..self.pin_lists.len()).map(|device| self.pins(device)).collect();
-        let supplies = |device| self.pinout_of(device).map_or(&[][..], |pinout| &pinout.supplies);
+        let supplies = |device| {
+            let pinout = self.pinout_of(device);
+            pinout.map(|of| Supplies { banks: &of.supplies, references: &of.references }).unwrap_or_default()
+        };
         let supplies = (0..self.pin_lists.len()).map(supplies).collect();
         let (path, warnings) = (path::abridged(self.path), warnings.iter().map(ShownWarning::from).collect());
         let data = embeddable(&Data { design, library, modules, pins, supplies, path, warnings });
@@ -98,10 +107,12 @@ impl Report<'_> {
 
     fn pins(&self, device: usize) -> Vec<Pin<'_>> {
         let ports = self.pinout_of(device).map(|device| &device.ports);
-        let standard = |row: usize| ports.and_then(|ports| ports.get(row)).map_or("", |port| &port.standard);
         let rows = self.pin_lists[device].iter().enumerate();
         rows.map(|(index, PinRow { port, direction, net, peers, pin, .. })| {
-            (&**port, direction.keyword(), &**net, &**peers, &**pin, standard(index))
+            let chosen = ports.and_then(|ports| ports.get(index));
+            let standard = chosen.map_or("", |chosen| &chosen.standard);
+            let complement = chosen.and_then(|chosen| chosen.complement.as_deref()).unwrap_or_default();
+            (&**port, direction.keyword(), &**net, &**peers, &**pin, standard, complement)
         })
         .collect()
     }

@@ -1,7 +1,5 @@
 // What whoever builds the board must know: the warnings, the crossings that need care, and the banks' supplies.
 
-const MOST_NAMES = 12;
-
 // A name as text, or as a link to its pins if it has any.
 function nameInNote(name) {
   const find = () => {
@@ -18,14 +16,18 @@ const prose = (message) => message.split("`").map((part, place) => (place % 2 ? 
 function note(label, text, names, count = names.length) {
   const unlisted = count > names.length && html("span", { class: "muted" }, `The other ${figure(count - names.length)} are in assignment.json.`);
   const list = () => html("div", { class: "names" }, names.map((name) => [nameInNote(name), " "]), unlisted);
-  return html("li", {}, html("div", {}, text), count > 0 && folded(label, list, count <= MOST_NAMES));
+  return html("li", {}, html("div", {}, text), count > 0 && folded(label, list));
 }
 
 function suppliesTable() {
-  const supplied = devices.map(({ name }, index) => ({ name, banks: data.supplies[index] })).filter(({ banks }) => banks.length > 0);
-  const banksOf = ({ banks }) => banks.map(([bank, volts]) => [html("span", { class: "chip" }, html("span", { class: "muted" }, `bank ${bank} `), `${volts} V`), " "]);
-  const columns = [deviceColumn("Device", ({ name }) => name), { heading: "Supply of each bank that is used", cell: banksOf }];
-  return supplied.length > 0 && html("div", { id: "supplies" }, tableOf(columns).show(supplied));
+  const supplied = devices.map(({ name }, index) => ({ name, ...data.supplies[index] })).filter(({ banks }) => banks.length > 0);
+  const voltsOf = (noun, places) => places.map(([place, volts]) => [html("span", { class: "chip" }, html("span", { class: "muted" }, `${noun} ${place} `), `${volts} V`), " "]);
+  const columns = [
+    deviceColumn("Device", ({ name }) => name),
+    { heading: "Supply of each bank that is used", cell: ({ banks }) => voltsOf("bank", banks) },
+    supplied.some(({ references }) => references.length > 0) && { heading: "Reference voltages", cell: ({ references }) => voltsOf("pin", references) },
+  ];
+  return supplied.length > 0 && html("div", { id: "supplies" }, tableOf(columns.filter(Boolean)).show(supplied));
 }
 
 function notesSection() {

@@ -18,7 +18,7 @@ function matching(candidates, text) {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   if (words.length === 0) return { found: candidates, exact: 0 };
   const ranked = candidates.flatMap((pin) => {
-    pin.own ??= [devices[pin.device].name, pin.pin, pin.port, pin.direction, pin.net, pin.standard, ...tagsOf(pin)].map((name) => name.toLowerCase());
+    pin.own ??= [devices[pin.device].name, pin.pin, pin.complement, pin.port, pin.direction, pin.net, pin.standard, ...tagsOf(pin)].map((name) => name.toLowerCase());
     pin.all ??= [...pin.own, ...pin.peers.map((peer) => peerName(peer).toLowerCase())];
     if (!words.every((word) => pin.all.some((name) => name.includes(word)))) return [];
     const [whole, own] = [pin.all, pin.own].map((names) => words.filter((word) => names.includes(word)).length);
@@ -33,6 +33,7 @@ function pinsSection() {
   const columns = [
     deviceColumn("Device", (pin) => devices[pin.device].name),
     textColumn("Pin", ({ pin }) => pin, code),
+    pins.some(({ complement }) => complement) && textColumn("Other pin of the pair", ({ complement }) => complement, code),
     pins.some(({ port, net }) => port !== net) && textColumn("Port", ({ port }) => port, code),
     textColumn("Direction", ({ direction }) => direction),
     { heading: "Net", key: ({ net }) => net, cell: (pin) => [code(pin.net), tagsOf(pin).map((tag) => [" ", html("span", { class: "tag" }, tag)])] },

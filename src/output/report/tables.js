@@ -1,6 +1,7 @@
 // The sections that are tables: devices, modules, the longest path, cards and connectors.
 
 const MOST_SHARES = 8;
+const MOST_PORTS = 12;
 
 function devicesSection() {
   if (devices.length === 0) return null;
@@ -129,7 +130,7 @@ function boardSections() {
     textColumn("Connector", ({ name }) => name),
     deviceColumn("FPGA", ({ fpga }) => fpga),
     meterColumn("Wires", ({ ports, wires }) => ({ used: ports.length, limit: wires })),
-    { heading: "Ports", cell: ({ ports }) => firstOf(ports, MOST_NAMES, code) },
+    { heading: "Ports", cell: ({ ports }) => firstOf(ports, MOST_PORTS, code) },
   ]);
   const note = passed > 0 && `FPGAs pass on ${counted(passed, "net")} that they do not use.`;
   return [
