@@ -67,7 +67,7 @@ struct Data<'a> {
 #[derive(Default, Serialize)]
 struct Supplies<'a> {
     banks: &'a [(String, Decimal)],
-    references: &'a [(String, Decimal)],
+    references: &'a [(String, f64)],
 }
 
 #[derive(Serialize)]
