@@ -211,6 +211,15 @@ netkerf_status_t netkerf_options_set_capacities(netkerf_options_t *options,
                                                 const int64_t *minimums,
                                                 netkerf_error_t **error);
 
+// netkerf_options_set_capacities, with decimals. Each number counts as the shortest decimal that stands
+// for it, so that 0.3 holds three cells of 0.1.
+netkerf_status_t netkerf_options_set_capacities_double(netkerf_options_t *options,
+                                                       int32_t block_count,
+                                                       int32_t resource_count,
+                                                       const double *capacities,
+                                                       const double *minimums,
+                                                       netkerf_error_t **error);
+
 // Sets the progress callback, or with NULL removes it. `data` stays the caller's, and is only passed back.
 netkerf_status_t netkerf_options_set_progress(netkerf_options_t *options,
                                               netkerf_progress_fn callback,
@@ -338,18 +347,37 @@ netkerf_status_t netkerf_design_cell_nets(const netkerf_design_t *design,
                                           int32_t *count,
                                           netkerf_error_t **error);
 
-// Stores the weight of `net`.
+// Stores the weight of `net`. One that is not whole is an error: see netkerf_design_net_weight_double.
 netkerf_status_t netkerf_design_net_weight(const netkerf_design_t *design,
                                            int32_t net,
                                            int64_t *result,
                                            netkerf_error_t **error);
 
+// Stores the weight of `net`, with any decimals.
+netkerf_status_t netkerf_design_net_weight_double(const netkerf_design_t *design,
+                                                  int32_t net,
+                                                  double *result,
+                                                  netkerf_error_t **error);
+
 // Stores the weight of `cell` in each resource, and the `count` of resources. `design` owns the array.
+// A weight that is not whole is an error: see netkerf_design_cell_weight_double.
 netkerf_status_t netkerf_design_cell_weights(const netkerf_design_t *design,
                                              int32_t cell,
                                              const int64_t **result,
                                              int32_t *count,
                                              netkerf_error_t **error);
+
+// Stores the number of weights that each cell has.
+netkerf_status_t netkerf_design_resource_count(const netkerf_design_t *design,
+                                               int32_t *result,
+                                               netkerf_error_t **error);
+
+// Stores the weight of `cell` in `resource`, with any decimals.
+netkerf_status_t netkerf_design_cell_weight_double(const netkerf_design_t *design,
+                                                   int32_t cell,
+                                                   int32_t resource,
+                                                   double *result,
+                                                   netkerf_error_t **error);
 
 // Stores what `netkerf stats --json` prints. `design` owns the summary.
 netkerf_status_t netkerf_design_summary(const netkerf_design_t *design,
@@ -435,10 +463,17 @@ netkerf_status_t netkerf_partition_copies(const netkerf_partition_t *partition,
                                           netkerf_error_t **error);
 
 // Stores the cost by `objective`, which is "cut", "km1" or "soed", whichever one the search minimised.
+// One that is not whole is an error: see netkerf_partition_cost_double.
 netkerf_status_t netkerf_partition_cost(const netkerf_partition_t *partition,
                                         const char *objective,
                                         int64_t *result,
                                         netkerf_error_t **error);
+
+// netkerf_partition_cost, with any decimals.
+netkerf_status_t netkerf_partition_cost_double(const netkerf_partition_t *partition,
+                                               const char *objective,
+                                               double *result,
+                                               netkerf_error_t **error);
 
 // Stores 1 if the partition keeps every limit that it was given, and else 0.
 netkerf_status_t netkerf_partition_is_legal(const netkerf_partition_t *partition,
@@ -451,11 +486,19 @@ netkerf_status_t netkerf_partition_block_count(const netkerf_partition_t *partit
                                                netkerf_error_t **error);
 
 // Stores the weight of `block` in each resource, and the `count` of resources. `partition` owns the array.
+// A weight that is not whole is an error: see netkerf_partition_block_weight_double.
 netkerf_status_t netkerf_partition_block_weights(const netkerf_partition_t *partition,
                                                  int32_t block,
                                                  const int64_t **result,
                                                  int32_t *count,
                                                  netkerf_error_t **error);
+
+// Stores the weight of `block` in `resource`, with any decimals.
+netkerf_status_t netkerf_partition_block_weight_double(const netkerf_partition_t *partition,
+                                                       int32_t block,
+                                                       int32_t resource,
+                                                       double *result,
+                                                       netkerf_error_t **error);
 
 // Stores the number of nets that touch `block` and also another block or a port.
 netkerf_status_t netkerf_partition_block_pins(const netkerf_partition_t *partition,

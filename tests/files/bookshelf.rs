@@ -79,9 +79,10 @@ fn weights_are_for_nodes_or_nets_in_several_columns() {
     let nets = "NetDegree : 2 n\na B\nb B\nNetDegree : 2 m\na B\nb B\n";
     let sandbox =
         with_files(&[("a.nodes", "a 9 9\nb 9 9\n"), ("a.nets", nets), ("a.wts", "a 1.5 2\nb 3 0\nn 7\n")]);
-    assert_eq!(weights(&sandbox, "a.nodes"), [[15, 20], [30, 0]]);
     sandbox.write("a.part", "a 0\nb 1\n");
-    assert_eq!(sandbox.netkerf("evaluate a.nodes a.part --json").json()["cut"], 8);
+    let result = sandbox.netkerf("evaluate a.nodes a.part --json").json();
+    assert_eq!([0, 1].map(|block| result["blocks"][block]["weights"].to_string()), ["[1.5,2]", "[3,0]"]);
+    assert_eq!(result["cut"], 8);
 }
 
 #[test]
@@ -159,8 +160,10 @@ fn each_kind_of_tolerance_sets_both_limits() {
         ("Relative capacities : no\nCapacity tolerances : 25%", [8, 16], 6, 8),
     ] {
         let [first, second] = targets;
-        let sandbox =
-            row_of_twenty(&format!("{rules}\nb0 rect 0 0 1 1 : {first}\nb1 rect 1 0 2 1 : {second}\n"), "");
+        let sandbox = row_of_twenty(
+            &format!("{rules}\nb0 rect 0 0 1 1 : {first}\nb1 rect 1 0 2 1 : {second}\n"),
+            "# none\n",
+        );
         for size in [least - 1, least, most, most + 1] {
             let lines = (0..20).map(|cell| format!("c{cell} : b{}\n", usize::from(cell >= size)));
             let outcome = sandbox.write("a.sol", lines.collect::<String>()).netkerf("evaluate a.aux a.sol");

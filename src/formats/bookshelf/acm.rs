@@ -43,7 +43,8 @@ impl Reader<'_> {
             }
             _ => self.read_acm_pin(line),
         })?;
-        let claim = |position: usize| header.get(position).and_then(|&count| u64::try_from(count).ok());
+        // Some writers put 0 for a count that they do not know.
+        let claim = |at: usize| header.get(at).filter(|&&count| count > 0).map(|&count| count as u64);
         if (1..5).contains(&header.len()) && self.design.nets.is_empty() {
             return self.refuse_as_short(source, "the file ends inside its header".into());
         }

@@ -11,14 +11,14 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// The bytes that [`is_clean`] takes at once: few enough to be in the cache for its second look.
 const CLEAN_STEP: usize = 128 << 10;
 
-/// Whether [`text`] would leave `bytes` as they are. `poll` hears how far it has come.
-pub(super) fn is_clean(bytes: &[u8], poll: impl Fn(usize) -> Result<()>) -> Result<bool> {
+/// Whether [`text`] would leave `bytes` as they are.
+pub(super) fn is_clean(bytes: &[u8], poll: Poll<'_>) -> Result<bool> {
     if Encoding::for_bom(bytes).is_some() {
         return Ok(false);
     }
     let mut done = 0;
     while done < bytes.len() {
-        poll(done)?;
+        poll()?;
         let step = &bytes[done..bytes.len().min(done + CLEAN_STEP)];
         // A character that the step cuts in two begins the next one.
         let valid = Encoding::utf8_valid_up_to(step);

@@ -69,9 +69,8 @@ impl Source {
         let stamp = Stamp::of(&file.metadata().map_err(failed)?);
         // Standard input may be a file of which the shell has read a part.
         let start = if stamp.is_some() { (&file).stream_position().map_err(failed)? } else { 0 };
-        let check = |copy: &[u8], poll: &dyn Fn(usize) -> Result<()>| {
-            stamp.map_or(Ok(()), |stamp| stamp.check_copy(path, &file, start, copy, poll))
-        };
+        let check =
+            |copy: &[u8]| stamp.map_or(Ok(()), |stamp| stamp.check_copy(path, &file, start, copy, poll));
         let snapshot = match stamp.filter(|_| options.map && start == 0) {
             Some(stamp) => Snapshot::take(&file, stamp, poll)?,
             None => None,
@@ -80,26 +79,26 @@ impl Source {
             ErrorKind::Input => error.at(Location::file(display_name(path))),
             _ => error,
         };
-        let storage = 'read: {
-            if let Some(snapshot) = snapshot {
-                let advance = |done| poll().map(|()| snapshot.release_before(done));
-                if decode::is_clean(snapshot.bytes(), advance)? {
-                    check(snapshot.bytes(), &advance)?;
-                    break 'read Storage::Mapped(snapshot);
+        let storage = match snapshot {
+            Some(snapshot) if decode::is_clean(snapshot.bytes(), poll)? => {
+                check(snapshot.bytes())?;
+                Storage::Mapped(snapshot)
+            }
+            other => {
+                drop(other);
+                if stamp.is_some() {
+                    (&file).seek(io::SeekFrom::Start(start)).map_err(failed)?;
                 }
-            }
-            if stamp.is_some() {
-                (&file).seek(io::SeekFrom::Start(start)).map_err(failed)?;
-            }
-            let mut bytes = Vec::new();
-            while (&file).take(STEP).read_to_end(&mut bytes).map_err(failed)? as u64 == STEP {
-                poll()?;
-                if bytes.len() as u64 == STEP {
-                    decode::check_start(&bytes).map_err(placed)?;
+                let mut bytes = Vec::new();
+                while (&file).take(STEP).read_to_end(&mut bytes).map_err(failed)? as u64 == STEP {
+                    poll()?;
+                    if bytes.len() as u64 == STEP {
+                        decode::check_start(&bytes).map_err(placed)?;
+                    }
                 }
+                check(&bytes)?;
+                Storage::Owned(decode::text(bytes, poll).map_err(placed)?)
             }
-            check(&bytes, &|_| poll())?;
-            Storage::Owned(decode::text(bytes, poll).map_err(placed)?)
         };
         let opened = stamp.filter(|_| !is_standard_stream(path)).map(|stamp| (path.to_owned(), stamp));
         let opened = Arc::new(Mutex::new(Vec::from_iter(opened)));

@@ -21,7 +21,7 @@ const LEAST_MAPPED: u64 = 1 << 20;
 const COPY_STEP: u64 = 4 << 20;
 /// The bytes that are compared at once: few enough to stay in the cache.
 const COMPARE_STEP: usize = 128 << 10;
-/// Touching a page may map others this far before it, so less is not worth handing back.
+/// Touching a page may map others this far before it.
 const MAPPED_TOGETHER: usize = 2 << 20;
 /// A file's times are set as a write begins, and by a coarse clock, so they do not vouch for a file that
 /// was touched less than this long before. Such a file is read twice.
@@ -58,7 +58,7 @@ impl Stamp {
         mut file: &File,
         start: u64,
         copy: &[u8],
-        poll: &dyn Fn(usize) -> Result<()>,
+        poll: Poll<'_>,
     ) -> Result<()> {
         let failed = |cause| Error::io("read", path, &cause);
         let mut now = file.metadata().map_err(failed)?;
@@ -66,7 +66,7 @@ impl Stamp {
             file.seek(SeekFrom::Start(start)).map_err(failed)?;
             let (mut buffer, mut done) = (vec![0; COMPARE_STEP.min(copy.len() + 1)], 0);
             loop {
-                poll(done)?;
+                poll()?;
                 let length = file.read(&mut buffer).map_err(failed)?;
                 if !copy[done..].starts_with(&buffer[..length]) || length == 0 && done < copy.len() {
                     return Err(changed(path));
@@ -115,6 +115,12 @@ impl Snapshot {
             return Ok(None);
         }
         let Ok(mut copy) = tempfile::tempfile() else { return Ok(None) };
+        // Reserving the blocks at once saves a quarter of the time. Without it the copy still works.
+        #[cfg(target_os = "linux")]
+        // SAFETY: the descriptor is open, and the call takes no pointer.
+        unsafe {
+            libc::fallocate(std::os::fd::AsRawFd::as_raw_fd(&copy), 0, 0, stamp.length as libc::off_t);
+        }
         for done in (0..stamp.length).step_by(COPY_STEP as usize) {
             poll()?;
             let step = COPY_STEP.min(stamp.length - done);
@@ -135,11 +141,8 @@ impl Snapshot {
     /// Hands back the pages before `offset`. They stay readable.
     #[cfg_attr(unix, expect(unsafe_code, reason = "memmap2 cannot know that the mapping is read-only"))]
     pub(super) fn release_before(&self, offset: usize) {
-        let (last, end) = (self.released.load(Ordering::Relaxed), offset.min(self.mapping.len()));
-        if last < end && end < (last + MAPPED_TOGETHER).min(self.mapping.len()) {
-            return;
-        }
-        self.released.store(end, Ordering::Relaxed);
+        let end = offset.min(self.mapping.len());
+        let last = self.released.swap(end, Ordering::Relaxed);
         // The kernel walks the whole range, so only a new pass over the text starts from 0.
         let start = if last < end { last.saturating_sub(MAPPED_TOGETHER) } else { 0 };
         // SAFETY: the mapping is read-only, so dropped pages come back from the file unchanged.
