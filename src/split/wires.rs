@@ -87,17 +87,18 @@ impl<'a> Wires<'a> {
     }
 
     /// The name of a device's port on `net`. BLIF could not connect one that holds an equals sign, and
-    /// Yosys loses one that starts with `$`, which marks its own temporary names.
+    /// Yosys loses one that starts with `$`, which marks its own temporary names; in BLIF also one that starts with a backslash.
     pub fn name_port(&mut self, net: WireId, names: &mut Names) -> Name {
         let name = self.name(net, names);
         let is_awkward = |c: char| match self.plain_ports {
             true => !is_safe_name(c.encode_utf8(&mut [0; 4])),
             false => c == '=' && self.dialect == Dialect::Blif,
         };
-        if names[name].contains(is_awkward) || names[name].starts_with('$') {
+        let is_mark = |c: char| c == '$' || (c == '\\' && self.dialect == Dialect::Blif);
+        if names[name].contains(is_awkward) || names[name].starts_with(is_mark) {
             let plain = names[name].replace(is_awkward, "_");
             self.names[net] =
-                names.fresh(&plain.strip_prefix('$').map_or(plain.clone(), |rest| format!("_{rest}")));
+                names.fresh(&plain.strip_prefix(is_mark).map_or(plain.clone(), |rest| format!("_{rest}")));
         }
         self.names[net]
     }

@@ -22,7 +22,9 @@ fn untidy_files_mean_the_same_as_tidy_ones() {
         "# no name\n.inputs a b # two\n.outputs y\n\n  .names\ta b y\n# rows\n1-\t1\n\n0 1 1\n",
         ".model m\n.inputs a \\ # first\n b\n.outputs y\n.names a b y\n1- 1\n01 1\n.end # m\n\n",
     ] {
-        assert_eq!(converted(text), (tidy.clone(), String::new()), "{text}");
+        let (copy, warnings) = converted(text);
+        assert_eq!(copy, tidy, "{text}");
+        assert_eq!(warnings.is_empty(), text.contains(".end"), "{warnings}");
     }
 }
 
@@ -128,7 +130,7 @@ fn a_black_box_may_declare_a_bus_by_its_bare_name() {
 fn a_black_box_holds_no_logic() {
     let sandbox = Sandbox::new();
     sandbox.write("m.blif", format!("{HEAD}.names a b y\n11 1\n.blackbox\n"));
-    sandbox.netkerf("stats m.blif").warns(&["its logic is left out"]);
+    sandbox.netkerf("stats m.blif").warns(&["whatever its logic"]);
     assert_eq!(counts(&sandbox, "m.blif"), [0, 3, 3]);
 }
 

@@ -2,6 +2,7 @@
 
 mod blif;
 mod blif_copies;
+mod blif_damage;
 mod bookshelf;
 #[path = "../common/mod.rs"]
 mod common;

@@ -155,7 +155,7 @@ prop_compose! {
 
 /// The statements of a flat BLIF model, with the plain wires that a writer has added taken out again.
 fn statements(text: &str, known: &BTreeSet<&str>) -> BTreeSet<Vec<String>> {
-    let text = text.replace(" \\\n", "");
+    let text = text.replace(" \\\n", "").replace("#netkerf ", "");
     let mut all: Vec<Vec<String>> = Vec::new();
     for line in text.lines().filter(|&line| line != ".end") {
         if line.starts_with('.') && !line.starts_with(".cname") && !line.starts_with(".attr") {

@@ -92,6 +92,8 @@ fn word_length(input: &str, glued: GluedComment) -> usize {
     let word = &input[..input.bytes().position(|byte| byte <= b' ').unwrap_or(input.len())];
     let word = match glued {
         GluedComment::Nowhere => word,
+        // The net of a connection that begins like a comment is an error.
+        _ if word.contains("=#") => word,
         GluedComment::AtWordEnd => word.trim_end_matches('#'),
         GluedComment::Anywhere => word.split_once('#').map_or(word, |(before, _)| before),
     };

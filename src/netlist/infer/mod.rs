@@ -61,6 +61,8 @@ impl Flat {
             ends: u32,
             drivers: u32,
             has_guessed_input: bool,
+            /// Such a pin may be the driver, and is an error of its own if the net crosses.
+            has_unknown_pin: bool,
         }
         let mut nets = vec![Count::default(); self.module().wire_count()];
         for (net, direction) in self.port_nets().filter(|&(_, direction)| direction != Direction::Inout) {
@@ -74,6 +76,7 @@ impl Flat {
                 {
                     nets[net].ends += 1;
                     nets[net].drivers += u32::from(connection.direction.is_some_and(Direction::drives));
+                    nets[net].has_unknown_pin |= connection.direction.is_none();
                     nets[net].has_guessed_input |=
                         connection.direction == Some(Direction::Input) && pin.is_some_and(|pin| !proven[pin]);
                 }
@@ -83,7 +86,8 @@ impl Flat {
         self.port_nets()
             .filter(|&(_, direction)| direction == Direction::Inout)
             .for_each(|(net, _)| nets[net].ends = 0);
-        let is_doubtful = |net: Count| net.has_guessed_input && net.ends > 1 && net.drivers != 1;
+        let is_doubtful =
+            |net: Count| net.has_guessed_input && !net.has_unknown_pin && net.ends > 1 && net.drivers != 1;
         self.module().wires().filter(|&net| is_doubtful(nets[net])).collect()
     }
 

@@ -117,6 +117,7 @@ impl Lowering<'_> {
         };
         if self.target == Dialect::Verilog {
             return match value.or_real() {
+                Value::Real(_) if !text.starts_with('"') => text,
                 real @ Value::Real(_) => real.spell(self.target),
                 _ if from == Dialect::Json => text,
                 value => value.spell(self.target),

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lowering, initials};
+use super::{Lowering, covers, initials};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::netlist::{
-    Assign, Cell, Connection, Constant, Direction, INITIAL, Module, ModuleId, Name, Port, PropertyKind,
-    Range, Shape, ShapeId, Signal, Sizing, WireId,
+    Assign, Cell, Connection, Constant, Direction, INITIAL, Kind, Module, ModuleId, Name, Port, PropertyKind,
+    Range, Shape, ShapeId, Signal, Sizing, WireId, split_bit,
 };
 
 /// The name of each bit of each port of a module.
@@ -149,7 +149,10 @@ fn name_undeclared_ports(lowering: &mut Lowering<'_>, ports: &mut FxHashMap<Name
         for Connection { port, width, .. } in shape.connections {
             let bits = ports.entry(shape.type_name).or_default().entry(port).or_default();
             if bits.len() < width as usize && (bits.is_empty() || !declared) {
-                if width > 1 && !lowering.netlist.names[shape.type_name].starts_with('$') {
+                if width > 1
+                    && lowering.used.contains(&shape.type_name)
+                    && !lowering.netlist.names[shape.type_name].starts_with('$')
+                {
                     let what =
                         "a bus with no range, so `[n:0]` is taken for a cell that --cells does not define";
                     lowering.losses.note(
@@ -233,6 +236,7 @@ impl<'l, 'a> Scalars<'l, 'a> {
                 });
             }
         }
+        let buses: FxHashSet<Name> = old.buses().iter().map(|bus| old.wire_name(bus.first)).collect();
         for (index, (cell, pins)) in old.cells().enumerate() {
             if index % 1024 == 0 {
                 self.lowering.run.check()?;
@@ -255,10 +259,22 @@ impl<'l, 'a> Scalars<'l, 'a> {
                 .zip(directions)
                 .map(|(&pin, direction)| self.pin(pins[pin], direction, is_instance).into())
                 .collect();
-            // Yosys has one namespace for cells and wires.
-            let name =
-                if cell.name.is_empty() { cell.name } else { self.namespace.claim(self.lowering, cell.name) };
-            self.new.add_cell(Cell { name, shape: *shape, ..*cell }, pins);
+            // Yosys has one namespace for cells and wires, and the bits of a bus are new in it.
+            let names = &self.lowering.netlist.names;
+            let bus = split_bit(&names[cell.name]).and_then(|(bus, _)| names.find(bus));
+            let name = match bus.is_some_and(|bus| buses.contains(&bus)) {
+                true => self.namespace.claim(self.lowering, cell.name),
+                false => self.lowering.legal(cell.name),
+            };
+            // Yosys takes a cover without rows for x, and ABC refuses it.
+            let cover = match cell.cover.is_empty() && self.lowering.netlist.shapes[*shape].kind == Kind::Lut
+            {
+                true => {
+                    self.lowering.netlist.names.intern(&covers::on_set(std::iter::empty(), pins.len() - 1))
+                }
+                false => cell.cover,
+            };
+            self.new.add_cell(Cell { name, shape: *shape, cover, ..*cell }, pins);
         }
         Ok(self.new)
     }

@@ -57,7 +57,7 @@ impl ModelReader<'_> {
     pub fn ends_in_cover(&self) -> bool {
         let is_lut = |cell| self.netlist.shapes[self.module.cell(cell).shape].kind == Kind::Lut;
         let is_bare = |cell| self.properties.is_empty() && self.module.cell(cell).name.is_empty();
-        !self.module.name.is_empty()
+        !(self.module.name.is_empty() || self.module.is_leaf())
             && matches!(self.subject, super::Subject::Cell(cell) if is_lut(cell) && is_bare(cell))
     }
 }
