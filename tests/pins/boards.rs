@@ -55,3 +55,16 @@ fn a_constraint_that_the_board_contradicts_is_refused() {
         on_board(board, rule).1.fails(1, &["rules.txt:4", fault]);
     }
 }
+
+#[test]
+fn a_port_that_the_board_knows_by_another_name_gets_no_invented_pin() {
+    on_board(&BOARD.replace("'clk'", "'osc'"), "").1.fails(1, &["`clk`", "`osc`", "--allow unpinned-port"]);
+    let with = |port| {
+        let pin = format!("<pin name='95' port='{port}'/>");
+        BOARD.replace("</board>", &format!("<connector name='J' fpga='left'>{pin}</connector>{OPEN}</board>"))
+    };
+    const OPEN: &str =
+        "<connector name='K' fpga='left' wires='3'/><connector name='L' fpga='right' wires='3'/>";
+    on_board(&with("Y_1"), "").1.fails(1, &["`y[1]`", "`Y_1`"]);
+    on_board(&with("y[7]"), "").1.warns(&["does not use: `y[7]`"]);
+}

@@ -1,12 +1,13 @@
 //! Where the design's ports may meet the board, and the wires that they take there.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Reach, Terminal};
 use crate::assign::{Landing, Problem};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::hypergraph::{BlockId, Weight};
 use crate::target::{Board, Connector, FpgaId};
 
@@ -77,8 +78,8 @@ impl<'a> Berths<'a> {
             let cause = format!("{needed} of the design's ports need a wire, and the board has {has} {what}");
             return Err(Error::infeasible(cause, "add a <connector>, or give it more wires"));
         }
-        warn_of_strangers(board, terminals, run);
-        warn_of_shared_wires(board, terminals, run);
+        check_strangers(board, terminals, &berths, run)?;
+        check_shared_wires(board, terminals, run)?;
         Ok(Self { board, berths, open, has_clocks, free })
     }
 
@@ -148,34 +149,60 @@ fn berth(board: &Board, terminal: &Terminal) -> Result<Berth> {
     }
 }
 
-/// The ports of one net have one wire, whichever connectors match them.
-fn warn_of_shared_wires(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
+/// The ports of one net have one wire, which cannot be on two connectors.
+fn check_shared_wires(board: &Board, terminals: &[Terminal], run: &Run<'_>) -> Result<()> {
     let shared = terminals.iter().filter(|terminal| terminal.names.len() > 1 && !board.connectors.is_empty());
-    let nets = listing(shared.map(|terminal| format!("`{}`", terminal.names.join("` = `"))));
-    if !nets.is_empty() {
-        run.warn(
-            Code::JoinedPorts,
-            format!("these ports are one net, and share one wire of one connector: {nets}"),
-        );
+    for Terminal { names, .. } in shared.clone() {
+        let takers = names.iter().filter_map(|name| {
+            let has_pin = |each: &&Connector| each.pins.iter().any(|pin| pin.port.as_ref() == Some(name));
+            board
+                .connectors
+                .iter()
+                .find(has_pin)
+                .or_else(|| board.connectors.iter().find(|each| each.takes(name)))
+        });
+        let takers: Vec<_> = takers.map(|connector| &connector.name).collect();
+        if let Some(other) = takers.iter().find(|&&name| name != takers[0]) {
+            let (ports, first) = (names.join("` = `"), takers[0]);
+            let cause = format!(
+                "the ports `{ports}` are one net on one wire, for connectors `{first}` and `{other}`"
+            );
+            run.refuse(Code::JoinedPorts, Error::input(cause, "put a buffer between the ports"))?;
+        }
     }
+    run.warn_of(Code::JoinedPorts, shared.map(|terminal| terminal.names.join("` = `")), |nets| {
+        format!("these ports are one net, and share one wire of one connector: {nets}")
+    });
+    Ok(())
 }
 
-/// A board serves many designs, so a port that this one lacks is no error.
-fn warn_of_strangers(board: &Board, terminals: &[Terminal], run: &Run<'_>) {
-    let names: rustc_hash::FxHashSet<&String> =
-        terminals.iter().flat_map(|terminal| &terminal.names).collect();
+/// A board serves many designs, so a port that this one lacks is no error, unless it seems to be one of the
+/// design's by another name. That one would get a pin that the board has not wired for it.
+fn check_strangers(board: &Board, terminals: &[Terminal], berths: &[Berth], run: &Run<'_>) -> Result<()> {
+    let names: FxHashSet<&String> = terminals.iter().flat_map(|terminal| &terminal.names).collect();
     let pins =
         board.connectors.iter().flat_map(|connector| &connector.pins).filter_map(|pin| pin.port.as_ref());
-    let mut strangers =
+    let strangers =
         pins.chain(board.clocks.iter().map(|clock| &clock.port)).filter(|port| !names.contains(port));
-    if let Some(first) = strangers.next() {
-        let more = match strangers.count() {
-            0 => String::new(),
-            count => format!(" and {count} more"),
+    let plain = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+    let alike: FxHashMap<_, _> = strangers.clone().map(|port| (plain(port), port)).collect();
+    let idle_clock = board.clocks.iter().find(|clock| !clock.pins.is_empty() && !names.contains(&clock.port));
+    for (terminal, &berth) in terminals.iter().zip(berths) {
+        let near_miss = terminal.names.iter().find_map(|name| alike.get(&plain(name)).copied());
+        let meant = match berth {
+            Berth::Direct(None) => near_miss.or(idle_clock.map(|clock| &clock.port)),
+            Berth::Open | Berth::Bound(_, None) => near_miss,
+            _ => None,
         };
-        run.warn(
-            Code::UnusedPort,
-            format!("the board has a place for the port `{first}`{more}, which the design does not use"),
-        );
+        if let Some((meant, name)) = meant.zip(terminal.names.first()) {
+            let cause = format!(
+                "the board has no pin for `{name}`, and has one for `{meant}`, which the design lacks"
+            );
+            run.refuse(Code::UnpinnedPort, Error::input(cause, "give the port one name in both"))?;
+        }
     }
+    run.warn_of(Code::UnusedPort, strangers, |ports| {
+        format!("the board has a place for these ports, which the design does not use: {ports}")
+    });
+    Ok(())
 }
