@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::constraints::{Placements, Subject, fit_with_pins, port_settings};
+use super::constraints::{Placements, Subject, fit_with_pins, port_bits, port_settings};
 use super::convert::dialect;
 use super::copies::Copies;
 use super::design::Content;
@@ -18,7 +18,7 @@ use crate::formats::{Format, Source};
 use crate::model::{Demands, Model, translated_cells};
 use crate::netlist::{Dialect, Flat};
 use crate::output::{self, Folder, Outcome, Summary, Verified};
-use crate::pinout::Settings;
+use crate::pinout::{Prospects, Settings};
 use crate::split::{self, PinRow, Split};
 use crate::target::DeviceLibrary;
 use crate::timing::{Paths, Timing};
@@ -89,11 +89,20 @@ impl Job<'_> {
             let library = &self.options.parts.applied_to(library)?;
             let constraints = self.constraints(design, library, run)?;
             let settings = port_settings(&constraints, design, run)?;
+            let prospects = match design.content() {
+                Content::Netlist(flat, _) => Prospects::new(flat, &port_bits(flat), library, &settings, run)?,
+                _ => Prospects::default(),
+            };
+            let library = &*prospects.offered(library, &settings);
             let search = |library: &DeviceLibrary| match design.content() {
-                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, run),
+                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, &prospects, run),
                 _ => self.fit_nodes(design, library, &settings, run),
             };
-            let ((solution, pieces, homes, copies), pinout) = fit_with_pins(library, &settings, search, run)?;
+            let ((solution, mut pieces, homes, copies), mut pinout) =
+                fit_with_pins(library, &settings, search, run)?;
+            if let Pieces::Netlist { split, .. } = &mut pieces {
+                pinout.set_parameters(split);
+            }
             let mut summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
             if let Pieces::Netlist { timing, split, .. } = &pieces {
                 summary.combinational_crossings.clone_from(&split.hazards.combinational);
@@ -187,19 +196,23 @@ impl Job<'_> {
         flat: &Flat,
         library: &DeviceLibrary,
         settings: &Settings<'_>,
+        prospects: &Prospects,
         run: &Run<'_>,
     ) -> Result<Fit> {
         let mut site = self.site(library)?;
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
         let cells = translated_cells(flat, &library.silicon);
         let flat = directed(flat, &library.silicon, run)?;
-        let placements = Placements::for_devices(
+        let mut placements = Placements::for_devices(
             || Subject::of_netlist(&flat, &library.silicon),
             settings,
             library,
             site.board(),
             run,
         )?;
+        if site.board().is_none() {
+            placements.add_prospects(prospects, &flat, &library.silicon);
+        }
         let replicate = self.options.replicate.unwrap_or_default();
         let demands = Demands {
             fixed_board: site.board().is_some(),

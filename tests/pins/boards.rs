@@ -66,5 +66,5 @@ fn a_port_that_the_board_knows_by_another_name_gets_no_invented_pin() {
     const OPEN: &str =
         "<connector name='K' fpga='left' wires='3'/><connector name='L' fpga='right' wires='3'/>";
     on_board(&with("Y_1"), "").1.fails(1, &["`y[1]`", "`Y_1`"]);
-    on_board(&with("y[7]"), "").1.warns(&["does not use: `y[7]`"]);
+    on_board(&with("y[7]"), "").1.warns(&["`y[7]`, which the design does not use"]);
 }

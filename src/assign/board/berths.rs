@@ -202,7 +202,7 @@ fn check_strangers(board: &Board, terminals: &[Terminal], berths: &[Berth], run:
         }
     }
     run.warn_of(Code::UnusedPort, strangers, |ports| {
-        format!("the board has a place for these ports, which the design does not use: {ports}")
+        format!("the board has a place for {ports}, which the design does not use")
     });
     Ok(())
 }

@@ -6,6 +6,7 @@ mod checker;
 mod effect;
 mod pins;
 mod placed;
+mod sites;
 mod stated;
 mod subject;
 
