@@ -27,6 +27,8 @@ mod formats;
 
 mod output;
 
+mod verify;
+
 mod flow;
 
 mod ffi;
@@ -47,7 +49,6 @@ pub use formats::Format;
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use model::Replicate;
 pub use netlist::Direction;
-pub use output::Verified;
 pub use partition::classical::{
     AnnealOptions, ChengWeiOptions, ClassicalOptions, CmmOptions, FlowOptions, FmOptions, GeneticOptions,
     GrowOptions, KlOptions, Piercing, RatioCutOptions, SpectralOptions, Start, Sweep,
@@ -58,6 +59,7 @@ pub use partition::{Objective, Preset};
 pub use split::PinRow;
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{PathEnds, PathStep, Timing};
+pub use verify::Verified;
 
 /// This crate's version, as `major.minor.patch`.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,4 +1,4 @@
-//! Fitting a design into devices, writing the folder, and checking one.
+//! Fitting a design into devices, and writing the folder.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -14,10 +14,9 @@ use crate::assign::{self, Problem, Search};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::NodeSplit;
-use crate::formats::{Format, Source};
 use crate::model::{Demands, Model, translated_cells};
 use crate::netlist::{Dialect, Flat};
-use crate::output::{self, Folder, Outcome, Summary, Verified};
+use crate::output::{self, Folder, Outcome};
 use crate::pinout::{Prospects, Settings};
 use crate::split::{self, PinRow, Split};
 use crate::target::DeviceLibrary;
@@ -152,43 +151,6 @@ impl Job<'_> {
     /// Refuses a `folder` that [`Self::write_assignment`] would, so that a caller can know before a search.
     pub fn check_output_folder(&self, design: &Design, folder: impl AsRef<Path>) -> Result<()> {
         self.run(|run| Folder::open(folder.as_ref(), &self.inputs(design), run).map(drop))
-    }
-
-    /// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists
-    /// and every limit. A difference is an error of the kind [`Mismatch`](crate::ErrorKind::Mismatch).
-    pub fn verify(&self, design: &Design, folder: impl AsRef<Path>) -> Result<Verified> {
-        let (folder, options) = (folder.as_ref(), &self.source_options());
-        self.run(|run| {
-            if let Some((graph, case)) = design.case() {
-                return output::verify_case(graph, case, folder, options);
-            }
-            let summary = &Summary::read(folder)?;
-            let read = |sources: &[Source]| super::read::netlist(sources, None, &[], run);
-            let verified = match design.content() {
-                Content::Netlist(flat, _) => {
-                    let flat = directed(flat, &summary.silicon, run)?;
-                    output::verify(&flat, folder, summary, options, &read, run)
-                }
-                _ => self.verify_nodes(design, folder, summary, run),
-            }?;
-            output::verify_pins(folder, summary, options, &read, run)?;
-            Ok(verified)
-        })
-    }
-
-    /// [`Self::verify`] on the design in `files`, whose top module is by default the one that was assigned.
-    pub fn verify_files(
-        &self,
-        files: impl IntoIterator<Item = impl AsRef<Path>>,
-        folder: impl AsRef<Path>,
-    ) -> Result<Verified> {
-        let files: Vec<_> = files.into_iter().collect();
-        if files.iter().any(|file| Format::of_path(file.as_ref()) == Some(Format::Elite)) {
-            return self.verify(&self.read_design(files)?, folder);
-        }
-        let summary = Summary::read(folder.as_ref())?;
-        let top = self.options.top.as_deref().unwrap_or(&summary.design);
-        self.verify(&self.run(|run| self.read(files, Some(top), run)?.flatten(run))?, folder)
     }
 
     fn fit_netlist(

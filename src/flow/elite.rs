@@ -33,24 +33,8 @@ impl Job<'_> {
         library: &DeviceLibrary,
         run: &Run<'_>,
     ) -> Result<Assignment> {
-        let Options { system, constraints, format, replicate, parts, .. } = self.options;
-        let strangers = [
-            ("devices", *library != case.library),
-            ("board", system.board.is_some()),
-            ("card-devices", system.card_devices.or(system.card_pins).is_some()),
-            ("constraints", !constraints.is_empty()),
-            ("format", format.is_some()),
-            ("parts", !parts.only.is_empty()),
-            ("price", !parts.prices.is_empty()),
-            ("available", !parts.available.is_empty()),
-            ("max-use", !parts.max_use.is_empty()),
-            ("reserved-pins", !parts.reserved_pins.is_empty()),
-            ("avoid-pins", !parts.avoid_pins.is_empty()),
-        ];
-        if let Some((option, _)) = strangers.iter().find(|stranger| stranger.1) {
-            let cause = "an EDA Elite case has its own board, rules and output";
-            return Err(Error::usage(cause, format!("leave out --{option}")));
-        }
+        self.check_case_options(case, library)?;
+        let Options { system, replicate, .. } = self.options;
         let board = Board { most_hops: system.max_hops.or(case.board.most_hops), ..case.board.clone() };
         let copyable = vec![*replicate != Some(Replicate::None); graph.vertex_count()];
         let name = |vertex: VertexId| format!("node `{}`", case.nodes[vertex]);
@@ -69,6 +53,29 @@ impl Job<'_> {
             homes,
             copies,
         })
+    }
+
+    /// Refuses the options that a case has no use for.
+    pub(super) fn check_case_options(&self, case: &Case, library: &DeviceLibrary) -> Result<()> {
+        let Options { system, constraints, format, parts, .. } = self.options;
+        let strangers = [
+            ("devices", *library != case.library),
+            ("board", system.board.is_some()),
+            ("card-devices", system.card_devices.or(system.card_pins).is_some()),
+            ("constraints", !constraints.is_empty()),
+            ("format", format.is_some()),
+            ("parts", !parts.only.is_empty()),
+            ("price", !parts.prices.is_empty()),
+            ("available", !parts.available.is_empty()),
+            ("max-use", !parts.max_use.is_empty()),
+            ("reserved-pins", !parts.reserved_pins.is_empty()),
+            ("avoid-pins", !parts.avoid_pins.is_empty()),
+        ];
+        if let Some((option, _)) = strangers.iter().find(|stranger| stranger.1) {
+            let cause = "an EDA Elite case has its own board, rules and output";
+            return Err(Error::usage(cause, format!("leave out --{option}")));
+        }
+        Ok(())
     }
 
     pub(super) fn write_case(&self, assignment: &Assignment, folder: &Path, run: &Run<'_>) -> Result<()> {

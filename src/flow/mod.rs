@@ -26,6 +26,7 @@ mod report;
 mod stats;
 mod structure;
 mod timing;
+mod verify;
 
 pub use assignment::{Assignment, AssignmentSummary, DeviceUse};
 pub use circuit::Circuit;

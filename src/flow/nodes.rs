@@ -16,7 +16,7 @@ use crate::base::run::Run;
 use crate::formats::Format;
 use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::hypergraph::{Keep, VertexId, Weight};
-use crate::output::{self, Summary, Verified};
+use crate::output;
 use crate::pinout::Settings;
 use crate::split::device_names;
 use crate::target::DeviceLibrary;
@@ -80,21 +80,10 @@ impl Job<'_> {
         let (inputs, report) = (self.inputs(design), assignment.report(run)?);
         output::write_nodes(folder, &inputs, (&nodes, split, pinout), (library, solution), &report, run)
     }
-
-    pub(super) fn verify_nodes(
-        &self,
-        design: &Design,
-        folder: &Path,
-        summary: &Summary,
-        run: &Run<'_>,
-    ) -> Result<Verified> {
-        let (nodes, naming) = as_nodes(design, run)?;
-        output::verify_nodes(&nodes, naming, folder, summary, &self.source_options(), run)
-    }
 }
 
 /// The vertices and the nets of a bare hypergraph are named by their numbers from 1.
-fn as_nodes<'d>(design: &'d Design, run: &Run<'_>) -> Result<(Cow<'d, Bookshelf>, Naming)> {
+pub(super) fn as_nodes<'d>(design: &'d Design, run: &Run<'_>) -> Result<(Cow<'d, Bookshelf>, Naming)> {
     let bare = matches!(design.content(), Content::Hypergraph(_));
     Ok((as_bookshelf(design, ["", ""], run)?, if bare { Naming::Numbers } else { Naming::Names }))
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::pins::PartSummary;
 use crate::target::package::Toolchain;
 
-pub(super) const MAKEFILE: &str = "Makefile";
+pub(crate) const MAKEFILE: &str = "Makefile";
 
 /// The extensions of what `make` builds for a device, and of what programmers make of a bitstream.
 pub(super) const PRODUCTS: [&str; 10] =
@@ -28,7 +28,7 @@ fn tools(toolchain: Toolchain) -> &'static [(&'static str, &'static str)] {
 }
 
 /// The name of the file that programs `device`.
-pub(crate) fn bitstream(device: &str, toolchain: Toolchain) -> String {
+pub(super) fn bitstream(device: &str, toolchain: Toolchain) -> String {
     format!("{device}.{}", if toolchain == Toolchain::Ice40 { "bin" } else { "bit" })
 }
 

@@ -1,37 +1,33 @@
-//! The folder that `assign` writes, and checking one. `docs/output.md` describes its files.
+//! The folder that `assign` writes. `docs/output.md` describes its files.
 
 mod checksums;
 mod elite;
 mod folder;
-mod makefile;
+pub(crate) mod makefile;
 mod netlists;
-mod nodes;
+pub(crate) mod nodes;
 mod pins;
-mod pins_check;
 mod previous;
 pub(crate) mod report;
 mod staging;
-mod statements;
+pub(crate) mod statements;
 mod summary;
 mod tables;
-mod verify;
 
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::formats::{Source, SourceOptions};
-pub(crate) use elite::{verify_case, write_case};
+pub(crate) use elite::write_case;
 pub(crate) use folder::Folder;
 pub(crate) use netlists::{Outcome, write_split};
-pub(crate) use nodes::{verify_nodes, write_nodes};
-pub(crate) use pins_check::verify_pins;
-pub(crate) use summary::{Amounts, DeviceSummary, Summary};
-pub(crate) use tables::{CellRow, read_cells, read_pin_list};
-pub use verify::Verified;
-pub(crate) use verify::verify;
+pub(crate) use nodes::write_nodes;
+pub(crate) use pins::{BuildSummary, PackageSummary, PartSummary, WIRING_FILE, WiringRow};
+pub(crate) use summary::{Amounts, DeviceSummary, Summary, built_in_library};
+pub(crate) use tables::{CellRow, read_cells, read_pin_list, read_wiring};
 
-const SUMMARY_FILE: &str = "assignment.json";
-const CELLS_FILE: &str = "cells.csv";
+pub(crate) const SUMMARY_FILE: &str = "assignment.json";
+pub(crate) const CELLS_FILE: &str = "cells.csv";
 /// What follows a device's name in that of its pin list.
 const PIN_LIST_ENDING: &str = ".pins.csv";
 

@@ -17,7 +17,7 @@ use crate::split::{PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::package::{Build, Kept, Toolchain, is_safe_name};
 
-const WIRING_FILE: &str = "wiring.csv";
+pub(crate) const WIRING_FILE: &str = "wiring.csv";
 
 /// What `assignment.json` says of a device whose pins have names.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,7 +74,7 @@ impl From<&Build> for PartSummary {
 
 /// One end of one wire of the board.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct WiringRow {
+pub(crate) struct WiringRow {
     pub wire: String,
     pub net: String,
     /// Empty for a port of the design, as are the fields after `port`.

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::checksums::Checksums;
-use super::pins::PackageSummary;
+use super::pins::{BuildSummary, PackageSummary};
 use super::{PIN_LIST_ENDING, SUMMARY_FILE};
 use crate::assign::{Assignment, BoardUse, CardUse};
 use crate::base::error::{Error, Result};
@@ -177,7 +177,7 @@ impl Summary {
             return Err(source.file_error(cause, "use the version of netkerf that wrote it"));
         }
         let of_devices = summary.devices.iter().flat_map(|device| [&device.netlist, &device.pin_list]);
-        let builds = summary.devices.iter().filter_map(|device| device.package.as_ref()?.build.as_ref());
+        let builds = summary.devices.iter().filter_map(DeviceSummary::build);
         let of_builds = builds.flat_map(|build| [&build.constraints, &build.json]);
         let of_board = [&summary.top, &summary.whole, &summary.wiring].into_iter().flatten();
         if let Some(name) = of_devices.chain(of_builds).chain(of_board).find(|name| !is_file_name(name)) {
@@ -198,6 +198,10 @@ impl Summary {
 }
 
 impl DeviceSummary {
+    pub fn build(&self) -> Option<&BuildSummary> {
+        self.package.as_ref()?.build.as_ref()
+    }
+
     /// Checks a recount of the device against its limits, and against what is stated of it.
     pub fn check(&self, used: &Amounts, pins: usize) -> Result<()> {
         let fault = |what: String| Err(Error::mismatch(format!("{} ({}) {what}", self.name, self.type_name)));

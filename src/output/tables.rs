@@ -75,7 +75,7 @@ fn split_peers(peers: &str) -> Vec<String> {
     devices.chain(parts.map(|port| format!("{PORT_PEER}{port}"))).collect()
 }
 
-pub(super) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
+pub(crate) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
     read_rows(source, WIRING_COLUMNS, |fields| {
         let [wire, net, device, port, pin, direction, standard] = fields.map(String::from);
         Ok(WiringRow { wire, net, device, port, pin, direction, standard })

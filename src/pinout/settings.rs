@@ -143,7 +143,7 @@ impl<'c> Settings<'c> {
     }
 
     /// The nets inside the design that are given a frequency, with that frequency.
-    pub(super) fn net_clocks(&self) -> impl Iterator<Item = (&str, f64)> {
+    pub(crate) fn net_clocks(&self) -> impl Iterator<Item = (&str, f64)> {
         self.nets.iter().filter_map(|(net, rules)| Some((&**net, rules.first()?.rule.setting.megahertz()?)))
     }
 

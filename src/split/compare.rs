@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::colours::Graph;
 use crate::base::error::{Error, Result};
@@ -26,7 +26,9 @@ pub(crate) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
             for port in [port, bus_name(port)] {
                 let key = (&known.names[shape.type_name], port, if port.is_empty() { position } else { 0 });
                 let direction: &mut Option<Direction> = directions.entry(key).or_default();
-                *direction = direction.or(connection.direction);
+                // A pin may be an inout only in the cells where it is on a port: see `varied_pins`.
+                let known = direction.filter(|&known| known != Direction::Inout);
+                *direction = known.or(connection.direction).or(*direction);
             }
         }
     }
@@ -66,8 +68,9 @@ pub(crate) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: 
     compare_leaves(&original.netlist, &rejoined.netlist)?;
     let mut graph = Graph::default();
     let constants = Constant::ALL.map(|constant| graph.add_node(hash(("constant", constant))));
-    let before = Side::add(original, &mut graph, constants, run)?;
-    let after = Side::add(rejoined, &mut graph, constants, run)?;
+    let varied = varied_pins(&original.netlist);
+    let before = Side::add(original, &varied, &mut graph, constants, run)?;
+    let after = Side::add(rejoined, &varied, &mut graph, constants, run)?;
     let colours = graph.refine(run, |class| {
         let [originals, results] =
             [&before, &after].map(|side| class.iter().filter(|node| side.counted.contains(node)));
@@ -77,6 +80,20 @@ pub(crate) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: 
         }
     })?;
     check_counts(&before, &after, &colours, silicon, run)
+}
+
+/// The type and the name of each pin whose direction differs from cell to cell, as that of an undeclared IO cell's
+/// pad does. Written files declare one direction for all, so on both sides the net must decide.
+fn varied_pins(netlist: &Netlist) -> FxHashSet<(&str, &str)> {
+    let (mut first, mut varied) = (FxHashMap::default(), FxHashSet::default());
+    for shape in netlist.shapes.ids().map(|id| &netlist.shapes[id]).filter(|shape| shape.is_instance()) {
+        for connection in shape.connections.iter().filter(|connection| !connection.port.is_empty()) {
+            let pin = (&netlist.names[shape.type_name], bus_name(&netlist.names[connection.port]));
+            let differs = |direction| *first.entry(pin).or_insert(direction) != direction;
+            varied.extend(connection.direction.is_some_and(differs).then_some(pin));
+        }
+    }
+    varied
 }
 
 fn compare_interfaces(original: &Flat, rejoined: &Flat) -> Result<()> {
@@ -164,7 +181,13 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn add(flat: &'a Flat, graph: &mut Graph, constants: [u32; 4], run: &Run<'_>) -> Result<Self> {
+    fn add(
+        flat: &'a Flat,
+        varied: &FxHashSet<(&str, &str)>,
+        graph: &mut Graph,
+        constants: [u32; 4],
+        run: &Run<'_>,
+    ) -> Result<Self> {
         let (module, netlist) = (flat.module(), &flat.netlist);
         let wires: Vec<u32> = module.wires().map(|_| graph.add_node(0)).collect();
         let node = |signal: Signal| match flat.net(signal).wire() {
@@ -176,6 +199,24 @@ impl<'a> Side<'a> {
         }
         let mut is_input = vec![false; module.wire_count()];
         flat.port_nets().for_each(|(net, direction)| is_input[net] |= direction == Direction::Input);
+        // For each pin of each shape, its direction; `None` if that varies.
+        let ways = |shape: &Shape| -> Vec<_> {
+            let is_fixed =
+                |port| !varied.contains(&(&netlist.names[shape.type_name], bus_name(&netlist.names[port])));
+            let spans = shape.spans();
+            spans
+                .flat_map(|(each, pins)| {
+                    std::iter::repeat_n(is_fixed(each.port).then_some(each.direction), pins.len())
+                })
+                .collect()
+        };
+        let ways: Vec<_> = netlist.shapes.ids().map(|id| ways(&netlist.shapes[id])).collect();
+        let mut is_driven = vec![false; module.wire_count()];
+        for (cell, pins) in module.cells().take_while(|_| !varied.is_empty()) {
+            let outputs =
+                pins.iter().zip(&ways[cell.shape]).filter(|pin| *pin.1 == Some(Some(Direction::Output)));
+            outputs.filter_map(|(&pin, _)| flat.net(pin).wire()).for_each(|net| is_driven[net] = true);
+        }
         let (first, mut values) = (graph.len(), FxHashMap::default());
         let shapes: Vec<_> =
             netlist.shapes.ids().map(|id| describe_shape(netlist, &netlist.shapes[id])).collect();
@@ -197,9 +238,10 @@ impl<'a> Side<'a> {
                 &netlist.names[cell.cover],
                 properties.fold(0, u64::wrapping_add),
             )));
-            for ((&pin, &label), direction) in
-                pins.iter().zip(labels).zip(netlist.shapes[cell.shape].directions())
-            {
+            for ((&pin, &label), way) in pins.iter().zip(labels).zip(&ways[cell.shape]) {
+                let only_reads = || flat.net(pin).wire().is_some_and(|net| is_driven[net]);
+                let direction = way
+                    .unwrap_or_else(|| Some(if only_reads() { Direction::Input } else { Direction::Inout }));
                 // An inout on an input of the design only listens, so there may be any number of them.
                 let listens = |net: WireId| is_input[net] && direction == Some(Direction::Inout);
                 let can_drive = flat.net(pin).wire().is_some_and(|net| !listens(net));

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod checking;
 mod folder;
 mod odd;
 mod proofs;

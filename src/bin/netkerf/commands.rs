@@ -53,9 +53,7 @@ fn dispatch(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<(),
         "assign" => call.assign(),
         "partition" => call.partition(Job::partition),
         "cluster" => call.partition(Job::cluster),
-        "verify" => {
-            call.show_with_warnings(&job.verify_files(call.files(), call.path("folder"))?, report::verified)
-        }
+        "verify" => call.verify(),
         "order" => call.order(),
         "evaluate" => call.evaluate(),
         "disjoint" => call.disjoint(),
@@ -84,6 +82,16 @@ impl<'a> Call<'a> {
                 self.show(&summary, report::assignment)
             },
         )
+    }
+
+    fn verify(&self) -> Result<(), Failure> {
+        let folder = self.path("folder");
+        let design = self.job.read_assigned(self.files(), folder)?;
+        let verified = match self.matches.get_one::<PathBuf>("devices") {
+            Some(name) => self.job.verify_against(&design, &self.job.read_library(name)?, folder)?,
+            None => self.job.verify(&design, folder)?,
+        };
+        self.show_with_warnings(&verified, report::verified)
     }
 
     fn partition(&self, cut: fn(&Job<'a>, &Design) -> netkerf::Result<Partition>) -> Result<(), Failure> {

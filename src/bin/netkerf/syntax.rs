@@ -53,11 +53,13 @@ const JOBS: &[JobCommand] = &[
     },
     JobCommand {
         name: "verify",
-        about: "Rejoin the device netlists in a folder, and compare them with the design",
-        steps: &[Step::Verify, Step::Read],
+        about: "Check a folder against the design, and against any library, constraints or board given",
+        steps: &[Step::Verify, Step::ReadLibrary, Step::Read],
         arguments: || {
             let folder = path("folder", "DIR", "What assign wrote").value_hint(ValueHint::DirPath);
-            vec![files(), folder.required(true)]
+            let devices =
+                path("devices", "LIBRARY", "Check the parts, prices and limits of this library too");
+            vec![files(), folder.required(true), devices.long("devices")]
         },
         example: "verify cpu.blif out",
     },

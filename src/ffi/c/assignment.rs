@@ -16,6 +16,7 @@ use crate::ffi::position;
 use crate::flow::{Assignment, DeviceUse};
 use crate::hypergraph::Weight;
 use crate::split::PinRow;
+use crate::verify::Verified;
 
 /// A design fitted into devices, which are numbered from 0. It never changes, so threads may share it.
 pub struct AssignmentHandle {
@@ -120,8 +121,9 @@ pub unsafe extern "C" fn netkerf_write_assignment(
     })
 }
 
-/// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists and
-/// every limit. A difference returns NETKERF_MISMATCH, and the error names it.
+/// Rejoins the device netlists in `folder` and compares them with `design`; then checks every other file and
+/// every limit, and any constraints, board or cards in `options`. A difference returns NETKERF_MISMATCH, and
+/// the error names it.
 ///
 /// `summary` may be NULL. If not, the caller owns `*summary`, which has what `netkerf verify --json` prints.
 #[unsafe(no_mangle)]
@@ -133,8 +135,33 @@ pub unsafe extern "C" fn netkerf_verify(
     summary: *mut *mut SummaryHandle,
     error: *mut *mut ErrorHandle,
 ) -> Status {
-    let verify =
-        || with_job(context, options, |job| job.verify(&borrow(design)?.design, path(folder, "folder")?));
+    hand_verified(summary, error, || {
+        with_job(context, options, |job| job.verify(&borrow(design)?.design, path(folder, "folder")?))
+    })
+}
+
+/// As netkerf_verify, and checks the parts, the prices and the limits of `library` too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn netkerf_verify_against(
+    context: *const ContextHandle,
+    options: *const OptionsHandle,
+    design: *const DesignHandle,
+    library: *const LibraryHandle,
+    folder: *const c_char,
+    summary: *mut *mut SummaryHandle,
+    error: *mut *mut ErrorHandle,
+) -> Status {
+    hand_verified(summary, error, || {
+        let (design, library) = (&borrow(design)?.design, &borrow(library)?.library);
+        with_job(context, options, |job| job.verify_against(design, library, path(folder, "folder")?))
+    })
+}
+
+unsafe fn hand_verified(
+    summary: *mut *mut SummaryHandle,
+    error: *mut *mut ErrorHandle,
+    verify: impl FnOnce() -> Result<Verified>,
+) -> Status {
     if summary.is_null() {
         return guard(error, || verify().map(drop));
     }

@@ -12,6 +12,8 @@ use crate::flow::{Assignment, CellOrder, Design, Partition, Step, built_in_libra
 use crate::hypergraph::VertexId;
 use crate::target::DeviceLibrary;
 
+const CHECKED_DEVICES: Extra =
+    Extra("-devices", "LIBRARY", "Check the parts, prices and limits of this library too");
 const DEVICES: Extra = Extra(
     "-devices",
     "LIBRARY",
@@ -130,10 +132,15 @@ pub(super) const COMMANDS: &[Command] = &[
         "Compare a written folder with its design, and return a dict",
         |call| {
             let design = call.held::<Design>(0)?;
-            to_value(call.job(|job| job.verify(&design, call.text(1)))?)
+            let library =
+                call.extra("-devices").map(|_| library(call, &call.required("-devices")?)).transpose()?;
+            to_value(call.job(|job| match &library {
+                Some(library) => job.verify_against(&design, library, call.text(1)),
+                None => job.verify(&design, call.text(1)),
+            })?)
         },
     )
-    .taking(&[Step::Verify], &[]),
+    .taking(&[Step::Verify, Step::ReadLibrary], &[CHECKED_DEVICES]),
     Command::new(
         "make_disjoint",
         &["DESIGN", "DEVICES"],

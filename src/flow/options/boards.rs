@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::OptionSpec;
-use super::Step::{Assign, Evaluate, Partition};
+use super::Step::{Assign, Evaluate, Partition, Verify};
 use super::Takes::{File, One};
 use super::table::{put, some};
 
@@ -31,7 +31,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "board",
         takes: File,
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: BOARDS,
         help: "Map onto the FPGAs and the links of this board, in place of choosing devices",
         set: |options, value| some(&mut options.system.board, value.path()),
@@ -39,7 +39,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "max-hops",
         takes: One("N"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: BOARDS,
         help: "The most links between a net's source and an FPGA that needs it (default: the board's limit)",
         set: |options, value| some(&mut options.system.max_hops, value.number(0..=u32::MAX)),
@@ -47,7 +47,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "card-devices",
         takes: One("N"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: BOARDS,
         help: "Pack the chosen devices onto the fewest cards that hold N each",
         set: |options, value| some(&mut options.system.card_devices, value.number(1..=u32::MAX)),
@@ -55,7 +55,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "card-pins",
         takes: One("N"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: BOARDS,
         help: "The most nets that may leave a card, the design's ports included",
         set: |options, value| some(&mut options.system.card_pins, value.number(0..=u32::MAX)),

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::Step::Assign;
+use super::Step::{Assign, Verify};
 use super::Takes::{Flag, Lists};
 use super::table::put;
 use super::{OptionSpec, Value};
@@ -40,11 +40,19 @@ pub struct PartOptions {
     pub cut_clocks: bool,
 }
 
+impl PartOptions {
+    pub(in crate::flow) fn changes_library(&self) -> bool {
+        let Self { only, prices, max_use, available, reserved_pins, avoid_pins, cut_clocks: _ } = self;
+        only.len() + prices.len() + max_use.len() + available.len() + reserved_pins.len() + avoid_pins.len()
+            > 0
+    }
+}
+
 pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "parts",
         takes: Lists("PART"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "Use only these of the library's parts: names or patterns, between commas",
         set: |options, value| words(value).map(|words| options.parts.only.extend(words)),
@@ -52,7 +60,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "price",
         takes: Lists("PART=COST"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "Your own price for a part",
         set: |options, value| add(&mut options.parts.prices, value, "iCE40HX8K=14.50"),
@@ -60,7 +68,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "max-use",
         takes: Lists("[PART=]SHARE"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "The share of a part's logic that may be filled",
         set: |options, value| add(&mut options.parts.max_use, value, "0.7, or iCE40HX8K=0.7"),
@@ -68,7 +76,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "available",
         takes: Lists("[PART=]N"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "How many of a part may be used",
         set: |options, value| add(&mut options.parts.available, value, "iCE40HX8K=2"),
@@ -76,7 +84,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "reserved-pins",
         takes: Lists("[PART=]N"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "How many of a part's user pins to leave unused",
         set: |options, value| add(&mut options.parts.reserved_pins, value, "20, or iCE40HX8K=20"),
@@ -84,7 +92,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "avoid-pins",
         takes: Lists("[PART=]PIN"),
-        steps: &[Assign],
+        steps: &[Assign, Verify],
         heading: PARTS,
         help: "Package pins that no port may have",
         set: |options, value| add(&mut options.parts.avoid_pins, value, "iCE40HX8K=B5"),

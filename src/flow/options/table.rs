@@ -188,7 +188,7 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
     OptionSpec {
         name: "constraints",
         takes: Files,
-        steps: &[Partition, Evaluate, Assign],
+        steps: &[Partition, Evaluate, Assign, Verify],
         heading: READING,
         help: "Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC",
         set: |options, value| push(&mut options.constraints, value.path()),

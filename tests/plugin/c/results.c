@@ -147,6 +147,18 @@ static void names_and_devices(void) {
     OK(netkerf_verify, NULL, NULL, design, "out", &verified);
     CHECK(number(verified, "/cells") == 180);
     netkerf_summary_free(verified);
+    for (int64_t luts = 100; luts <= 120; luts += 20) {
+        OK(netkerf_library_new, "own", &library);
+        OK(netkerf_library_add_rule, library, "$lut", "lut", 1);
+        OK(netkerf_library_add_rule, library, "$latch", "ff", 1);
+        OK(netkerf_library_add_device, library, "part", 0.3, 20, 2, resources, ((int64_t[]){luts, 120}), 0.5, 0, -1);
+        if (luts == 120) {
+            OK(netkerf_verify_against, NULL, NULL, design, library, "out", NULL);
+        } else {
+            FAILS(NETKERF_MISMATCH, "allows 50", netkerf_verify_against, NULL, NULL, design, library, "out", NULL);
+        }
+        netkerf_library_free(library);
+    }
     netkerf_design_free(other);
     netkerf_assignment_free(assignment);
     netkerf_design_free(design);

@@ -87,6 +87,7 @@ proc names_and_devices {} {
     netkerf::write_assignment $fit "a folder"
     same [dict get [netkerf::verify $design "a folder"] cells] 180
     fails {NETKERF MISMATCH} * {netkerf::verify [netkerf::read_design changed.blif] "a folder"}
+    fails {NETKERF MISMATCH} {*none of the parts*} {netkerf::verify $design "a folder" -devices xc3000}
     netkerf::write_design $design flat.hgr
     netkerf::convert pipeline.blif -output converted.v
     same [dict get [netkerf::stats [netkerf::read_design flat.hgr]] cells] 180

@@ -6,8 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::model::{Fabric, Roles, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
-use crate::output::pins::PackageSummary;
-use crate::output::{Amounts, Summary};
+use crate::output::{Amounts, PackageSummary, Summary};
 use crate::pinout::restore_parameters;
 use crate::split::{PinRow, Survey, added_mark, remove_added, survey};
 

@@ -1,51 +1,24 @@
-//! Checking a folder against the design that it was made from. Everything is counted again from the files.
+//! The netlists of a folder, rejoined and compared with the design.
 
-mod board;
-mod cells;
-mod links;
-mod parts;
-
-use std::path::Path;
-
-use super::{CELLS_FILE, Summary, open_in, read_cells, read_pin_list};
+use super::places::Signs;
+use super::{Reader, Verified, Written, board, cells, landings, parts};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
-use crate::formats::{Source, SourceOptions, netlists};
+use crate::formats::{Source, netlists};
 use crate::model::Nets;
 use crate::netlist::{Dialect, Flat, Netlist};
+use crate::output::{CELLS_FILE, read_cells, read_pin_list};
 use crate::split::{adopt_definitions, compare};
 
-/// What a folder that passed holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Verified {
-    /// The devices.
-    pub devices: usize,
-    /// The cells of the design.
-    pub cells: usize,
-    /// The further instances of those cells.
-    pub copies: usize,
-    /// The pins of all devices together.
-    pub pins: usize,
-    /// For an EDA Elite case, the total hop length, which is the contest's score.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub hops: Option<i64>,
-}
-
-/// Reads files of one format as one netlist, with the pin directions that they declare.
-pub(crate) type Reader<'a> = &'a dyn Fn(&[Source]) -> Result<Netlist>;
-
 /// Rejoins the netlists in `folder` and compares them with `design`; then checks the pin lists,
-/// `cells.csv` and every limit. A difference is an error of the kind `Mismatch`.
-pub(crate) fn verify(
+/// `cells.csv` and every limit.
+pub(crate) fn verify_netlists(
     design: &Flat,
-    folder: &Path,
-    summary: &Summary,
-    options: &SourceOptions,
+    folder: Written<'_>,
     read: Reader<'_>,
     run: &Run<'_>,
 ) -> Result<Verified> {
-    let open = |name: &String| open_in(folder, name, options);
+    let (summary, open) = (folder.summary, |name: &String| folder.open(name));
     let Some(top) = &summary.top else {
         return Err(Error::mismatch("the folder has no board netlist, so it was not made from this design"));
     };
@@ -64,19 +37,36 @@ pub(crate) fn verify(
     let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net)).collect();
     board::check(&netlist, summary, &supplies, &lists)?;
     let surveys = parts::check(&mut netlist, design, summary, &lists, run)?;
-    let held = cells::count_types(&netlist, summary);
+    landings::check(&netlist, design, summary, (&lists, &surveys), run)?;
+    let (held, signs) = (cells::count_types(&netlist, summary), Signs::of(&netlist, summary, run)?);
     let copies = compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)?;
 
     run.progress("verifying", 0.6);
-    let rows = read_cells(&open_in(folder, CELLS_FILE, options)?)?;
+    let rows = read_cells(&folder.open(CELLS_FILE)?)?;
     run.check()?;
     let used = cells::check(design, expected, summary, &rows, &held, run)?;
+    signs.check(design, summary, &rows, run)?;
     for (((device, mut used), list), survey) in summary.devices.iter().zip(used).zip(&lists).zip(&surveys) {
         parts::add_packing(&mut used, survey, &device.used);
         device.check(&used, list.len())?;
     }
-    if let Some(whole) = &summary.whole {
-        check_whole(open(whole)?, (design, expected), summary, copies, read, run)?;
+    let check_whole = |source: Source| {
+        let mut netlist = read(&[source])?;
+        prepare(&mut netlist, expected)?;
+        parts::strip_buffers(&mut netlist, design, summary, run)?;
+        board::check(&netlist, summary, &supplies, &lists)?;
+        if cells::count_types(&netlist, summary) != held {
+            return Err(Error::mismatch("its devices hold other cells than their own files do"));
+        }
+        Signs::of(&netlist, summary, run)?.check(design, summary, &rows, run)?;
+        match compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)? {
+            count if count == copies => Ok(()),
+            count => Err(Error::mismatch(format!("it holds {count} copies, and the devices hold {copies}"))),
+        }
+    };
+    if let Some(source) = summary.whole.as_ref().map(open).transpose()? {
+        let location = Location::file(source.name());
+        check_whole(source).map_err(|error| error.at(location))?;
     }
     let cells = design.module().cell_count();
     Ok(Verified {
@@ -111,25 +101,4 @@ fn prepare(netlist: &mut Netlist, expected: &Flat) -> Result<()> {
     }
     adopt_definitions(netlist, &expected.netlist);
     Ok(())
-}
-
-fn check_whole(
-    source: Source,
-    (design, expected): (&Flat, &Flat),
-    summary: &Summary,
-    copies: usize,
-    read: Reader<'_>,
-    run: &Run<'_>,
-) -> Result<()> {
-    let location = Location::file(source.name());
-    let check = || {
-        let mut netlist = read(&[source])?;
-        prepare(&mut netlist, expected)?;
-        parts::strip_buffers(&mut netlist, design, summary, run)?;
-        match compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)? {
-            count if count == copies => Ok(()),
-            count => Err(Error::mismatch(format!("it holds {count} copies, and the devices hold {copies}"))),
-        }
-    };
-    check().map_err(|error| error.at(location))
 }

@@ -1,0 +1,158 @@
+//! Checking an output folder.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::board::Site;
+use super::constraints::port_settings;
+use super::design::Content;
+use super::nodes::as_nodes;
+use super::parts::directed;
+use super::{Design, Job};
+use crate::base::codes::Code;
+use crate::base::decimal::Decimal;
+use crate::base::error::Result;
+use crate::base::run::Run;
+use crate::formats::{Format, Source};
+use crate::hypergraph::Weight;
+use crate::model::use_of;
+use crate::netlist::Flat;
+use crate::output::{Summary, built_in_library};
+use crate::target::{DeviceLibrary, DeviceType};
+use crate::verify::{self, Given, Known, Verified, Written};
+
+impl Job<'_> {
+    /// Rejoins the device netlists in `folder` and compares them with `design`; then checks every other file and
+    /// every limit, and any constraints, board or cards that the options give. A difference is an error of the
+    /// kind [`Mismatch`](crate::ErrorKind::Mismatch).
+    pub fn verify(&self, design: &Design, folder: impl AsRef<Path>) -> Result<Verified> {
+        self.run(|run| self.check_folder(design, None, folder.as_ref(), run))
+    }
+
+    /// [`Self::verify`], and that the folder keeps to the parts, the prices and the limits of `library`.
+    pub fn verify_against(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        folder: impl AsRef<Path>,
+    ) -> Result<Verified> {
+        self.run(|run| self.check_folder(design, Some(library), folder.as_ref(), run))
+    }
+
+    /// [`Self::verify`] on the design that [`Self::read_assigned`] reads.
+    pub fn verify_files(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Verified> {
+        self.verify(&self.read_assigned(files, &folder)?, folder)
+    }
+
+    /// The design in `files`, whose top module is by default the one that was assigned to `folder`.
+    pub fn read_assigned(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Design> {
+        let files: Vec<_> = files.into_iter().collect();
+        if files.iter().any(|file| Format::of_path(file.as_ref()) == Some(Format::Elite)) {
+            return self.read_design(files);
+        }
+        let summary = Summary::read(folder.as_ref())?;
+        // Only a netlist has modules, and only its folder a board.
+        let top = self.options.top.as_deref().or(summary.top.as_ref().map(|_| &*summary.design));
+        self.run(|run| self.read(files, top, run)?.flatten(run))
+    }
+
+    fn check_folder(
+        &self,
+        design: &Design,
+        library: Option<&DeviceLibrary>,
+        path: &Path,
+        run: &Run<'_>,
+    ) -> Result<Verified> {
+        let options = &self.source_options();
+        if let Some((graph, case)) = design.case() {
+            self.check_case_options(case, library.unwrap_or(&case.library))?;
+            return verify::verify_case(graph, case, self.options.system.max_hops, path, options);
+        }
+        let summary = &Summary::read(path)?;
+        let folder = Written { path, summary, options };
+        let read = |sources: &[Source]| super::read::netlist(sources, None, &[], &run.muted());
+        let flat = match design.content() {
+            Content::Netlist(flat, _) => Some(directed(flat, &summary.silicon, run)?),
+            _ => None,
+        };
+        let verified = match &flat {
+            Some(flat) => verify::verify_netlists(flat, folder, &read, run)?,
+            None => as_nodes(design, run)
+                .and_then(|(nodes, naming)| verify::verify_nodes(&nodes, naming, folder, run))?,
+        };
+
+        let may_be_built_in = library.is_none() && summary.built_in != Some(false);
+        let built_in = may_be_built_in.then(|| built_in_library(&summary.library)).flatten();
+        let changes = Some(&self.options.parts).filter(|parts| parts.changes_library());
+        let exact =
+            library.or(changes.and(built_in.as_ref())).map(|library| self.options.parts.applied_to(library));
+        let exact = exact.transpose()?;
+        if changes.is_some() && exact.is_none() {
+            run.warn(
+                Code::NoEffect,
+                "the folder is of a library of your own, so options for its parts need --devices",
+            );
+        }
+        let known = match (&exact, &built_in) {
+            (Some(library), _) => Known::Limits(library, type_uses(design, flat.as_deref(), library, run)?),
+            (None, Some(library)) => Known::Parts(library),
+            (None, None) => Known::Nothing,
+        };
+        let parts = &exact.clone().or(built_in.clone()).map_or_else(|| stand_in(summary), Ok)?;
+        let site = self.site(parts)?;
+        let constraints = (!self.options.constraints.is_empty()).then(|| self.constraints(design, parts, run));
+        let constraints = constraints.transpose()?;
+        let settings =
+            constraints.as_ref().map(|constraints| port_settings(constraints, design, run)).transpose()?;
+        let card = if let Site::Cards(card) = site { Some(card) } else { None };
+        let given =
+            Given { library: known, settings: settings.as_ref(), board: site.board().zip(Some(parts)), card };
+        verify::verify_rest(folder, &given, &read, run)?;
+        if let Some(constraints) = constraints.as_ref().filter(|given| !given.placements.is_empty()) {
+            super::constraints::check_placements(constraints, design, flat.as_deref(), parts, folder, run)?;
+        }
+        Ok(verified)
+    }
+}
+
+/// What a cell of each of the design's types takes of `library`. `flat` is the design's netlist, if it has one.
+fn type_uses(
+    design: &Design,
+    flat: Option<&Flat>,
+    library: &DeviceLibrary,
+    run: &Run<'_>,
+) -> Result<Vec<(String, Vec<Weight>)>> {
+    let Some(Flat { netlist, .. }) = flat else {
+        let (nodes, _) = as_nodes(design, run)?;
+        return Ok(nodes
+            .type_uses(library)?
+            .into_iter()
+            .map(|(name, uses)| (name.to_owned(), uses))
+            .collect());
+    };
+    let of_shape = |shape| {
+        Ok((netlist.names[netlist.shapes[shape].type_name].to_owned(), use_of(netlist, shape, library)?))
+    };
+    flat.into_iter().flat_map(Flat::used_shapes).map(of_shape).collect()
+}
+
+/// A library with the names of the folder's parts and no limits, by which a board or constraints can be read.
+fn stand_in(summary: &Summary) -> Result<DeviceLibrary> {
+    let of_board = summary.board.iter().flat_map(|board| &board.fpgas).map(|fpga| &fpga.type_name);
+    let names: BTreeSet<_> = summary.devices.iter().map(|device| &device.type_name).chain(of_board).collect();
+    let mut library = DeviceLibrary::new(&summary.library);
+    library.silicon = summary.silicon.clone();
+    library.add_rule("*", None, 0)?;
+    names
+        .into_iter()
+        .try_for_each(|name| library.add_device(DeviceType::new(name, Decimal::ZERO, u32::MAX)))?;
+    Ok(library)
+}

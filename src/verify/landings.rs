@@ -1,0 +1,80 @@
+//! The ports of the design that no device may pass on for another. A rejoined netlist cannot tell, since it takes a
+//! wire through a device for a plain wire.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::model::{Fabric, Roles};
+use crate::netlist::{Direction, Flat, Module, Netlist, Signal, join_wires};
+use crate::output::Summary;
+use crate::pinout::design_ports;
+use crate::split::{PinRow, Survey};
+
+/// The board, `lists` and `surveys` are known to be those of `netlist`.
+pub(super) fn check(
+    netlist: &Netlist,
+    design: &Flat,
+    summary: &Summary,
+    (lists, surveys): (&[Vec<PinRow>], &[Survey]),
+    run: &Run<'_>,
+) -> Result<()> {
+    let roles = Roles::new(&design.netlist, &summary.silicon);
+    let fabric = Fabric::new(design, &roles, run)?;
+    let (mut floating, mut outer, mut inputs) = <(FxHashSet<_>, FxHashSet<_>, FxHashSet<_>)>::default();
+    for port in &design.module().ports {
+        for (offset, &bit) in port.bits.iter().enumerate() {
+            let Some(net) = design.net(bit).wire() else { continue };
+            if port.direction.drives() && fabric.nets.drivers(net).any(|cell| fabric.may_float(cell)) {
+                floating.insert(port.bit_name(&design.netlist.names, offset));
+            }
+            outer.insert(design.wire_label(net));
+            inputs.extend((port.direction == Direction::Input).then(|| design.wire_label(net)));
+        }
+    }
+    let mut unknown: FxHashSet<_> = lists.iter().flatten().map(|row| row.net.as_str()).collect();
+    design.module().wires().for_each(|wire| _ = unknown.remove(&*design.wire_label(wire)));
+    if let Some(net) = unknown.iter().min() {
+        return Err(Error::mismatch(format!("a pin list names a net `{net}`, which the design lacks")));
+    }
+    for ((device, rows), survey) in summary.devices.iter().zip(lists).zip(surveys) {
+        run.check()?;
+        let Some(module) = netlist.names.find(&device.name).and_then(|name| netlist.modules.get(name)) else {
+            continue;
+        };
+        let fault = |what: String| Err(Error::mismatch(format!("{} {what}", device.name)));
+        let landed = || rows.iter().filter(|row| design_ports(row).next().is_some());
+        let mut tristates =
+            landed().filter(|row| design_ports(row).any(|port| floating.contains(port))).peekable();
+        let relayed = tristates.peek().map(|_| relayed_ports(netlist, module)).unwrap_or_default();
+        if let Some(row) = tristates.find(|row| relayed.contains(&*row.port)) {
+            return fault(format!("passes on the tristate output `{}`, which then never lets go", row.net));
+        }
+        let direct: FxHashSet<_> = landed().map(|row| &row.net).collect();
+        let marked = module.ports.iter().zip(&survey.ports).filter(|(_, facts)| facts.clock || facts.pad);
+        for (port, facts) in marked {
+            let Some(PinRow { net, .. }) = rows.iter().find(|row| row.port == netlist.names[port.name])
+            else {
+                continue;
+            };
+            let (what, nets) = if facts.pad { ("pad", &outer) } else { ("clock", &inputs) };
+            if nets.contains(net) && !direct.contains(net) {
+                return fault(format!(
+                    "has the {what} `{net}` by way of another device, and needs it directly"
+                ));
+            }
+        }
+    }
+    run.check()
+}
+
+/// The outputs of `module` that repeat one of its inputs.
+fn relayed_ports<'a>(netlist: &'a Netlist, module: &Module) -> FxHashSet<&'a str> {
+    let roots = join_wires(module);
+    let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
+    let inputs = module.port_bits().into_iter().filter(|bit| bit.1 == Direction::Input);
+    let inputs: FxHashSet<_> = inputs.map(|(bit, _)| net(bit.into())).collect();
+    let outputs = module.ports.iter().filter(|port| port.direction.drives());
+    let relayed = outputs.filter(|port| port.bits.iter().any(|&bit| inputs.contains(&net(bit.into()))));
+    relayed.map(|port| &netlist.names[port.name]).collect()
+}

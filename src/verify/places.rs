@@ -1,0 +1,85 @@
+//! Whether each cell is in the netlist of the device that `cells.csv` gives it.
+//!
+//! A format may rename a cell or a net, or hold no name for it. So a cell is known by either its name or a net
+//! that it drives, and a row is wrong if other devices show one of these and its own shows none.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::netlist::{Direction, Flat, Netlist, Signal, join_wires};
+use crate::output::{CELLS_FILE, CellRow, Summary};
+
+/// Hashes of the cells' names and of the names of the nets that they drive.
+#[derive(Default)]
+pub(super) struct Signs {
+    /// With the device's position.
+    shown: FxHashSet<(u64, usize)>,
+    anywhere: FxHashSet<u64>,
+}
+
+fn sign(is_net: bool, name: &str) -> u64 {
+    std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default().hash_one((is_net, name))
+}
+
+impl Signs {
+    pub fn of(netlist: &Netlist, summary: &Summary, run: &Run<'_>) -> Result<Self> {
+        let mut signs = Self::default();
+        for (index, device) in summary.devices.iter().enumerate() {
+            run.check()?;
+            let Some(module) = netlist.names.find(&device.name).and_then(|name| netlist.modules.get(name))
+            else {
+                continue;
+            };
+            let roots = join_wires(module);
+            let net =
+                |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal)).wire();
+            let (mut driven, mut found) = (vec![false; module.wire_count()], Vec::new());
+            for (cell, pins) in module.cells() {
+                found.push(sign(false, &netlist.names[cell.name]));
+                let pins = pins.iter().zip(netlist.shapes[cell.shape].directions());
+                let outputs = pins.filter(|pin| pin.1 == Some(Direction::Output));
+                outputs.filter_map(|(&pin, _)| net(pin)).for_each(|net| driven[net] = true);
+            }
+            let wires = module.wires().filter(|&wire| net(wire.into()).is_some_and(|net| driven[net]));
+            found.extend(wires.map(|wire| sign(true, &module.wire_label(&netlist.names, wire))));
+            signs.shown.extend(found.iter().map(|&sign| (sign, index)));
+            signs.anywhere.extend(found);
+        }
+        Ok(signs)
+    }
+
+    /// `rows` are known to name the cells of `design`, and devices of `summary`.
+    pub fn check(&self, design: &Flat, summary: &Summary, rows: &[CellRow<'_>], run: &Run<'_>) -> Result<()> {
+        // `None` for a name that several cells have.
+        let mut cells = FxHashMap::default();
+        for cell in design.module().cell_ids() {
+            cells.entry(design.cell_label(cell)).and_modify(|known| *known = None).or_insert(Some(cell));
+        }
+        let devices: FxHashMap<_, _> = summary.devices.iter().map(|device| &*device.name).zip(0..).collect();
+        for (index, row) in rows.iter().enumerate() {
+            if index % 4096 == 0 {
+                run.check()?;
+            }
+            let (Some(&Some(cell)), Some(&device)) = (cells.get(&row.cell), devices.get(&*row.device)) else {
+                continue;
+            };
+            let name = Some(design.module().cell(cell).name).filter(|name| !name.is_empty());
+            let outputs = design.cell_nets(cell).filter(|pin| pin.1 == Some(Direction::Output));
+            let nets = outputs.map(|(net, _)| sign(true, &design.wire_label(net)));
+            let own: Vec<_> =
+                name.map(|name| sign(false, &design.netlist.names[name])).into_iter().chain(nets).collect();
+            if own.iter().any(|sign| self.anywhere.contains(sign))
+                && !own.iter().any(|&sign| self.shown.contains(&(sign, device)))
+            {
+                return Err(Error::mismatch(format!(
+                    "{CELLS_FILE} puts `{}` in {}, and another device holds it",
+                    row.cell, row.device
+                )));
+            }
+        }
+        Ok(())
+    }
+}
