@@ -76,7 +76,6 @@ codes! {
     OpenDrain = "open-drain", "A device reads another's open-drain output";
     PortVoltage = "port-voltage", "Too few pins take 3.3 V, so the board's ports or named wires would be at 1.8 V";
     ResetCrossing = "reset-crossing", "A reset goes from one device to another";
-    StaleBitstream = "stale-bitstream", "The folder holds bitstreams of an earlier split";
     UnbuildableCell = "unbuildable-cell", "A primitive of the parts is one that nextpnr cannot place";
     UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
     UnknownStandard = "unknown-standard", "The part, or nextpnr, does not know an IO standard";

@@ -108,7 +108,8 @@ impl Job<'_> {
         };
         let parts = &exact.clone().or(built_in.clone()).map_or_else(|| stand_in(summary), Ok)?;
         let site = self.site(parts)?;
-        let constraints = (!self.options.constraints.is_empty()).then(|| self.constraints(design, parts, run));
+        let constraints =
+            (!self.options.constraints.is_empty()).then(|| self.constraints(design, parts, run));
         let constraints = constraints.transpose()?;
         let settings =
             constraints.as_ref().map(|constraints| port_settings(constraints, design, run)).transpose()?;
