@@ -604,8 +604,9 @@ netkerf_status_t netkerf_write_assignment(const netkerf_context_t *context,
                                           const char *folder,
                                           netkerf_error_t **error);
 
-// Rejoins the device netlists in `folder` and compares them with `design`; then checks the pin lists and
-// every limit. A difference returns NETKERF_MISMATCH, and the error names it.
+// Rejoins the device netlists in `folder` and compares them with `design`; then checks every other file and
+// every limit, and any constraints, board or cards in `options`. A difference returns NETKERF_MISMATCH, and
+// the error names it.
 //
 // `summary` may be NULL. If not, the caller owns `*summary`, which has what `netkerf verify --json` prints.
 netkerf_status_t netkerf_verify(const netkerf_context_t *context,
@@ -614,6 +615,15 @@ netkerf_status_t netkerf_verify(const netkerf_context_t *context,
                                 const char *folder,
                                 netkerf_summary_t **summary,
                                 netkerf_error_t **error);
+
+// As netkerf_verify, and checks the parts, the prices and the limits of `library` too.
+netkerf_status_t netkerf_verify_against(const netkerf_context_t *context,
+                                        const netkerf_options_t *options,
+                                        const netkerf_design_t *design,
+                                        const netkerf_library_t *library,
+                                        const char *folder,
+                                        netkerf_summary_t **summary,
+                                        netkerf_error_t **error);
 
 // Frees an assignment, with the arrays and strings that it has lent.
 void netkerf_assignment_free(netkerf_assignment_t *assignment);
