@@ -16,6 +16,7 @@ fn a_port_that_a_pin_file_leaves_out_is_refused_with_its_near_miss() {
     let most = "set_io clk J3\nset_io a[0] B1\nset_io a[1] B2\nset_io y[0] B5\nset_io uart B10\n";
     let assign = |text: &str| sandbox.write("board.pcf", text).assign("--constraints board.pcf");
     assign(&format!("{most}set_io Y[1] B4")).fails(1, &["board.pcf:6", "`Y[1]`", "did you mean `y[1]`?"]);
+    assign("set_io clk J3\nset_io y2 A2\nset_io Y[1] B4").fails(1, &["did you mean `y[1]`?"]);
     assign(most).fails(1, &["no pin: `y[1]`", "--allow unpinned-port"]);
     sandbox.assign("--constraints board.pcf --allow unpinned-port").warns(&["chosen for them: `y[1]`"]);
     sandbox.rules("pin y[1] B4").assign("--constraints board.pcf --constraints rules.txt").ok();

@@ -34,7 +34,9 @@ fn a_loop_and_a_filter_give_pins_and_a_standard() {
         create_clock -period 10 [get_ports clk]
         foreach {i p} {0 H5 1 J5 2 T9 3 T10} { set_property PACKAGE_PIN $p [get_ports y[$i]] }
         set_property IOSTANDARD LVCMOS18 [get_ports -filter {NAME =~ y*}]";
-    sandbox.write("board.xdc", script).assign("--constraints board.xdc").warns(&["`a[0]`"]);
+    // E3 and H5 are in one bank.
+    sandbox.write("board.xdc", script).assign("--constraints board.xdc").fails(1, &["bank 35"]);
+    sandbox.assign("--constraints board.xdc --allow bank-voltage").warns(&["`a[0]`"]);
     for (bit, pin) in ["H5", "J5", "T9", "T10"].into_iter().enumerate() {
         assert_eq!(
             ports_with(&sandbox, &format!("PACKAGE_PIN {pin} IOSTANDARD LVCMOS18")),

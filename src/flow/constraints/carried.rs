@@ -12,8 +12,8 @@ use crate::target::bus_name;
 use crate::target::constraints::{Setting, is_differential};
 use crate::target::package::Toolchain;
 
-/// The ports without a pin for which an error looks for a near miss.
-const SEARCHED_FOR_SLIPS: usize = 64;
+/// The lines without a port among which an error looks for a near miss.
+const SEARCHED_FOR_SLIPS: usize = 1000;
 
 /// A choice of pins. The pin lists have only those that a board gives.
 #[derive(Clone, Copy)]
@@ -110,15 +110,18 @@ impl<'a> Outcome<'a> {
         }
         let cause =
             format!("these ports are given no pin: {}", listing(names().map(|port| format!("`{port}`"))));
-        let slip =
-            names().take(SEARCHED_FOR_SLIPS).find_map(|port| {
-                let near = nearest(port, strays.clone().map(|rule| rule.selector.as_str()))?;
-                let rule = strays.clone().find(|rule| rule.selector.as_str() == near)?;
-                Some(rule.origin.error(
-                    format!("{cause}, and `{near}` matches no port"),
-                    format!("did you mean `{port}`?"),
-                ))
-            });
+        let slips = strays
+            .take(SEARCHED_FOR_SLIPS)
+            .filter_map(|rule| Some((rule, nearest(rule.selector.as_str(), names())?)));
+        let slip = slips.min_by_key(|(rule, port)| {
+            strsim::osa_distance(&rule.selector.as_str().to_lowercase(), &port.to_lowercase())
+        });
+        let slip = slip.map(|(rule, port)| {
+            rule.origin.error(
+                format!("{cause}, and `{}` matches no port", rule.selector),
+                format!("did you mean `{port}`?"),
+            )
+        });
         let error = || Error::input(&cause, "give each its pin").at(Location::file(&file.name));
         run.refuse(Code::UnpinnedPort, slip.unwrap_or_else(error))
     }
