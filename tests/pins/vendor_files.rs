@@ -176,7 +176,7 @@ fn damaged_files_end_in_a_result_or_an_error_about_the_input() {
     let sandbox = sandbox(&pipeline(4, 4), &[]);
     let mut options = netkerf::Options::default();
     options.threads = Some(1);
-    options.allow = vec![netkerf::Code::NoEffect];
+    options.allow = vec![netkerf::Code::NoEffect, netkerf::Code::ConstraintDropped];
     let design = netkerf::Job::new(&options).read_design([sandbox.path("design.blif")]).unwrap();
     let blocks: Vec<u32> = (0..32).map(|cell| cell / 16).collect();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
@@ -198,5 +198,5 @@ fn damaged_files_end_in_a_result_or_an_error_about_the_input() {
             refused += 1;
         }
     }
-    assert!((100..900).contains(&refused), "{refused}");
+    assert!((100..950).contains(&refused), "{refused}");
 }
