@@ -18,7 +18,7 @@ use crate::partition::Preset;
 /// Up to so many rules are searched as they are, which finds better answers and makes each move dearer.
 const FEW_RULES: usize = 32;
 /// So are any number that come to no more weights than this.
-const FEW_WEIGHTS: usize = 1 << 18;
+const FEW_WEIGHTS: usize = 1 << 24;
 
 /// What must have one colour.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

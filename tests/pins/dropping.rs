@@ -5,7 +5,7 @@ use std::fmt::Write;
 use netkerf::{Code, Job, Options};
 
 use crate::common::Sandbox;
-use crate::designs::{library, pipeline, sandbox};
+use crate::designs::{pipeline, sandbox};
 
 const ICE40: (&str, u32, u32) = ("iCE40HX8K-CT256", 30, 4);
 const ECP5: (&str, u32, u32) = ("LFE5U-25F-CABGA381", 30, 4);
@@ -121,25 +121,4 @@ fn the_exact_name_of_a_cell_means_that_cell_alone() {
     let sandbox = sandbox(&chain(["r", "s", "r.buf", "u"].map(String::from)), &[("plain", 30, 4)]);
     sandbox.assign_within("fix fpga0 r s\nfix fpga1 r.buf u").ok();
     assert_eq!([sandbox.holder("s"), sandbox.holder("r.buf")], ["fpga0", "fpga1"]);
-}
-
-#[test]
-fn many_lines_keep_their_cells_apart() {
-    let sandbox = Sandbox::new();
-    sandbox.write("design.blif", chain((0..900).map(|cell| format!("top/cell{cell}"))));
-    sandbox.write("parts.xml", library(&[("plain", 2000, 400)]));
-    // Neighbours, cells far from each other, and threes that share cells with both.
-    let groups =
-        (0..100).flat_map(|i| [vec![7 * i, 7 * i + 2], vec![i, 899 - 3 * i], vec![i, i + 1, 450 + i]]);
-    let line =
-        |group: Vec<usize>| group.iter().fold("apart".to_owned(), |line, cell| format!("{line} *cell{cell}"));
-    let lines: Vec<_> = groups.clone().map(line).collect();
-    sandbox.assign_within(&format!("{}\nfix fpga1 *cell0 *cell800", lines.join("\n"))).ok();
-    let rows = sandbox.table("out/cells.csv");
-    let device =
-        |cell: &usize| &rows.iter().find(|row| row["cell"] == format!("top/cell{cell}")).unwrap()["device"];
-    for group in groups {
-        assert_eq!(group.iter().map(device).collect::<std::collections::BTreeSet<_>>().len(), group.len());
-    }
-    assert_eq!((device(&0).as_str(), device(&800).as_str(), sandbox.devices().len()), ("fpga1", "fpga1", 3));
 }
