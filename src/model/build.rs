@@ -98,7 +98,7 @@ pub(super) fn for_devices(
             groups.tie_inside_clocks(&clocks, &copied);
         }
     }
-    let outlets = family.map(|_| fabric.outlets(&follows, run)).transpose()?.unwrap_or_default();
+    let outlets = family.map(|_| fabric.outlets(&follows, run)).unwrap_or_default();
     run.check()?;
     let vertices = Vertices::new(fabric, &follows, &mut groups, &outlets, copied);
     let rivals = vertices.rivals()?;

@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::fabric::Fabric;
 use crate::base::codes::Code;
-use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::{Constant, Direction, WireId};
@@ -13,7 +12,7 @@ use crate::target::PrimitiveKind;
 impl Fabric<'_> {
     /// The wires of the output bits that are constant, repeat an input, come from a follower, or share their
     /// net with another output; and of the inouts that are such outputs in all but name.
-    pub(super) fn outlets(&self, follows: &[bool], run: &Run<'_>) -> Result<Vec<WireId>> {
+    pub(super) fn outlets(&self, follows: &[bool], run: &Run<'_>) -> Vec<WireId> {
         let bits = self.flat.module().port_bits();
         let outputs =
             bits.iter().filter(|&&(_, direction)| direction == Direction::Output).map(|&(bit, _)| bit);
@@ -28,19 +27,17 @@ impl Fabric<'_> {
         let undefined = self.undefined_wires();
         let outlets = bits.iter().filter(|&&(bit, direction)| match direction {
             Direction::Input => false,
+            _ if undefined.contains(&bit) => false,
             Direction::Output => is_outlet(bit),
-            Direction::Inout => self.is_always_driven(bit) && !undefined.contains(&bit),
+            Direction::Inout => self.is_always_driven(bit),
         });
         let outlets: Vec<WireId> = outlets.map(|&(bit, _)| bit).collect();
-        let guessed = outlets.iter().filter(|bit| undefined.contains(bit));
-        let guessed = listing(guessed.map(|&bit| format!("`{}`", self.flat.wire_label(bit))));
-        if !guessed.is_empty() {
-            let cause = format!(
-                "these outputs are `$undef`, which Yosys writes for both x and z, and would drive 0: {guessed}"
-            );
-            let remedy = "give the design as Verilog or JSON, or run `setundef -zero` before `write_blif`";
-            run.refuse(Code::UndefinedOutput, Error::input(cause, remedy))?;
-        }
+        // To float is right for both an x and a z.
+        let floating =
+            bits.iter().filter(|&&(bit, way)| way == Direction::Output && undefined.contains(&bit));
+        run.warn_of(Code::UndefinedOutput, floating.map(|&(bit, _)| self.flat.wire_label(bit)), |ports| {
+            format!("these outputs are `$undef`, so no pin drives them; Yosys's `setundef -zero` makes them 0: {ports}")
+        });
         let served: FxHashSet<_> = outlets.iter().collect();
         let is_joined = |&&(bit, direction): &&(WireId, Direction)| {
             direction == Direction::Inout
@@ -58,7 +55,7 @@ impl Fabric<'_> {
                 ),
             );
         }
-        Ok(outlets)
+        outlets
     }
 
     /// Whether the inout `bit` is 0 or 1, or repeats an input, or repeats an inout that plain logic drives.

@@ -273,14 +273,16 @@ fn a_ports_attributes_go_to_its_pin_and_not_to_a_link() {
 }
 
 #[test]
-fn an_output_that_blif_leaves_undefined_is_refused() {
+fn an_output_that_blif_leaves_undefined_floats() {
     let sandbox = sandbox("ice40", 4, "", "");
     sandbox.write(
         "a.blif",
-        ".model top\n.inputs io\n.outputs io y\n.names $undef\n.conn $undef y\n.conn $undef io\n.end\n",
+        ".model top\n.inputs io a\n.outputs io y z\n.names $undef\n.conn a z\n.conn $undef y\n.conn $undef io\n.end\n",
     );
     sandbox
         .netkerf("assign a.blif --devices tiny.xml --parts tiny --format json -o out")
-        .fails(1, &["`$undef`", "would drive 0: `y`\n", "--allow undefined-output"]);
+        .warns(&["`$undef`, so no pin drives them", "0: `y` "]);
+    sandbox.netkerf("verify a.blif out").ok();
+    assert!(devices(&sandbox)[0].row_of("y").is_none());
     assert!(devices(&sandbox)[0].row_of("io").is_none());
 }

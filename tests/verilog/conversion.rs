@@ -51,9 +51,15 @@ fn warnings_name_what_the_target_cannot_hold() {
         "module dff (input c, d, output reg q); always @(posedge c) if (d) q <= !q; endmodule
          module top (input c, a, output y, z); (* keep *) wire w; and #2 (w, a, 1'bx); dff f (c, w, y); mystery m (a, z); endmodule",
     );
-    let both = ["delays", "behavioural module, such as `dff`", "by position", "`mystery`"];
-    sandbox.netkerf("convert design.v -o a.json").warns(&both).warns(&["unknown direction"]);
-    sandbox.netkerf("convert design.v -o a.blif").warns(&both).warns(&["x and z", "attributes of wires"]);
+    let both = ["delays", "behavioural module: `dff`", "by position", "`mystery`"];
+    sandbox
+        .netkerf("convert design.v -o a.json --allow lost-logic")
+        .warns(&both)
+        .warns(&["unknown direction"]);
+    sandbox
+        .netkerf("convert design.v -o a.blif --allow lost-logic")
+        .warns(&both)
+        .warns(&["constant x", "attributes of wires"]);
     sandbox.netkerf("convert design.v -o a.hgr").warns(&["cannot hold names"]);
     assert_eq!(sandbox.netkerf("convert design.v -o a.v").ok().stderr, "");
     sandbox.netkerf("convert a.json -o b.v").ok();
@@ -103,11 +109,13 @@ fn the_bits_of_a_blif_black_box_become_buses() {
 }
 
 #[test]
-fn a_wire_between_two_inouts_and_a_guessed_range_are_told() {
+fn a_guessed_range_is_told_and_a_wire_between_two_inouts_is_refused() {
     let sandbox = with_design("module top (input [1:0] a); box b (.A(a)); endmodule");
     sandbox.netkerf("convert design.v -o a.blif").warns(&["`[n:0]` is taken", "`box`"]);
     let port = r#"{"direction": "inout", "bits": [2]}"#;
     sandbox
         .write("a.json", format!(r#"{{"modules": {{"top": {{"ports": {{"p": {port}, "q": {port}}}}}}}}}"#));
-    sandbox.netkerf("convert a.json -o a.v").warns(&["one-way `assign`, such as `q`"]);
+    sandbox
+        .netkerf("convert a.json -o a.v")
+        .fails(1, &["two-way wire from an inout: `q`", "lost-connection"]);
 }

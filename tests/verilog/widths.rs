@@ -21,10 +21,10 @@ fn survives_every_format(body: &str) {
     let sandbox = survives(&format!("{top}{CELLS}"));
     sandbox.write("top.v", top).write("cells.v", CELLS);
     let expected = trace(&sandbox, &["design.v"]);
-    sandbox.netkerf("convert design.v --top top -o whole.blif").ok();
+    sandbox.netkerf("convert design.v --top top -o whole.blif --allow lost-logic").ok();
     sandbox.netkerf("convert whole.blif --cells cells.v -o back.v").ok();
     assert_eq!(scalar_trace(&sandbox, &["back.v", "cells.v"]), expected, "{}", sandbox.read("back.v"));
-    sandbox.netkerf("convert design.v --top top -o whole.json").ok();
+    sandbox.netkerf("convert design.v --top top -o whole.json --allow lost-logic").ok();
     sandbox.netkerf("convert whole.json -o back.v").ok();
     assert_eq!(trace(&sandbox, &["back.v", "cells.v"]), expected, "{}", sandbox.read("back.v"));
     sandbox.netkerf("convert top.v --cells cells.v -o top.blif").ok();
@@ -134,11 +134,10 @@ fn a_guess_at_a_width_is_told() {
 }
 
 #[test]
-fn a_parameter_that_changes_is_told() {
-    let sandbox =
-        with_design("module top (input a); box #(7) b (.a(a)); box #(.GAIN(1.5)) c (.a(a)); endmodule");
+fn a_parameter_without_a_name_is_told() {
+    let sandbox = with_design("module top (input a); box #(7) b (.a(a)); endmodule");
     for format in ["blif", "json"] {
-        let words = ["parameters by position", "real, negative or `'1`, such as `GAIN`"];
+        let words = ["parameters that go by position"];
         sandbox.netkerf(&format!("convert design.v -o a.{format}")).warns(&words);
     }
 }
@@ -155,7 +154,7 @@ fn blifs_numbers_bare_buses_and_mapped_latches_reach_verilog() {
         "a.genlib",
         "LATCH dff 4 Q=D; PIN D NONINV 1 9 1 0 1 0 SEQ Q ANY RISING_EDGE CONTROL CK 1 9 1 0 1 0",
     );
-    sandbox.netkerf("convert a.blif --cells a.genlib -o a.v").ok();
+    sandbox.netkerf("convert a.blif --cells a.genlib -o a.v --allow lost-initial-value").ok();
     let text = sandbox.read("a.v");
     for part in ["pll #(.M(12), .P(-1.5))", "(.D({a, c}), .Y(y))", "(.D(a), .Q(q), .CK(c))"] {
         assert!(text.contains(part), "no `{part}` in:\n{text}");

@@ -1,9 +1,9 @@
 //! Pulls and strengths, which only Verilog has. They matter where a net may float, or has several drivers.
 
-use super::Lowering;
 use super::losses::Change;
+use super::{Hierarchy, Lowering};
 use crate::base::error::Result;
-use crate::netlist::{Behaviour, Direction, Flat, Module, PropertyKind};
+use crate::netlist::{Behaviour, Direction, Flat, Module, PropertyKind, WireId};
 
 /// The key of a gate's [`PropertyKind::Syntax`] that holds its strengths.
 const STRENGTH: &str = "strength";
@@ -22,7 +22,7 @@ struct Net {
 }
 
 /// A net's drivers may be in any module, so this looks at the flattened design.
-pub(super) fn check(lowering: &mut Lowering<'_>) -> Result<()> {
+pub(super) fn check(lowering: &mut Lowering<'_>, hierarchy: Hierarchy) -> Result<()> {
     let netlist = &*lowering.netlist;
     let key = netlist.names.find(STRENGTH);
     let strength = |list| Some(&netlist.names[netlist.properties.value(list, PropertyKind::Syntax, key?)?]);
@@ -66,12 +66,18 @@ pub(super) fn check(lowering: &mut Lowering<'_>) -> Result<()> {
             nets[net].is_pulled = true;
         }
     }
+    // The user knows a device's wire by the name that it has there.
+    let board = netlist.modules[netlist.find_top()?].wire_count();
+    let label = |wire: WireId| match flat.wire_label(wire).split_once('/') {
+        Some((_, own)) if hierarchy == Hierarchy::Split && wire.index() >= board => own.to_owned(),
+        _ => flat.wire_label(wire),
+    };
     for (wire, net) in module.wires().zip(nets).filter(|(_, net)| net.is_read) {
         if net.is_pulled && !net.is_held {
-            lowering.losses.change(Change::Pull, flat.wire_label(wire), true);
+            lowering.losses.change(Change::Pull, label(wire), true);
         }
         if net.is_open_drain || (net.has_strength && net.drivers > 1) {
-            lowering.losses.change(Change::Strength, flat.wire_label(wire), true);
+            lowering.losses.change(Change::Strength, label(wire), true);
         }
     }
     Ok(())

@@ -39,9 +39,12 @@ impl Dialect {
             Self::Verilog => !c.is_ascii_graphic(),
             Self::Json => false,
         };
-        let is_reserved = self == Self::Blif && name == "NIL";
-        (is_reserved || name.contains(is_illegal))
-            .then(|| format!("{}{}", if is_reserved { "_" } else { "" }, name.replace(is_illegal, "_")))
+        // In BLIF these would stand for no clock, and continue the line.
+        let is_reserved = self == Self::Blif && (name == "NIL" || name.ends_with('\\'));
+        (is_reserved || name.contains(is_illegal)).then(|| match name {
+            "NIL" => "_NIL".into(),
+            _ => name.replace(is_illegal, "_") + if is_reserved { "_" } else { "" },
+        })
     }
 }
 
@@ -76,7 +79,7 @@ impl Netlist {
         if source == Dialect::Verilog {
             leaves::open(&mut lowering, hierarchy)?;
             lowering.each_module(|lowering, module| lowering.netlist.expand_pin_marks(module, run))?;
-            drive::check(&mut lowering)?;
+            drive::check(&mut lowering, hierarchy)?;
         }
         lowering.used = lowering.netlist.used_types()?;
         if hierarchy == Hierarchy::Design && target != Dialect::Json {
@@ -167,6 +170,8 @@ impl Lowering<'_> {
             return;
         }
         self.name_ports();
+        let mut met = vec![false; self.netlist.shapes.len()];
+        self.netlist.modules.iter().flat_map(Module::cells).for_each(|(cell, _)| met[cell.shape] = true);
         for id in self.netlist.shapes.ids() {
             let mut shape = self.netlist.shapes[id].clone();
             if !shape.is_instance() {
@@ -183,6 +188,7 @@ impl Lowering<'_> {
                     .and_then(|module| module.ports.get(position));
                 connection.port = port.map(|port| port.name).unwrap_or_else(|| {
                     match is_defined && connection.width > 0 {
+                        _ if !met[id] => {}
                         true => self.change(Change::PortOrder, shape.type_name),
                         false => self.lose("the names of the ports of a cell that is connected by position, and that --cells does not define", shape.type_name),
                     }

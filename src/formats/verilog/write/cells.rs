@@ -76,6 +76,7 @@ impl ModuleWriter<'_, '_> {
         self.connections(cell, pins);
         self.text.push(")");
         self.text.end_with(comment)?;
+        self.simulated_initial(&label, cell, pins);
         for parameter in set_later {
             self.text.push("  defparam ");
             self.text.identifier(&label);

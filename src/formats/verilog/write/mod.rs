@@ -1,6 +1,7 @@
 //! Writing Verilog-2001 that simulators, Yosys and our own reader take for the same netlist.
 
 mod cells;
+mod initials;
 mod module;
 mod text;
 

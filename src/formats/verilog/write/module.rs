@@ -8,8 +8,8 @@ use super::GlobalClock;
 use super::text::Text;
 use crate::formats::verilog::marks::{CELL_NAME, GLOBAL_CLOCK, NETLIST};
 use crate::netlist::{
-    Assign, Cell, CellId, Direction, Kind, Labels, Module, ModuleId, NET_TYPE, Netlist, PropertyKind, Range,
-    SIGNED, Signal, WireId, merge_direction, quote,
+    Assign, Cell, CellId, Constant, Direction, Kind, Labels, Module, ModuleId, NET_TYPE, Netlist,
+    PropertyKind, Range, SIGNED, Signal, WireId, merge_direction, quote,
 };
 
 pub(super) struct ModuleWriter<'w, 'a> {
@@ -24,6 +24,7 @@ pub(super) struct ModuleWriter<'w, 'a> {
     /// The LUTs and latches that shape the declaration of the wire that they drive: they make it a `reg`,
     /// or put their names on it.
     pub owners: FxHashMap<WireId, CellId>,
+    pub initials: FxHashMap<Signal, Constant>,
 }
 
 /// Whether a LUT or a latch has anything that must be written on the wire that it drives.
@@ -44,7 +45,17 @@ impl<'w, 'a> ModuleWriter<'w, 'a> {
         }
         let (labels, has_clock) = (Labels::new(&netlist.names, module), clock.modules.contains(&id));
         let owners = owners(netlist, module, &directions);
-        Self { text, netlist, module, labels, clock, has_clock, directions, owners }
+        Self {
+            text,
+            netlist,
+            module,
+            labels,
+            clock,
+            has_clock,
+            directions,
+            owners,
+            initials: super::initials::of_wires(netlist, module),
+        }
     }
 
     /// `is_top` is given where the file has several modules that could be taken for the top.
