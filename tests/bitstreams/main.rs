@@ -8,4 +8,6 @@ mod designs;
 mod families;
 mod flow;
 mod processors;
+mod random;
 mod tutorial;
+mod xc7_rules;
