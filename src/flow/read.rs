@@ -9,6 +9,7 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::formats::bookshelf::{self, Bookshelf};
+use crate::formats::verilog::Stored;
 use crate::formats::{self, Format, Source};
 use crate::hypergraph::Hypergraph;
 use crate::netlist::{Flat, Netlist};
@@ -48,23 +49,40 @@ impl Job<'_> {
         top: Option<&str>,
         run: &Run<'_>,
     ) -> Result<Written> {
+        self.read_as(files, top, &Stored::default(), run)
+    }
+
+    /// Reads a design as it was read for a `stored` folder.
+    pub(super) fn read_as(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        top: Option<&str>,
+        stored: &Stored,
+        run: &Run<'_>,
+    ) -> Result<Written> {
         run.progress("reading", 0.0);
         let open = |path: &Path| Source::open_polling(path, &self.source_options(), &|| run.check());
         let sources: Vec<Source> =
             files.into_iter().map(|file| open(file.as_ref())).collect::<Result<_>>()?;
-        let written = self.read_sources(&sources, top, run);
+        let written = self.read_sources(&sources, top, stored, run);
         // A change also explains any fault that a reader has found.
         sources.iter().try_for_each(Source::check_unchanged).and(written)
     }
 
-    fn read_sources(&self, sources: &[Source], top: Option<&str>, run: &Run<'_>) -> Result<Written> {
+    fn read_sources(
+        &self,
+        sources: &[Source],
+        top: Option<&str>,
+        stored: &Stored,
+        run: &Run<'_>,
+    ) -> Result<Written> {
         let mut format = common_format(sources)?;
         let mut inputs: Vec<PathBuf> = sources.iter().map(|source| source.path().into()).collect();
         inputs.extend_from_slice(&self.options.cells);
         let body = match format {
             Format::Blif | Format::Verilog | Format::Json => {
                 let libraries = self.read_cells(run)?;
-                let netlist = netlist(sources, top, &libraries, run)?;
+                let netlist = netlist(sources, top, &libraries, stored, run)?;
                 inputs.extend(
                     libraries.iter().chain([&netlist]).flat_map(|netlist| netlist.included.iter().cloned()),
                 );
@@ -118,12 +136,13 @@ pub(super) fn netlist(
     sources: &[Source],
     top: Option<&str>,
     libraries: &[Netlist],
+    stored: &Stored,
     run: &Run<'_>,
 ) -> Result<Netlist> {
     let mut netlist = match common_format(sources)? {
         Format::Blif => formats::blif::read(sources, run)?,
         Format::Json => formats::json::read(sources, run)?,
-        Format::Verilog => formats::verilog::read(sources, top, libraries, run)?,
+        Format::Verilog => formats::verilog::read(sources, top, libraries, stored, run)?,
         other => return Err(sources[0].file_error(format!("a {other} file is no netlist"), "check the path")),
     };
     netlist.top = top.map(|top| netlist.names.intern(top)).or(netlist.top);

@@ -13,6 +13,7 @@ use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::formats::verilog::Stored;
 use crate::formats::{Format, Source};
 use crate::hypergraph::Weight;
 use crate::model::use_of;
@@ -61,7 +62,7 @@ impl Job<'_> {
         let summary = Summary::read(folder.as_ref())?;
         // Only a netlist has modules, and only its folder a board.
         let top = self.options.top.as_deref().or(summary.top.as_ref().map(|_| &*summary.design));
-        self.run(|run| self.read(files, top, run)?.flatten(run))
+        self.run(|run| self.read_as(files, top, &stored(&summary), run)?.flatten(run))
     }
 
     fn check_folder(
@@ -77,8 +78,9 @@ impl Job<'_> {
             return verify::verify_case(graph, case, self.options.system.max_hops, path, options);
         }
         let summary = &Summary::read(path)?;
+        let stored = &stored(summary);
         let folder = Written { path, summary, options };
-        let read = |sources: &[Source]| super::read::netlist(sources, None, &[], &run.muted());
+        let read = |sources: &[Source]| super::read::netlist(sources, None, &[], stored, &run.muted());
         let flat = match design.content() {
             Content::Netlist(flat, _) => Some(directed(flat, &summary.silicon, run)?),
             _ => None,
@@ -156,4 +158,12 @@ fn stand_in(summary: &Summary) -> Result<DeviceLibrary> {
         .into_iter()
         .try_for_each(|name| library.add_device(DeviceType::new(name, Decimal::ZERO, u32::MAX)))?;
     Ok(library)
+}
+
+/// How the design of a folder was read. The folders that have no checksums have a LUT for each inverted pin.
+fn stored(summary: &Summary) -> Stored {
+    Stored {
+        cell_types: summary.cell_types.keys().cloned().collect(),
+        has_plain_pins: summary.checksums.is_none(),
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::error::{Error, Result};
-use crate::netlist::{Constant, Direction, Module, Netlist, Signal, join_wires};
+use crate::netlist::{Constant, Direction, Kind, Module, Netlist, ONE_WAY, Signal, join_wires};
 use crate::output::{DeviceSummary, Summary};
 use crate::pinout;
 use crate::split::{PORT_PEER, PinRow};
@@ -95,8 +95,14 @@ fn check_flow(netlist: &Netlist, module: &Module) -> Result<()> {
         Err(Error::mismatch(format!("`{label}` in {name} {what}")))
     };
     let (mut driven, mut maybe_driven) = (vec![false; module.wire_count()], vec![false; module.wire_count()]);
+    // The cell that stands for a one-way `assign` is written with a wire of its own.
+    let mut one_way = BTreeSet::new();
     for (cell, pins) in module.cells() {
-        for (pin, direction) in pins.iter().zip(netlist.shapes[cell.shape].directions()) {
+        let shape = &netlist.shapes[cell.shape];
+        if shape.kind == Kind::Primitive && &netlist.names[shape.type_name] == ONE_WAY {
+            one_way.insert(pins[0]);
+        }
+        for (pin, direction) in pins.iter().zip(shape.directions()) {
             let Some(wire) = pin.wire() else { continue };
             driven[wire] |= direction == Some(Direction::Output);
             maybe_driven[wire] |= direction != Some(Direction::Input);
@@ -112,7 +118,8 @@ fn check_flow(netlist: &Netlist, module: &Module) -> Result<()> {
         return fault(wire, "is an input, and a cell drives it");
     }
     for assign in module.assigns.iter().filter(|assign| assign.source != Constant::Z.into()) {
-        if driven[assign.target] || (inputs.contains(&assign.target) && !outputs.contains(&assign.target)) {
+        let is_opposed = driven[assign.target] && !one_way.contains(&assign.source);
+        if is_opposed || (inputs.contains(&assign.target) && !outputs.contains(&assign.target)) {
             return fault(assign.target, "has two drivers");
         }
         maybe_driven[assign.target] = true;

@@ -8,5 +8,5 @@ mod read;
 mod syntax;
 mod write;
 
-pub(crate) use read::{read, read_cells};
+pub(crate) use read::{Stored, read, read_cells};
 pub(crate) use write::write;

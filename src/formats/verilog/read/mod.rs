@@ -57,9 +57,9 @@ pub(crate) fn read(
     sources: &[Source],
     top: Option<&str>,
     libraries: &[Netlist],
+    stored: &Stored,
     run: &Run<'_>,
 ) -> Result<Netlist> {
-    let stored = &Stored::default();
     let text = preprocess(sources, Purpose::Design, run)?;
     let (outlines, encrypted) =
         outlines(&text, run).map_err(|fault| blame_encryption(text.error(fault), sources))?;
