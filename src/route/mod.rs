@@ -1,10 +1,10 @@
 //! Nets onto a board's links, by negotiated congestion: after McMurchie and Ebeling, "PathFinder", FPGA 1995.
-//! Unlike theirs, a link holds many nets, and a way may have a limit on its hops.
+//! Unlike theirs, a link holds many nets, and a route may have a limit on its hops.
 
 mod network;
+mod paths;
 #[cfg(test)]
 mod tests;
-mod ways;
 
 pub(crate) use network::{Distance, Network};
 
@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use ways::Ways;
+use paths::Paths;
 
 /// What a wire costs besides its length, as a share of that. It makes a net's branches share links.
 const WIRE_COST: f64 = 1e-3;
@@ -58,7 +58,7 @@ impl Network {
     /// Routes `demands` within each link's wires and the hop limit, or else as nearly as `rounds` of
     /// negotiation get. `tolls` are what a wire of each link costs to begin with.
     pub(crate) fn route(&self, demands: &[Demand], tolls: &[f64], rounds: usize, run: &Run<'_>) -> Routing {
-        let (mut ways, mut tolls) = (Ways::new(self), tolls.to_vec());
+        let (mut paths, mut tolls) = (Paths::new(self), tolls.to_vec());
         let trees = vec![Steps::new(); demands.len()];
         let mut now = Routing { trees, loads: vec![0; self.channels.len()], excess: 0 };
         let mut best = Routing { excess: Weight::MAX, ..now.clone() };
@@ -80,7 +80,7 @@ impl Network {
                         &mut now.loads,
                         &tolls,
                         pressure,
-                        &mut ways,
+                        &mut paths,
                     );
                 }
             }
@@ -114,7 +114,7 @@ impl Network {
         loads: &mut [Weight],
         tolls: &[f64],
         pressure: f64,
-        ways: &mut Ways<'_>,
+        paths: &mut Paths<'_>,
     ) {
         let (wires, weight) = (Weight::from(demand.wires), demand.weight.max(WIRE_COST));
         tree.drain(..).for_each(|step| loads[step.link] -= wires);
@@ -123,7 +123,7 @@ impl Network {
             let lacking = (loads[link] + wires - channel.wires).clamp(0, wires) as f64 / wires.max(1) as f64;
             weight * channel.length * (1.0 + WIRE_COST) + tolls[link] + pressure * lacking
         };
-        ways.grow(demand, weight, cost, tree);
+        paths.grow(demand, weight, cost, tree);
         tree.iter().for_each(|step| loads[step.link] += wires);
     }
 }

@@ -1,11 +1,15 @@
 //! A board as a graph, and the distances in it.
 
-use super::ways::Ways;
+use super::Step;
+use super::paths::Paths;
 use crate::hypergraph::Weight;
 use crate::target::Board;
 
 /// The most times that one link is as long as another.
 const LONGEST_LINK: f64 = 1000.0;
+/// Tolls are followed exactly to so many FPGAs around each source. More would steer long nets better, and make
+/// a table of distances take time with the square of the board.
+const NEAR_FPGAS: usize = 25;
 
 /// A link as the numbers that routing needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,11 +29,13 @@ pub(crate) struct Network {
     pub most_hops: usize,
     /// For each FPGA, its neighbours with the link to each. A link of no wires is none.
     pub(super) adjacent: Vec<Vec<(usize, usize)>>,
-    /// The fewest links between each pair, whatever the limit; `usize::MAX` where there is no way.
+    /// The fewest links between each pair, whatever the limit; `usize::MAX` where there is no route.
     hops: Vec<usize>,
+    /// The length of the shortest route between each pair.
+    lengths: Vec<f64>,
 }
 
-/// What the cheapest way between two FPGAs adds up to.
+/// What the cheapest route between two FPGAs adds up to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Distance {
     pub length: f64,
@@ -58,14 +64,15 @@ impl Network {
         }
         let hops = (0..fpgas).flat_map(|source| breadth_first(&adjacent, source)).collect();
         let most_hops = most_hops.map_or(fpgas, |most| fpgas.min(most as usize));
-        Self { channels, most_hops, adjacent, hops }
+        let network = Self { channels, most_hops, adjacent, hops, lengths: Vec::new() };
+        Self { lengths: network.shortest_lengths(), ..network }
     }
 
     pub(crate) fn fpga_count(&self) -> usize {
         self.adjacent.len()
     }
 
-    /// The fewest links between two FPGAs, if there is a way at all.
+    /// The fewest links between two FPGAs, if there is a route at all.
     pub(crate) fn hops(&self, from: usize, to: usize) -> Option<usize> {
         Some(self.hops[from * self.fpga_count() + to]).filter(|&hops| hops != usize::MAX)
     }
@@ -76,7 +83,7 @@ impl Network {
         adjacent.get((usize::from(draw) * adjacent.len()) >> 16).map_or(fpga, |next| next.0)
     }
 
-    /// Whether there is a way within the hop limit.
+    /// Whether there is a route within the hop limit.
     pub(crate) fn reaches(&self, from: usize, to: usize) -> bool {
         self.hops[from * self.fpga_count() + to] <= self.most_hops
     }
@@ -86,25 +93,58 @@ impl Network {
         self.channels.iter().any(|channel| channel.wires < Weight::MAX)
     }
 
-    /// For each pair, row by row, the way within the hop limit that has the least length and `tolls`
-    /// together. A pair out of reach gets a length that grows with its hops.
+    /// For each pair, row by row, the route within the hop limit that has the least length and `tolls`
+    /// together. Beyond a source's [`NEAR_FPGAS`] it is the shortest route, with the dearest toll of the near.
     pub(crate) fn distances(&self, tolls: &[f64]) -> Vec<Distance> {
-        let (count, mut ways) = (self.fpga_count(), Ways::new(self));
-        let longest = self.channels.iter().map(|channel| channel.length).fold(1.0, f64::max);
-        let mut distances = Vec::with_capacity(count * count);
-        for from in 0..count {
-            ways.explore_from(from, |link| self.channels[link].length + tolls[link]);
-            distances.extend((0..count).map(|to| match self.reaches(from, to) {
-                true => ways.back_from(to).fold(Distance::default(), |sum, step| Distance {
-                    length: sum.length + self.channels[step.link].length,
-                    toll: sum.toll + tolls[step.link],
-                }),
-                false => {
-                    Distance { length: longest * self.hops(from, to).unwrap_or(count) as f64, toll: 0.0 }
-                }
-            }));
+        let mut distances: Vec<_> =
+            self.lengths.iter().map(|&length| Distance { length, toll: 0.0 }).collect();
+        if tolls.iter().any(|&toll| toll > 0.0) {
+            let mut paths = Paths::new(self);
+            for (source, row) in distances.chunks_mut(self.fpga_count()).enumerate() {
+                let near = self.nearest(&mut paths, source, tolls, NEAR_FPGAS);
+                let dearest = near.iter().map(|(_, distance)| distance.toll).fold(0.0, f64::max);
+                row.iter_mut().for_each(|distance| distance.toll = dearest);
+                near.into_iter().for_each(|(fpga, distance)| row[fpga] = distance);
+            }
         }
         distances
+    }
+
+    /// Up to `most` FPGAs in reach of `source`, each with its cheapest route.
+    fn nearest(
+        &self,
+        paths: &mut Paths<'_>,
+        source: usize,
+        tolls: &[f64],
+        most: usize,
+    ) -> Vec<(usize, Distance)> {
+        let (mut near, mut is_seen) = (Vec::new(), vec![false; self.fpga_count()]);
+        let add = |sum: Distance, step: Step| Distance {
+            length: sum.length + self.channels[step.link].length,
+            toll: sum.toll + tolls[step.link],
+        };
+        let visit = |paths: &Paths<'_>, label: usize| {
+            let fpga = paths.labels[label].fpga;
+            if !std::mem::replace(&mut is_seen[fpga], true) {
+                near.push((fpga, paths.back_from(label).fold(Distance::default(), add)));
+            }
+            near.len() == most.min(self.fpga_count())
+        };
+        paths.explore_from(source, |link| self.channels[link].length + tolls[link], visit);
+        near
+    }
+
+    /// A pair out of reach gets a length that grows with its hops.
+    fn shortest_lengths(&self) -> Vec<f64> {
+        let (count, mut paths) = (self.fpga_count(), Paths::new(self));
+        let longest = self.channels.iter().map(|channel| channel.length).fold(1.0, f64::max);
+        let mut lengths: Vec<f64> = self.hops.iter().map(|&hops| longest * hops.min(count) as f64).collect();
+        for source in 0..count {
+            for (fpga, distance) in self.nearest(&mut paths, source, &vec![0.0; self.channels.len()], count) {
+                lengths[source * count + fpga] = distance.length;
+            }
+        }
+        lengths
     }
 }
 

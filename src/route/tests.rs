@@ -91,3 +91,53 @@ fn routings_are_trees_within_the_limit_and_nearly_always_fit_where_one_can() {
     }
     assert!(fitted >= 196, "{fitted}");
 }
+
+fn mesh(side: usize) -> Network {
+    let right = (0..side * side).filter(|a| a % side + 1 < side).map(|a| (a, a + 1, 100));
+    network(
+        side * side,
+        &right.chain((side..side * side).map(|b| (b - side, b, 100))).collect::<Vec<_>>(),
+        None,
+    )
+}
+
+#[test]
+fn a_short_net_takes_no_more_work_on_a_large_mesh() {
+    let [small, large] = [5, 16].map(|side| {
+        let (network, mut steps) = (mesh(side), Steps::new());
+        let mut paths = Paths::new(&network);
+        let targets = [3 * side + 3, side + 3].map(|fpga| fpga as u16);
+        paths.grow(&demand(side + 1, &targets), 1.0, |_| 1.0 + WIRE_COST, &mut steps);
+        assert_eq!(steps.len(), 4);
+        paths.work + paths.labels.len()
+    });
+    assert_eq!(small, large);
+}
+
+/// Against Bellman and Ford's rounds, one for each hop.
+#[test]
+fn distances_are_the_least_within_the_hop_limit() {
+    for case in 0..50 {
+        let mut random = Seed::new(case).random();
+        let (fpgas, most_hops) = (random.random_range(2..12), random.random_range(1..6));
+        let pairs = (0..fpgas).flat_map(|a| (0..a).map(move |b| (a, b, 1)));
+        let links: Vec<_> = pairs.filter(|_| random.random_bool(0.4)).collect();
+        let tolls: Vec<f64> = links.iter().map(|_| random.random_range(0..6).into()).collect();
+        let distances = network(fpgas, &links, Some(most_hops)).distances(&tolls);
+        for (source, row) in distances.chunks(fpgas).enumerate() {
+            let mut least = vec![f64::INFINITY; fpgas];
+            least[source] = 0.0;
+            for _ in 0..most_hops {
+                let before = least.clone();
+                for (&(a, b, _), toll) in links.iter().zip(&tolls) {
+                    least[a] = least[a].min(before[b] + 1.0 + toll);
+                    least[b] = least[b].min(before[a] + 1.0 + toll);
+                }
+            }
+            let is_right = |(found, &least): (&Distance, &f64)| {
+                least.is_infinite() || found.length + found.toll == least
+            };
+            assert!(row.iter().zip(&least).all(is_right), "{case}");
+        }
+    }
+}
