@@ -244,6 +244,11 @@ impl Run<'_> {
         Self { muted: true, ..*self }
     }
 
+    /// The same run without its time limit, for work without which there would be no answer.
+    pub(crate) fn untimed(&self) -> Self {
+        Self { time_limit: None, ..*self }
+    }
+
     /// The threads at hand. It may size chunks of work, but must never change a result.
     pub(crate) fn threads(&self) -> usize {
         if self.parallel { self.shared.context.threads } else { 1 }

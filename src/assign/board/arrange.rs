@@ -30,8 +30,10 @@ pub(super) fn arrange<const W: usize>(
     let (mut at, mut random) = ((0..k).collect::<Vec<_>>(), seed.random());
     let (mut best, mut holder, mut lowest, mut now) = (at.clone(), at.clone(), -1e-3, 0.0);
     let (total, count) = (traffic.iter().map(|[weight, _]| weight).sum::<f32>(), busy.len() as u64);
-    let (hot, trials) =
-        (0.2 * total / count as f32, (work / count.max(1)).clamp(20 * count.pow(2), 40 * count.pow(3)));
+    let (hot, trials) = (
+        0.2 * total / count as f32,
+        (work / count.max(1)).clamp(20 * count * count.min(32), 40 * count.pow(3)),
+    );
     for trial in 0..trials {
         let [a, near] = [(); 2].map(|()| busy[random.random_range(0..busy.len())]);
         let b =

@@ -43,7 +43,7 @@ pub(super) fn solve_halves(
             if offer.available == usize::MAX { [usize::MAX; 2] } else { [spare / 2, spare - spare / 2] };
         available.iter_mut().zip(shares).for_each(|(side, share)| side[t] = side[t].saturating_add(share));
     }
-    let sides = Layout::new(min_cut(task, &capacities, 0.03, &mut seed.random(), run)?);
+    let sides = Layout::new(min_cut(task, &capacities, 0.03, &mut seed.random(), &run.untimed())?);
     let members = members(&sides, 2);
     if members.iter().any(Vec::is_empty) {
         return Ok(None);

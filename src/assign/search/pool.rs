@@ -155,7 +155,7 @@ impl<'a> Pool<'a> {
         };
         let mut least_growth = 0.01;
         while let Some(mix) = next.filter(|_| self.best.is_none()) {
-            if self.done(run) >= PLAIN_SHARE {
+            if self.done(run) >= PLAIN_SHARE && self.trials > 0 {
                 self.allow_copies();
             }
             let trial = Trial { is_needed: true, ..self.trial(Origin::MinCut, &mix, self.trials) };

@@ -49,6 +49,8 @@ impl Trial<'_> {
             Origin::MinCut => {
                 let capacities: Vec<_> = types.iter().map(|&id| task.offers[id].capacity.clone()).collect();
                 work += (task.graph.pin_count() as f64 * (types.len() as f64).log2() * MIN_CUT_WORK) as u64;
+                // A min-cut that is cut short has several times the pins, and would only need another.
+                let run = &if self.is_needed { run.untimed() } else { *run };
                 let blocks = min_cut(task, &capacities, random.random_range(0.05..0.5), &mut random, run)?;
                 blocks.into_iter().map(|block| Place::at(block.index())).collect()
             }
@@ -58,7 +60,7 @@ impl Trial<'_> {
                 draft.places.clone()
             }
         };
-        if self.may_copy && random.random_bool(0.5) {
+        if self.may_copy && random.random_bool(0.5) && !run.should_stop() {
             work += copy_cones(task, &mut types, &mut places, run)?;
         }
         let surcharge = random.random_range(1.5..4.5f32);
