@@ -82,6 +82,10 @@ impl<'a> Device<'a> {
         for (name, why) in wired.chain(self.reserved().map(|(pin, _)| (pin, Closed::Reserved))) {
             package.find(name).inspect(|&pin| chooser.closed[pin] = Some(why));
         }
+        for supply in &self.settings.constraints.supplies {
+            let bank = package.banks.iter().position(|bank| bank.name == supply.bank);
+            bank.inspect(|&bank| chooser.stated_supplies[bank] = Some(supply.volts));
+        }
         let is_word = |letter: char| letter.is_alphanumeric() || "_.".contains(letter);
         for (_, line) in &self.settings.constraints.preamble {
             let has =

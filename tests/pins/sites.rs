@@ -164,6 +164,15 @@ fn an_input_in_a_bank_of_another_supply_is_refused_unless_it_works_there() {
 }
 
 #[test]
+fn ports_keep_out_of_a_bank_that_is_said_to_have_another_supply() {
+    let sandbox = design(&inverters("LUT4", 4));
+    sandbox.write("banks.lpf", "BANK 0 VCCIO 1.8 V;\nBANK 2 VCCIO 1.8 V;\n");
+    sandbox.place(&format!("{ECP5} --constraints banks.lpf"), "standard a[0] LVDS\npin a[0] C18").ok();
+    let supplies = &sandbox.package()["supplies"];
+    assert!(supplies["0"].is_null() && supplies["2"] == 1.8, "{supplies}");
+}
+
+#[test]
 fn an_unknown_standard_is_an_error_with_the_near_miss() {
     for (lut, library, rule, due) in [
         ("LUT4", ECP5, "standard a LVCMSO33", "did you mean `LVCMOS33`"),
@@ -195,6 +204,9 @@ fn a_referenced_input_gets_a_bank_whose_vref_pins_are_free() {
     assert!(sandbox.pins("fpga0").values().all(|pin| references[pin].is_null()));
     let rules = "standard a[0] SSTL15\npin a[0] K6\nstandard y[0] SSTL15\npin y[0] R5";
     sandbox.place("--devices xc7", rules).fails(1, &["VREF pin R5", "INTERNAL_VREF"]);
+    sandbox.write("vref.xdc", "set_property INTERNAL_VREF 0.75 [get_iobanks 34]");
+    sandbox.place("--devices xc7 --constraints vref.xdc", rules).ok();
+    assert!(sandbox.read("out/fpga0.xdc").contains("INTERNAL_VREF 0.75 [get_iobanks 34]"));
 }
 
 #[test]

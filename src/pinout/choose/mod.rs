@@ -67,6 +67,8 @@ pub(super) struct Chooser<'a> {
     pub pins: Vec<Option<PinId>>,
     /// For each bank.
     pub supplies: Vec<Option<Decimal>>,
+    /// For each bank, the supply that the user says it has.
+    pub stated_supplies: Vec<Option<Decimal>>,
     /// For each bank, whether the part makes its reference itself.
     pub has_own_reference: Vec<bool>,
     /// What is wrong with the given pins, unless the user allows it.
@@ -96,6 +98,7 @@ impl<'a> Chooser<'a> {
             requests,
             pins: vec![None; requests.len()],
             supplies: vec![None; package.banks.len()],
+            stated_supplies: vec![None; package.banks.len()],
             has_own_reference: vec![false; package.banks.len()],
             refusals: Vec::new(),
             served: None,
@@ -110,6 +113,9 @@ impl<'a> Chooser<'a> {
     /// Serves the ports with the least choice first. `cells` counts the device's cells by type.
     pub(super) fn choose(&mut self, cells: &BTreeMap<&str, usize>) -> Result<()> {
         self.place_given()?;
+        for (supply, &stated) in self.supplies.iter_mut().zip(&self.stated_supplies) {
+            *supply = supply.or(stated);
+        }
         self.protect_sites(cells)?;
         self.place_choosy()?;
         self.place_clocks();
