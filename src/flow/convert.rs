@@ -50,7 +50,9 @@ impl Job<'_> {
     fn output_format(&self, output: &Path) -> Result<Format> {
         let format = self.options.format.or_else(|| Format::of_path(output));
         format
-            .filter(|format| !matches!(format, Format::Liberty | Format::Genlib | Format::Elite))
+            .filter(|format| {
+                !matches!(format, Format::Liberty | Format::Genlib | Format::Elite | Format::Metis)
+            })
             .ok_or_else(|| {
                 Error::usage(
                     format!("the name `{}` tells no format that netkerf writes", output.display()),
@@ -104,7 +106,7 @@ fn write(design: &Design, format: Format, output: &Path, run: &Run<'_>) -> Resul
                 Code::NotCarried,
                 "an .hgr file cannot hold names, ports, directions, cell types, logic or parameters",
             );
-            Cow::Borrowed(design.circuit(run)?.hypergraph())
+            Cow::Borrowed(design.circuit(run)?.graph())
         }
     };
     atomic::write_file(output, inputs, run, |out| formats::hmetis::write(&graph, out))

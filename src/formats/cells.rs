@@ -4,8 +4,7 @@ use super::{Format, Source, blif, genlib, json, liberty, verilog};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::model::Nets;
-use crate::netlist::{Behaviour, Body, Kind, Module, Name, Netlist, Property, PropertyKind};
+use crate::netlist::{Behaviour, Body, Kind, Module, Netlist};
 
 /// The cells that `source` defines, for [`Netlist::define_cells`].
 pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
@@ -26,25 +25,12 @@ pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
     Ok(library)
 }
 
-/// Marks the ports of `netlist`'s leaves that any of `libraries` calls supplies.
+/// Tells `netlist` which pins of its cells any of `libraries` calls supplies.
 pub(crate) fn mark_supplies(netlist: &mut Netlist, libraries: &[Netlist]) {
-    let Netlist { names, modules, properties, .. } = netlist;
-    for (id, library) in modules.ids().flat_map(|id| libraries.iter().map(move |library| (id, library))) {
-        let module = &mut modules[id];
-        let definition = library.names.find(&names[module.name]).and_then(|name| library.modules.get(name));
-        for supply in definition.into_iter().flat_map(|definition| Nets::supply_ports(library, definition)) {
-            let Some(name) = names.find(&library.names[supply]).filter(|_| module.is_leaf()) else {
-                continue;
-            };
-            let mark =
-                Property { kind: PropertyKind::Syntax, key: names.intern(Nets::SUPPLY), value: Name::EMPTY };
-            for &wire in
-                module.ports.iter().filter(|port| port.name == name).flat_map(|port| port.bits.first())
-            {
-                let list = module.wire_properties.entry(wire).or_default();
-                *list = properties.extended(*list, &[mark]);
-            }
-        }
+    for library in libraries {
+        let find = |name| netlist.names.find(&library.names[name]);
+        let pins = library.supply_pins.iter().filter_map(|&(cell, port)| Some((find(cell)?, find(port)?)));
+        netlist.supply_pins.extend(pins);
     }
 }
 

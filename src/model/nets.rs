@@ -5,9 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::netlist::{
-    Assign, CellId, Constant, Direction, Flat, Kind, Module, Name, Netlist, PropertyKind, WireId,
-};
+use crate::netlist::{Assign, CellId, Constant, Direction, Flat, Kind, WireId};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pin {
@@ -57,37 +55,19 @@ pub(crate) struct Nets {
 }
 
 impl Nets {
-    /// The key of the property that marks a leaf's port as a pin for power or ground.
-    pub const SUPPLY: &str = "supply";
-
-    /// The ports of `leaf` that are so marked.
-    pub fn supply_ports<'a>(netlist: &'a Netlist, leaf: &'a Module) -> impl Iterator<Item = Name> + 'a {
-        let marked = leaf.ports.iter().filter(|port| {
-            let list = port.bits.first().and_then(|wire| leaf.wire_properties.get(wire));
-            let mut properties = list.into_iter().flat_map(|&list| &netlist.properties[list]);
-            properties
-                .any(|each| each.kind == PropertyKind::Syntax && &netlist.names[each.key] == Self::SUPPLY)
-        });
-        marked.map(|port| port.name)
-    }
-
     /// The roots of the nets that are on a supply pin and that no signal drives, in rising order.
     pub fn supplies(flat: &Flat) -> Vec<WireId> {
         let netlist = &flat.netlist;
-        let of_shape = |shape| {
-            let leaf = netlist.definition(shape).map(|leaf| &netlist.modules[leaf]);
-            leaf.into_iter().flat_map(|leaf| Self::supply_ports(netlist, leaf)).collect()
-        };
-        let ports: Vec<Vec<Name>> = netlist.shapes.ids().map(of_shape).collect();
-        if ports.iter().all(Vec::is_empty) {
+        if netlist.supply_pins.is_empty() {
             return Vec::new();
         }
         let module = flat.module();
         let (mut powers, mut is_signal) =
             (vec![false; module.wire_count()], vec![false; module.wire_count()]);
         for (cell, pins) in module.cells() {
-            for (connection, span) in netlist.shapes[cell.shape].spans() {
-                let is_supply = ports[cell.shape].contains(&connection.port);
+            let shape = &netlist.shapes[cell.shape];
+            for (connection, span) in shape.spans() {
+                let is_supply = netlist.supply_pins.contains(&(shape.type_name, connection.port));
                 for net in pins[span].iter().filter_map(|&pin| flat.net(pin).wire()) {
                     powers[net] |= is_supply;
                     is_signal[net] |= !is_supply && connection.direction == Some(Direction::Output);
@@ -213,6 +193,9 @@ fn check_sources(flat: &Flat) -> Result<()> {
     for (bit, _) in module.port_bits().into_iter().filter(|&(_, direction)| direction == Direction::Input) {
         let describe = |bit| format!("the input `{}`", flat.wire_label(bit));
         let Some(net) = flat.net(bit).wire() else {
+            if flat.netlist.supply_names.contains(&module.wire_name(bit)) {
+                continue;
+            }
             return Err(two_drivers(flat, bit, &describe(bit), "a constant"));
         };
         let first = *inputs.entry(net).or_insert(bit);

@@ -19,6 +19,8 @@ mod shape;
 mod signal;
 mod value;
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::base::codes::Code;
@@ -74,6 +76,10 @@ pub(crate) struct Netlist {
     pub included: Vec<std::path::PathBuf>,
     /// Why a file seems to be cut short, though it could be read. No board and no copy is made of it.
     pub truncation: Option<Error>,
+    /// The names that Verilog declares as `supply0` or `supply1`. An input may be one, and so be a constant too.
+    pub supply_names: BTreeSet<Name>,
+    /// The pins for power and ground, each as its cell's type and its port.
+    pub supply_pins: BTreeSet<(Name, Name)>,
 }
 
 impl Netlist {
@@ -89,6 +95,8 @@ impl Netlist {
             hides_lut_attributes: false,
             included: Vec::new(),
             truncation: None,
+            supply_names: BTreeSet::new(),
+            supply_pins: BTreeSet::new(),
         }
     }
 

@@ -119,7 +119,9 @@ fn check_flow(netlist: &Netlist, module: &Module) -> Result<()> {
     }
     for assign in module.assigns.iter().filter(|assign| assign.source != Constant::Z.into()) {
         let is_opposed = driven[assign.target] && !one_way.contains(&assign.source);
-        if is_opposed || (inputs.contains(&assign.target) && !outputs.contains(&assign.target)) {
+        let is_input = inputs.contains(&assign.target) && !outputs.contains(&assign.target);
+        // The board ties an input that the design declares as a supply.
+        if is_opposed || is_input && (is_device || assign.source.constant().is_none()) {
             return fault(assign.target, "has two drivers");
         }
         maybe_driven[assign.target] = true;

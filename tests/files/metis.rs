@@ -27,6 +27,7 @@ fn every_form_reads_as_its_edges() {
     assert_eq!(counts(sandbox.write("square.graph", SQUARE), "square.graph"), [4, 0, 5]);
     sandbox.write("one.xml", library(2, 9)).netkerf("assign square.graph --devices one.xml -o out").ok();
     sandbox.netkerf("verify square.graph out").ok();
+    sandbox.netkerf("convert square.graph -o b.graph").fails(2, &["no format that netkerf writes"]);
 }
 
 #[test]

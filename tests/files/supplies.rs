@@ -36,7 +36,6 @@ fn supplies_are_not_cut_and_take_no_pins() {
         ("", "wire vdd, vss;", ""),
         ("", "wire vdd, vss;", "direction : inout;"),
     ] {
-        println!("{declarations} {direction}");
         let sandbox = inverters(ports, declarations, direction);
         let result = sandbox.netkerf("partition a.v --cells a.lib -k 2 --json --strict").json();
         assert!(result["cut"] == 0 && result["blocks"][0]["pins"] == 2, "{result}");
@@ -51,6 +50,7 @@ fn supplies_are_not_cut_and_take_no_pins() {
 fn the_board_brings_the_supplies_to_each_device() {
     let sandbox = inverters(", vdd, vss", "input vdd, vss;", "");
     sandbox.netkerf("assign a.v --cells a.lib --devices one.xml -o out").ok();
+    sandbox.netkerf("convert a.v --cells a.lib -o a.json --strict").ok();
     let board = format!("out/{}", sandbox.read_json("out/assignment.json")["top"].as_str().unwrap());
     sandbox.write(
         "bench.v",

@@ -40,6 +40,8 @@ fn a_capacity_means_the_same_whatever_cells_are_used() {
         assert_eq!(result["blocks"][0]["cells"], 3);
         assert_eq!(sandbox.netkerf("cluster a.v --cells a.lib --cluster-weight 2.4 --json").json()["k"], 4);
         assert!(sandbox.netkerf("cluster a.v --cells a.lib --cluster-weight 4 --json").json()["k"] != 4);
+        sandbox.netkerf("convert a.v --cells a.lib -o a.hgr").ok();
+        assert!(sandbox.read("a.hgr").contains("\n1.25\n1.25\n1.25\n"));
     }
 }
 

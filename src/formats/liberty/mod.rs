@@ -10,7 +10,6 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{BUS_WIDTH, EXPANSION, INCLUDE_DEPTH, NESTING_DEPTH};
 use crate::base::run::Run;
-use crate::model::Nets;
 use crate::netlist::{
     Behaviour, Body, Dialect, Direction, Module, Name, Netlist, Property, PropertyKind, Range,
 };
@@ -301,7 +300,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_cell(&mut self, name: &'a str, cell: &Cell<'a>) -> Result<()> {
-        let Netlist { names, properties, .. } = &mut self.shared.library;
+        let Netlist { names, properties, supply_pins, .. } = &mut self.shared.library;
         let mut module = Module::new(names.intern(name));
         // A pin that is stated twice, as the members of a bundle are, has its last word.
         let last: FxHashMap<&str, usize> =
@@ -321,11 +320,9 @@ impl<'a> Reader<'a> {
                 .map_err(|error| error.at(self.source.location_of(name)))?;
             let wire = module.add_port(names.intern(pin.name), direction, pin.range);
             if pin.is_supply {
-                let supply = Property {
-                    kind: PropertyKind::Syntax,
-                    key: names.intern(Nets::SUPPLY),
-                    value: Name::EMPTY,
-                };
+                supply_pins.insert((module.name, names.intern(pin.name)));
+                let supply =
+                    Property { kind: PropertyKind::Syntax, key: names.intern("supply"), value: Name::EMPTY };
                 module.wire_properties.insert(wire, properties.intern(&[supply]));
             }
         }

@@ -159,6 +159,7 @@ impl<'a> Scope<'_, 'a> {
                 let level = if head.kind == "supply0" { Constant::Zero } else { Constant::One };
                 self.shared.budget.spend(wires().len(), item.name)?;
                 wires().for_each(|wire| self.module.add_assign(wire, level.into()));
+                self.shared.netlist.supply_names.insert(self.module.wire_name(first));
                 Ok(())
             }
             (_, None) => Ok(()),
