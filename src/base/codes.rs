@@ -52,7 +52,6 @@ codes! {
     DoubtfulDirection = "doubtful-direction", "A net has no driver or several, so the directions inferred for its pins may be wrong";
     GuessedDirection = "guessed-direction", "A pin's direction is inferred, or unknown";
     MissingArea = "missing-area", "A cell type has no area";
-    ScaledWeights = "scaled-weights", "Weights with decimals are counted times a power of ten";
     UndrivenNet = "undriven-net", "A net has no driver";
     UnknownTiming = "unknown-timing", "A cell is timed as a register, since nothing says what it is";
     WideCell = "wide-cell", "A cell has more inputs than the library's rule for it allows";
