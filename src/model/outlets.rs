@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::fabric::Fabric;
 use crate::base::codes::Code;
 use crate::base::run::Run;
-use crate::base::spelling::listing;
 use crate::netlist::{Constant, Direction, WireId};
 use crate::target::PrimitiveKind;
 
@@ -44,17 +43,10 @@ impl Fabric<'_> {
                 && !served.contains(&bit)
                 && self.flat.net(bit).wire().is_some_and(|net| net != bit)
         };
-        let joined = listing(
-            bits.iter().filter(is_joined).map(|&(bit, _)| format!("`{}`", self.flat.wire_label(bit))),
-        );
-        if !joined.is_empty() {
-            run.warn(
-                Code::JoinedPorts,
-                format!(
-                    "these inouts are one net with another, so the board joins them on one pin: {joined}"
-                ),
-            );
-        }
+        let joined = bits.iter().filter(is_joined).map(|&(bit, _)| self.flat.wire_label(bit));
+        run.warn_of(Code::JoinedPorts, joined, |ports| {
+            format!("these inouts are one net with another, so the board joins them on one pin: {ports}")
+        });
         outlets
     }
 

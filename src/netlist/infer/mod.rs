@@ -82,10 +82,12 @@ impl Flat {
                 }
             }
         }
-        // The pins on an inout port become inouts.
-        self.port_nets()
-            .filter(|&(_, direction)| direction == Direction::Inout)
-            .for_each(|(net, _)| nets[net].ends = 0);
+        // The pins on an inout port become inouts, and so do those on an output that nothing else drives.
+        for (net, direction) in self.port_nets() {
+            if direction == Direction::Inout || nets[net].drivers == 0 {
+                nets[net].ends = 0;
+            }
+        }
         let is_doubtful =
             |net: Count| net.has_guessed_input && !net.has_unknown_pin && net.ends > 1 && net.drivers != 1;
         self.module().wires().filter(|&net| is_doubtful(nets[net])).collect()
