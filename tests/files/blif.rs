@@ -156,7 +156,7 @@ fn a_broken_file_shows_the_line_and_leaves_no_output() {
         (".lacth a y\n", &["m.blif:4:1", "did you mean `.latch`?"]),
         (".end\n.names a y\n", &["m.blif:5:1", "after `.end`"]),
         (".conn a y\n.model m\n.conn a y\n", &["m.blif:5:1", "defined twice"]),
-        (".search absent.blif\n", &["m.blif:4:9", "absent.blif"]),
+        (".search absent.blif\n.end\n", &["m.blif:4:9", "absent.blif"]),
         (".start_kiss\n.i 1\n", &["m.blif:4:1", "never ends"]),
         (".start_kiss\n.end_kiss\n", &["m.blif:4:1", "only a state table"]),
     ] {

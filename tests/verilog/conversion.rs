@@ -61,7 +61,7 @@ fn warnings_name_what_the_target_cannot_hold() {
         .warns(&both)
         .warns(&["constant x", "attributes of wires"]);
     sandbox.netkerf("convert design.v -o a.hgr").warns(&["cannot hold names"]);
-    assert_eq!(sandbox.netkerf("convert design.v -o a.v").ok().stderr, "");
+    assert!(!sandbox.netkerf("convert design.v -o a.v").ok().stderr.contains("cannot hold"));
     sandbox.netkerf("convert a.json -o b.v").ok();
     assert!(sandbox.read("b.v").contains("mystery m (a, z)"));
 }

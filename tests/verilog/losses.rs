@@ -31,7 +31,7 @@ fn behaviour_pulls_and_strengths_are_refused() {
         (latch, "hold u (y, e, d);", "lost-logic", "`hold`"),
         ("", "tri1 bus; bufif1 (bus, d, e); and (y, bus, k);", "lost-pull", "`bus`"),
         ("", "trireg bus; bufif1 (bus, d, e); and (y, bus, k);", "lost-pull", "`bus`"),
-        ("", "bufif1 (y, d, e); buf (weak0, weak1) (y, k);", "lost-strength", "`y`"),
+        ("", "bufif1 (y, d, e); bufif0 (weak0, weak1) (y, k, d);", "lost-strength", "`y`"),
         ("", "not (strong0, highz1) (y, d);", "lost-strength", "`y`"),
         ("", "box #(.P(1.0 / 3)) b (.a(d), .y(y));", "lost-parameter", "`P`"),
         ("", "box #(.P(4'sb1011)) b (.a(d), .y(y));", "lost-parameter", "`P`"),

@@ -63,7 +63,7 @@ fn check(seed: u64) {
             for command in [split, format!("convert -o {copy}")] {
                 let case = format!("seed {seed}: {command} {input}");
                 println!("{case}");
-                let outcome = sandbox.netkerf(&format!("{command} {input} --cells cell.v"));
+                let outcome = sandbox.netkerf(&format!("{command} {input} --top top --cells cell.v"));
                 if outcome.status != Some(0) {
                     let causes =
                         [("count ", "lost-logic"), ("\ntri", "lost-pull"), ("weak0", "lost-strength")];
@@ -91,7 +91,7 @@ fn check(seed: u64) {
                 );
                 if command.starts_with("assign") {
                     assert!(netlists_in(&sandbox, &folder).len() > 2, "{case}");
-                    sandbox.netkerf(&format!("verify {input} {folder} --cells cell.v")).ok();
+                    sandbox.netkerf(&format!("verify {input} {folder} --top top --cells cell.v")).ok();
                 }
             }
         }

@@ -196,6 +196,8 @@ proptest! {
         for step in ["a.blif -o b.v", "b.v -o c.v", "c.v -o d.blif"] {
             sandbox.netkerf(&format!("convert {step}")).ok();
         }
+        // ABC would take it for a comment.
+        let text = text.replace('#', "_");
         let known = text.split_whitespace().collect();
         prop_assert_eq!(statements(&sandbox.read("d.blif"), &known), statements(&text, &known), "{}", sandbox.read("b.v"));
     }

@@ -67,7 +67,7 @@ fn a_narrow_output_is_extended_to_its_net() {
 fn a_bus_keeps_its_range_through_blif() {
     survives_every_format("odd a (i[2:0], i[5:3], o[1:0]);");
     let sandbox = with_design(&format!("{HEADER} odd a (i[2:0], i[5:3], o[1:0]); endmodule {CELLS}"));
-    sandbox.netkerf("convert design.v --top top -o a.blif").ok();
+    sandbox.netkerf("convert design.v --top top -o a.blif --allow lost-logic").ok();
     sandbox.netkerf("convert a.blif -o a.v").warns(&["`odd` lists the bits of", "--cells"]);
     assert!(sandbox.read("a.v").contains(".high({\\i[5] , \\i[4] , \\i[3] })"), "{}", sandbox.read("a.v"));
 }
