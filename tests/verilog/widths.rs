@@ -68,7 +68,8 @@ fn a_bus_keeps_its_range_through_blif() {
     survives_every_format("odd a (i[2:0], i[5:3], o[1:0]);");
     let sandbox = with_design(&format!("{HEADER} odd a (i[2:0], i[5:3], o[1:0]); endmodule {CELLS}"));
     sandbox.netkerf("convert design.v --top top -o a.blif --allow lost-logic").ok();
-    sandbox.netkerf("convert a.blif -o a.v").warns(&["`odd` lists the bits of", "--cells"]);
+    sandbox.netkerf("convert a.blif -o a.v").fails(1, &["`odd.up`", "--cells"]);
+    sandbox.netkerf("convert a.blif -o a.v --allow bus-order").ok();
     assert!(sandbox.read("a.v").contains(".high({\\i[5] , \\i[4] , \\i[3] })"), "{}", sandbox.read("a.v"));
 }
 
