@@ -81,8 +81,13 @@ pub(super) fn check_limits(
     if summary.silicon.family != library.silicon.family {
         return Err(Error::mismatch(format!("the folder is not of the family of `{}`", library.name())));
     }
+    // A folder may be older than a resource that the library gives to all its parts.
+    let is_newer = |resource: &String| {
+        library.common_resources.iter().any(|(name, ..)| name == resource)
+            && summary.devices.iter().all(|device| !device.used.contains_key(resource))
+    };
     for (cell_type, amounts) in uses {
-        for (resource, &amount) in library.resources().iter().zip(amounts) {
+        for (resource, &amount) in library.resources().iter().zip(amounts).filter(|pair| !is_newer(pair.0)) {
             let stated =
                 summary.cell_types.get(cell_type).and_then(|all| all.get(resource)).map_or(0, |&it| it);
             if stated != amount {

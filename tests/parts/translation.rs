@@ -139,8 +139,9 @@ fn connections_are_fitted_to_their_ports_as_verilog_says() {
     let body = "wire signed [1:0] s = a[1:0];
         SB_RAM40_4K #(.INIT_0(256'h5678_1234)) r
           (.RCLK(clk), .RCLKE(1), .RE(a), .RADDR(a[1]), .RDATA(y[17:0]), .WCLK(clk), .WCLKE(1), .WE(0));
-        SB_RAM40_4K #(.INIT_F(256'h9 << 240)) t
-          (.RCLK(clk), .RCLKE(1), .RE(1), .RADDR(s), .RDATA(y[18]), .WCLK(clk), .WCLKE(1), .WE(0));";
+        SB_RAM40_4K #(.INIT_F(256'h9000000000000000000000000000000000000000000000000000000000000)) t
+          (.RCLK(clk), .RCLKE(1), .RE(-1), .RADDR(s), .RDATA(y[18]), .WCLK(clk), .WCLKE(1), .WE(0));
+        wire unread; SB_DFF whole (.C(clk), .D(1'sb1), .Q(unread));";
     let sandbox = sandbox("ice40", 9, "input clk, input [2:0] a, output [18:0] y", body);
     let (r, t) = (cell(&sandbox, "r")["connections"].clone(), cell(&sandbox, "t")["connections"].clone());
     let width = |bits: &Value| bits.as_array().unwrap().len();

@@ -5,13 +5,10 @@ use std::collections::BTreeMap;
 
 use super::Target;
 use crate::netlist::{
-    Connection, Constant, Dialect, Direction, Names, Netlist, Properties, Property, PropertyKind,
+    Connection, Constant, Dialect, Direction, INVERTED, Names, Netlist, Properties, Property, PropertyKind,
     PropertyList, SIGNED, Shape, ShapeId, split_bit,
 };
 use crate::target::{Silicon, bus_name};
-
-/// The key under which a cell lists the pins that it inverts.
-const INVERTED: &str = "inverted";
 
 /// What a pin of a translated cell is on. Numbers are positions among the pins that the cell had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +95,9 @@ impl Rewiring {
         };
         let is_whole =
             pins.len() == old.directions().count() && pins.iter().all(|pin| matches!(pin, Source::Pin(_)));
-        if target.mapping.is_none() && is_whole && old.connections.iter().all(spelt) {
+        // Marks of signed values must go even so, now that the widths are known.
+        let may_be_marked = netlist.names.find(SIGNED).is_some();
+        if target.mapping.is_none() && !may_be_marked && is_whole && old.connections.iter().all(spelt) {
             return None;
         }
         let (kind, mut connections) = (old.kind, Vec::new());
