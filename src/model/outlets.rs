@@ -23,7 +23,7 @@ impl Fabric<'_> {
             Some(net) if self.driver(net).is_some_and(|cell| follows[cell]) => true,
             Some(net) => net != bit && (self.nets.ends(net).from_outside || !served.insert(net)),
         };
-        let undefined = self.undefined_wires();
+        let undefined = self.flat.undefined_wires();
         let outlets = bits.iter().filter(|&&(bit, direction)| match direction {
             Direction::Input => false,
             _ if undefined.contains(&bit) => false,
@@ -60,13 +60,5 @@ impl Fabric<'_> {
             |cell| matches!(self.kind(cell), Some(Logic | FlipFlop | Registered | PrimitiveKind::Constant));
         net != bit
             && (self.port_direction(net) == Some(Direction::Input) || self.nets.drivers(net).any(is_plain))
-    }
-
-    /// The wires that are assigned `$undef`. That is a constant 0 in BLIF, and Yosys's word for a `z` too.
-    fn undefined_wires(&self) -> FxHashSet<WireId> {
-        let (module, undefined) = (self.flat.module(), self.flat.netlist.names.find("$undef"));
-        let is_undefined = |source: WireId| Some(module.wire_name(source)) == undefined;
-        let assigns = module.assigns.iter().filter(|assign| assign.source.wire().is_some_and(is_undefined));
-        assigns.map(|assign| assign.target).collect()
     }
 }

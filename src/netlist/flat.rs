@@ -131,6 +131,14 @@ impl Flat {
         bits.filter_map(|(bit, direction)| Some((self.net(bit).wire()?, direction)))
     }
 
+    /// The wires that are assigned `$undef`. That is a constant 0 in BLIF, and Yosys's word for a `z` too.
+    pub fn undefined_wires(&self) -> BTreeSet<WireId> {
+        let (module, undefined) = (self.module(), self.netlist.names.find("$undef"));
+        let is_undefined = |source: WireId| Some(module.wire_name(source)) == undefined;
+        let assigns = module.assigns.iter().filter(|assign| assign.source.wire().is_some_and(is_undefined));
+        assigns.map(|assign| assign.target).collect()
+    }
+
     pub fn wire_label(&self, wire: WireId) -> String {
         self.module().wire_label(&self.netlist.names, wire)
     }

@@ -74,7 +74,7 @@ pub(super) fn check(
     if summary.silicon.family.is_none() {
         return Ok(vec![Survey::default(); lists.len()]);
     }
-    check_outputs(netlist)?;
+    check_outputs(netlist, design)?;
     let devices = modules(netlist, summary);
     let surveys = survey(netlist, &devices, &summary.silicon, run)?;
     // These reach a dedicated pin through the fabric in the design too.
@@ -119,7 +119,10 @@ fn modules(netlist: &Netlist, summary: &Summary) -> Vec<ModuleId> {
 }
 
 /// A board has no logic, so it can neither make a constant nor give one signal to two of its ports.
-fn check_outputs(netlist: &Netlist) -> Result<()> {
+/// An output that the design leaves undefined may float.
+fn check_outputs(netlist: &Netlist, design: &Flat) -> Result<()> {
+    let floating: BTreeSet<_> =
+        design.undefined_wires().into_iter().map(|wire| design.wire_label(wire)).collect();
     let board = &netlist.modules[netlist.find_top()?];
     let roots = join_wires(board);
     let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
@@ -134,8 +137,9 @@ fn check_outputs(netlist: &Netlist) -> Result<()> {
         } else {
             owners.get(&net).copied()
         };
-        if net.constant().is_some() || owner.is_some_and(|owner| owner != bit) {
-            let label = board.wire_label(&netlist.names, bit);
+        let label = board.wire_label(&netlist.names, bit);
+        if (net.constant().is_some() && !floating.contains(&label)) || owner.is_some_and(|owner| owner != bit)
+        {
             return Err(Error::mismatch(format!("output `{label}` has no pin of its own on any device")));
         }
     }
