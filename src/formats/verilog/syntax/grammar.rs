@@ -52,7 +52,11 @@ pub fn synthesis_comment(text: &str) -> Option<String> {
 }
 
 fn trailing_words(text: &str) -> Option<String> {
-    let (mut rest, mut all) = (text[trim_end(text).len()..].trim_ascii_start(), Vec::new());
+    // Diamond ends each instance with one comment, which is found without a look at the connections.
+    let last = text.trim_ascii_end().strip_suffix("*/").and_then(|open| open.rfind("/*"));
+    let only = last.filter(|&at| text[..at].trim_end_matches(' ').ends_with("))"));
+    let start = only.unwrap_or_else(|| trim_end(text).len());
+    let (mut rest, mut all) = (text[start..].trim_ascii_start(), Vec::new());
     while let Some(length) = ignored_length(rest.as_bytes()) {
         let comment = &rest[..length];
         let inside = comment.strip_prefix("/*").and_then(|inside| inside.strip_suffix("*/"));

@@ -39,7 +39,6 @@ impl Translate {
         };
         let is = |word: &[u8], text: &str| word.eq_ignore_ascii_case(text.as_bytes());
         let tool = next_word();
-        TOOLS.iter().find(|known| is(tool, known))?;
         let word = next_word();
         let state = match word.split_at_checked("translate".len()) {
             Some((verb, state)) if is(verb, "translate") || is(verb, "synthesis") => match state {
@@ -49,6 +48,7 @@ impl Translate {
             _ if is(tool, "rtl_synthesis") => word,
             _ => return None,
         };
+        TOOLS.iter().find(|known| is(tool, known))?;
         [("off", Self::Off), ("on", Self::On)].into_iter().find(|(text, _)| is(state, text)).map(|(_, to)| to)
     }
 }
