@@ -19,9 +19,7 @@ mod timing;
 
 mod assign;
 
-mod split;
-
-mod pinout;
+mod system;
 
 mod formats;
 
@@ -56,7 +54,7 @@ pub use partition::classical::{
 pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
-pub use split::PinRow;
+pub use system::split::PinRow;
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{PathEnds, PathStep, Timing};
 pub use verify::Verified;

@@ -17,8 +17,8 @@ use crate::formats::bookshelf::NodeSplit;
 use crate::model::{Demands, Model, translated_cells};
 use crate::netlist::{Dialect, Flat};
 use crate::output::{self, Folder, Outcome};
-use crate::pinout::{Prospects, Settings};
-use crate::split::{self, PinRow, Split};
+use crate::system::pinout::{Prospects, Settings};
+use crate::system::split::{self, PinRow, Split};
 use crate::target::DeviceLibrary;
 use crate::timing::{Paths, Timing};
 

@@ -11,8 +11,8 @@ use crate::assign::{self, BoardUse, CardUse, Limit};
 use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
 use crate::hypergraph::Weight;
-use crate::pinout::Pinout;
-use crate::split::PinRow;
+use crate::system::pinout::Pinout;
+use crate::system::split::PinRow;
 use crate::target::DeviceLibrary;
 use crate::timing::Timing;
 

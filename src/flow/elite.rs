@@ -11,8 +11,8 @@ use crate::formats::elite::Case;
 use crate::hypergraph::{BlockId, Hypergraph, VertexId};
 use crate::model::Replicate;
 use crate::netlist::Direction;
-use crate::pinout::Pinout;
-use crate::split::{PinRow, device_names};
+use crate::system::pinout::Pinout;
+use crate::system::split::{PinRow, device_names};
 use crate::target::{Board, DeviceLibrary};
 
 impl Design {

@@ -17,8 +17,8 @@ use crate::formats::Format;
 use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::hypergraph::{Keep, VertexId, Weight};
 use crate::output;
-use crate::pinout::Settings;
-use crate::split::device_names;
+use crate::system::pinout::Settings;
+use crate::system::split::device_names;
 use crate::target::DeviceLibrary;
 
 impl Job<'_> {

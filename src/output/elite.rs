@@ -9,7 +9,7 @@ use crate::base::run::Run;
 use crate::formats::elite::{ANSWER_FILE, Case};
 use crate::hypergraph::VertexId;
 use crate::output::report::{REPORT_FILE, Report};
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 
 /// Writes `assignment`, whose devices have `names` and `pin_lists`. `inputs` are files to spare.
 pub(crate) fn write_case(

@@ -17,7 +17,7 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::formats::atomic::{check_not_input, check_not_read_only, fill, write_error};
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 
 /// An output folder in the making. Dropped before [`Self::commit`], it leaves the disk as it was.
 pub(crate) struct Folder<'a> {

@@ -10,8 +10,8 @@ use crate::formats::netlists::{self, Role};
 use crate::model::use_of;
 use crate::netlist::Flat;
 use crate::output::report::{REPORT_FILE, Report};
-use crate::pinout::Pinout;
-use crate::split::Split;
+use crate::system::pinout::Pinout;
+use crate::system::split::Split;
 use crate::target::DeviceLibrary;
 use crate::timing::Timing;
 

@@ -10,7 +10,7 @@ use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
 use crate::formats::{Format, hmetis};
 use crate::hypergraph::Hypergraph;
 use crate::output::report::{REPORT_FILE, Report};
-use crate::pinout::Pinout;
+use crate::system::pinout::Pinout;
 use crate::target::DeviceLibrary;
 
 /// Writes `split`, which `assignment` made of `design`, into the folder at `path`. `inputs` are files to spare.

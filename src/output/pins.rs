@@ -12,8 +12,8 @@ use crate::base::run::Run;
 use crate::formats::constraints;
 use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
-use crate::pinout::{DevicePinout, Pinout, design_ports};
-use crate::split::{PinRow, Split};
+use crate::system::pinout::{DevicePinout, Pinout, design_ports};
+use crate::system::split::{PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::package::{Build, Kept, Toolchain, is_safe_name};
 

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::formats::Source;
 use crate::formats::formula::{guard, table_writer, unguard};
 use crate::netlist::Direction;
-use crate::split::{PORT_PEER, PinRow};
+use crate::system::split::{PORT_PEER, PinRow};
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
 const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];

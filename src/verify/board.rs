@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::base::error::{Error, Result};
 use crate::netlist::{Constant, Direction, Kind, Module, Netlist, ONE_WAY, Signal, join_wires};
 use crate::output::{DeviceSummary, Summary};
-use crate::pinout;
-use crate::split::{PORT_PEER, PinRow};
+use crate::system::pinout;
+use crate::system::split::{PORT_PEER, PinRow};
 
 /// The device ports on one net of the board, each as its device's name and its row.
 type Ends<'a> = Vec<super::links::End<'a>>;

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::compare::{adopt_definitions, compare};
 use super::{Reader, Written, convert};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::formats::{Source, constraints};
 use crate::netlist::{Dialect, Flat};
 use crate::output::{BuildSummary, DeviceSummary, PartSummary, makefile, statements};
-use crate::split::{PinRow, adopt_definitions, compare};
+use crate::system::split::PinRow;
 use crate::target::constraints::{Constraints, Setting};
 use crate::target::package::Toolchain;
 use crate::target::{DeviceLibrary, Silicon};

@@ -8,8 +8,8 @@ use crate::base::run::Run;
 use crate::model::{Fabric, Roles};
 use crate::netlist::{Direction, Flat, Module, Netlist, Signal, join_wires};
 use crate::output::Summary;
-use crate::pinout::design_ports;
-use crate::split::{PinRow, Survey};
+use crate::system::pinout::design_ports;
+use crate::system::split::{PinRow, Survey};
 
 /// The board, `lists` and `surveys` are known to be those of `netlist`.
 pub(super) fn check(

@@ -4,7 +4,7 @@ use super::pins::DevicePins;
 use crate::base::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::output::{DeviceSummary, SUMMARY_FILE, Summary};
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 use crate::target::constraints::{is_differential, volts_of};
 use crate::target::package::Kept;
 use crate::target::{DeviceLibrary, DeviceType, Package};

@@ -6,7 +6,7 @@ use crate::assign::{BoardUse, CardUse};
 use crate::base::error::{Error, Result};
 use crate::netlist::Direction;
 use crate::output::{SUMMARY_FILE, Summary};
-use crate::split::{PORT_PEER, PinRow};
+use crate::system::split::{PORT_PEER, PinRow};
 
 /// One device port on a wire: its device's name, and its row.
 pub(super) type End<'a> = (&'a str, &'a PinRow);

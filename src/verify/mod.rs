@@ -4,6 +4,8 @@
 mod board;
 mod builds;
 mod cells;
+mod colours;
+mod compare;
 mod elite;
 mod figures;
 mod landings;
@@ -26,7 +28,7 @@ use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::Weight;
 use crate::netlist::Netlist;
 use crate::output::{Summary, open_in};
-use crate::pinout::Settings;
+use crate::system::pinout::Settings;
 use crate::target::{Board, DeviceLibrary};
 pub(crate) use elite::verify_case;
 use netlists::convert;

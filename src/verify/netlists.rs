@@ -1,5 +1,6 @@
 //! The netlists of a folder, rejoined and compared with the design.
 
+use super::compare::{adopt_definitions, compare};
 use super::places::Signs;
 use super::{Reader, Verified, Written, board, cells, landings, parts};
 use crate::base::error::{Error, Location, Result};
@@ -8,7 +9,6 @@ use crate::formats::{Source, netlists};
 use crate::model::Nets;
 use crate::netlist::{Dialect, Flat, Netlist};
 use crate::output::{CELLS_FILE, read_cells, read_pin_list};
-use crate::split::{adopt_definitions, compare};
 
 /// Rejoins the netlists in `folder` and compares them with `design`; then checks the pin lists,
 /// `cells.csv` and every limit.

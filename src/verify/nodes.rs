@@ -10,7 +10,7 @@ use crate::formats::{Source, hmetis};
 use crate::hypergraph::BlockId;
 use crate::output::nodes::{extension, graph_of};
 use crate::output::{Amounts, CELLS_FILE, CellRow, Summary, read_cells, read_pin_list};
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 
 /// Checks that each device holds the cells that `cells.csv` gives it, with all their pins, and a pad on
 /// each net that leaves; then the pin lists and every limit.

@@ -7,8 +7,8 @@ use crate::base::run::Run;
 use crate::model::{Fabric, Roles, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
 use crate::output::{Amounts, PackageSummary, Summary};
-use crate::pinout::restore_parameters;
-use crate::split::{PinRow, Survey, added_mark, remove_added, survey};
+use crate::system::pinout::restore_parameters;
+use crate::system::split::{PinRow, Survey, added_mark, remove_added, survey};
 
 /// Checks that each port has the buffer that it needs, and then takes out those that were added to `design`.
 /// Likewise for the pulls that were put in IO cells.

@@ -6,8 +6,8 @@ use super::{Written, builds};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::output::{DeviceSummary, SUMMARY_FILE, WIRING_FILE, WiringRow, read_pin_list, read_wiring};
-use crate::pinout::{design_ports, ends, is_unnamed};
-use crate::split::{PORT_PEER, PinRow};
+use crate::system::pinout::{design_ports, ends, is_unnamed};
+use crate::system::split::{PORT_PEER, PinRow};
 use crate::target::constraints::{Constraints, Setting};
 
 /// The ports of one device, as the folder has them.

@@ -7,8 +7,8 @@ use super::pins::DevicePins;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::pinout::{GivenPin, Settings, design_ports};
-use crate::split::PinRow;
+use crate::system::pinout::{GivenPin, Settings, design_ports};
+use crate::system::split::PinRow;
 use crate::target::constraints::{Pull, Setting, is_differential, is_same_clock};
 use crate::target::package::Toolchain;
 

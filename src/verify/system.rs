@@ -4,7 +4,7 @@ use super::pins::DevicePins;
 use crate::assign::{BoardUse, Card, ClockUse};
 use crate::base::error::{Error, Result};
 use crate::output::Summary;
-use crate::pinout::design_ports;
+use crate::system::pinout::design_ports;
 use crate::target::{Board, DeviceLibrary, FpgaId};
 
 /// `board` was read with `library`. The folder is known to keep to the board that it states.

@@ -15,7 +15,7 @@ use crate::base::named::unknown;
 use crate::ffi::position;
 use crate::flow::{Assignment, DeviceUse};
 use crate::hypergraph::Weight;
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 use crate::verify::Verified;
 
 /// A design fitted into devices, which are numbered from 0. It never changes, so threads may share it.

@@ -24,7 +24,7 @@ use crate::formats::constraints::{Scope, read_in};
 use crate::hypergraph::{Hypergraph, Keep, VertexId};
 use crate::model::{Demands, Model};
 use crate::netlist::{CellId, Direction, Flat};
-use crate::pinout::Settings;
+use crate::system::pinout::Settings;
 use crate::target::constraints::{Constraints, Origin};
 use crate::target::{Board, DeviceLibrary};
 pub(super) use obeyed::check_placements;

@@ -7,7 +7,7 @@ use crate::assign::Assignment;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::flow::assign::{Fit, Pieces};
-use crate::pinout::{Devices, Pinout, Settings, Shortage};
+use crate::system::pinout::{Devices, Pinout, Settings, Shortage};
 use crate::target::DeviceLibrary;
 
 /// How often a search is repeated with fewer pins.

@@ -13,7 +13,7 @@ use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::base::spelling::suggest;
 use crate::hypergraph::VertexId;
-use crate::pinout::{GivenPin, Settings};
+use crate::system::pinout::{GivenPin, Settings};
 use crate::target::constraints::{Constraints, Directory, IN_INSTANCE, Origin, PlacementKind, Target};
 use crate::target::package::Kept;
 use crate::target::{DeviceLibrary, DeviceType};

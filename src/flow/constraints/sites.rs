@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::placed::{Kind, Placed};
 use super::{Placements, Subject};
 use crate::netlist::Flat;
-use crate::pinout::Prospects;
+use crate::system::pinout::Prospects;
 use crate::target::Silicon;
 
 impl<'a> Placements<'a> {

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId};
 use crate::netlist::{Direction, Name};
-use crate::split::{PORT_PEER, PinRow};
+use crate::system::split::{PORT_PEER, PinRow};
 
 /// Whether the devices are written with names, or as bare hypergraphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,7 +14,7 @@ use super::{Reader, Skip, decimal, split_unit};
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::formats::words::{Parsed, quoted};
-use crate::pinout::DevicePinout;
+use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{Pull, Reservation, Setting, Supply, Unmatched, is_package_pin};
 use crate::target::package::Toolchain;
 

@@ -17,7 +17,7 @@ use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::base::warning::Warning;
 use crate::netlist::Direction;
-use crate::pinout::DevicePinout;
+use crate::system::pinout::DevicePinout;
 use crate::target::Package;
 use crate::target::constraints::{Constraints, Origin, PinFile, PortRule, Selector, Setting, Unmatched};
 use crate::target::package::{Toolchain, is_plain_word};

@@ -4,7 +4,7 @@ use super::{Reader, split_unit};
 use crate::base::error::{Error, Result};
 use crate::base::spelling::suggest;
 use crate::formats::words::{is_space, quoted, skip_space};
-use crate::split::PORT_PEER;
+use crate::system::split::PORT_PEER;
 use crate::target::constraints::{
     Placement, PlacementKind, Pull, Reservation, Selector, Setting, Target, Unmatched,
 };

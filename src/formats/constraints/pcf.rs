@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Reader, Skip, decimal};
 use crate::base::error::Result;
 use crate::formats::words::{quoted, words};
-use crate::pinout::DevicePinout;
+use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{Pull, Setting, Unmatched};
 use crate::target::package::Toolchain;
 

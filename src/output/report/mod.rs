@@ -11,8 +11,8 @@ use serde::Serialize;
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
-use crate::pinout::{DevicePinout, Pinout};
-use crate::split::PinRow;
+use crate::system::pinout::{DevicePinout, Pinout};
+use crate::system::split::PinRow;
 use crate::timing::PathStep;
 pub(crate) use modules::Modules;
 

@@ -13,7 +13,7 @@ use super::{Reader, Skip, decimal};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::formats::words::quoted;
-use crate::pinout::DevicePinout;
+use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{
     Directory, PortAttribute, Pull, Reservation, Selector, Setting, Unmatched, is_package_pin,
 };

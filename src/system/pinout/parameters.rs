@@ -5,7 +5,7 @@ use super::Pinout;
 use crate::netlist::{
     CellId, Constant, ModuleId, Names, Netlist, Property, PropertyKind, bits_of, quote, spell_bits, unquote,
 };
-use crate::split::Split;
+use crate::system::split::Split;
 use crate::target::constraints::Pull;
 
 /// The attribute that names the parameter that was set, and the one with the value that it had, if any.

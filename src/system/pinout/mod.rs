@@ -20,7 +20,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::CellId;
-use crate::split::{PORT_PEER, PinRow, Split};
+use crate::system::split::{PORT_PEER, PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::{DeviceLibrary, Package};
 use device::{Defaults, Device};

@@ -1,10 +1,7 @@
-//! A netlist and a pin list for each device of an assignment, the board that joins them, and the check
-//! that they rejoin to the design.
+//! A netlist and a pin list for each device of an assignment, and the board that joins them.
 
 mod board;
 mod buffers;
-mod colours;
-mod compare;
 mod device;
 mod fit;
 mod hazards;
@@ -14,7 +11,6 @@ mod survey;
 mod wires;
 
 pub(crate) use buffers::{added_mark, remove_added};
-pub(crate) use compare::{adopt_definitions, compare};
 pub(crate) use fit::fit;
 pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::{Chooser, Request};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
-use crate::pinout::{bus_bit, peer_devices};
+use crate::system::pinout::{bus_bit, peer_devices};
 use crate::target::package::PinId;
 
 impl Chooser<'_> {

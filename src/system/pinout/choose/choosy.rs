@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::{Chooser, Closed, Request};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
-use crate::pinout::bus_bit;
+use crate::system::pinout::bus_bit;
 use crate::target::package::PinId;
 
 /// The request that found no pin.

@@ -13,7 +13,7 @@ use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::netlist::Direction;
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 use crate::target::Package;
 use crate::target::constraints::Origin;
 use crate::target::io::Tie;

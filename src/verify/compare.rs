@@ -18,7 +18,7 @@ use crate::target::{Silicon, bus_name};
 
 /// Gives the cells of `netlist` the pin directions and behaviours that `known` has for their types, so
 /// that both are judged by the same knowledge.
-pub(crate) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
+pub(super) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
     let mut directions = FxHashMap::default();
     for shape in known.shapes.ids().map(|id| &known.shapes[id]).filter(|shape| shape.is_instance()) {
         for (position, connection) in shape.connections.iter().enumerate() {
@@ -63,7 +63,7 @@ pub(crate) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
 }
 
 /// Returns the number of copies in `rejoined`, or a mismatch that names the first difference.
-pub(crate) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: &Run<'_>) -> Result<usize> {
+pub(super) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: &Run<'_>) -> Result<usize> {
     compare_interfaces(original, rejoined)?;
     compare_leaves(&original.netlist, &rejoined.netlist)?;
     let mut graph = Graph::default();

@@ -9,7 +9,7 @@ use super::{DevicePinout, Devices, GivenPin, LOW_STANDARD, Remarks, Settings, de
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::netlist::{Direction, Module, Netlist};
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 use crate::target::constraints::{Origin, Setting};
 use crate::target::package::{Kept, PinId};
 use crate::target::{Connector, DeviceType, Package};

@@ -9,7 +9,7 @@ use super::design_ports;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::split::PinRow;
+use crate::system::split::PinRow;
 use crate::target::constraints::{
     Constraints, Directory, Origin, PortRule, Selector, Setting, Unmatched, is_same_clock,
 };
