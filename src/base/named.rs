@@ -1,6 +1,7 @@
 //! Enums whose variants users choose by name.
 
 use crate::base::error::Error;
+use crate::base::spelling::{nearest, suggest};
 
 /// Declares a public enum with `NAMES`, `name`, `Display` and `FromStr`. Errors call it `$what`.
 macro_rules! named_enum {
@@ -50,5 +51,11 @@ pub(crate) use named_enum;
 
 /// The error for a `text` that is not among `names`, with the likely name if there is one.
 pub(crate) fn unknown(what: &str, text: &str, names: &[&str]) -> Error {
-    Error::usage(format!("there is no {what} `{text}`"), crate::base::spelling::suggest(text, names))
+    Error::usage(format!("there is no {what} `{text}`"), suggest(text, names))
+}
+
+/// The error for an unknown option. There are too many to list, so `otherwise` says where to find them.
+pub(crate) fn unknown_option<'a>(text: &str, names: impl Iterator<Item = &'a str>, otherwise: &str) -> Error {
+    let remedy = nearest(text, names).map_or_else(|| otherwise.into(), |name| suggest(text, &[name]));
+    Error::usage(format!("there is no option `{text}`"), remedy)
 }

@@ -170,6 +170,25 @@ fn the_manual_and_the_completions_have_every_option() {
 }
 
 #[test]
+fn each_option_of_partition_is_on_its_own_page_or_on_that_of_the_algorithms() {
+    let sandbox = sandbox();
+    let [own, algorithms] =
+        ["partition --help", "help algorithms"].map(|line| sandbox.netkerf(line).ok().stdout);
+    let has = |page: &str, name: &str| page.lines().any(|line| line.starts_with(&format!("      --{name} ")));
+    let specs = Step::options(&[Step::Partition]);
+    for name in specs.filter(|spec| spec.takes() != Takes::PerCell).map(|spec| spec.name()) {
+        assert!(["k", "algorithm"].contains(&name) || has(&own, name) != has(&algorithms, name), "{name}");
+    }
+    for name in ["tries", "trace", "fm-passes", "cmm-gslb", "spectral-sweep"] {
+        assert!(has(&algorithms, name), "{name}");
+    }
+    assert!(has(&own, "epsilon") && own.contains("`netkerf help algorithms`"), "{own}");
+    assert!(has(&sandbox.netkerf("cluster --help").ok().stdout, "spectral-sweep"));
+    sandbox.netkerf("partition mesh.hgr -k 2 --algorithm fm --fm-passes 1").ok();
+    sandbox.netkerf("partition mesh.hgr -k 2 --fm-pases 1").fails(2, &["--fm-passes"]);
+}
+
+#[test]
 fn the_page_of_commands_names_each_and_only_real_options() {
     let (sandbox, page) = (sandbox(), std::fs::read_to_string(repository("docs/commands.md")).unwrap());
     let help = sandbox.netkerf("--help").ok().stdout;

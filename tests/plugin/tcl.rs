@@ -47,7 +47,9 @@ fn handles_go_with_their_interpreter() {
 #[test]
 fn help_and_the_manual_name_every_option_and_command() {
     let sandbox = Sandbox::new();
-    let script = "package require netkerf\nforeach name [info commands netkerf::*] {puts [$name -help]}";
+    let script = "package require netkerf
+        foreach name [info commands netkerf::*] {puts [$name -help]}
+        puts [netkerf::partition -help algorithms]";
     let help = Outcome::of(tclsh(sandbox.write("help.tcl", script)).arg("help.tcl")).ok().stdout;
     for spec in Step::options(STEPS) {
         assert!(help.contains(&format!("  -{} ", spec.name().replace('-', "_"))), "{}", spec.name());

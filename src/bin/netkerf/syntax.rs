@@ -12,6 +12,11 @@ use crate::hmetis::{PROGRAMS, Program};
 
 pub const EXIT_STATUS: &str = "0 done, 1 bad input or a failed check, 2 bad usage, 3 no legal result found";
 
+const HELP_WIDTH: usize = 110;
+
+/// The help page that lists the parameters of the named algorithms, in place of `partition --help`.
+const ALGORITHMS_PAGE: [&str; 2] = ["help", "algorithms"];
+
 /// A command that takes the options of some steps.
 struct JobCommand {
     name: &'static str,
@@ -115,7 +120,10 @@ pub fn parse(mut arguments: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
     if let Some(program) = called.and_then(|name| Program::named(name.to_str()?)) {
         arguments.splice(..1, ["netkerf".into(), program.name.into()]);
     }
-    let parse = |greedy| command(greedy).try_get_matches_from(&arguments);
+    if arguments.get(1..).is_some_and(|words| *words == ALGORITHMS_PAGE) {
+        return algorithms_page().try_get_matches_from(["netkerf", "--help"]);
+    }
+    let parse = |greedy| with_short_help(command(greedy)).try_get_matches_from(&arguments);
     // In `--cells a.lib cpu.v`, the second file must be the design.
     parse(true).or_else(|error| match error.kind() {
         ErrorKind::MissingRequiredArgument => parse(false),
@@ -147,7 +155,7 @@ pub fn command(greedy: bool) -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .max_term_width(110)
+        .max_term_width(HELP_WIDTH)
         .arg(flag("json", "Print the result as JSON"))
         .arg(
             flag("quiet", "Print no warnings and no progress, nor a summary of what went to files")
@@ -164,6 +172,37 @@ pub fn command(greedy: bool) -> Command {
             Command::new("completions").about("Print completions for a shell").arg(shell.required(true)),
         )
         .subcommand(Command::new("manual").about("Print the manual page, as roff"))
+}
+
+/// Leaves the named algorithms' parameters to their own page. The manual and the completions keep them.
+fn with_short_help(root: Command) -> Command {
+    let pointer = |command: Command| {
+        let (page, rest) = (ALGORITHMS_PAGE.join(" "), command.get_after_help().cloned().unwrap_or_default());
+        command
+            .after_help(format!("`netkerf {page}` lists the parameters of the named algorithms.\n\n{rest}"))
+    };
+    pointer(root).mut_subcommand("partition", |partition| {
+        pointer(partition).mut_args(|arg| {
+            let has_own_page = algorithm_parameters().any(|spec| arg.get_id() == spec.name());
+            arg.hide(has_own_page)
+        })
+    })
+}
+
+fn algorithms_page() -> Command {
+    let choice = Step::options(&[Step::Partition]).filter(|spec| spec.name() == "algorithm");
+    Command::new("netkerf")
+        .about("The parameters of the named algorithms, which partition can run in place of its own engine")
+        .override_usage("netkerf partition <FILE>... -k <K> --algorithm <NAME> [OPTIONS]")
+        .max_term_width(HELP_WIDTH)
+        .disable_help_flag(true)
+        .arg(Arg::new("help").long("help").action(ArgAction::HelpShort).hide(true))
+        .args(choice.chain(algorithm_parameters()).map(|spec| option(spec, true)))
+        .after_help("Example: netkerf partition cpu.hgr -k 2 --algorithm fm --fm-passes 4 --trace passes.csv")
+}
+
+fn algorithm_parameters() -> impl Iterator<Item = &'static OptionSpec> {
+    Step::options(&[Step::Partition]).filter(|spec| spec.tunes_named_algorithm())
 }
 
 impl JobCommand {

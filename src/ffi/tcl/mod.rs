@@ -80,8 +80,8 @@ unsafe extern "C" fn run(
     };
     let Some(interp) = interp else { return ERROR };
     let outcome = contain(move || {
-        if matches!(words, &[word] if ["-help", "--help"].contains(&interp.text(word).as_str())) {
-            interp.set_result(&command.help().into());
+        if let Some(page) = command.help(interp, words) {
+            interp.set_result(&page.into());
             return Ok(OK);
         }
         let call = Call::new(interp, &package, command.parse(interp, words)?);

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::call::Call;
 use super::interp::{Interp, Object};
 use crate::base::error::{Error, Result};
-use crate::base::named::unknown;
+use crate::base::named::unknown_option;
 use crate::flow::{OptionSpec, Options, Step, Takes};
 
 pub(super) struct Command {
@@ -71,19 +71,33 @@ impl Command {
         let most = if last.ends_with("...") { usize::MAX } else { self.arguments.len() };
         if !(least..=most).contains(&parsed.arguments.len()) {
             let message = format!("wrong # args: should be \"{}\"", self.usage());
-            return Err(Error::usage(message, format!("see `netkerf::{} -help`", self.name)));
+            return Err(Error::usage(message, self.see_help()));
         }
         Ok(parsed)
     }
 
-    pub(super) fn help(&self) -> String {
-        let specs = self.specs().map(|spec| (format!("{} {}", dashed(spec), placeholder(spec)), spec.help()));
+    /// The page that `words` ask for, if they are `-help` or `-help algorithms`.
+    pub(super) fn help(&self, interp: Interp, words: &[Object]) -> Option<String> {
+        let (&first, topic) = words.split_first().filter(|(_, topic)| topic.len() <= 1)?;
+        if !["-help", "--help"].contains(&interp.text(first).as_str()) {
+            return None;
+        }
+        let (parameters, own): (Vec<_>, Vec<_>) = self
+            .specs()
+            .partition(|spec| self.steps.contains(&Step::Partition) && spec.tunes_named_algorithm());
+        let row = |spec: &OptionSpec| (format!("{} {}", dashed(spec), placeholder(spec)), spec.help());
+        let usage = self.usage();
+        if let &[topic] = topic {
+            let is_known = !parameters.is_empty() && interp.text(topic) == "algorithms";
+            let rows = table(parameters.into_iter().map(row));
+            return is_known.then(|| format!("{usage}\nThe parameters of the named algorithms.{rows}"));
+        }
         let extra = |&Extra(name, value, help): &Extra| (format!("{name} {value}"), help);
-        let rows = self.extras.iter().map(extra).chain(specs).chain(self.callbacks().iter().map(extra));
-        rows.fold(format!("{}\n{}.", self.usage(), self.about), |mut text, (option, help)| {
-            let _ = write!(text, "\n  {option:24}  {help}");
-            text
-        })
+        let more = (!parameters.is_empty())
+            .then(|| ("-help algorithms".to_string(), "List the parameters of the named algorithms"));
+        let rows = self.extras.iter().map(extra).chain(own.into_iter().map(row));
+        let rows = table(rows.chain(self.callbacks().iter().map(extra)).chain(more));
+        Some(format!("{usage}\n{}.{rows}", self.about))
     }
 
     fn parse_option(
@@ -122,7 +136,11 @@ impl Command {
     fn unknown(&self, name: &str) -> Error {
         let specs: Vec<String> = self.specs().map(dashed).collect();
         let extras = self.extras.iter().chain(self.callbacks()).map(|extra| extra.0);
-        unknown("option", name, &extras.chain(specs.iter().map(String::as_str)).collect::<Vec<_>>())
+        unknown_option(name, extras.chain(specs.iter().map(String::as_str)), &self.see_help())
+    }
+
+    fn see_help(&self) -> String {
+        format!("see `netkerf::{} -help`", self.name)
     }
 
     fn usage(&self) -> String {
@@ -142,6 +160,14 @@ impl Command {
     fn callbacks(&self) -> &'static [Extra] {
         if self.steps.is_empty() { &[] } else { CALLBACKS }
     }
+}
+
+/// A line for each option and what it does.
+fn table(rows: impl Iterator<Item = (String, &'static str)>) -> String {
+    rows.fold(String::new(), |mut text, (option, help)| {
+        let _ = write!(text, "\n  {option:24}  {help}");
+        text
+    })
 }
 
 fn is_option(word: &str) -> bool {

@@ -47,6 +47,13 @@ const WINDOW: Group = Group(&[Order, Cluster], ORDER.1);
 const CLUSTER: Group = Group(&[Cluster], "Clustering");
 const WCDP: Group = Group(&[Assign], "WCDP");
 
+impl OptionSpec {
+    /// Whether it is a parameter of a partition's named algorithms, which have a help page of their own.
+    pub fn tunes_named_algorithm(&self) -> bool {
+        [NAMED.1, SPECTRAL.1].contains(&self.heading)
+    }
+}
+
 pub(super) static OPTIONS: &[OptionSpec] = &[
     NAMED.option(
         "tries",

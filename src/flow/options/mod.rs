@@ -14,7 +14,7 @@ use crate::assign::wcdp::WcdpOptions;
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
-use crate::base::named::unknown;
+use crate::base::named::unknown_option;
 use crate::formats::Format;
 use crate::hypergraph::Weight;
 use crate::model::Replicate;
@@ -132,9 +132,8 @@ impl Options {
             }
         }
         outcome.unwrap_or_else(|| {
-            let mut names: Vec<_> = all_options().map(OptionSpec::name).collect();
-            names.dedup();
-            Err(unknown("option", name, &names))
+            let otherwise = "use a name that `netkerf help COMMAND` lists, without its leading dashes";
+            Err(unknown_option(name, all_options().map(OptionSpec::name), otherwise))
         })
     }
 
@@ -254,6 +253,7 @@ mod tests {
         let remedy =
             |name, value| Options::default().set(name, value).unwrap_err().remedy().map(String::from);
         assert_eq!(remedy("epsilom", "0.1").unwrap(), "did you mean `epsilon`?");
+        assert!(remedy("wirelength", "1").unwrap().contains("`netkerf help COMMAND`"));
         assert_eq!(remedy("preset", "qualtiy").unwrap(), "did you mean `quality`?");
         assert_eq!(remedy("objective", "wirelength").unwrap(), "use one of `cut`, `km1`, `soed`");
     }

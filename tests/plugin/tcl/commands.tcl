@@ -20,6 +20,12 @@ proc help_and_usage {} {
     set design [netkerf::read_design mesh.hgr]
     fails {NETKERF USAGE} {wrong # args: should be "netkerf::stats DESIGN"*} {netkerf::stats}
     fails {NETKERF USAGE} {*did you mean `-epsilon`*} {netkerf::partition $design -epsilom 0.1}
+    fails {NETKERF USAGE} {*did you mean `-fm_passes`*} {netkerf::partition $design -fm_pases 1}
+    fails {NETKERF USAGE} {*`-wirelength`*see `netkerf::partition -help`*} {netkerf::partition $design -wirelength 1}
+    same [string match {*-fm_passes*} [netkerf::partition -help]] 0
+    same [string match {*-epsilon*-help algorithms*} [netkerf::partition -help]] 1
+    same [string match {*-fm_passes*} [netkerf::partition -help algorithms]] 1
+    same [string match {*-spectral_sweep*} [netkerf::cluster -help]] 1
     fails {NETKERF USAGE} {*`-k` has no value*} {netkerf::partition $design -k}
     fails {NETKERF USAGE} {*`k` cannot be `two`*} {netkerf::partition $design -k two}
     fails {NETKERF USAGE} {*`-devices` is not given*} {netkerf::assign $design}
