@@ -43,7 +43,7 @@
   <primitive types="SB_RAM40_4K*" kind="registered" outputs="RDATA" clocks="[RW]CLK [RW]CLKN" site="BEL"/>
   <primitive types="SB_SPRAM256KA" kind="registered" outputs="DATAOUT" clocks="CLOCK" site="BEL"/>
   <primitive types="SB_MAC16" outputs="O CO ACCUMCO SIGNEXTOUT" clocks="CLK" resets="[IO]RST*"
-             dedicated="ACCUMCO SIGNEXTOUT" site="BEL"/>
+             dedicated="ACCUMCO SIGNEXTOUT" site="BEL" sited="ACCUMCO SIGNEXTOUT"/>
   <primitive types="SB_GB" kind="buffer" outputs="GLOBAL_BUFFER_OUTPUT"/>
   <primitive types="SB_IO SB_GB_IO" kind="buffer" outputs="D_IN_[01] GLOBAL_BUFFER_OUTPUT" inouts="PACKAGE_PIN"
              pads="PACKAGE_PIN" clocks="INPUT_CLK OUTPUT_CLK"/>

@@ -67,6 +67,8 @@ codes! {
     BankVoltage = "bank-voltage", "An input is in a bank whose supply is not that of its standard";
     ClockCrossing = "clock-crossing", "A clock goes from one device to another";
     DeviceWideCell = "device-wide-cell", "A cell that serves a whole device is missing from some";
+    FabricClock = "fabric-clock", "An edge clock cannot reach its pads on its own wiring, and would go through the fabric";
+    FallingEdgeTile = "falling-edge-tile", "An IO register on the falling edge shares its tile with a plain pin, which nextpnr 0.4 cannot build";
     JoinedPorts = "joined-ports", "Several ports are one net, and share a pin";
     LowerVoltage = "lower-voltage", "Wires between devices, or ports whose cells need it, are at 1.8 V";
     NoVref = "no-vref", "An input needs its bank's VREF pin, which is taken or missing";

@@ -164,6 +164,7 @@ fn primitive(element: &Element<'_>) -> Result<Primitive> {
             "through",
             "group",
             "site",
+            "sited",
             "unbuildable",
         ],
         &[],
@@ -188,6 +189,7 @@ fn primitive(element: &Element<'_>) -> Result<Primitive> {
         through: patterns("through")?,
         group: element.optional("group").map(Into::into),
         site: element.optional("site").map(Into::into),
+        sited: patterns("sited")?,
         unbuildable: element.optional("unbuildable").map(Into::into),
     })
 }

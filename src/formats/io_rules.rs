@@ -9,13 +9,13 @@ use crate::base::spelling::suggest;
 use crate::netlist::split_bit;
 use crate::target::constraints::Pull;
 use crate::target::io::{
-    CellPort, Differential, IoRules, Need, PadCell, Parameter, Passage, PullUp, SettingRule, Sites, Standard,
-    Tie,
+    CellPort, Differential, IoRules, Need, PadCell, Parameter, Passage, PullUp, SettingRule, Sites,
+    Source as Start, Standard, Tie,
 };
 use crate::target::package::Toolchain;
 use crate::target::{Package, Patterns};
 
-pub(super) const ELEMENTS: [&str; 6] = ["standard", "setting", "pad", "passes", "needs", "ties"];
+pub(super) const ELEMENTS: [&str; 7] = ["standard", "setting", "pad", "passes", "needs", "ties", "source"];
 
 const PULLS: [(&str, Pull); 4] =
     [("none", Pull::None), ("up", Pull::Up), ("down", Pull::Down), ("keep", Pull::Keep)];
@@ -67,6 +67,11 @@ fn add(rules: &mut IoRules, reader: Reader<'_>, parent: &Element<'_>) -> Result<
             }
             "needs" => rules.needs.push(reader.need(element)?),
             "ties" => rules.ties.extend(reader.tie(element)?),
+            "source" => {
+                element.allow(&["cell", "port", "spans"], &[])?;
+                let spans = flag(element, "spans")?.unwrap_or(false);
+                rules.sources.push(Start { at: cell_port(element, "port")?, spans });
+            }
             _ => {}
         }
     }
@@ -163,19 +168,23 @@ impl Reader<'_> {
             Some(_) => self.sites(element, "kind")?.unwrap_or_default(),
             None => Sites { kinds: Vec::new(), pins: Some(listed) },
         };
-        Ok(Need { at: cell_port(element, "port")?, sites })
+        Ok(Need { at: cell_port(element, "port")?, sites, role: "pad" })
     }
 
     /// `None` for a family's rule on groups of which the package says nothing.
     fn tie(self, element: &Element<'_>) -> Result<Option<Tie>> {
-        element.allow(&["cell", "port", "by", "group", "most", "spans"], &[])?;
+        element.allow(&["cell", "port", "by", "attribute", "source", "group", "most", "spans"], &[])?;
         let group = element.required("group")?;
         if !self.package.groups.iter().any(|known| known.kind == group) {
             let unknown =
                 element.error(format!("the package has no group {}", quoted(group)), "add a <group>");
             return if self.is_family { Ok(None) } else { Err(unknown) };
         }
+        let source = self.sites(element, "source")?;
+        let need = |sites| cell_port(element, "by").map(|at| Need { at, sites, role: "clock" });
         Ok(Some(Tie {
+            attribute: element.optional("attribute").map(Into::into),
+            source: source.map(need).transpose()?,
             at: cell_port(element, "port")?,
             by: patterns(element, "by")?,
             group: group.into(),

@@ -77,6 +77,10 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
         child.allow(&["kind", "pins", "banks"], &[])?;
         package.groups.push(Group { kind: child.required("kind")?.into(), pins: members(&package, child)? });
     }
+    for bank in 0..package.banks.len() {
+        let pins = ids(package.pins.len()).filter(|&pin: &PinId| package.pins[pin].bank == bank).collect();
+        package.groups.push(Group { kind: "bank".into(), pins });
+    }
     for child in children("blocks") {
         child.allow(&["cell", "pins"], &[])?;
         package.sites.push(site(&package, child)?);

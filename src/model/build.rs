@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checks::check_cells;
+use super::checks::{check_cells, check_wiring};
+use super::device_wide::Server;
 use super::groups::{Bond, Groups};
 use super::weights::Weights;
 use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
@@ -66,15 +67,18 @@ pub(super) fn for_devices(
     let fabric = &Fabric::new(flat, &roles, run)?;
     fabric.nets.check_drivers(flat, true)?;
     fabric.nets.warn_of_undriven(flat, run);
+    if family.is_some() && !library.silicon.as_written {
+        check_wiring(fabric, &library.silicon, run)?;
+    }
     let clocks = fabric.clock_nets();
     let mut follows = match family {
         Some(_) => choose_followers(fabric, &clocks, replicate, demands),
         None => vec![false; flat.module().cell_count()],
     };
-    let (copied, single): (Vec<_>, Vec<_>) = fabric
-        .device_wide_cells(&follows)
-        .into_iter()
-        .partition(|&(cell, _)| fabric.may_serve_each_device(cell));
+    let (mut copied, mut single) = (Vec::new(), Vec::new());
+    for Server { cell, served, is_copied } in fabric.device_wide_cells(&follows, library, run)? {
+        if is_copied { &mut copied } else { &mut single }.push((cell, served));
+    }
     copied.iter().for_each(|&(cell, _)| follows[cell] = true);
     let packing = family.map(|family| Packing::new(fabric, family)).unwrap_or_default();
     let mut groups = Groups::new(fabric, &follows, demands);

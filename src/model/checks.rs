@@ -1,11 +1,12 @@
 //! Refusing the cells that would fail in place and route, or be built as something else.
 
+use super::fabric::Fabric;
 use super::translate::check_pins;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::netlist::{CellId, Direction, Flat, Netlist, PropertyKind};
-use crate::target::{DeviceLibrary, Primitive};
+use crate::target::{DeviceLibrary, Primitive, PrimitiveKind, Silicon};
 
 /// `flat` must have been through [`translate`](super::translate).
 pub(super) fn check_cells(flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -> Result<()> {
@@ -36,6 +37,39 @@ pub(super) fn check_cells(flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -
         )
     });
     Ok(())
+}
+
+/// Refuses the cells that nextpnr places only when they are wired otherwise.
+pub(super) fn check_wiring(fabric: &Fabric<'_>, silicon: &Silicon, run: &Run<'_>) -> Result<()> {
+    let fault = |cell| {
+        if fabric.is(cell, PrimitiveKind::Tristate) {
+            // The packer turns it into the IO cell that it adds itself, and the fabric has no such driver.
+            let is_pad = |net| fabric.port_direction(net).is_some() && fabric.nets.drivers(net).count() == 1;
+            let needs_inverter = fabric.flat.type_name(cell) == "bufif0";
+            let is_taken = silicon.output_buffer.is_none() && !needs_inverter;
+            return (!is_taken || !fabric.outputs(cell).all(is_pad)).then(|| {
+                let remedy = "map it with Yosys, or put an IO cell or a multiplexer in its place";
+                Error::input(format!("nextpnr cannot place {}", describe(fabric.flat, cell)), remedy)
+            });
+        }
+        let primitive = fabric.primitive(cell).filter(|primitive| !primitive.sited.is_empty())?;
+        let site = primitive.site.as_deref()?;
+        let read =
+            fabric.terminals(cell).filter(|pin| pin.signal.wire().is_some_and(|net| fabric.fanout(net) > 0));
+        let port = read
+            .map(|pin| &fabric.flat.netlist.names[pin.port])
+            .find(|port| primitive.sited.matches(port))?;
+        fabric.property(cell, PropertyKind::Attribute, site).is_none().then(|| {
+            Error::input(
+                format!(
+                    "nextpnr does not keep {} beside the cell that reads its {port}",
+                    describe(fabric.flat, cell)
+                ),
+                format!("give the two neighbouring sites by the attribute {site}"),
+            )
+        })
+    };
+    fabric.cells().find_map(fault).map_or(Ok(()), |error| run.refuse(Code::UnbuildableCell, error))
 }
 
 fn describe(flat: &Flat, cell: CellId) -> String {

@@ -3,8 +3,20 @@
 //! Such a cell follows the cells that it serves: each of their devices gets a copy, and the nets on its
 //! inputs. If its outputs are read, the copies would disagree, so it stays single and keeps them with it.
 
+use rustc_hash::FxHashMap;
+
 use super::fabric::Fabric;
+use crate::base::codes::Code;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
 use crate::netlist::{CellId, PropertyKind};
+use crate::target::DeviceLibrary;
+
+pub(super) struct Server {
+    pub cell: CellId,
+    pub served: Vec<CellId>,
+    pub is_copied: bool,
+}
 
 impl Fabric<'_> {
     /// Whether `cell` serves others. One whose inputs for that are all constant does not.
@@ -22,22 +34,58 @@ impl Fabric<'_> {
     }
 
     /// Each device-wide cell that has any to serve, with those. Followers go where they are needed anyway.
-    pub(super) fn device_wide_cells(&self, follows: &[bool]) -> Vec<(CellId, Vec<CellId>)> {
+    pub(super) fn device_wide_cells(
+        &self,
+        follows: &[bool],
+        library: &DeviceLibrary,
+        run: &Run<'_>,
+    ) -> Result<Vec<Server>> {
         let netlist = &self.flat.netlist;
-        let served_by = |server: CellId| {
-            let primitive = self.primitive(server)?;
+        let all: Vec<_> = self.cells().filter(|&cell| self.is_device_wide(cell)).collect();
+        let mut servers = Vec::new();
+        for &server in &all {
+            let Some(primitive) = self.primitive(server) else { continue };
             let is_served = |id| primitive.serves.matches(&netlist.names[netlist.shapes[id].type_name]);
             let shapes: Vec<_> = netlist.shapes.ids().map(is_served).collect();
             let group = |cell| self.property(cell, PropertyKind::Attribute, primitive.group.as_deref()?);
-            let own = group(server);
+            let others =
+                all.iter().filter(|&&other| other != server && self.primitive(other) == Some(primitive));
+            let (own, others): (_, FxHashMap<_, _>) =
+                (group(server), others.map(|&it| (group(it), it)).collect());
+            // A constraint file may give the group that one of the two lacks.
+            let is_in_group = |its: Option<String>| {
+                its == own || ((own.is_none() || its.is_none()) && !others.contains_key(&its))
+            };
             let served = self.cells().filter(|&cell| {
                 shapes[self.flat.module().cell(cell).shape]
                     && !follows[cell]
                     && !self.is_device_wide(cell)
-                    && (own.is_none() || group(cell).is_none_or(|group| Some(group) == own))
+                    && is_in_group(group(cell))
             });
-            Some((server, served.collect::<Vec<_>>())).filter(|(_, served)| !served.is_empty())
-        };
-        self.cells().filter(|&cell| self.is_device_wide(cell)).filter_map(served_by).collect()
+            let served: Vec<_> = served.collect();
+            // The vendor's tools take any number for a group.
+            let is_lenient = primitive.group.is_some() && library.silicon.as_written;
+            let rival = others.get(&own).filter(|_| !is_lenient);
+            let (type_name, label) = (self.flat.type_name(server), self.flat.cell_label(server));
+            if let Some(&rival) = rival.filter(|_| !run.allows(Code::DeviceWideCell)) {
+                let cause = format!(
+                    "the `{type_name}` `{label}` and `{}` serve the same cells, and a device takes only one of them",
+                    self.flat.cell_label(rival)
+                );
+                let parted = primitive.group.as_ref().map(|key| format!(", or give each its own {key}"));
+                run.refuse(
+                    Code::DeviceWideCell,
+                    Error::input(cause, format!("keep one{}", parted.unwrap_or_default())),
+                )?;
+            }
+            if !served.is_empty() {
+                let is_copied = rival.is_none() && self.may_serve_each_device(server);
+                servers.push(Server { cell: server, served, is_copied });
+            } else if primitive.group.is_some() && !is_lenient {
+                let cause = format!("nextpnr cannot place the `{type_name}` `{label}`, which serves no cell");
+                run.refuse(Code::UnbuildableCell, Error::input(cause, "take it out of the design"))?;
+            }
+        }
+        Ok(servers)
     }
 }

@@ -110,6 +110,8 @@ pub(crate) struct CellPort {
 pub(crate) struct Need {
     pub at: CellPort,
     pub sites: Sites,
+    /// What the port is to the cell, for messages.
+    pub role: &'static str,
 }
 
 /// The ports that lead to `at` are in one group of pins if their cells share a net.
@@ -118,11 +120,24 @@ pub(crate) struct Tie {
     pub at: CellPort,
     /// The pins with that net; all of one cell's count as one. Empty to tie only the ports of each cell.
     pub by: Patterns,
+    /// In place of a net, the cells share their value of this attribute, or all lack it.
+    pub attribute: Option<String>,
+    /// If the net has wiring of its own, which starts only at a [`Source`] or at a port on such a pin. The cells
+    /// then share that start, and the port is in their group too.
+    pub source: Option<Need>,
     /// The kind of group.
     pub group: String,
     /// How many nets a group takes in each bank.
     pub most: usize,
     /// Whether one group is only better than several.
+    pub spans: bool,
+}
+
+/// An output that reaches the dedicated wiring of a [`Tie`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub at: CellPort,
+    /// Whether it reaches every group at once.
     pub spans: bool,
 }
 
@@ -181,6 +196,7 @@ pub(crate) struct IoRules {
     pub needs: Vec<Need>,
     /// The wider kinds of group first.
     pub ties: Vec<Tie>,
+    pub sources: Vec<Source>,
 }
 
 impl IoRules {

@@ -79,6 +79,9 @@ pub(crate) struct Primitive {
     /// The attribute that names its site; or a parameter and its values, as `CHAIN=1|2`, the default first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub site: Option<String>,
+    /// The outputs that nextpnr routes only from a cell that names its site.
+    #[serde(skip_serializing_if = "Patterns::is_empty")]
+    pub sited: Patterns,
     /// What to do instead, if nextpnr cannot place it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unbuildable: Option<String>,

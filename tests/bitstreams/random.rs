@@ -155,7 +155,7 @@ fn try_designs(family: &Family, seeds: u64, build: impl Fn(&Sandbox) + std::pani
                 return build(&sandbox);
             }
             let error = &result["error"];
-            println!("seed {seed} is refused: {}", error["message"]);
+            println!("seed {seed} is refused: {}\n{design}{constraints}", error["message"]);
             assert!(error["kind"] == "input" || error["kind"] == "infeasible", "{error}");
             assert!(
                 error["message"].as_str().unwrap().contains('`') && error["remedy"].is_string(),

@@ -83,6 +83,10 @@ const JOINED: [(&str, &str, &str); 10] = [
     ("MUXF7", "I1", "LUT2.O"),
 ];
 
+fn group(cell: &Value) -> String {
+    cell["attributes"]["IODELAY_GROUP"].to_string()
+}
+
 pub fn check(sandbox: &Sandbox) {
     for device in sandbox.read_json("out/assignment.json")["devices"].as_array().unwrap() {
         let json = sandbox.read_json(&format!("out/{}.json", name(device)));
@@ -104,7 +108,10 @@ fn check_cells(module: &Module<'_>) {
         }
     }
     let count = |cell_type| module.cells(cell_type).count();
-    assert_eq!(count("IDELAYCTRL"), usize::from(count("IDELAYE2") + count("ODELAYE2") > 0), "IDELAYCTRL");
+    let delays: BTreeSet<_> = module.cells("IDELAYE2").chain(module.cells("ODELAYE2")).map(group).collect();
+    let mut controllers: Vec<_> = module.cells("IDELAYCTRL").map(group).collect();
+    controllers.sort();
+    assert_eq!(controllers, Vec::from_iter(delays), "the groups of the IDELAYCTRLs");
     assert!(count("STARTUPE2") <= 1 && count("DNA_PORT") <= 1);
     let chains: BTreeSet<_> = module.cells("BSCANE2").map(|cell| cell["parameters"].to_string()).collect();
     assert_eq!(chains.len(), count("BSCANE2"));
@@ -115,13 +122,14 @@ fn check_ports(module: &Module<'_>, xdc: &str, pins: &BTreeMap<String, Pin>) {
         let lines = xdc
             .lines()
             .map(|line| line.split([' ', '{', '}', ']']).filter(|word| !word.is_empty()).collect::<Vec<_>>());
-        let mut lines = lines.filter(|words| words.last() == Some(&port));
+        let mut lines = lines.filter(|words| words.last() == Some(&port.trim_end_matches(']')));
         lines
             .find_map(|words| Some(words[words.iter().position(|&word| word == key)? + 1]))
             .unwrap_or_else(|| panic!("{port} has no {key}"))
     };
     let (ports, mut supplies, mut taken) =
         (module.0["ports"].as_object().unwrap(), BTreeMap::new(), BTreeSet::new());
+    let mut delay_groups = BTreeMap::new();
     for (port, wire) in ports {
         let ends = module.ends(&wire["bits"][0], &Value::Null);
         assert!(
@@ -141,10 +149,24 @@ fn check_ports(module: &Module<'_>, xdc: &str, pins: &BTreeMap<String, Pin>) {
         if !(standard.contains("DS") && wire["direction"] == "input") {
             assert_eq!(*supplies.entry(&pin.bank).or_insert(volts), volts, "bank {}", pin.bank);
         }
-        if let Some(side) = ["IBUFDS.I", "OBUFDS.O"].contains(&&**end).then(|| format!("{}B", &end[7..])) {
+        if let Some(side) =
+            end.split_once("DS.").filter(|(_, side)| !side.ends_with('B')).map(|(_, side)| format!("{side}B"))
+        {
             let (other, _) =
                 ports.iter().find(|(_, wire)| wire["bits"] == buffer["connections"][&side]).unwrap();
             assert_eq!(pin.negative.as_deref(), Some(property(other, "PACKAGE_PIN")), "{port}");
+        }
+        // A group's IDELAYCTRL is copied to the one site of each bank that has a delay of it.
+        for (side, delay) in [("O", "IDELAYE2.IDATAIN"), ("I", "ODELAYE2.DATAOUT")] {
+            for (_, cell) in
+                module.ends(&buffer["connections"][side][0], buffer).iter().filter(|end| end.0 == delay)
+            {
+                assert_eq!(
+                    *delay_groups.entry(&pin.bank).or_insert_with(|| group(cell)),
+                    group(cell),
+                    "{port}"
+                );
+            }
         }
         let is_delayed =
             module.ends(&buffer["connections"]["I"][0], buffer).iter().any(|end| end.0 == "ODELAYE2.DATAOUT");

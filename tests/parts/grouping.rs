@@ -28,7 +28,10 @@ fn dedicated_nets_stay_in_a_device() {
         + "MUXF7 middle (.I0(n), .I1(a), .S(b), .O(m)); MUXF8 second (.I0(m), .I1(a), .S(b), .O(y));";
     let cases = [
         ("ice40", &ice40[..]),
-        ("ice40", "SB_MAC16 first (.CLK(clk), .ACCUMCO(n)); SB_MAC16 second (.ACCUMCI(n), .CO(y));"),
+        (
+            "ice40",
+            "(* BEL = \"X0/Y5/mac16_0\" *) SB_MAC16 first (.CLK(clk), .ACCUMCO(n)); SB_MAC16 second (.ACCUMCI(n), .CO(y));",
+        ),
         ("ice40", &buffered),
         ("ecp5", ecp5_carry),
         ("ecp5", &ecp5_mux),
@@ -55,7 +58,10 @@ fn a_chain_that_no_part_holds_is_refused() {
 #[test]
 fn the_drivers_of_a_tristate_net_stay_together() {
     let body = "\\$_TBUF_ first (.A(a), .E(b), .Y(y)); \\$_TBUF_ second (.A(b), .E(a), .Y(y));";
-    assert_inseparable("ice40", PORTS, body, ["first", "second"]);
+    let (sandbox, allow) = (sandbox("ice40", 100, PORTS, body), "--allow unbuildable-cell");
+    assert_together(&split(&sandbox, allow), &["first", "second"]);
+    let apart = constrain(&sandbox, "apart first second");
+    assign(&sandbox, &format!("{allow} {apart}")).fails(1, &["share a device"]);
 }
 
 #[test]

@@ -179,3 +179,44 @@ fn hard_blocks_are_counted_at_their_sites() {
     let sandbox = sandbox("ice40", 0, "", "SB_SPI #(.BUS_ADDR74(\"0b0001\")) a ();");
     sandbox.netkerf("assign design.v --devices ice40 -o out").fails(1, &["`a`", "0b0000 or 0b0010"]);
 }
+
+#[test]
+fn two_cells_that_serve_the_same_are_refused_by_name() {
+    let delay = "IDELAYE2 d (.IDATAIN(r), .DATAOUT(w));";
+    for (family, cells) in [
+        ("ecp5", "GSR g (.GSR(r)); SGSR h (.GSR(a), .CLK(clk));".into()),
+        ("ice40", "SB_WARMBOOT g (.BOOT(r)); SB_WARMBOOT h (.BOOT(a));".into()),
+        ("xc7", format!("{delay} IDELAYCTRL g (.REFCLK(clk)); IDELAYCTRL h (.REFCLK(clk));")),
+    ] {
+        assign(&two_rows(family, &cells), "")
+            .fails(1, &["`g` and `h` serve the same", "--allow device-wide-cell"]);
+    }
+    let sandbox = two_rows("ice40", "SB_WARMBOOT g (.BOOT(r)); SB_WARMBOOT h (.BOOT(a));");
+    let devices =
+        split(&sandbox, &format!("{} --allow device-wide-cell", constrain(&sandbox, "apart p_* q_*")));
+    assert_eq!(["g", "h"].map(|cell| devices.iter().filter(|it| it.has(cell)).count()), [1, 1]);
+}
+
+#[test]
+fn a_controller_without_a_group_leaves_the_delays_of_a_group_to_their_own() {
+    let cells = "IDELAYE2 d0 (.IDATAIN(r)); IDELAYCTRL c0 (.REFCLK(clk));
+        (* IODELAY_GROUP = 1 *) IDELAYE2 d1 (.IDATAIN(a)); (* IODELAY_GROUP = 1 *) IDELAYCTRL c1 (.REFCLK(clk));";
+    let sandbox = two_rows("xc7", cells);
+    for device in split(&sandbox, constrain(&sandbox, "apart d0 d1")) {
+        assert_eq!([device.has("c0"), device.has("c1")], [device.has("d0"), device.has("d1")]);
+    }
+}
+
+#[test]
+fn wiring_that_nextpnr_cannot_place_is_refused() {
+    for (family, cells, cause) in [
+        ("xc7", "IDELAYCTRL g (.REFCLK(clk));", "serves no cell"),
+        ("xc7", "bufif1 g (w, a, r);", "`bufif1` `g`"),
+        ("ecp5", "bufif0 g (w, a, r);", "`bufif0` `g`"),
+        ("ecp5", "bufif1 g (w, a, r); bufif1 h (w, r, a);", "`bufif1` `g`"),
+        ("ice40", "bufif1 g (n, a, r); SB_DFF f (.C(clk), .D(n), .Q(w));", "`bufif1` `g`"),
+        ("ice40", "SB_MAC16 g (.ACCUMCO(n)); SB_MAC16 h (.ACCUMCI(n), .CO(w));", "reads its ACCUMCO"),
+    ] {
+        assign(&two_rows(family, cells), "").fails(1, &[cause, "--allow unbuildable-cell"]);
+    }
+}

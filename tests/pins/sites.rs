@@ -410,3 +410,58 @@ fn the_rules_of_the_families_agree_with_the_installed_databases() {
     let outcome = sandbox.run("python3", &[&script, "--trellis", &trellis, "--yosys", &yosys]);
     assert_eq!(outcome.stdout, "2 sources agree\n");
 }
+
+#[test]
+fn an_edge_clock_starts_on_the_side_of_its_pads() {
+    let with = |source: &str| {
+        design(&format!(
+            "module top(input e, s, d, output [1:0] q); {source}
+              ODDRX2F o[1:0] (.D0(d), .ECLK(k), .SCLK(s), .RST(1'b0), .Q(q));
+            endmodule"
+        ))
+    };
+    let sandbox = with("ECLKSYNCB y (.ECLKI(e), .STOP(1'b0), .ECLKO(k));");
+    sandbox.place(ECP5, "pin q[0] A4").ok();
+    assert!(["G2", "H2", "G3", "F2"].contains(&&*sandbox.pin("e")));
+    sandbox.build();
+    for rules in ["pin e A10", "pin e J19\npin q[0] A4", "pin q A4 C18"] {
+        sandbox.place(ECP5, rules).fails(1, &["--allow fabric-clock"]);
+    }
+    sandbox.place(&format!("{ECP5} --allow fabric-clock"), "pin e A10").warns(&["clock of the ODDRX2F"]);
+    with("EHXPLLL p (.CLKI(e), .CLKOS2(k));")
+        .place(ECP5, "")
+        .fails(1, &["edge clock", "--allow fabric-clock"]);
+    with("ECLKBRIDGECS b (.CLK0(e), .SEL(1'b0), .ECSOUT(k));").place(ECP5, "pin q A4 C18").ok();
+}
+
+#[test]
+fn a_register_on_the_falling_edge_has_no_plain_neighbour() {
+    let sandbox = design(
+        "module top(input c, p, input [11:0] a, output y, output [11:0] z); assign z = a;
+          SB_IO #(.PIN_TYPE(6'b0), .NEG_TRIGGER(1'b1)) i (.PACKAGE_PIN(p), .INPUT_CLK(c), .D_IN_0(y));
+        endmodule",
+    );
+    let options = "--devices ice40 --parts iCE40UP5K";
+    sandbox.place(options, "pin p 42").ok();
+    assert!(sandbox.pins("fpga0").values().all(|pin| pin != "38"));
+    sandbox.build();
+    sandbox.place(options, "pin p 42\npin y 38").fails(1, &["same tile", "--allow falling-edge-tile"]);
+    sandbox.place(&format!("{options} --allow falling-edge-tile"), "pin p 42\npin y 38").ok();
+}
+
+#[test]
+fn two_groups_of_delays_share_no_bank() {
+    let group = |n| {
+        format!(
+            "(* IODELAY_GROUP = {n} *) IDELAYE2 d{n} (.IDATAIN(a[{n}]), .DATAOUT(y[{n}]));
+            (* IODELAY_GROUP = {n} *) IDELAYCTRL c{n} (.REFCLK(c));"
+        )
+    };
+    let sandbox = design(&format!(
+        "module top(input c, input [1:0] a, output [1:0] y); {} {} endmodule",
+        group(0),
+        group(1)
+    ));
+    sandbox.place("--devices xc7", "pin a K6 L5").fails(1, &["`bank` group has no room"]);
+    sandbox.place("--devices xc7", "pin a K6 H14").ok();
+}

@@ -43,12 +43,23 @@
   <passes cell="TRELLIS_IO BB BBP[UD]" from="B" to="O"/>
   <passes cell="IB IBP[UD] OB OBZ*" from="I T" to="O"/>
   <passes cell="DELAY[FG]" from="A" to="Z"/>
+  <passes cell="DLLDELD" from="A" to="Z"/>
+  <passes cell="ECLKSYNCB" from="ECLKI" to="ECLKO"/>
 
   <needs cell="IDDRX2F IDDRX2DQA" port="D" kind="side"/>
   <needs cell="ODDRX2F ODDRX2DQA ODDRX2DQSB OSHX2A TSHX2DQA TSHX2DQSA" port="Q" kind="side"/>
   <needs cell="IDDR71B" port="D" kind="side-true"/>
   <needs cell="ODDR71B" port="Q" kind="side-true"/>
   <needs cell="DQSBUFM" port="DQSI" kind="strobe"/>
+  <needs cell="ECLKBRIDGECS" port="CLK0 CLK1" kind="edge-clock"/>
+
+  <!-- An edge clock has its own wiring from the clock pins and the PLLs of one side. A bridge reaches both. -->
+  <source cell="EHXPLLL" port="CLKOP CLKOS"/>
+  <source cell="ECLKBRIDGECS" port="ECSOUT" spans="yes"/>
+  <ties cell="IDDRX2F IDDRX2DQA IDDR71B" port="D" by="ECLK" source="edge-clock" group="side" most="4"/>
+  <ties cell="ODDRX2* ODDR71B OSHX2A TSHX2DQ*" port="Q" by="ECLK" source="edge-clock" group="side" most="4"/>
+  <ties cell="ECLKBRIDGECS" port="CLK0 CLK1" group="side" most="4"/>
+  <ties cell="DQSBUFM" port="DQSI" by="ECLK" source="edge-clock" group="side" most="4"/>
 
   <ties cell="IDDRX2F IDDRX2DQA IDDR71B" port="D" by="ECLK" group="edge" most="2" spans="yes"/>
   <ties cell="ODDRX2* ODDR71B OSHX2A TSHX2DQ*" port="Q" by="ECLK" group="edge" most="2" spans="yes"/>

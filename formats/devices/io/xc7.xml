@@ -81,6 +81,9 @@
   <needs cell="IBUFDS_GTE2" port="I" kind="reference-clock-p"/>
   <needs cell="IBUFDS_GTE2" port="IB" kind="reference-clock-n"/>
 
+  <!-- A bank has one IDELAYCTRL. -->
+  <ties cell="IDELAYE2*" port="IDATAIN" attribute="IODELAY_GROUP" group="bank" spans="yes"/>
+  <ties cell="ODELAYE2*" port="DATAOUT" attribute="IODELAY_GROUP" group="bank" spans="yes"/>
   <ties cell="GT?E2_CHANNEL" port="GT?[RT]X[PN]" group="transceiver"/>
   <ties cell="IBUFDS_GTE2" port="I IB" group="transceiver"/>
 </io>

@@ -22,6 +22,9 @@
   <kind name="true-lvds" pins="C18 D18 F17 H18 C20 E20 G19 J19 L20 L16 N16 N17 N19 P20 T19 U18 G2 J4 K2 K4 M4
       N3 N2 P1 A4 C4 E4 F4 A2 C1 H4 G3"/>
   <kind name="strobe" pins="F17 G19 N16 T19 K2 N2 E4 H4"/>
+  <kind name="edge-clock" pins="J19 J20 L20 L19 G2 H2 G3 F2"/>
+  <group kind="side" banks="2 3"/>
+  <group kind="side" banks="6 7"/>
   <group kind="edge" banks="2 3"/>
   <group kind="edge" banks="6 7"/>
   <group kind="dqs" pins="C18 D17 E16 F16 D18 E17 E18 F18 F17 G18 G16 H16 H18 H17 J17 J16"/>

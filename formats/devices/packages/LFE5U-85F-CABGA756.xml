@@ -34,6 +34,9 @@
       Y26 Y29 AB28 AD27 AB30 W31 AC30 AB32 P5 R6 R4 U4 P2 N1 R1 T1 Y7 Y4 AB5 AD6 AB3 W2 AC3 AB1 C5 D4 B1 F3 F2
       H2 K2 L2 H6 K6 N3 N6"/>
   <kind name="strobe" pins="B32 K31 N30 R29 R32 AB28 AC30 R4 R1 AB5 AC3 B1 K2 N3"/>
+  <kind name="edge-clock" pins="N27 P27 P28 R26 P5 R7 N6 P6"/>
+  <group kind="side" banks="2 3"/>
+  <group kind="side" banks="6 7"/>
   <group kind="edge" banks="2 3"/>
   <group kind="edge" banks="6 7"/>
   <group kind="dqs" pins="C28 D28 C29 C30 D29 E29 F29 F28 B32 C31 D30 D31 F30 E30 C32 D32"/>

@@ -161,7 +161,9 @@ def ecp5(part: str, folder: Path) -> str:
     children += [("kind", {"name": "side-true", "pins": where(bank=on_side, pio="A|C")})]
     children += [("kind", {"name": "true-lvds", "pins": where(bank=on_side, pio="A")})]
     children += [("kind", {"name": "strobe", "pins": where(dqs=r"[LR]DQS\d+")})]
-    children += [("group", {"kind": "edge", "banks": edges[edge]}) for edge in ("right", "left")]
+    children += [("kind", {"name": "edge-clock", "pins": where(bank=on_side, function="PCLKT.*")})]
+    for kind in "side", "edge":
+        children += [("group", {"kind": kind, "banks": edges[edge]}) for edge in ("right", "left")]
     lanes = [re.sub("SN?", "S?N?", about[name]["dqs"]) for name in where(dqs=r"[LR]DQS\d+").split()]
     children += [("group", {"kind": "dqs", "pins": where(dqs=lane)}) for lane in lanes]
     die = device.split("-")[1].replace("F", "k")

@@ -109,9 +109,9 @@ impl<'a> Demand<'a> {
         self.rules.volts.filter(|_| !is_easy && !self.is_dedicated())
     }
 
-    /// The sets that its pin must be in, each with the type of the cell that says so, unless its standard does.
-    fn limits(&self) -> impl Iterator<Item = (&Sites, Option<&'a str>)> {
-        let of_cells = self.pad.needs.iter().map(|&(need, cell)| (&need.sites, Some(cell)));
+    /// The sets that its pin must be in, each with its role and the type of the cell that says so, unless its standard does.
+    fn limits(&self) -> impl Iterator<Item = (&Sites, Option<(&'a str, &'a str)>)> {
+        let of_cells = self.pad.needs.iter().map(|&(need, cell)| (&need.sites, Some((need.role, cell))));
         let of_standard = self.rules.sites(self.direction).into_iter().filter(|_| !self.is_dedicated());
         of_cells.chain(of_standard.map(|sites| (sites, None)))
     }
@@ -122,6 +122,7 @@ impl<'a> Demand<'a> {
             || self.is_differential()
             || self.is_referenced()
             || !self.pad.ties.is_empty()
+            || self.pad.shuns_plain
     }
 
     pub(super) fn is_too_high(&self, pin: PinId) -> bool {
@@ -155,10 +156,14 @@ impl<'a> Demand<'a> {
                 Some(pin) => format!("is {port}, and pin {} is no general IO", self.package.pins[pin].name),
                 None if self.is_differential() => format!("is {port}, and needs a pair of pins"),
                 None if self.is_referenced() => format!("is {port}, and needs a bank with a free VREF pin"),
+                None if self.pad.shuns_plain => {
+                    format!("is {port} on the falling edge, and needs a whole tile")
+                }
                 None => format!("is {port}"),
             };
         };
-        let what = cell.map_or(port, |cell| format!("the pad of the {cell}, as {}", self.standard));
+        let what =
+            cell.map_or(port, |(role, cell)| format!("the {role} of the {cell}, as {}", self.standard));
         let names: Vec<_> = pins.iter().take(FEW_PINS).map(|&pin| &*self.package.pins[pin].name).collect();
         let (kinds, part) = (sites.kinds.join("` or `"), &self.package.name);
         match (pins.len(), sites.kinds.is_empty()) {

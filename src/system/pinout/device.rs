@@ -1,5 +1,7 @@
 //! From one device's pin list and the constraints to its pins.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::choose::{Chooser, Closed, Request};
@@ -41,7 +43,34 @@ impl<'a> Device<'a> {
             let ports = module.ports.iter().map(|port| (&netlist.names[port.name], port.bits[0]));
             Pads::new(netlist, module, ports, &package.io)
         });
-        let dealt = (0..self.rows().len()).map(|row| self.request(row, package, &pads, defaults));
+        if let Some((port, cell)) = pads.unreached {
+            let cause = format!(
+                "the edge clock of the {cell} on `{port}` is made where only the fabric leads from it to the pad"
+            );
+            let remedy = "take it straight from a port, or from one of a PLL's first two outputs";
+            remarks.refusals.push((Code::FabricClock, Error::input(cause, remedy)));
+        }
+        let relaxed = pads.relaxed().map(|relaxed| (relaxed, remarks.clone()));
+        self.place(package, &pads, defaults, remarks).or_else(|error| {
+            let Some(((code, pads), mut others)) = relaxed else { return Err(error) };
+            let chosen = self.place(package, &pads, defaults, &mut others);
+            if chosen.is_ok() {
+                others.refusals.push((code, error));
+                others.shortage = remarks.shortage;
+            }
+            *remarks = others;
+            chosen
+        })
+    }
+
+    fn place(
+        self,
+        package: &'a Arc<Package>,
+        pads: &Pads<'a>,
+        defaults: Defaults<'a>,
+        remarks: &mut Remarks,
+    ) -> Result<(Option<DevicePinout>, Vec<String>)> {
+        let dealt = (0..self.rows().len()).map(|row| self.request(row, package, pads, defaults));
         let dealt = dealt.collect::<Result<Vec<_>>>()?;
         dealt.iter().try_for_each(|request| self.check_standard(request, defaults, remarks))?;
         let loose: Vec<_> = dealt.iter().map(|request| self.loosen(request, package)).collect();
@@ -61,7 +90,7 @@ impl<'a> Device<'a> {
             }
         }
         let type_id = self.all.assignment.devices[self.index].type_id;
-        remarks.shortage = chooser.served.map(|served| (type_id, served as u32));
+        remarks.shortage = chooser.served.map(|served| (type_id, served as u32)).or(remarks.shortage);
         outcome?;
         if let Some(error) = self.overdrawn(package, requests, &chooser) {
             remarks.shortage = Some((type_id, self.part().pins - package.lent));

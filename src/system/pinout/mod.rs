@@ -101,7 +101,7 @@ pub(crate) struct Devices<'a> {
 pub(crate) type Shortage = (TypeId, u32);
 
 /// What a choice has to tell the user, gathered so that each kind is said once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Remarks {
     /// What fails the run, unless the user allows it.
     refusals: Vec<(Code, Error)>,
@@ -142,8 +142,9 @@ impl Pinout {
                 consent_to_lower(defaults, devices, &error, run).map(|()| chosen)
             })?,
         };
-        *shortage = None;
+        *shortage = remarks.shortage;
         remarks.tell(run)?;
+        *shortage = None;
         let is_named = pins.iter().flatten().any(|pin| !is_unnamed(pin));
         let wires = if is_named { wires(devices) } else { Vec::new() };
         let pinout = Self { devices: pinouts, wires };

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::codes::Code;
 use crate::netlist::{
-    CellId, Constant, Module, Netlist, PropertyKind, ShapeId, Signal, WireId, bits_of, join_wires, split_bit,
-    unquote,
+    CellId, Constant, Module, Name, Netlist, PropertyKind, ShapeId, Signal, WireId, bits_of, join_wires,
+    split_bit, unquote,
 };
 use crate::target::bus_name;
 use crate::target::io::{CellPort, IoRules, Need, PadCell, Parameter, PullUp, Tie};
@@ -25,7 +26,7 @@ pub(super) struct Controls {
 
 impl Controls {
     /// Whether no tile can serve both.
-    pub fn clash(&self, other: &Self) -> bool {
+    fn clash(&self, other: &Self) -> bool {
         let mut clocks = self.clocks.iter().zip(&other.clocks);
         (self.falling_edge, self.enable) != (other.falling_edge, other.enable)
             || clocks.any(|(a, b)| a.zip(*b).is_some_and(|(a, b)| a != b))
@@ -37,6 +38,7 @@ impl Controls {
 pub(super) enum Knot {
     Net(WireId),
     Cell(CellId),
+    Attribute(Option<Name>),
 }
 
 /// What the cells on one port ask.
@@ -47,6 +49,8 @@ pub(super) struct Pad<'a> {
     pub ties: Vec<(&'a Tie, Knot)>,
     /// If it has registers.
     pub controls: Option<Controls>,
+    /// Whether it is on the falling edge, which a neighbour without registers would set back.
+    pub shuns_plain: bool,
     pub is_differential: bool,
     pub is_terminated: bool,
     /// For the true side of a differential buffer with two pads, the port of the other side.
@@ -57,11 +61,36 @@ pub(super) struct Pad<'a> {
     pub cell: Option<(CellId, &'a str, &'a PullUp)>,
 }
 
-#[derive(Debug, Default)]
+impl Pad<'_> {
+    /// Whether no tile can serve both.
+    pub(super) fn clashes(&self, other: &Self) -> bool {
+        match (&self.controls, &other.controls) {
+            (Some(a), Some(b)) => a.clash(b),
+            _ => self.shuns_plain != other.shuns_plain,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub(super) struct Pads<'a> {
     pub by_port: FxHashMap<&'a str, Pad<'a>>,
     /// The number of cells of each type.
     pub cells: BTreeMap<&'a str, usize>,
+    /// A port, and the type of its cell, whose clock starts where its dedicated wiring does not.
+    pub unreached: Option<(&'a str, &'a str)>,
+}
+
+/// Where the dedicated wiring of a clock can begin.
+enum Start<'a> {
+    Port(&'a str, WireId),
+    Cell(CellId),
+    /// At a cell that reaches every group.
+    Everywhere,
+}
+
+/// `net`, and those to which `way` leads from it.
+fn along(way: &FxHashMap<Signal, Signal>, net: Signal) -> impl Iterator<Item = Signal> {
+    std::iter::successors(Some(net), |net| way.get(net).copied()).take(MOST_PASSAGES)
 }
 
 /// The cells of one shape.
@@ -110,25 +139,60 @@ impl<'a> Pads<'a> {
                 }
             }
         }
-        let port_along = |way: &FxHashMap<Signal, Signal>, net| {
-            let nets = std::iter::successors(Some(net), |net| way.get(net).copied());
-            nets.take(MOST_PASSAGES).find_map(|net| scan.ports.get(&net).copied())
-        };
+        let port_along = |way, net| along(way, net).find_map(|net| scan.ports.get(&net).copied());
         let port_of = |net| port_along(&inwards, net).or_else(|| port_along(&outwards, net));
         for need in rules.needs.iter().filter(|need| need.sites.pins.is_some()) {
             for (_, type_name, net) in scan.pins(&need.at) {
                 port_of(net).inspect(|port| pads.on(port).needs.push((need, type_name)));
             }
         }
-        let knots = scan.knots(&rules.ties);
+        let (knots, starts) = (scan.knots(&rules.ties), scan.starts(rules));
         for tie in &rules.ties {
-            for (cell, _, net) in scan.pins(&tie.at) {
-                let shared = scan.shared_nets(cell, tie).next().map(|net| Knot::Net(knots[&net]));
-                let knot = if tie.by.is_empty() { Some(Knot::Cell(cell)) } else { shared };
-                port_of(net).zip(knot).inspect(|&(port, knot)| pads.on(port).ties.push((tie, knot)));
+            for (cell, type_name, net) in scan.pins(&tie.at) {
+                let Some(port) = port_of(net) else { continue };
+                let knot = match (&tie.attribute, scan.shared_nets(cell, tie).next(), &tie.source) {
+                    (Some(key), ..) => Knot::Attribute(scan.property(cell, PropertyKind::Attribute, key)),
+                    _ if tie.by.is_empty() => Knot::Cell(cell),
+                    (_, None, _) => continue,
+                    (_, Some(shared), None) => Knot::Net(knots[&shared]),
+                    (_, Some(shared), Some(need)) => {
+                        match along(&inwards, shared.into()).find_map(|net| starts.get(&net)) {
+                            Some(&Start::Cell(source)) => Knot::Cell(source),
+                            Some(&Start::Port(clock, wire)) => {
+                                let (clock, knot) = (pads.on(clock), Knot::Net(wire));
+                                if !clock.ties.iter().any(|&(_, known)| known == knot) {
+                                    clock.needs.push((need, type_name));
+                                    clock.ties.push((tie, knot));
+                                }
+                                knot
+                            }
+                            Some(Start::Everywhere) => continue,
+                            None => {
+                                pads.unreached.get_or_insert((port, type_name));
+                                continue;
+                            }
+                        }
+                    }
+                };
+                pads.on(port).ties.push((tie, knot));
             }
         }
         pads
+    }
+
+    /// These without the rules that some versions of the tools do without, and the code that waives those.
+    pub(super) fn relaxed(&self) -> Option<(Code, Self)> {
+        let (mut relaxed, mut code) = (self.clone(), None);
+        for pad in relaxed.by_port.values_mut() {
+            if std::mem::take(&mut pad.shuns_plain) {
+                code = code.max(Some(Code::FallingEdgeTile));
+            }
+            for (tie, _) in pad.ties.extract_if(.., |(tie, _)| tie.source.is_some()) {
+                pad.needs.retain(|&(need, _)| Some(need) != tie.source.as_ref());
+                code = code.max(Some(Code::FabricClock));
+            }
+        }
+        Some((code?, relaxed))
     }
 
     fn add_cell(
@@ -148,6 +212,7 @@ impl<'a> Pads<'a> {
         let pad = self.on(port);
         pad.cell = Some((cell, type_name, &rule.pull_up));
         pad.controls = scan.controls(cell, rule);
+        pad.shuns_plain = pad.controls.as_ref().is_some_and(|controls| controls.falling_edge);
         (pad.is_differential, pad.is_terminated) = (is_set(&rule.differential), is_set(&rule.terminates));
         let complement = rule.complement.as_ref().and_then(|pin| scan.ports.get(&scan.net_on(cell, pin)?));
         if let Some(&other) = complement.filter(|&&other| other != port) {
@@ -244,11 +309,26 @@ impl<'a, 'm> Scan<'a, 'm> {
         knots
     }
 
-    fn parameter(&self, cell: CellId, key: &str) -> Option<&'a str> {
+    /// The nets of the inputs and of the cells that are sources.
+    fn starts(&self, rules: &IoRules) -> FxHashMap<Signal, Start<'a>> {
+        let inputs = self.module.port_bits().into_iter().filter(|(_, direction)| direction.reads());
+        let of_port = |net: Signal| Some((net, Start::Port(self.ports.get(&net)?, net.wire()?)));
+        let mut starts: FxHashMap<_, _> = inputs.filter_map(|(bit, _)| of_port(self.nets[bit])).collect();
+        for source in &rules.sources {
+            for (cell, _, net) in self.pins(&source.at) {
+                starts.insert(net, if source.spans { Start::Everywhere } else { Start::Cell(cell) });
+            }
+        }
+        starts
+    }
+
+    fn property(&self, cell: CellId, kind: PropertyKind, key: &str) -> Option<Name> {
         let Netlist { names, properties, .. } = self.netlist;
-        let value =
-            properties.value(self.module.cell(cell).properties, PropertyKind::Parameter, names.find(key)?)?;
-        Some(&names[value])
+        properties.value(self.module.cell(cell).properties, kind, names.find(key)?)
+    }
+
+    fn parameter(&self, cell: CellId, key: &str) -> Option<&'a str> {
+        Some(&self.netlist.names[self.property(cell, PropertyKind::Parameter, key)?])
     }
 
     fn controls(&self, cell: CellId, rule: &PadCell) -> Option<Controls> {
@@ -263,10 +343,7 @@ impl<'a, 'm> Scan<'a, 'm> {
         // The input's register takes the tile's controls even if nothing reads it.
         let is_registered = rule.unregistered.is_some()
             && bits(&rule.unregistered).is_none_or(|bits| bits.first() != Some(&Constant::One));
-        (is_registered || enable.is_some() || clocks.iter().any(Option::is_some)).then_some(Controls {
-            clocks,
-            enable,
-            falling_edge,
-        })
+        (is_registered || falling_edge || enable.is_some() || clocks.iter().any(Option::is_some))
+            .then_some(Controls { clocks, enable, falling_edge })
     }
 }

@@ -65,12 +65,11 @@ impl Chooser<'_> {
                 request.error(cause, "give it a pin that can serve it, or leave the choice to netkerf")
             );
         }
-        let controls = |i: usize| self.requests[i].demand.pad.controls.as_ref();
         if let Some(other) = self.neighbour(pin)
-            && controls(other).zip(controls(i)).is_some_and(|(a, b)| a.clash(b))
+            && demand.pad.clashes(&self.requests[other].demand.pad)
         {
             let reason = format!(
-                "{place} and `{}` in the same tile, and their registers differ in clock, edge or enable",
+                "{place} and `{}` in the same tile, and they differ in clock, edge or enable",
                 label(other)
             );
             return Err(self.clash(i, other, reason));

@@ -180,8 +180,9 @@ impl<'a> Chooser<'a> {
     fn fits(&self, i: usize, pin: PinId) -> bool {
         let demand = &self.requests[i].demand;
         let gets_on = |other: usize| {
-            let others = self.requests[other].demand.pad.controls.as_ref();
-            demand.pad.controls.as_ref().zip(others).is_none_or(|(a, b)| a == b)
+            let others = &self.requests[other].demand.pad;
+            let controls = demand.pad.controls.as_ref().zip(others.controls.as_ref());
+            controls.is_none_or(|(a, b)| a == b) && !demand.pad.clashes(others)
         };
         self.is_open_to(i, pin)
             && self.bank_takes(self.bank(pin), self.volts[i])
