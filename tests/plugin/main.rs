@@ -10,6 +10,7 @@ mod commands;
 mod designs;
 mod examples;
 mod hmetis;
+mod manual;
 mod packaging;
 mod prefix;
 mod report;
