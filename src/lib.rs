@@ -52,6 +52,10 @@ mod hypergraph;
 
 mod netlist;
 
+mod cells;
+
+mod family;
+
 mod target;
 
 mod model;

@@ -7,6 +7,7 @@ pub(crate) mod error;
 pub(crate) mod id;
 pub(crate) mod limits;
 pub(crate) mod named;
+pub(crate) mod pattern;
 pub(crate) mod random;
 pub(crate) mod run;
 pub(crate) mod spelling;

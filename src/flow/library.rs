@@ -26,7 +26,7 @@ impl Job<'_> {
 
 /// The names that [`Job::read_library`] knows without a file.
 pub fn built_in_libraries() -> impl Iterator<Item = &'static str> {
-    formats::devices::BUILT_IN.iter().map(|&(name, _)| name)
+    formats::devices::built_in().map(|(name, _)| name)
 }
 
 #[derive(serde::Serialize)]

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::options::PartOptions;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
-use crate::model::{define_primitives, translate};
+use crate::cells::define_primitives;
+use crate::model::translate;
 use crate::netlist::Flat;
 use crate::target::{DeviceLibrary, Override, Silicon};
 
@@ -43,7 +44,7 @@ pub(super) fn directed<'f>(flat: &'f Flat, silicon: &Silicon, run: &Run<'_>) -> 
     let mut flat = Cow::Borrowed(flat);
     if !silicon.primitives.is_empty() {
         flat = Cow::Owned(translate(flat.into_owned(), silicon, run)?);
-        define_primitives(&mut flat.to_mut().netlist, silicon);
+        define_primitives(&mut flat.to_mut().netlist, &silicon.primitives);
     }
     let shapes = &flat.netlist.shapes;
     if shapes.ids().any(|shape| shapes[shape].directions().any(|direction| direction.is_none())) {

@@ -8,9 +8,10 @@ use super::xml::{self, Element};
 use crate::base::error::Result;
 use crate::base::id::ids;
 use crate::base::limits::BOARD_FPGAS;
+use crate::base::pattern::Pattern;
 use crate::base::spelling::suggest;
 use crate::target::{
-    Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, DeviceLibrary, Fpga, FpgaId, Link, Pattern,
+    Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, DeviceLibrary, Fpga, FpgaId, Link,
 };
 
 /// The files of an output folder that are no device's.

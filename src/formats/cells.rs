@@ -4,7 +4,7 @@ use super::{Format, Source, blif, genlib, json, liberty, verilog};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::netlist::{Behaviour, Body, Kind, Module, Netlist};
+use crate::netlist::{Body, CellKind, Kind, Module, Netlist};
 
 /// The cells that `source` defines, for [`Netlist::define_cells`].
 pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
@@ -42,9 +42,9 @@ fn from_models(mut library: Netlist) -> Netlist {
         };
         let module = &mut library.modules[id];
         if has(module, |kind| matches!(kind, Kind::Latch { .. } | Kind::MappedLatch { .. })) {
-            module.behaviour = Behaviour::Other;
+            module.kind = Some(CellKind::Other);
         } else if module.cell_count() + module.assigns.len() > 0 && !has(module, |kind| kind != Kind::Lut) {
-            module.behaviour = Behaviour::Combinational;
+            module.kind = Some(CellKind::Logic);
         }
         module.body = Body::BlackBox;
         module.wire_properties.clear();

@@ -7,28 +7,20 @@ use super::xml::{self, Element};
 use super::{Source, SourceOptions, packages};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Location, Result};
+use crate::base::pattern::Patterns;
 use crate::base::spelling::suggest;
-use crate::target::package::Toolchain;
-use crate::target::{
-    DeviceLibrary, DeviceType, InputLimit, Mapping, Override, Patterns, Primitive, PrimitiveKind, Prototype,
-    Refusal, Silicon, Words, bus_name,
-};
+use crate::cells::{Mapping, Primitive, Prototype, Words, bus_name};
+use crate::family::{FAMILIES, Family};
+use crate::netlist::CellKind;
+use crate::target::{DeviceLibrary, DeviceType, InputLimit, Override, Refusal, Silicon};
 
-/// The name and the XML of each built-in library.
-pub(crate) const BUILT_IN: [(&str, &str); 5] = [
-    ("ice40", include_str!("../../formats/devices/ice40.xml")),
-    ("ecp5", include_str!("../../formats/devices/ecp5.xml")),
-    ("xc7", include_str!("../../formats/devices/xc7.xml")),
-    ("xc2064", include_str!("../../formats/devices/xc2064.xml")),
-    ("xc3000", include_str!("../../formats/devices/xc3000.xml")),
-];
-
-/// The further elements of some built-in libraries, which a script writes.
-const PROTOTYPES: [(&str, &str); 3] = [
-    ("ice40", include_str!("../../formats/devices/prototypes/ice40.xml")),
-    ("ecp5", include_str!("../../formats/devices/prototypes/ecp5.xml")),
-    ("xc7", include_str!("../../formats/devices/prototypes/xc7.xml")),
-];
+/// The name and the XML of each built-in library: one for each family, and two of historical parts.
+pub(crate) fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FAMILIES.iter().map(|family| (family.name, family.library)).chain([
+        ("xc2064", include_str!("../../formats/devices/xc2064.xml")),
+        ("xc3000", include_str!("../../formats/devices/xc3000.xml")),
+    ])
+}
 
 /// The attributes that a `<device>` and an `<override>` share.
 const CHANGEABLE: [&str; 6] = ["cost", "max-use", "min-use", "available", "reserved-pins", "avoid-pins"];
@@ -36,13 +28,12 @@ const CHANGEABLE: [&str; 6] = ["cost", "max-use", "min-use", "available", "reser
 /// The library in the file at `name`, or else the built-in one of that name.
 pub(crate) fn load(name: &Path, options: &SourceOptions) -> Result<DeviceLibrary> {
     let text = name.to_string_lossy();
-    let built_in = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(&text));
-    match built_in {
+    match built_in().find(|(known, _)| known.eq_ignore_ascii_case(&text)) {
         // A folder of that name is likely to be an earlier run's output.
-        Some(&built_in) if !name.is_file() => read_built_in(built_in),
+        Some(built_in) if !name.is_file() => read_built_in(built_in),
         _ if text != "-" && !name.exists() && !text.contains(['/', '.']) => Err(Error::input(
             format!("`{text}` is neither a file nor a built-in device library"),
-            suggest(&text, &BUILT_IN.map(|(known, _)| known)),
+            suggest(&text, &Vec::from_iter(built_in().map(|(known, _)| known))),
         )),
         _ => read(&Source::open(name, options)?),
     }
@@ -50,8 +41,8 @@ pub(crate) fn load(name: &Path, options: &SourceOptions) -> Result<DeviceLibrary
 
 fn read_built_in((name, xml): (&str, &str)) -> Result<DeviceLibrary> {
     let mut library = read_elements(&Source::from_text(name, xml))?;
-    for (_, xml) in PROTOTYPES.into_iter().filter(|&(known, _)| known == name) {
-        add_elements(&mut library, &xml::read(&Source::from_text(name, xml), "library")?)?;
+    if let Some(family) = Family::named(name) {
+        add_elements(&mut library, &xml::read(&Source::from_text(name, family.prototypes), "library")?)?;
     }
     Ok(library)
 }
@@ -95,7 +86,8 @@ fn add_elements(library: &mut DeviceLibrary, root: &Element<'_>) -> Result<()> {
 
 /// What the root's own attributes make of a library.
 fn base(root: &Element<'_>) -> Result<DeviceLibrary> {
-    let mut library = match choice(root, "extends", &BUILT_IN.map(|built_in| (built_in.0, built_in)))? {
+    let bases: Vec<_> = built_in().map(|library| (library.0, library)).collect();
+    let mut library = match choice(root, "extends", &bases)? {
         Some(built_in) => read_built_in(built_in)?,
         None if root.optional("parts").is_some() => return Err(root.missing("extends")),
         None => DeviceLibrary::new(""),
@@ -104,7 +96,7 @@ fn base(root: &Element<'_>) -> Result<DeviceLibrary> {
         library.narrow(parts).map_err(|error| error.at(root.location()))?;
     }
     let silicon = &mut library.silicon;
-    let families = Toolchain::ALL.map(|family| (family.name(), family));
+    let families: Vec<_> = FAMILIES.iter().map(|&family| (family.name, family)).collect();
     silicon.family = choice(root, "family", &families)?.or(silicon.family);
     silicon.as_written =
         choice(root, "cells", &[("translated", false), ("as-written", true)])?.unwrap_or(false);
@@ -173,7 +165,7 @@ fn primitive(element: &Element<'_>) -> Result<Primitive> {
     let patterns = |attribute| Patterns::try_from(element.optional(attribute).unwrap_or_default().to_owned());
     Ok(Primitive {
         types: patterns("types")?,
-        kind: choice(element, "kind", &PrimitiveKind::NAMED)?.unwrap_or_default(),
+        kind: choice(element, "kind", &CellKind::NAMED)?.unwrap_or_default(),
         outputs: patterns("outputs")?,
         inouts: patterns("inouts")?,
         pads: patterns("pads")?,

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::Source;
 use super::words::Parsed;
 use crate::base::error::Result;
-use crate::netlist::{Behaviour, Body, Dialect, Direction, Module, Netlist};
+use crate::netlist::{Body, CellKind, Dialect, Direction, Module, Netlist};
 
 /// `PIN`, a name, a phase, two loads and four delays.
 const PIN_WORDS: usize = 9;
@@ -112,13 +112,14 @@ pub(crate) fn read(source: &Source) -> Result<Netlist> {
                 module.add_port(library.names.intern(pin), direction, None);
             }
         }
-        module.behaviour = match (entry.keyword, entry.detail("SEQ", 3), entry.detail("CONTROL", 1)) {
-            ("GATE", ..) => Behaviour::Combinational,
-            (_, Some("RISING_EDGE" | "FALLING_EDGE"), Some(clock)) => {
-                Behaviour::FlipFlop { clock: library.names.intern(clock) }
-            }
-            _ => Behaviour::Other,
-        };
+        (module.kind, module.clock) =
+            match (entry.keyword, entry.detail("SEQ", 3), entry.detail("CONTROL", 1)) {
+                ("GATE", ..) => (Some(CellKind::Logic), None),
+                (_, Some("RISING_EDGE" | "FALLING_EDGE"), Some(clock)) => {
+                    (Some(CellKind::FlipFlop), Some(library.names.intern(clock)))
+                }
+                _ => (Some(CellKind::Other), None),
+            };
         (module.body, module.area) = (Body::BlackBox, module.area.or(Some(area)));
         rest = next;
     }

@@ -5,36 +5,29 @@ use super::packages::{list, pins};
 use super::words::quoted;
 use super::xml::{self, Element};
 use crate::base::error::Result;
+use crate::base::pattern::Patterns;
 use crate::base::spelling::suggest;
+use crate::family::FAMILIES;
 use crate::netlist::split_bit;
+use crate::target::Package;
 use crate::target::constraints::Pull;
 use crate::target::io::{
     CellPort, Differential, IoRules, Need, PadCell, Parameter, Passage, PullUp, SettingRule, Sites,
     Source as Start, Standard, Tie,
 };
-use crate::target::package::Toolchain;
-use crate::target::{Package, Patterns};
 
 pub(super) const ELEMENTS: [&str; 7] = ["standard", "setting", "pad", "passes", "needs", "ties", "source"];
 
 const PULLS: [(&str, Pull); 4] =
     [("none", Pull::None), ("up", Pull::Up), ("down", Pull::Down), ("keep", Pull::Keep)];
 
-fn family_file(family: Toolchain) -> &'static str {
-    match family {
-        Toolchain::Ice40 => include_str!("../../formats/devices/io/ice40.xml"),
-        Toolchain::Ecp5 => include_str!("../../formats/devices/io/ecp5.xml"),
-        Toolchain::Xc7 => include_str!("../../formats/devices/io/xc7.xml"),
-    }
-}
-
 /// The rules of the family of `package`, and then those of its own `element`.
 ///
 /// A package of no family knows the cells of all, and their standards by name.
 pub(super) fn read(package: &Package, element: &Element<'_>) -> Result<IoRules> {
-    let (mut rules, family) = (IoRules::default(), package.build.as_ref().map(|build| build.toolchain));
-    for each in Toolchain::ALL.into_iter().filter(|&each| family.is_none_or(|family| family == each)) {
-        let source = Source::from_text(each.name(), family_file(each));
+    let (mut rules, family) = (IoRules::default(), package.build.as_ref().map(|build| build.family));
+    for each in FAMILIES.iter().copied().filter(|&each| family.is_none_or(|family| family == each)) {
+        let source = Source::from_text(each.name, each.io_rules);
         let root = xml::read(&source, "io")?;
         root.allow(&["pulls", "differential", "internal-vref"], &ELEMENTS)?;
         rules.differential.extend(words(&root, "differential"));

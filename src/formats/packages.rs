@@ -7,37 +7,21 @@ use super::xml::{self, Element};
 use super::{Source, io_rules};
 use crate::base::error::Result;
 use crate::base::id::ids;
+use crate::base::pattern::Pattern;
 use crate::base::spelling::suggest;
-use crate::target::package::{Bank, Build, Group, Kept, Pin, PinId, Site, Toolchain, is_plain_word};
-use crate::target::{Package, Pattern};
+use crate::family::{Build, FAMILIES, Family};
+use crate::target::Package;
+use crate::target::package::{Bank, Group, Kept, Pin, PinId, Site, is_plain_word};
 
 /// Several times those of the largest package.
 const MOST_PINS: usize = 10_000;
 
-macro_rules! with_files {
-    ($($part:literal,)+) => {
-        [$(($part, include_str!(concat!("../../formats/devices/packages/", $part, ".xml")))),+]
-    };
-}
-
-const BUILT_IN: [(&str, &str); 12] = with_files![
-    "iCE40HX1K-VQ100",
-    "iCE40HX1K-TQ144",
-    "iCE40HX8K-CT256",
-    "iCE40UP5K-SG48",
-    "LFE5U-25F-CABGA381",
-    "LFE5U-45F-CABGA381",
-    "LFE5U-85F-CABGA381",
-    "LFE5U-85F-CABGA756",
-    "XC7A35T-CSG324",
-    "XC7A100T-CSG324",
-    "XC7A200T-FBG484",
-    "XC7K325T-FFG900",
-];
-
 /// The package of the part of this name, if one is built in.
 pub(crate) fn built_in(part: &str) -> Option<Package> {
-    let (name, text) = BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(part))?;
+    let (name, text) = FAMILIES
+        .iter()
+        .flat_map(|family| family.packages)
+        .find(|(name, _)| name.eq_ignore_ascii_case(part))?;
     let source = Source::from_text(name, *text);
     let package = xml::read(&source, "package").and_then(|element| read(&element));
     Some(package.expect("a test reads every built-in package"))
@@ -91,13 +75,13 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
 
 fn build(element: &Element<'_>) -> Result<Option<Build>> {
     let Some(family) = element.optional("family") else { return Ok(None) };
-    let toolchain = Toolchain::ALL.into_iter().find(|known| known.name() == family).ok_or_else(|| {
-        let known = Toolchain::ALL.map(Toolchain::name);
+    let family = Family::named(family).ok_or_else(|| {
+        let known: Vec<_> = FAMILIES.iter().map(|known| known.name).collect();
         element.error(format!("there is no family {}", quoted(family)), suggest(family, &known))
     })?;
     let required = |attribute| word(element, attribute)?.ok_or_else(|| element.missing(attribute));
     let (die, footprint) = (required("die")?, required("footprint")?);
-    Ok(Some(Build { toolchain, die, footprint, speed: word(element, "speed")? }))
+    Ok(Some(Build { family, die, footprint, speed: word(element, "speed")? }))
 }
 
 /// `names` are those of the pins so far, in upper case.
@@ -172,12 +156,13 @@ mod tests {
 
     #[test]
     fn the_built_in_packages_have_the_pins_of_their_parts() {
-        let counts = BUILT_IN.map(|(part, _)| {
+        let counts = FAMILIES.iter().flat_map(|family| family.packages).map(|&(part, _)| {
             let package = built_in(part).unwrap();
             assert!(package.name == part && package.build.is_some() && package.clocks.len() >= 4);
             let general = package.pins.iter().filter(|pin| pin.kept != Some(Kept::Dedicated)).count();
             (general, general as u32 - package.free_pins())
         });
+        let counts: Vec<_> = counts.collect();
         assert_eq!(counts[..4], [(72, 4), (96, 4), (206, 4), (39, 7)]);
         assert_eq!(counts[4..8], [(197, 13), (203, 13), (205, 13), (365, 13)]);
         assert_eq!(counts[8..], [(210, 7), (210, 7), (285, 7), (500, 7)]);

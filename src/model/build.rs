@@ -5,23 +5,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::checks::{check_cells, check_wiring};
 use super::device_wide::Server;
 use super::groups::{Bond, Groups};
-use super::weights::Weights;
-use super::{Demands, Fabric, Model, Nets, Packing, Replicate, Roles, Traits, copyable_cells};
+use super::{Demands, Model, Replicate, Traits, copyable_cells, weights};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::cells::{CellTypes, Fabric};
+use crate::family::Packing;
 use crate::hypergraph::{HypergraphBuilder, Scale, VertexId, Weight, Wiring};
-use crate::netlist::{CellId, Direction, Flat, WireId};
-use crate::target::{DeviceLibrary, PrimitiveKind};
+use crate::netlist::{CellId, CellKind, Direction, Flat, WireId};
+use crate::target::DeviceLibrary;
 
 pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Result<Model> {
-    let nets = Nets::new(flat, run)?;
+    let cell_types = CellTypes::new(&flat.netlist, &[]);
+    let fabric = &Fabric::new(flat, &cell_types, run)?;
+    let nets = &fabric.nets;
     nets.check_drivers(flat, false)?;
     nets.warn_of_undriven(flat, run);
     let first_cells: Vec<CellId> = flat.module().cell_ids().collect();
     let vertices: Vec<_> = first_cells.iter().map(|cell| VertexId::new(cell.index())).collect();
     let mut builder = HypergraphBuilder::new(1);
-    let (areas, scale) = Weights::areas(flat, run)?;
+    let (areas, scale) = weights::areas(flat, run)?;
     for weight in areas {
         builder.add_vertex(&[weight])?;
     }
@@ -37,12 +40,13 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
     }
     let copyable = match replicate {
         Replicate::None => Vec::new(),
-        _ => copyable_cells(flat, &nets, replicate, run)?,
+        _ => copyable_cells(fabric, replicate, run)?,
     };
     let (bonds, followers, outlets, traits) = Default::default();
     Ok(Model {
         graph: builder.build().with_scales(scale, Scale::default()),
         copyable,
+        cell_types,
         rivals: Vec::new(),
         vertices,
         first_cells,
@@ -61,10 +65,9 @@ pub(super) fn for_devices(
     demands: &Demands,
     run: &Run<'_>,
 ) -> Result<Model> {
-    let (weights, family) = (Weights::resources(flat, library)?, library.silicon.family);
+    let (cell_types, family) = (weights::cell_types(flat, library)?, library.silicon.family);
     check_cells(flat, library, run)?;
-    let roles = Roles::new(&flat.netlist, &library.silicon);
-    let fabric = &Fabric::new(flat, &roles, run)?;
+    let fabric = &Fabric::new(flat, &cell_types, run)?;
     fabric.nets.check_drivers(flat, true)?;
     fabric.nets.warn_of_undriven(flat, run);
     if family.is_some() && !library.silicon.as_written {
@@ -107,8 +110,8 @@ pub(super) fn for_devices(
     let vertices = Vertices::new(fabric, &follows, &mut groups, &outlets, copied);
     let rivals = vertices.rivals()?;
 
-    let mut builder = HypergraphBuilder::new(weights.resource_count());
-    for vertex in vertices.weigh(&weights, &packing, library).chunks(weights.resource_count()) {
+    let mut builder = HypergraphBuilder::new(weights::count(library));
+    for vertex in vertices.weigh(&packing, library).chunks(weights::count(library)) {
         builder.add_vertex(vertex)?;
     }
     let resets = family.map(|_| fabric.reset_nets(&clocks));
@@ -116,13 +119,14 @@ pub(super) fn for_devices(
         vertices.add_nets(&mut builder, &outlets, &io_links, (&clocks, resets.as_deref()), run)?;
     let copyable = match replicate {
         Replicate::None => Vec::new(),
-        _ => vertices.copyable(&copyable_cells(flat, &fabric.nets, replicate, run)?, &groups.uncopied),
+        _ => vertices.copyable(&copyable_cells(fabric, replicate, run)?, &groups.uncopied),
     };
     run.check()?;
     let Vertices { of_cell, first_cells, bonds, followers, outlets, .. } = vertices;
     Ok(Model {
         graph: builder.build(),
         copyable,
+        cell_types,
         rivals,
         vertices: of_cell,
         first_cells,
@@ -149,8 +153,8 @@ fn choose_followers(
     };
     let direct = fabric.spread(demands.direct.iter().copied(), buffered);
     fabric.followers(|cell| {
-        let is_needed = fabric.is(cell, PrimitiveKind::Constant)
-            || fabric.outputs(cell).any(|net| clocks[net] || direct[net]);
+        let is_needed =
+            fabric.is(cell, CellKind::Constant) || fabric.outputs(cell).any(|net| clocks[net] || direct[net]);
         is_needed || (replicate != Replicate::None && !demands.fixed_board && !single.contains(&cell))
     })
 }
@@ -274,11 +278,11 @@ impl<'a> Vertices<'a> {
         self.fabric.contested_sites()?.into_iter().map(vertices).collect()
     }
 
-    fn weigh(&self, weights: &Weights, packing: &Packing, library: &DeviceLibrary) -> Vec<Weight> {
-        let mut sums = weights.summed(self.fabric.flat, &self.of_cell, self.count);
+    fn weigh(&self, packing: &Packing, library: &DeviceLibrary) -> Vec<Weight> {
+        let mut sums = weights::summed(self.fabric, library, &self.of_cell, self.count);
         for &(cell, resource, amount) in &packing.charges {
             if let Some(resource) = library.resources().iter().position(|name| name == resource) {
-                let sum = &mut sums[self.of_cell[cell].index() * weights.resource_count() + resource];
+                let sum = &mut sums[self.of_cell[cell].index() * weights::count(library) + resource];
                 *sum = sum.saturating_add(amount).max(0);
             }
         }
@@ -354,14 +358,18 @@ impl<'a> Vertices<'a> {
 
 /// Whether `cell` is part of an IO site, and `net` is its way to the pad.
 fn needs_pin(fabric: &Fabric<'_>, cell: CellId, net: WireId) -> bool {
-    !fabric.is(cell, PrimitiveKind::Logic)
+    !fabric.is(cell, CellKind::Logic)
         && fabric.nets_where(cell, |pin| pin.role.dedicated).any(|other| other == net)
 }
 
 /// Whether the outputs of `cell` are known to be other than registers.
 fn is_logic(fabric: &Fabric<'_>, cell: CellId) -> bool {
-    use PrimitiveKind::{Constant, FlipFlop, Registered};
-    !matches!(fabric.kind(cell), None | Some(FlipFlop | Registered | Constant))
+    match fabric.kind(cell) {
+        CellKind::FlipFlop | CellKind::Registered | CellKind::Constant | CellKind::Unknown => false,
+        // A library calls a block `registered` if it is; a definition has no such word.
+        CellKind::Other => fabric.primitive(cell).is_some(),
+        _ => true,
+    }
 }
 
 /// What cutting a net that logic drives weighs, where one that a register drives weighs 1.

@@ -1,12 +1,12 @@
 //! Refusing the cells that would fail in place and route, or be built as something else.
 
-use super::fabric::Fabric;
 use super::translate::check_pins;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::netlist::{CellId, Direction, Flat, Netlist, PropertyKind};
-use crate::target::{DeviceLibrary, Primitive, PrimitiveKind, Silicon};
+use crate::cells::{Fabric, Primitive};
+use crate::netlist::{CellId, CellKind, Direction, Flat, Netlist, PropertyKind};
+use crate::target::{DeviceLibrary, Silicon};
 
 /// `flat` must have been through [`translate`](super::translate).
 pub(super) fn check_cells(flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -> Result<()> {
@@ -42,7 +42,7 @@ pub(super) fn check_cells(flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -
 /// Refuses the cells that nextpnr places only when they are wired otherwise.
 pub(super) fn check_wiring(fabric: &Fabric<'_>, silicon: &Silicon, run: &Run<'_>) -> Result<()> {
     let fault = |cell| {
-        if fabric.is(cell, PrimitiveKind::Tristate) {
+        if fabric.is(cell, CellKind::Tristate) {
             // The packer turns it into the IO cell that it adds itself, and the fabric has no such driver.
             let is_pad = |net| fabric.port_direction(net).is_some() && fabric.nets.drivers(net).count() == 1;
             let needs_inverter = fabric.flat.type_name(cell) == "bufif0";

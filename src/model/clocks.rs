@@ -1,8 +1,7 @@
 //! Which nets are clocks, and which are resets.
 
-use super::fabric::{Fabric, Terminal};
-use crate::netlist::{CellId, WireId};
-use crate::target::PrimitiveKind;
+use crate::cells::{Fabric, Terminal};
+use crate::netlist::{CellId, CellKind, WireId};
 
 impl Fabric<'_> {
     /// For each net, whether it is on a clock pin or on its way to one: through buffers and inverters, or
@@ -23,7 +22,7 @@ impl Fabric<'_> {
         let direct = self.back_from_pins(|pin| pin.role.reset, true);
         let in_cone = self.back_from_pins(|pin| pin.role.reset, false);
         let inputs = self.flat.port_nets().filter(|&(net, direction)| direction.reads() && !clocks[net]);
-        let memories = self.cells().filter(|&cell| self.is(cell, PrimitiveKind::Registered));
+        let memories = self.cells().filter(|&cell| self.is(cell, CellKind::Registered));
         let from_outside = self
             .spread(inputs.map(|(net, _)| net).chain(memories.flat_map(|cell| self.outputs(cell))), |net| {
                 self.readers(net).flat_map(|cell| self.outputs(cell))
@@ -41,7 +40,7 @@ impl Fabric<'_> {
     }
 
     /// Whether `cell` has one input that may change, or only pads.
-    pub(super) fn repeats(&self, cell: CellId) -> bool {
+    pub fn repeats(&self, cell: CellId) -> bool {
         let pads = self.nets_where(cell, |pin| pin.role.pad && !pin.is_output()).count();
         self.inputs(cell).count() == pads.max(1)
     }

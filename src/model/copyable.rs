@@ -1,11 +1,11 @@
 //! Which cells may be copied into further devices without changing what the design does.
 
-use super::{Fabric, Nets, Roles};
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 use crate::base::run::Run;
-use crate::netlist::{Behaviour, CellId, Direction, Flat, Signal, WireId};
-use crate::target::{PrimitiveKind, Silicon};
+use crate::cells::{CellTypes, Fabric};
+use crate::netlist::{CellId, CellKind, Direction, Flat, Signal, WireId};
+use crate::target::Silicon;
 
 named_enum! {
     /// Which cells may be copied to save pins.
@@ -21,19 +21,14 @@ named_enum! {
 }
 
 /// Whether each cell may be copied.
-pub(crate) fn copyable_cells(
-    flat: &Flat,
-    nets: &Nets,
-    replicate: Replicate,
-    run: &Run<'_>,
-) -> Result<Vec<bool>> {
-    let module = flat.module();
+pub(crate) fn copyable_cells(fabric: &Fabric<'_>, replicate: Replicate, run: &Run<'_>) -> Result<Vec<bool>> {
+    let module = fabric.flat.module();
     if replicate == Replicate::None {
         return Ok(vec![false; module.cell_count()]);
     }
-    let behaviours: Vec<_> = flat.netlist.shapes.ids().map(|shape| flat.netlist.behaviour(shape)).collect();
-    let design = Design { flat, nets, behaviours, run };
-    let is_logic = |cell| *design.behaviour(cell) == Behaviour::Combinational && design.drives_alone(cell);
+    let design = Design { flat: fabric.flat, fabric, run };
+    let is_logic =
+        |cell| matches!(fabric.kind(cell), CellKind::Logic | CellKind::Constant) && design.drives_alone(cell);
     let logic: Vec<bool> = module.cell_ids().map(is_logic).collect();
     // What cannot be peeled from either end is on a loop, or between two, and so holds state.
     let mut looped = logic.clone();
@@ -59,13 +54,13 @@ pub(crate) fn valid_copies(
     rejoined: bool,
     run: &Run<'_>,
 ) -> Result<Vec<bool>> {
-    let roles = Roles::new(&flat.netlist, silicon);
-    let fabric = Fabric::new(flat, &roles, run)?;
-    let mut valid = copyable_cells(flat, &fabric.nets, Replicate::All, run)?;
+    let cell_types = CellTypes::new(&flat.netlist, &silicon.primitives);
+    let fabric = Fabric::new(flat, &cell_types, run)?;
+    let mut valid = copyable_cells(&fabric, Replicate::All, run)?;
     for cell in fabric.cells() {
         valid[cell] |= silicon.family.is_some() && fabric.may_follow(cell);
         valid[cell] |= fabric.may_serve_each_device(cell);
-        valid[cell] |= rejoined && fabric.is(cell, PrimitiveKind::FlipFlop);
+        valid[cell] |= rejoined && fabric.is(cell, CellKind::FlipFlop);
     }
     fabric.marked_stages().into_iter().for_each(|cell| valid[cell] = false);
     run.check().map(|()| valid)
@@ -92,17 +87,11 @@ impl Timing {
 
 struct Design<'a> {
     flat: &'a Flat,
-    nets: &'a Nets,
-    /// Of each shape.
-    behaviours: Vec<Behaviour>,
+    fabric: &'a Fabric<'a>,
     run: &'a Run<'a>,
 }
 
 impl Design<'_> {
-    fn behaviour(&self, cell: CellId) -> &Behaviour {
-        &self.behaviours[self.flat.module().cell(cell).shape]
-    }
-
     fn nets_of(&self, cell: CellId, side: Direction) -> impl Iterator<Item = WireId> {
         self.flat.cell_nets(cell).filter(move |&(_, direction)| direction == Some(side)).map(|(net, _)| net)
     }
@@ -112,7 +101,7 @@ impl Design<'_> {
         self.flat.cell_nets(cell).all(|(net, direction)| match direction {
             Some(Direction::Input) => true,
             Some(Direction::Output) => {
-                let ends = self.nets.ends(net);
+                let ends = self.fabric.nets.ends(net);
                 ends.drivers == 1 && !ends.from_outside && !ends.unknown_pin
             }
             Some(Direction::Inout) | None => false,
@@ -140,7 +129,7 @@ impl Design<'_> {
             left[cell] = false;
             for net in self.nets_of(cell, far_side) {
                 holders[net] -= 1;
-                let pins = if holders[net] == 0 { self.nets.pins(net) } else { &[] };
+                let pins = if holders[net] == 0 { self.fabric.nets.pins(net) } else { &[] };
                 for pin in pins.iter().filter(|pin| pin.direction == Some(side) && left[pin.cell]) {
                     waits[pin.cell] -= 1;
                     order.extend((waits[pin.cell] == 0).then_some(pin.cell));
@@ -153,7 +142,8 @@ impl Design<'_> {
     /// The timing of each net, given the combinational cells with each after those that feed it.
     fn timing(&self, order: &[CellId]) -> Vec<Timing> {
         let module = self.flat.module();
-        let at_first = |net| if self.nets.ends(net).is_undriven() { Timing::Never } else { Timing::Anytime };
+        let at_first =
+            |net| if self.fabric.nets.ends(net).is_undriven() { Timing::Never } else { Timing::Anytime };
         let mut timing: Vec<Timing> = module.wires().map(at_first).collect();
         for cell in module.cell_ids() {
             if let Some((clock, _)) = self.clock(cell) {
@@ -170,12 +160,9 @@ impl Design<'_> {
 
     /// For a flip-flop that drives its nets alone: its clock, and that pin's position, if it has one.
     fn clock(&self, cell: CellId) -> Option<(Option<Signal>, Option<usize>)> {
-        let &Behaviour::FlipFlop { clock } = self.behaviour(cell) else { return None };
-        let mut spans = self.flat.shape(cell).spans();
-        let pin = spans
-            .find(|(connection, pins)| connection.port == clock && !pins.is_empty())
-            .map(|(_, pins)| pins.start);
-        self.drives_alone(cell)
+        let cell_type = self.fabric.cell_type(cell);
+        let pin = cell_type.clock_pin;
+        (cell_type.is_clocked && self.drives_alone(cell))
             .then(|| (pin.map(|pin| self.flat.net(self.flat.module().pins(cell)[pin])), pin))
     }
 

@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fabric::Fabric;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::cells::Fabric;
 use crate::netlist::{CellId, PropertyKind};
 use crate::target::DeviceLibrary;
 

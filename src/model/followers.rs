@@ -1,9 +1,8 @@
 //! Input buffers, global buffers and constant cells. They are no vertices: each device that reads one has
 //! its own, so a net before such a buffer and those after it are cut as one.
 
-use super::fabric::Fabric;
-use crate::netlist::{CellId, Direction, WireId};
-use crate::target::PrimitiveKind;
+use crate::cells::Fabric;
+use crate::netlist::{CellId, CellKind, Direction, WireId};
 
 /// More buffers in a row than any clock tree has. Those further down are ordinary cells.
 const LONGEST_ROW: usize = 8;
@@ -14,11 +13,11 @@ impl Fabric<'_> {
         let only_listens = || {
             let mut pads = self.nets_where(cell, |pin| pin.role.pad);
             // A pull stays with the one buffer of its pad.
-            let is_pulled = |net| self.nets.drivers(net).any(|other| self.is(other, PrimitiveKind::Pull));
+            let is_pulled = |net| self.nets.drivers(net).any(|other| self.is(other, CellKind::Pull));
             self.repeats(cell)
                 && pads.all(|net| self.port_direction(net) == Some(Direction::Input) && !is_pulled(net))
         };
-        (self.is(cell, PrimitiveKind::Constant) || (self.is(cell, PrimitiveKind::Buffer) && only_listens()))
+        (self.is(cell, CellKind::Constant) || (self.is(cell, CellKind::Buffer) && only_listens()))
             && self.outputs(cell).all(|net| self.driver(net).is_some())
     }
 

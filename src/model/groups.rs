@@ -1,10 +1,9 @@
 //! The cells that must share a device, and so are one vertex.
 
 use super::Demands;
-use super::fabric::Fabric;
 use crate::base::disjoint_sets::DisjointSets;
-use crate::netlist::{CellId, Direction, WireId};
-use crate::target::PrimitiveKind;
+use crate::cells::Fabric;
+use crate::netlist::{CellId, CellKind, Direction, WireId};
 
 /// Why cells are together. Of several reasons, an error names the last in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -105,7 +104,7 @@ impl<'a> Groups<'a> {
         for cell in fabric.cells().filter(|&cell| !follows[cell]) {
             for pin in fabric.terminals(cell).filter(|pin| pin.role.dedicated || pin.role.pad) {
                 let Some(net) = pin.signal.wire() else { continue };
-                let driver = fabric.driver(net).filter(|&driver| !fabric.is(driver, PrimitiveKind::Constant));
+                let driver = fabric.driver(net).filter(|&driver| !fabric.is(driver, CellKind::Constant));
                 // An input that any cell may drive ties no other reader; a link of a chain ties them all.
                 let is_link =
                     driver.is_some_and(|driver| fabric.flat.type_name(driver) == fabric.flat.type_name(cell));

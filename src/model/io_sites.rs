@@ -1,8 +1,7 @@
 //! The cells that are part of an IO site without having its pad: delays, and registers that are marked so.
 
-use super::fabric::{Fabric, Terminal};
-use crate::netlist::{CellId, WireId};
-use crate::target::PrimitiveKind;
+use crate::cells::{Fabric, Terminal};
+use crate::netlist::{CellId, CellKind, WireId};
 
 impl Fabric<'_> {
     /// Each such cell, with a net on which it faces its IO cell or its port.
@@ -41,7 +40,7 @@ impl Fabric<'_> {
         let driver = self.driver(net);
         let readers = (driver == Some(cell)).then(|| self.readers(net)).into_iter().flatten();
         readers.chain(driver).filter(move |&other| {
-            self.is(other, PrimitiveKind::Tristate)
+            self.is(other, CellKind::Tristate)
                 || self.primitive(other).is_some_and(|it| !(it.pads.is_empty() && it.io_pins.is_empty()))
         })
     }

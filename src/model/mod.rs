@@ -5,14 +5,10 @@ mod checks;
 mod clocks;
 mod copyable;
 mod device_wide;
-mod fabric;
 mod followers;
 mod groups;
 mod io_sites;
-mod nets;
 mod outlets;
-mod packing;
-mod primitives;
 mod sites;
 mod synchronisers;
 mod translate;
@@ -23,16 +19,13 @@ use rustc_hash::FxHashMap;
 pub use copyable::Replicate;
 use copyable::copyable_cells;
 pub(crate) use copyable::valid_copies;
-pub(crate) use fabric::{Fabric, Roles};
-pub(crate) use nets::Nets;
-pub(crate) use packing::Packing;
-pub(crate) use primitives::define_primitives;
 pub(crate) use translate::{translate, translated_cells};
 pub(crate) use weights::use_of;
 
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::cells::CellTypes;
 use crate::hypergraph::{Hypergraph, NetId, VertexId};
 use crate::netlist::{CellId, Direction, Flat, WireId};
 use crate::target::DeviceLibrary;
@@ -51,6 +44,7 @@ pub(crate) struct Model {
     pub copyable: Vec<bool>,
     /// Lists of vertices that each need the same site, and so a device of their own.
     pub rivals: Vec<Vec<VertexId>>,
+    pub cell_types: CellTypes,
     /// For a follower, that of its first reader.
     vertices: Vec<VertexId>,
     /// The lowest cell of each vertex. The vertices of outlets come after these.
@@ -111,7 +105,7 @@ impl Model {
         Self::with_demands(flat, library, replicate, &Demands::default(), run)
     }
 
-    /// `flat` must have been through [`define_primitives`]. Without a library, `demands` play no part.
+    /// `flat` must have been through [`define_primitives`](crate::cells::define_primitives). Without a library, `demands` play no part.
     pub fn with_demands(
         flat: &Flat,
         library: Option<&DeviceLibrary>,

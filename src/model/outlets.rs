@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fabric::Fabric;
 use crate::base::codes::Code;
 use crate::base::run::Run;
-use crate::netlist::{Constant, Direction, WireId};
-use crate::target::PrimitiveKind;
+use crate::cells::Fabric;
+use crate::netlist::{CellKind, Constant, Direction, WireId};
 
 impl Fabric<'_> {
     /// The wires of the output bits that are constant, repeat an input, come from a follower, or share their
@@ -52,12 +51,10 @@ impl Fabric<'_> {
 
     /// Whether the inout `bit` is 0 or 1, or repeats an input, or repeats an inout that plain logic drives.
     fn is_always_driven(&self, bit: WireId) -> bool {
-        use PrimitiveKind::{FlipFlop, Logic, Registered};
         let Some(net) = self.flat.net(bit).wire() else {
             return self.flat.net(bit) != Constant::X.into();
         };
-        let is_plain =
-            |cell| matches!(self.kind(cell), Some(Logic | FlipFlop | Registered | PrimitiveKind::Constant));
+        let is_plain = |cell| self.kind(cell).always_drives() || self.is(cell, CellKind::Registered);
         net != bit
             && (self.port_direction(net) == Some(Direction::Input) || self.nets.drivers(net).any(is_plain))
     }

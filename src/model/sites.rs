@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::fabric::Fabric;
 use crate::base::error::{Error, Result};
+use crate::cells::Fabric;
 use crate::netlist::{CellId, PropertyKind};
 
 impl Fabric<'_> {

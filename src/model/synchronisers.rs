@@ -1,8 +1,7 @@
 //! Synchronisers. Two copies of one may settle differently, and a cut within one eats its settling time.
 
-use super::fabric::Fabric;
-use crate::netlist::{CellId, Constant, PropertyKind, PropertyList, Signal, WireId, bits_of};
-use crate::target::PrimitiveKind;
+use crate::cells::Fabric;
+use crate::netlist::{CellId, CellKind, Constant, PropertyKind, PropertyList, Signal, WireId, bits_of};
 
 impl Fabric<'_> {
     /// The cells that have the attribute `ASYNC_REG`, or drive a wire that has it, in rising order.
@@ -47,7 +46,7 @@ impl Fabric<'_> {
         for &stage in stages {
             for reader in self.cells_after(stage) {
                 // A reset or an enable may have become a LUT between two stages.
-                let beyond = self.cells_after(reader).filter(|_| self.is(reader, PrimitiveKind::Logic));
+                let beyond = self.cells_after(reader).filter(|_| self.is(reader, CellKind::Logic));
                 for next in std::iter::once(reader).chain(beyond).filter(is_stage) {
                     tie(stage, reader);
                     tie(stage, next);
@@ -56,7 +55,7 @@ impl Fabric<'_> {
             }
         }
         for &stage in stages.iter().filter(|stage| !joined.contains(stage)) {
-            let readers = self.cells_after(stage).filter(|&cell| self.is(cell, PrimitiveKind::FlipFlop));
+            let readers = self.cells_after(stage).filter(|&cell| self.is(cell, CellKind::FlipFlop));
             readers.for_each(|reader| tie(stage, reader));
         }
     }
@@ -64,7 +63,7 @@ impl Fabric<'_> {
     /// The two stages of each synchroniser that has no mark: a flip-flop that samples a port or a flip-flop
     /// on another clock, and that only a flip-flop on its own clock reads.
     pub(super) fn unmarked_stages(&self) -> impl Iterator<Item = (CellId, CellId)> {
-        let is_flip_flop = |&cell: &CellId| self.is(cell, PrimitiveKind::FlipFlop);
+        let is_flip_flop = |&cell: &CellId| self.is(cell, CellKind::FlipFlop);
         self.cells().filter(is_flip_flop).filter_map(move |first| {
             let output = self.outputs(first).next().filter(|&net| self.fanout(net) == 1)?;
             let second = self.readers(output).next().filter(is_flip_flop)?;

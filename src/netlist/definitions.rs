@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Behaviour, Body, Dialect, Direction, Kind, Module, Name, Netlist, Port, Range, ShapeId};
+use super::{Body, Dialect, Direction, Kind, Module, Name, Netlist, Port, Range, ShapeId};
 use crate::base::codes::Code;
 use crate::base::run::Run;
 
@@ -120,13 +120,9 @@ impl Netlist {
                 .map(|(port, range)| (self.names.intern(&library.names[port.name]), range, port.sizing))
                 .collect();
         }
-        if module.behaviour == Behaviour::Unknown {
-            module.behaviour = match definition.behaviour {
-                Behaviour::FlipFlop { clock } => {
-                    Behaviour::FlipFlop { clock: self.names.intern(&library.names[clock]) }
-                }
-                ref other => other.clone(),
-            };
+        if module.kind.is_none() {
+            module.kind = definition.kind;
+            module.clock = definition.clock.map(|clock| self.names.intern(&library.names[clock]));
         }
     }
 

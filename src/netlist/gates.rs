@@ -1,7 +1,53 @@
-//! The cells whose function is known without a definition: LUTs, latches, Verilog's gate primitives
-//! and Yosys's own single-bit cells.
+//! The kinds of cell, and the cells whose function is known without a definition: LUTs, latches, Verilog's
+//! gate primitives and Yosys's own single-bit cells.
 
-use super::{Behaviour, Kind, Name, Netlist, ShapeId, Trigger};
+use super::{Kind, Name, Netlist, ShapeId, Trigger};
+
+/// What a cell does, which decides how it is copied, packed and timed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CellKind {
+    /// Combinational, and always driving.
+    Logic,
+    FlipFlop,
+    /// An input or a global buffer, of which each device that needs it gets its own.
+    Buffer,
+    /// A source of 0 or 1, of which each device gets its own too.
+    Constant,
+    /// Never copied, and with outputs that come from registers.
+    Registered,
+    /// Drives its net only at times.
+    Tristate,
+    /// A resistor or a keeper on a pad, which is no IO cell of its own.
+    Pull,
+    /// Only for simulation, and left out of the devices.
+    Skipped,
+    /// Known to be none of those: a level-sensitive latch, a memory, an output buffer, a hard block.
+    #[default]
+    Other,
+    #[serde(skip)]
+    Unknown,
+}
+
+impl CellKind {
+    /// As a device library names them.
+    pub const NAMED: [(&str, Self); 9] = [
+        ("logic", Self::Logic),
+        ("flip-flop", Self::FlipFlop),
+        ("buffer", Self::Buffer),
+        ("constant", Self::Constant),
+        ("registered", Self::Registered),
+        ("tristate", Self::Tristate),
+        ("pull", Self::Pull),
+        ("skipped", Self::Skipped),
+        ("other", Self::Other),
+    ];
+
+    /// Whether such a cell is known never to let go of its outputs.
+    pub fn always_drives(self) -> bool {
+        matches!(self, Self::Logic | Self::Constant | Self::FlipFlop)
+    }
+}
 
 /// Yosys's combinational cells: the type, the inputs, and the cover of output `Y`.
 const YOSYS_GATES: &[(&str, &[&str], &str)] = &[
@@ -54,22 +100,26 @@ impl Netlist {
         }
     }
 
-    /// What cells of `shape` do. A latch that names no trigger is a flip-flop on the design's one clock.
-    pub fn behaviour(&self, id: ShapeId) -> Behaviour {
+    /// What the netlist itself says that cells of `shape` are, and the port of a flip-flop's or a latch's
+    /// clock. A latch that names no trigger is a flip-flop on the design's one clock.
+    pub fn cell_kind(&self, id: ShapeId) -> (CellKind, Option<Name>) {
         let shape = &self.shapes[id];
-        let on_port_c = || Behaviour::FlipFlop { clock: self.names.find("C").unwrap_or(Name::EMPTY) };
+        let port_c = || Some(self.names.find("C").unwrap_or(Name::EMPTY));
         match (shape.kind, &self.names[shape.type_name]) {
-            _ if self.generic_type(id) == Some("$lut") => Behaviour::Combinational,
+            _ if self.generic_type(id) == Some("$lut") => (CellKind::Logic, None),
             (Kind::Latch { trigger: None | Some(Trigger::RisingEdge | Trigger::FallingEdge), .. }, _) => {
-                on_port_c()
+                (CellKind::FlipFlop, port_c())
             }
-            (Kind::Latch { .. } | Kind::Primitive | Kind::MappedLatch { .. }, _) => Behaviour::Other,
+            (Kind::Latch { .. }, _) => (CellKind::Other, port_c()),
+            (Kind::Primitive, "bufif0" | "bufif1") => (CellKind::Tristate, None),
+            (Kind::Primitive | Kind::MappedLatch { .. }, _) => (CellKind::Other, None),
             (_, name) if name == "$_FF_" || name.starts_with("$_DFF") || name.starts_with("$_SDFF") => {
-                on_port_c()
+                (CellKind::FlipFlop, port_c())
             }
-            _ => self
-                .definition(id)
-                .map_or(Behaviour::Unknown, |module| self.modules[module].behaviour.clone()),
+            _ => {
+                let leaf = self.definition(id).map(|module| &self.modules[module]);
+                leaf.and_then(|leaf| Some((leaf.kind?, leaf.clock))).unwrap_or((CellKind::Unknown, None))
+            }
         }
     }
 }

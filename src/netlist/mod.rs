@@ -31,8 +31,9 @@ use crate::base::run::Run;
 pub(crate) use definitions::{merge_direction, split_bit};
 pub(crate) use drivers::ONE_WAY;
 pub(crate) use flat::{Flat, join_wires};
+pub(crate) use gates::CellKind;
 pub(crate) use labels::Labels;
-pub(crate) use module::{Assign, Behaviour, Body, Bus, Cell, CellId, Module, Port, Sizing};
+pub(crate) use module::{Assign, Body, Bus, Cell, CellId, Module, Port, Sizing};
 pub(crate) use names::{Name, NameMap, Names};
 pub(crate) use property::{
     GATE_INITIAL, INVERTED, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED,
@@ -40,7 +41,7 @@ pub(crate) use property::{
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};
-pub(crate) use value::{INITIAL, Value, bits_of, quote, spell_bits, unquote};
+pub(crate) use value::{INITIAL, Value, bits_of, quote, spell_bits, text_of, unquote};
 
 /// The format whose conventions a netlist follows, and so the only one that can write it unchanged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Direction, NET_TYPE, Name, Names, Properties, PropertyKind, PropertyList, Range, ShapeId, Signal, WireId,
+    CellKind, Direction, NET_TYPE, Name, Names, Properties, PropertyKind, PropertyList, Range, ShapeId,
+    Signal, WireId,
 };
 use crate::base::error::Result;
 use crate::base::id::id_type;
@@ -112,19 +113,6 @@ pub(crate) enum Body {
     Verbatim(String),
 }
 
-/// What a leaf does, which decides whether it may be copied.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Behaviour {
-    #[default]
-    Unknown,
-    /// Its outputs are a function of its inputs, and always driven.
-    Combinational,
-    /// An edge-triggered register with this clock port.
-    FlipFlop { clock: Name },
-    /// Known not to be copyable: a level-sensitive latch, a memory, an IO cell, a tristate driver.
-    Other,
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Module {
     pub name: Name,
@@ -145,7 +133,10 @@ pub(crate) struct Module {
     pub is_primitive: bool,
     /// The netlist that a leaf holds, if it was read as one, for a format that cannot hold the leaf's text.
     pub inside: Option<Box<Module>>,
-    pub behaviour: Behaviour,
+    /// What a leaf is, by its definition or by the device library. `None` if neither tells.
+    pub kind: Option<CellKind>,
+    /// The clock port of a flip-flop.
+    pub clock: Option<Name>,
     /// From a cell library: the weight of an instance in `partition`.
     pub area: Option<f64>,
     /// For a leaf that Verilog declares, the parameters that an instance may set, in their order.
@@ -178,7 +169,6 @@ impl Module {
             assigns: self.assigns.clone(),
             wire_properties: self.wire_properties.clone(),
             inside: self.inside.clone(),
-            behaviour: self.behaviour.clone(),
             parameters: self.parameters.clone(),
             sizing_parameters: self.sizing_parameters.clone(),
             bus_ranges: self.bus_ranges.clone(),

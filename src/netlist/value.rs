@@ -258,6 +258,14 @@ impl Netlist {
     }
 }
 
+/// A value without its spelling: a string as it reads, and a small number in decimal.
+pub(crate) fn text_of(dialect: Dialect, value: &str) -> String {
+    let number = |bits: Vec<Constant>| {
+        bits.iter().rfold(0_u64, |sum, &bit| sum << 1 | u64::from(bit == Constant::One)).to_string()
+    };
+    unquote(value).or_else(|| bits_of(dialect, value).map(number)).unwrap_or_else(|| value.into())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -22,7 +22,7 @@ pub(crate) use elite::write_case;
 pub(crate) use folder::Folder;
 pub(crate) use netlists::{Outcome, write_split};
 pub(crate) use nodes::write_nodes;
-pub(crate) use pins::{BuildSummary, PackageSummary, PartSummary, WIRING_FILE, WiringRow};
+pub(crate) use pins::{BuildSummary, PackageSummary, WIRING_FILE, WiringRow};
 pub(crate) use summary::{Amounts, DeviceSummary, Summary, built_in_library};
 pub(crate) use tables::{CellRow, read_cells, read_pin_list, read_wiring};
 

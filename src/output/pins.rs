@@ -9,13 +9,14 @@ use super::makefile::{self, MAKEFILE};
 use super::{Folder, Summary, statements, tables};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::family::Build;
 use crate::formats::constraints;
 use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
 use crate::system::pinout::{DevicePinout, Pinout, design_ports};
 use crate::system::split::{PinRow, Split};
 use crate::target::constraints::Pull;
-use crate::target::package::{Build, Kept, Toolchain, is_safe_name};
+use crate::target::package::{Kept, is_safe_name};
 
 pub(crate) const WIRING_FILE: &str = "wiring.csv";
 
@@ -51,25 +52,10 @@ pub(crate) struct BuildSummary {
     pub bitstream: String,
     /// How the tools name the part.
     #[serde(default)]
-    pub part: Option<PartSummary>,
+    pub part: Option<Build>,
     /// The commands of the constraint file, but for its pins.
     #[serde(default)]
     pub statements: Option<Vec<String>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct PartSummary {
-    pub family: Toolchain,
-    pub die: String,
-    pub footprint: String,
-    pub speed: Option<String>,
-}
-
-impl From<&Build> for PartSummary {
-    fn from(build: &Build) -> Self {
-        let (die, footprint) = (build.die.clone(), build.footprint.clone());
-        Self { family: build.toolchain, die, footprint, speed: build.speed.clone() }
-    }
 }
 
 /// One end of one wire of the board.
@@ -132,18 +118,18 @@ impl Folder<'_> {
                     "use letters and digits",
                 ));
             }
-            let (constraints, mut text) = (format!("{name}.{}", build.toolchain.extension()), Vec::new());
+            let (constraints, mut text) = (format!("{name}.{}", build.family.syntax.extension()), Vec::new());
             self.add(&constraints, |out| {
-                constraints::write(device, build.toolchain, &mut text).and_then(|()| out.write_all(&text))
+                constraints::write(device, build.family.syntax, &mut text).and_then(|()| out.write_all(&text))
             })?;
             let files = BuildSummary {
                 constraints,
                 json: format!("{name}.json"),
-                bitstream: makefile::bitstream(name, build.toolchain),
-                part: Some(build.into()),
+                bitstream: makefile::bitstream(name, build.family),
+                part: Some(build.clone()),
                 statements: Some(statements::of_constraints(
                     &String::from_utf8_lossy(&text),
-                    build.toolchain,
+                    build.family.syntax,
                 )),
             };
             if split.dialect != Dialect::Json {
@@ -155,7 +141,7 @@ impl Folder<'_> {
                 })?;
             }
             package.build = Some(files);
-            built.push((name, PartSummary::from(build)));
+            built.push((name, build.clone()));
         }
         if !built.is_empty() {
             self.add(MAKEFILE, |out| makefile::write(&built, out))?;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::checksums::{self, Checksums};
-use super::makefile::PRODUCTS;
+use super::makefile;
 use super::summary::{is_file_name, open};
 use super::{PIN_LIST_ENDING, SUMMARY_FILE};
 use crate::base::error::{Error, Result};
@@ -69,7 +69,7 @@ pub(super) fn products_in<'a>(folder: &Path, files: impl Iterator<Item = &'a Str
     };
     let is_product = |name: &String| {
         name.rsplit_once('.').is_some_and(|(stem, extension)| {
-            PRODUCTS.contains(&extension) && (devices.contains(stem) || is_numbered(stem))
+            makefile::is_product(extension) && (devices.contains(stem) || is_numbered(stem))
         })
     };
     let entries = fs::read_dir(folder).map_err(|cause| Error::io("read", folder, &cause))?;

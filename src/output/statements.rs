@@ -1,6 +1,6 @@
 //! What a constraint file or a Makefile says to its tool, without comments, layout or line ends.
 
-use crate::target::package::Toolchain;
+use crate::family::Syntax;
 
 /// Stands for a package pin, which the pin list has.
 const PIN: &str = "PIN";
@@ -9,11 +9,11 @@ const PIN: &str = "PIN";
 ///
 /// Our reader takes more than nextpnr does, so two files that it reads alike may build differently. Two with
 /// the same statements and the same pins do not.
-pub(crate) fn of_constraints(text: &str, toolchain: Toolchain) -> Vec<String> {
-    let (comments, ends): (&[&str], &[char]) = match toolchain {
-        Toolchain::Ice40 => (&["#"], &['\n']),
-        Toolchain::Ecp5 => (&["#", "//"], &[';']),
-        Toolchain::Xc7 => (&["#"], &['\n', ';']),
+pub(crate) fn of_constraints(text: &str, syntax: Syntax) -> Vec<String> {
+    let (comments, ends): (&[&str], &[char]) = match syntax {
+        Syntax::Pcf => (&["#"], &['\n']),
+        Syntax::Lpf => (&["#", "//"], &[';']),
+        Syntax::Xdc => (&["#"], &['\n', ';']),
     };
     let statement = |text: &str| {
         let mut words: Vec<_> = text.split_whitespace().map(plain_number).collect();

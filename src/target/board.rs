@@ -1,8 +1,8 @@
 //! Fixed boards: given FPGAs, and the wires between them. `formats/board.md` describes the file.
 
-use super::Pattern;
 use crate::base::decimal::Decimal;
 use crate::base::id::id_type;
+use crate::base::pattern::Pattern;
 
 /// The delay of a signal between two chips, in units of one cell's delay, where nothing says otherwise.
 pub(crate) const CHIP_DELAY: u32 = 10;

@@ -1,9 +1,9 @@
 //! What IO standards, settings and cells ask of the pins of a package. `formats/packages.md` has the data.
 
-use super::constraints::{is_differential, volts_of};
+use super::constraints::{Pull, is_differential, volts_of};
 use super::package::PinId;
-use super::{Patterns, constraints::Pull};
 use crate::base::decimal::Decimal;
+use crate::base::pattern::Patterns;
 use crate::netlist::Direction;
 
 /// Some pins of a package. The default is all of them.

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Package, Pattern, Patterns, Silicon};
+use super::{Package, Silicon};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits::RESOURCES;
+use crate::base::pattern::{Pattern, Patterns};
 use crate::base::spelling::nearest;
 use crate::hypergraph::Weight;
 
@@ -149,7 +150,7 @@ impl DeviceLibrary {
     /// `ice40`, `ecp5` or `xc7`, for a library of real parts. Such a library adds the rules of real
     /// hardware to the plain rule on pins.
     pub fn family(&self) -> Option<&'static str> {
-        self.silicon.family.map(|family| family.name())
+        self.silicon.family.map(|family| family.name)
     }
 
     /// Every resource that a rule or a device names, in the order of first mention.
@@ -212,10 +213,9 @@ impl DeviceLibrary {
             return Error::input(format!("the design holds a `{cell_type}`, which {cause}"), remedy);
         }
         if let Some(family) = self.silicon.family.filter(|_| cell_type.starts_with('$')) {
-            let script = ["synth_ice40", "synth_ecp5", "synth_xilinx"][family as usize];
             return Error::input(
-                format!("the design holds `{cell_type}` cells, which are no primitives of {}", family.name()),
-                format!("map it to the family first, with Yosys's `{script}`"),
+                format!("the design holds `{cell_type}` cells, which are no primitives of {}", family.name),
+                format!("map it to the family first, with Yosys's `{}`", family.synthesis),
             );
         }
         let hint = nearest(cell_type, self.rules.iter().map(CellRule::pattern))

@@ -7,14 +7,10 @@ mod library;
 mod overrides;
 pub(crate) use board::{Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, ConnectorPin, Fpga, FpgaId, Link};
 pub(crate) mod package;
-mod pattern;
-mod prototype;
 mod silicon;
 
 pub use library::{CellRule, DeviceLibrary, DeviceType};
 pub(crate) use library::{InputLimit, Refusal};
 pub(crate) use overrides::Override;
 pub(crate) use package::Package;
-pub(crate) use pattern::{Pattern, Patterns};
-pub(crate) use prototype::{Mapping, Prototype, Spelling, Words};
-pub(crate) use silicon::{Primitive, PrimitiveKind, Silicon, bus_name};
+pub(crate) use silicon::Silicon;

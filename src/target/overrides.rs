@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{DeviceLibrary, DeviceType, Pattern};
+use super::{DeviceLibrary, DeviceType};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
+use crate::base::pattern::Pattern;
 
 /// What to change of a part. The default changes nothing.
 #[derive(Clone, Debug, Default)]

@@ -3,47 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::DeviceLibrary;
 use super::io::IoRules;
-use super::{DeviceLibrary, Pattern};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::id::id_type;
+use crate::base::pattern::Pattern;
+use crate::family::Build;
 
 id_type! {
     /// A pin's position in its package.
     pub(crate) struct PinId;
-}
-
-/// The tool chain of a part, which decides the format of its constraint file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Toolchain {
-    Ice40,
-    Ecp5,
-    Xc7,
-}
-
-impl Toolchain {
-    pub(crate) const ALL: [Self; 3] = [Self::Ice40, Self::Ecp5, Self::Xc7];
-
-    /// The family, as a library names it.
-    pub(crate) fn name(self) -> &'static str {
-        ["ice40", "ecp5", "xc7"][self as usize]
-    }
-
-    /// That of its constraint files.
-    pub(crate) fn extension(self) -> &'static str {
-        ["pcf", "lpf", "xdc"][self as usize]
-    }
-}
-
-/// How the open tools name a part.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Build {
-    pub toolchain: Toolchain,
-    pub die: String,
-    pub footprint: String,
-    pub speed: Option<String>,
 }
 
 /// Pins that share a supply, and so a voltage.

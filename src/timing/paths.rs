@@ -5,9 +5,10 @@ use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::id::id_type;
 use crate::base::run::Run;
+use crate::cells::Fabric;
 use crate::hypergraph::{NetId, VertexId};
-use crate::model::{Model, Nets};
-use crate::netlist::{Behaviour, CellId, Direction, Flat, Kind, ShapeId, WireId};
+use crate::model::Model;
+use crate::netlist::{CellId, CellKind, Direction, Flat, WireId};
 
 id_type! {
     /// A point's position among the [`Paths`].
@@ -112,20 +113,11 @@ impl Paths {
     }
 }
 
-/// How paths meet the cells of a shape.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Logic,
-    /// With the position of its clock's pin, at which no path ends.
-    Register(Option<usize>),
-    Unknown,
-}
-
 struct Design<'a> {
     flat: &'a Flat,
     model: &'a Model,
-    nets: Nets,
-    roles: Vec<Role>,
+    fabric: Fabric<'a>,
+    is_logic: Vec<bool>,
     /// The model's net for each root wire, and where that wire's drivers start in `drivers`.
     net_ids: Vec<Option<NetId>>,
     starts: Vec<u32>,
@@ -133,22 +125,19 @@ struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    fn new(flat: &'a Flat, model: &'a Model, run: &Run<'_>) -> Result<Self> {
-        let nets = Nets::new(flat, run)?;
+    fn new(flat: &'a Flat, model: &'a Model, run: &'a Run<'a>) -> Result<Self> {
+        let fabric = Fabric::new(flat, &model.cell_types, run)?;
         let mut net_ids = vec![None; flat.module().wire_count()];
         model.graph.net_ids().for_each(|net| net_ids[model.wire(net)] = Some(net));
         let (mut starts, mut drivers) = (vec![0], Vec::new());
         for wire in flat.module().wires() {
-            let outputs = nets.pins(wire).iter().filter(|pin| pin.direction == Some(Direction::Output));
+            let outputs =
+                fabric.nets.pins(wire).iter().filter(|pin| pin.direction == Some(Direction::Output));
             drivers.extend(outputs.map(|pin| pin.cell));
             starts.push(drivers.len() as u32);
         }
-        let roles = flat.netlist.shapes.ids().map(|shape| role(flat, shape)).collect();
-        Ok(Self { flat, model, nets, roles, net_ids, starts, drivers })
-    }
-
-    fn role(&self, cell: CellId) -> Role {
-        self.roles[self.flat.module().cell(cell).shape]
+        let is_logic = flat.module().cell_ids().map(|cell| is_logic(&fabric, cell)).collect();
+        Ok(Self { flat, model, fabric, is_logic, net_ids, starts, drivers })
     }
 
     fn drivers(&self, wire: WireId) -> &[CellId] {
@@ -157,12 +146,22 @@ impl<'a> Design<'a> {
 
     /// The nets whose paths go into `cell`.
     fn inputs(&self, cell: CellId) -> impl Iterator<Item = WireId> {
-        let pins = self.flat.module().pins(cell).iter().zip(self.flat.shape(cell).directions()).enumerate();
-        let role = self.role(cell);
-        pins.filter(move |&(pin, (_, direction))| {
-            direction == Some(Direction::Input) && role != Role::Register(Some(pin))
-        })
-        .filter_map(|(_, (&signal, _))| self.flat.net(signal).wire())
+        let (clock, is_logic) = (self.fabric.cell_type(cell).clock_pin, self.is_logic[cell]);
+        let is_follower = is_logic && self.model.is_follower(cell);
+        let pins = self.fabric.terminals(cell).enumerate().filter(move |&(position, pin)| {
+            let is_read =
+                pin.direction == Some(Direction::Input) || (is_logic && pin.role.pad && !pin.is_output());
+            is_read && Some(position) != clock && !is_follower
+        });
+        pins.filter_map(|(_, pin)| self.before_followers(pin.signal.wire()?))
+    }
+
+    /// Each device has its own copy of a follower, so a path crosses on the net before it.
+    fn before_followers(&self, wire: WireId) -> Option<WireId> {
+        match self.fabric.driver(wire).filter(|&cell| self.is_logic[cell] && self.model.is_follower(cell)) {
+            Some(buffer) => self.before_followers(self.fabric.inputs(buffer).next()?),
+            None => Some(wire),
+        }
     }
 
     fn point(&self, cell: CellId) -> Point {
@@ -170,18 +169,13 @@ impl<'a> Design<'a> {
     }
 }
 
-fn role(flat: &Flat, id: ShapeId) -> Role {
-    let shape = &flat.netlist.shapes[id];
-    match (shape.kind, flat.netlist.behaviour(id)) {
-        (Kind::Primitive, _) | (_, Behaviour::Combinational) => Role::Logic,
-        _ if &flat.netlist.names[shape.type_name] == "$_TBUF_" => Role::Logic,
-        (Kind::Latch { .. }, _) => Role::Register(Some(2)),
-        (_, Behaviour::FlipFlop { clock }) => {
-            let pins = shape.spans().find(|(connection, pins)| connection.port == clock && !pins.is_empty());
-            Role::Register(pins.map(|(_, pins)| pins.start))
-        }
-        (_, Behaviour::Other) => Role::Register(None),
-        (_, Behaviour::Unknown) => Role::Unknown,
+/// Whether paths pass through `cell`. They end and start at any other, as at a register. An IO cell that
+/// does more than listen to its pad is such a one: it may hold registers, and its way back in is no loop.
+fn is_logic(fabric: &Fabric<'_>, cell: CellId) -> bool {
+    match fabric.kind(cell) {
+        CellKind::Logic | CellKind::Constant => true,
+        CellKind::Buffer => fabric.terminals(cell).all(|pin| !pin.role.pad) || fabric.repeats(cell),
+        _ => fabric.may_float(cell),
     }
 }
 
@@ -215,18 +209,18 @@ impl<'a> Walk<'a> {
     fn run(mut self, run: &Run<'_>) -> Result<Paths> {
         let (design, module) = (self.design, self.design.flat.module());
         let ports = || module.wires().filter(|_| self.paths.ends == PathEnds::Ports);
-        let inputs: Vec<_> = ports().filter(|&wire| design.nets.ends(wire).from_outside).collect();
-        let outputs: Vec<_> = ports().filter(|&wire| design.nets.ends(wire).to_outside).collect();
+        let inputs: Vec<_> = ports().filter(|&wire| design.fabric.nets.ends(wire).from_outside).collect();
+        let outputs: Vec<_> = ports().filter(|&wire| design.fabric.nets.ends(wire).to_outside).collect();
         for wire in inputs {
             self.ports.insert(
                 wire,
                 self.paths.add(Point { place: Place::Port(wire), vertex: None }, &mut self.arcs),
             );
         }
-        let registers = || module.cell_ids().filter(|&cell| design.role(cell) != Role::Logic);
+        let registers = || module.cell_ids().filter(|&cell| !design.is_logic[cell]);
         for cell in registers() {
             self.visits[cell] = Visit::Done(Some(self.paths.add(design.point(cell), &mut self.arcs)));
-            self.paths.unknown.extend((design.role(cell) == Role::Unknown).then_some(cell));
+            self.paths.unknown.extend(design.fabric.is(cell, CellKind::Unknown).then_some(cell));
         }
         self.add_logic(run)?;
         self.paths.first_end = self.paths.points.len();

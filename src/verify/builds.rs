@@ -6,12 +6,12 @@ use super::compare::{adopt_definitions, compare};
 use super::{Reader, Written, convert};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
+use crate::family::Syntax;
 use crate::formats::{Source, constraints};
 use crate::netlist::{Dialect, Flat};
-use crate::output::{BuildSummary, DeviceSummary, PartSummary, makefile, statements};
+use crate::output::{BuildSummary, DeviceSummary, makefile, statements};
 use crate::system::split::PinRow;
 use crate::target::constraints::{Constraints, Setting};
-use crate::target::package::Toolchain;
 use crate::target::{DeviceLibrary, Silicon};
 
 /// Returns what the constraint file of `device` says, once its pins are known to be those of `rows`.
@@ -45,10 +45,9 @@ pub(super) fn read_constraints(
     }
 }
 
-/// The tool chain that the constraint file of `build` is for.
-pub(super) fn toolchain(build: &BuildSummary) -> Option<Toolchain> {
-    let extension = build.constraints.rsplit_once('.')?.1;
-    Toolchain::ALL.into_iter().find(|known| known.extension() == extension)
+/// That of the constraint file of `build`.
+pub(super) fn syntax_of(build: &BuildSummary) -> Option<Syntax> {
+    Syntax::of_extension(build.constraints.rsplit_once('.')?.1)
 }
 
 /// For a folder whose pins are checked. `library` has its parts, if they are known.
@@ -62,9 +61,9 @@ pub(super) fn check(
     for device in &folder.summary.devices {
         run.check()?;
         let Some(build) = device.build() else { continue };
-        if let Some((due, toolchain)) = build.statements.as_ref().zip(toolchain(build)) {
+        if let Some((due, syntax)) = build.statements.as_ref().zip(syntax_of(build)) {
             let source = folder.open(&build.constraints)?;
-            let [mut found, mut due] = [statements::of_constraints(source.text(), toolchain), due.clone()];
+            let [mut found, mut due] = [statements::of_constraints(source.text(), syntax), due.clone()];
             found.sort_unstable();
             due.sort_unstable();
             check_statements(&source, &found, &due)?;
@@ -74,7 +73,7 @@ pub(super) fn check(
         }
         let of_library = || {
             let part = library?.devices().iter().find(|part| part.name == device.type_name)?;
-            part.package.as_ref()?.build.as_ref().map(PartSummary::from)
+            part.package.as_ref()?.build.clone()
         };
         parts.push(of_library().or_else(|| build.part.clone()).map(|part| (device.name.as_str(), part)));
     }

@@ -9,12 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::colours::Graph;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::cells::bus_name;
 use crate::model::valid_copies;
 use crate::netlist::{
-    Behaviour, Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal,
-    Value, WireId,
+    Body, CellId, Constant, Direction, Flat, Kind, Module, Netlist, PropertyKind, Shape, Signal, Value,
+    WireId,
 };
-use crate::target::{Silicon, bus_name};
+use crate::target::Silicon;
 
 /// Gives the cells of `netlist` the pin directions and behaviours that `known` has for their types, so
 /// that both are judged by the same knowledge.
@@ -55,10 +56,8 @@ pub(super) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
             (stub.body, stub.external) = (Body::BlackBox, true);
             modules.insert(stub)
         });
-        modules[id].behaviour = match leaf.behaviour {
-            Behaviour::FlipFlop { clock } => Behaviour::FlipFlop { clock: names.intern(&known.names[clock]) },
-            ref other => other.clone(),
-        };
+        modules[id].kind = leaf.kind;
+        modules[id].clock = leaf.clock.map(|clock| names.intern(&known.names[clock]));
     }
 }
 

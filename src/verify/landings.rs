@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::model::{Fabric, Roles};
+use crate::cells::{CellTypes, Fabric};
 use crate::netlist::{Direction, Flat, Module, Netlist, Signal, join_wires};
 use crate::output::Summary;
 use crate::system::pinout::design_ports;
@@ -19,8 +19,8 @@ pub(super) fn check(
     (lists, surveys): (&[Vec<PinRow>], &[Survey]),
     run: &Run<'_>,
 ) -> Result<()> {
-    let roles = Roles::new(&design.netlist, &summary.silicon);
-    let fabric = Fabric::new(design, &roles, run)?;
+    let cell_types = CellTypes::new(&design.netlist, &summary.silicon.primitives);
+    let fabric = Fabric::new(design, &cell_types, run)?;
     let (mut floating, mut outer, mut inputs) = <(FxHashSet<_>, FxHashSet<_>, FxHashSet<_>)>::default();
     for port in &design.module().ports {
         for (offset, &bit) in port.bits.iter().enumerate() {

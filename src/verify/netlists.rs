@@ -5,8 +5,8 @@ use super::places::Signs;
 use super::{Reader, Verified, Written, board, cells, landings, parts};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
+use crate::cells::Nets;
 use crate::formats::{Source, netlists};
-use crate::model::Nets;
 use crate::netlist::{Dialect, Flat, Netlist};
 use crate::output::{CELLS_FILE, read_cells, read_pin_list};
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::model::{Fabric, Roles, define_primitives};
+use crate::cells::{CellTypes, Fabric, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
 use crate::output::{Amounts, PackageSummary, Summary};
 use crate::system::pinout::restore_parameters;
@@ -23,7 +23,7 @@ pub(super) fn strip_buffers(
     if silicon.input_buffer.is_none() && silicon.output_buffer.is_none() {
         return Ok(());
     }
-    define_primitives(netlist, silicon);
+    define_primitives(netlist, &silicon.primitives);
     let (devices, mark) = (modules(netlist, summary), added_mark(&design.netlist.names));
     for (&device, survey) in devices.iter().zip(survey(netlist, &devices, silicon, run)?) {
         let module = &netlist.modules[device];
@@ -78,8 +78,8 @@ pub(super) fn check(
     let devices = modules(netlist, summary);
     let surveys = survey(netlist, &devices, &summary.silicon, run)?;
     // These reach a dedicated pin through the fabric in the design too.
-    let roles = Roles::new(&design.netlist, &summary.silicon);
-    let fabric = Fabric::new(design, &roles, run)?;
+    let cell_types = CellTypes::new(&design.netlist, &summary.silicon.primitives);
+    let fabric = Fabric::new(design, &cell_types, run)?;
     let is_free =
         |net| fabric.nets.ends(net).is_port() || (fabric.driver(net).is_some() && fabric.is_steady(net));
     let free: BTreeSet<_> = design

@@ -2,28 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use super::builds::toolchain;
+use super::builds::syntax_of;
 use super::pins::DevicePins;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::family::Syntax;
 use crate::system::pinout::{GivenPin, Settings, design_ports};
 use crate::system::split::PinRow;
 use crate::target::constraints::{Pull, Setting, is_differential, is_same_clock};
-use crate::target::package::Toolchain;
 
 pub(super) fn check(devices: &[DevicePins<'_>], settings: &Settings<'_>, run: &Run<'_>) -> Result<()> {
     let mut given = BTreeMap::<_, Vec<_>>::new();
     settings.pins().for_each(|(port, pin)| given.entry(port).or_default().push(pin));
     for pins in devices {
         run.check()?;
-        let family = pins.device.build().and_then(toolchain);
+        let syntax = pins.device.build().and_then(syntax_of);
         for row in &pins.rows {
             check_pin(pins, row, &given, settings)?;
             check_standard(pins, row, settings)?;
-            family.map_or(Ok(()), |family| check_file(pins, row, family, settings, run))?;
+            syntax.map_or(Ok(()), |syntax| check_file(pins, row, syntax, settings, run))?;
         }
-        let mut lines = settings.constraints.preamble.iter().filter(|line| Some(line.0) == family);
+        let mut lines = settings.constraints.preamble.iter().filter(|line| Some(line.0) == syntax);
         if let Some((_, line)) = lines.find(|line| pins.file.iter().any(|file| !file.preamble.contains(line)))
         {
             let cause = format!("the constraint file of {} lacks `{line}`", pins.device.name);
@@ -77,7 +77,7 @@ fn check_standard(pins: &DevicePins<'_>, row: &PinRow, settings: &Settings<'_>) 
 fn check_file(
     pins: &DevicePins<'_>,
     row: &PinRow,
-    family: Toolchain,
+    syntax: Syntax,
     settings: &Settings<'_>,
     run: &Run<'_>,
 ) -> Result<()> {
@@ -92,10 +92,10 @@ fn check_file(
         _ => {}
     }
     for &setting in &own {
-        let Setting::Other { toolchain, key, value } = setting else { continue };
+        let Setting::Other { syntax: own, key, value } = setting else { continue };
         let has_key = |other: &Setting| matches!(other, Setting::Other { key: its, .. } if its == key);
         // Only some iCE40 parts have the one such setting of a PCF.
-        let is_due = *toolchain == family && (family != Toolchain::Ice40 || stated.clone().any(has_key));
+        let is_due = *own == syntax && (syntax != Syntax::Pcf || stated.clone().any(has_key));
         if is_due && !stated.clone().any(|other| other == setting) {
             run.refuse(Code::ConstraintDropped, fault(pins, row, format!("lacks {key}={value}")))?;
         }

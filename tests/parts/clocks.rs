@@ -100,3 +100,27 @@ fn cuts_go_at_registers_and_others_are_reported() {
     split(&sandbox, constrain(&sandbox, "fix fpga0 l10\nfix fpga1 l11"));
     assert_eq!(crossings(), serde_json::json!(["n11"]));
 }
+
+#[test]
+fn a_path_passes_through_a_global_buffer() {
+    let buffers = [
+        ("ice40", "SB_GB gb (.USER_SIGNAL_TO_GLOBAL_BUFFER(m), .GLOBAL_BUFFER_OUTPUT(n));"),
+        ("ecp5", "DCCA gb (.CLKI(m), .CE(1'b1), .CLKO(n));"),
+        ("xc7", "BUFG gb (.I(m), .O(n));"),
+    ];
+    for (family, buffer) in buffers {
+        let cells = [
+            flip_flop(family, "from", "q", "pad", "a"),
+            lut(family, "ahead", "m", &["q"]),
+            lut(family, "behind", "d", &["n"]),
+            flip_flop(family, "to", "y", "pad", "d"),
+        ];
+        let sandbox = sandbox(family, 8, PORTS, &(cells.concat() + buffer));
+        for (replicate, due) in [("none", "from ahead gb behind to"), ("logic", "from ahead behind to")] {
+            split(&sandbox, &format!("--replicate {replicate}"));
+            let timing = &sandbox.read_json("out/assignment.json")["timing"];
+            let path = timing["path"].as_array().unwrap().iter().map(|step| step["name"].as_str().unwrap());
+            assert_eq!(path.collect::<Vec<_>>().join(" "), due, "{family}");
+        }
+    }
+}

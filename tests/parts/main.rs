@@ -7,6 +7,7 @@ mod common;
 mod clocks;
 mod grouping;
 mod hard_blocks;
+mod layout;
 mod libraries;
 mod ports;
 mod random;

@@ -6,11 +6,11 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::{listing, nearest};
+use crate::cells::bus_name;
+use crate::family::Syntax;
 use crate::system::pinout::{Clock, DevicePinout, Devices, Pinout, Settings, is_unnamed};
 use crate::system::split::PinRow;
-use crate::target::bus_name;
 use crate::target::constraints::{Setting, is_differential};
-use crate::target::package::Toolchain;
 
 /// The lines without a port among which an error looks for a near miss.
 const SEARCHED_FOR_SLIPS: usize = 1000;
@@ -199,7 +199,7 @@ fn is_on(clock: &Clock, name: &str, rows: &[PinRow]) -> bool {
 pub(super) fn add_slower_clocks(pinout: &mut Pinout, devices: Devices<'_>, settings: &Settings<'_>) {
     for (device, rows) in pinout.devices.iter_mut().zip(devices.pin_lists) {
         let takes_xdc = |it: &&mut DevicePinout| {
-            it.package.build.as_ref().is_some_and(|it| it.toolchain == Toolchain::Xc7)
+            it.package.build.as_ref().is_some_and(|it| it.family.syntax == Syntax::Xdc)
         };
         let Some(device) = device.as_mut().filter(takes_xdc) else { continue };
         for (name, megahertz) in &settings.constraints.slower_clocks {

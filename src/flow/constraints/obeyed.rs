@@ -8,10 +8,10 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::flow::Design;
 use crate::flow::nodes::as_nodes;
-use crate::netlist::{CellId, Flat};
+use crate::netlist::{CellId, CellKind, Flat};
 use crate::output::{CELLS_FILE, read_cells};
+use crate::target::DeviceLibrary;
 use crate::target::constraints::{Constraints, Origin};
-use crate::target::{DeviceLibrary, PrimitiveKind};
 use crate::verify::Written;
 
 /// `flat` is the netlist of `design`, if it has one, and `cells.csv` is known to be right.
@@ -49,7 +49,7 @@ pub(in crate::flow) fn check_placements(
     // Buffers and constants go wherever they are needed, whatever a pattern matches.
     let may_follow = |cell| {
         let primitive = flat.and_then(|flat| summary.silicon.primitive(flat.type_name(CellId::new(cell))));
-        primitive.is_some_and(|known| matches!(known.kind, PrimitiveKind::Buffer | PrimitiveKind::Constant))
+        primitive.is_some_and(|known| matches!(known.kind, CellKind::Buffer | CellKind::Constant))
     };
     let subject = &placements.subject;
     let place = |cell: usize| {

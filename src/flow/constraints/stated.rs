@@ -7,12 +7,14 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
+use crate::cells::bus_name;
+use crate::family::Syntax;
 use crate::netlist::{Constant, Dialect, Flat, PropertyList, WireId, bits_of, unquote};
+use crate::target::Silicon;
 use crate::target::constraints::{
     Origin, PortAttribute, PortRule, Pull, Selector, Setting, Unmatched, is_package_pin,
 };
-use crate::target::package::{Toolchain, is_plain_word};
-use crate::target::{Silicon, bus_name};
+use crate::target::package::is_plain_word;
 
 /// Rules whose selectors are the exact names of port bits. Pins count only `with_pins`. What cannot be
 /// obeyed is refused, unless the files have `given` the port such a setting themselves.
@@ -42,12 +44,12 @@ pub(in crate::flow) fn stated_in(
                 };
                 let excerpt = format!("{key}={value}");
                 let setting = match kind {
-                    // These stay on the cell, but nextpnr-xilinx reads the others from the constraint file alone.
+                    // These stay on the cell, but some tools read the others from the constraint file alone.
                     PortAttribute::Pull if is_on_cell => continue,
-                    PortAttribute::Other if is_on_cell && family != Toolchain::Xc7 => continue,
+                    PortAttribute::Other if is_on_cell && family.reads_io_attributes => continue,
                     PortAttribute::Pull if matches!(&*value, "FALSE" | "NO" | "0") => continue,
                     PortAttribute::Pin if !(with_pins && (is_on_cell || width == 1)) => None,
-                    _ => setting(kind, key, value, family),
+                    _ => setting(kind, key, value, family.syntax),
                 };
                 let Some(setting) = setting else {
                     let replaces = |rule: &PortRule| {
@@ -96,7 +98,7 @@ fn text_of(dialect: Dialect, value: &str) -> String {
     text.unwrap_or_default().to_ascii_uppercase()
 }
 
-fn setting(kind: PortAttribute, key: String, value: String, family: Toolchain) -> Option<Setting> {
+fn setting(kind: PortAttribute, key: String, value: String, syntax: Syntax) -> Option<Setting> {
     let value = Some(value).filter(|value| is_plain_word(value))?;
     Some(match kind {
         PortAttribute::Pin => {
@@ -112,8 +114,8 @@ fn setting(kind: PortAttribute, key: String, value: String, family: Toolchain) -
                 _ => return None,
             })
         }
-        PortAttribute::Other if family == Toolchain::Ice40 => return None,
-        PortAttribute::Other => Setting::Other { toolchain: family, key, value },
+        PortAttribute::Other if syntax == Syntax::Pcf => return None,
+        PortAttribute::Other => Setting::Other { syntax, key, value },
     })
 }
 

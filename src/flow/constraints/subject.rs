@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::formats::bookshelf::{Bookshelf, NodeModel};
-use crate::netlist::{CellId, Direction, Flat, WireId};
-use crate::target::{PrimitiveKind, Silicon};
+use crate::netlist::{CellId, CellKind, Direction, Flat, WireId};
+use crate::target::Silicon;
 
 /// Its *items* are the cells, numbered from 0, and after them the port bits.
 pub(in crate::flow) struct Subject<'a> {
@@ -100,9 +100,8 @@ fn buffered_nets(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId
     let mut is_buffer = FxHashMap::default();
     let mut buffered = FxHashMap::<_, Vec<_>>::default();
     for cell in flat.module().cell_ids().take_while(|_| !silicon.is_empty()) {
-        let look = || {
-            silicon.primitive(flat.type_name(cell)).is_some_and(|known| known.kind == PrimitiveKind::Buffer)
-        };
+        let look =
+            || silicon.primitive(flat.type_name(cell)).is_some_and(|known| known.kind == CellKind::Buffer);
         if *is_buffer.entry(flat.module().cell(cell).shape).or_insert_with(look) {
             let nets = |way| flat.cell_nets(cell).filter(move |pin| pin.1 == Some(way)).map(|pin| pin.0);
             nets(Direction::Input)

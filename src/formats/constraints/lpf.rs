@@ -13,10 +13,10 @@ use rustc_hash::FxHashMap;
 use super::{Reader, Skip, decimal, split_unit};
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
+use crate::family::Syntax;
 use crate::formats::words::{Parsed, quoted};
 use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{Pull, Reservation, Setting, Supply, Unmatched, is_package_pin};
-use crate::target::package::Toolchain;
 
 const PULL_MODES: [(&str, Pull); 4] =
     [("NONE", Pull::None), ("UP", Pull::Up), ("DOWN", Pull::Down), ("KEEPER", Pull::Keep)];
@@ -137,11 +137,11 @@ fn add<'a>(
             });
         }
         ["BLOCK", paths @ ("RESETPATHS" | "ASYNCPATHS")] => {
-            reader.constraints.preamble.push((Toolchain::Ecp5, format!("BLOCK {paths};")));
+            reader.constraints.preamble.push((Syntax::Lpf, format!("BLOCK {paths};")));
         }
         ["SYSCONFIG", ..] => {
             for (key, value) in settings(reader, &words[1..])? {
-                reader.constraints.preamble.push((Toolchain::Ecp5, format!("SYSCONFIG {key}={value};")));
+                reader.constraints.preamble.push((Syntax::Lpf, format!("SYSCONFIG {key}={value};")));
             }
         }
         ["LOCATE", "COMP", ..] => {
@@ -169,7 +169,7 @@ fn add_buffer(reader: &mut Reader<'_>, ports: &[&str], words: &[&str], statement
         let setting = match (key.as_str(), pull) {
             ("IO_TYPE", _) => Setting::Standard(value),
             ("PULLMODE", Some(&(_, pull))) => Setting::Pull(pull),
-            _ => Setting::Other { toolchain: Toolchain::Ecp5, key, value },
+            _ => Setting::Other { syntax: Syntax::Lpf, key, value },
         };
         for port in ports {
             let port = port.replace("\\[", "[").replace("\\]", "]");

@@ -16,11 +16,12 @@ use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::base::warning::Warning;
+use crate::family::Syntax;
 use crate::netlist::Direction;
 use crate::system::pinout::DevicePinout;
 use crate::target::Package;
 use crate::target::constraints::{Constraints, Origin, PinFile, PortRule, Selector, Setting, Unmatched};
-use crate::target::package::{Toolchain, is_plain_word};
+use crate::target::package::is_plain_word;
 
 /// The bytes of a constraint that a message shows.
 const SHOWN: usize = 160;
@@ -67,37 +68,37 @@ pub(crate) fn read_in(
     let line_ends = memchr::memchr_iter(b'\n', source.bytes()).collect();
     let mut reader =
         Reader { source, scope, run, line_ends, constraints, skipped: Vec::new(), has_pins: false };
-    let toolchain = dialect::toolchain_of(source);
-    match toolchain {
+    let syntax = dialect::syntax_of(source);
+    match syntax {
         None => own::read(&mut reader)?,
-        Some(Toolchain::Ice40) => pcf::read(&mut reader)?,
-        Some(Toolchain::Ecp5) => lpf::read(&mut reader)?,
-        Some(Toolchain::Xc7) => xdc::read(&mut reader)?,
+        Some(Syntax::Pcf) => pcf::read(&mut reader)?,
+        Some(Syntax::Lpf) => lpf::read(&mut reader)?,
+        Some(Syntax::Xdc) => xdc::read(&mut reader)?,
     }
     reader.warn(Skip::Timing, Code::TimingIgnored, "these timing constraints are not obeyed");
     reader.warn(Skip::Setting, Code::SettingDropped, "these are not carried to the devices");
     let is_empty = reader.skipped.is_empty() && reader.constraints.len() == before;
-    if toolchain.is_some() && is_empty {
+    if syntax.is_some() && is_empty {
         run.warn(Code::EmptyFile, format!("{} holds no constraint", source.name()));
     }
-    if let Some(toolchain) = toolchain.filter(|_| reader.has_pins || is_empty) {
-        let must_be_whole = is_empty || toolchain == Toolchain::Ice40;
+    if let Some(syntax) = syntax.filter(|_| reader.has_pins || is_empty) {
+        let must_be_whole = is_empty || syntax == Syntax::Pcf;
         constraints.pin_files.push(PinFile { name: source.name(), must_be_whole });
     }
     Ok(())
 }
 
-/// Writes the constraint file of a device that `toolchain` builds.
-pub(crate) fn write(device: &DevicePinout, toolchain: Toolchain, out: &mut dyn Write) -> io::Result<()> {
+/// Writes the constraint file of a device.
+pub(crate) fn write(device: &DevicePinout, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "# The pins of {}, on {}. Written by netkerf.", device.name, device.package.name)?;
     for (bank, volts) in &device.supplies {
         writeln!(out, "# Bank {bank} needs {volts} V.")?;
     }
     device.preamble.iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    match toolchain {
-        Toolchain::Ice40 => pcf::write(device, out),
-        Toolchain::Ecp5 => lpf::write(device, out),
-        Toolchain::Xc7 => xdc::write(device, out),
+    match syntax {
+        Syntax::Pcf => pcf::write(device, out),
+        Syntax::Lpf => lpf::write(device, out),
+        Syntax::Xdc => xdc::write(device, out),
     }
 }
 

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use super::{Reader, Skip, decimal};
 use crate::base::error::Result;
+use crate::family::Syntax;
 use crate::formats::words::{quoted, words};
 use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{Pull, Setting, Unmatched};
-use crate::target::package::Toolchain;
 
 pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
     // Unlike in our own formats, a comment may begin inside a word.
@@ -46,7 +46,7 @@ fn set_io(reader: &mut Reader<'_>, arguments: &[&str], line: &str) -> Result<()>
             })),
             "-pullup_resistor" => {
                 let value = reader.plain(arguments.next().unwrap_or_default(), "a resistance", word)?;
-                settings.push(Setting::Other { toolchain: Toolchain::Ice40, key: word[1..].into(), value });
+                settings.push(Setting::Other { syntax: Syntax::Pcf, key: word[1..].into(), value });
             }
             // That is what every pin is, unless its cell says otherwise.
             "-io_std" => match arguments.next().unwrap_or_default() {

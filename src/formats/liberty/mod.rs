@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{BUS_WIDTH, EXPANSION, INCLUDE_DEPTH, NESTING_DEPTH};
 use crate::base::run::Run;
 use crate::netlist::{
-    Behaviour, Body, Dialect, Direction, Module, Name, Netlist, Property, PropertyKind, Range,
+    Body, CellKind, Dialect, Direction, Module, Name, Netlist, Property, PropertyKind, Range,
 };
 
 /// Reads every cell as a black box. Liberty gives pins no order, so the dialect is one without.
@@ -328,16 +328,18 @@ impl<'a> Reader<'a> {
         }
         let signals = || pins.iter().filter(|pin| !pin.is_supply);
         let mut outputs = signals().filter(|pin| pin.direction == Some(Direction::Output)).peekable();
-        module.behaviour = match cell.clocks[..] {
+        (module.kind, module.clock) = match cell.clocks[..] {
             _ if cell.is_special || signals().any(|pin| pin.direction == Some(Direction::Inout)) => {
-                Behaviour::Other
+                (Some(CellKind::Other), None)
             }
-            [] if outputs.peek().is_some() && outputs.all(|pin| pin.has_function) => Behaviour::Combinational,
-            [] => Behaviour::Unknown,
+            [] if outputs.peek().is_some() && outputs.all(|pin| pin.has_function) => {
+                (Some(CellKind::Logic), None)
+            }
+            [] => (None, None),
             [clock, ..] if last.contains_key(clock) && cell.clocks.iter().all(|&other| other == clock) => {
-                Behaviour::FlipFlop { clock: names.intern(clock) }
+                (Some(CellKind::FlipFlop), Some(names.intern(clock)))
             }
-            _ => Behaviour::Other,
+            _ => (Some(CellKind::Other), None),
         };
         (module.body, module.area) = (Body::BlackBox, cell.area);
         self.shared.library.modules.insert(module);

@@ -10,15 +10,17 @@ mod pins;
 use rustc_hash::FxHashMap;
 
 use parameters::Respeller;
-pub(super) use parameters::text_of;
 use pins::{Rewiring, Source};
 
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::suggest;
-use crate::netlist::{Cell, CellId, Constant, Dialect, Flat, Module, Names, Netlist, Shape, ShapeId, Signal};
-use crate::target::{Mapping, PrimitiveKind, Prototype, Silicon};
+use crate::cells::{Mapping, Prototype};
+use crate::netlist::{
+    Cell, CellId, CellKind, Constant, Dialect, Flat, Module, Names, Netlist, Shape, ShapeId, Signal,
+};
+use crate::target::Silicon;
 
 /// What the cells of one type are written as.
 #[derive(Clone, Copy)]
@@ -38,7 +40,7 @@ impl<'a> Target<'a> {
 /// For each shape, whether its cells are left out.
 fn skipped_shapes(netlist: &Netlist, silicon: &Silicon) -> Vec<bool> {
     let primitive = |id| silicon.primitive(&netlist.names[netlist.shapes[id].type_name]);
-    netlist.shapes.ids().map(|id| primitive(id).is_some_and(|it| it.kind == PrimitiveKind::Skipped)).collect()
+    netlist.shapes.ids().map(|id| primitive(id).is_some_and(|it| it.kind == CellKind::Skipped)).collect()
 }
 
 /// What each cell of `design` is after [`translate`].

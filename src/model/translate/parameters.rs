@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::Target;
+use crate::cells::{Spelling, Words};
 use crate::netlist::{
     Constant, Dialect, Name, Names, Netlist, Properties, Property, PropertyKind, PropertyList, ShapeId,
     bits_of, quote, spell_bits, unquote,
 };
-use crate::target::{Silicon, Spelling, Words};
+use crate::target::Silicon;
 
 /// Respells the properties of the cells of one shape.
 pub(super) struct Respeller<'a> {
@@ -113,12 +114,4 @@ fn digits(prefix: &str, per_digit: usize, bits: &[Constant], width: usize) -> Op
     let digits: String =
         (0..width.div_ceil(per_digit)).rev().map(|place| format!("{:X}", digit(place))).collect();
     (!(width..bits.len()).any(is_one)).then(|| quote(&format!("{prefix}{digits}")))
-}
-
-/// A value without its spelling: a string as it reads, and a small number in decimal.
-pub(in crate::model) fn text_of(dialect: Dialect, value: &str) -> String {
-    let number = |bits: Vec<Constant>| {
-        bits.iter().rfold(0_u64, |sum, &bit| sum << 1 | u64::from(bit == Constant::One)).to_string()
-    };
-    unquote(value).or_else(|| bits_of(dialect, value).map(number)).unwrap_or_else(|| value.into())
 }

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::Target;
+use crate::cells::bus_name;
 use crate::netlist::{
     Connection, Constant, Dialect, Direction, INVERTED, Names, Netlist, Properties, Property, PropertyKind,
     PropertyList, SIGNED, Shape, ShapeId, split_bit,
 };
-use crate::target::{Silicon, bus_name};
+use crate::target::Silicon;
 
 /// What a pin of a translated cell is on. Numbers are positions among the pins that the cell had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,9 +3,7 @@
 mod one_way;
 mod pulls;
 
-use super::{
-    Behaviour, Body, Constant, Dialect, Direction, Kind, Module, ModuleId, Netlist, ShapeId, WireId,
-};
+use super::{Body, Constant, Dialect, Direction, Kind, Module, ModuleId, Netlist, ShapeId, WireId};
 
 /// The type of the primitive that stands for an `assign` which must not join its nets. It passes a `z` on.
 pub(crate) const ONE_WAY: &str = "assign";
@@ -69,7 +67,7 @@ impl Netlist {
     fn drive(&self, id: ShapeId, direction: Option<Direction>) -> Drive {
         let shape = &self.shapes[id];
         let definition = self.definition(id).map(|module| &self.modules[module]);
-        let may_float = definition.is_some_and(|module| module.behaviour == Behaviour::Other);
+        let may_float = definition.and_then(|module| module.kind).is_some_and(|kind| !kind.always_drives());
         match (direction, shape.kind, &self.names[shape.type_name]) {
             (None, ..) => Drive::Unknown,
             (Some(Direction::Input), ..) => Drive::None,

@@ -3,7 +3,7 @@
 use super::losses::Change;
 use super::{Hierarchy, Lowering};
 use crate::base::error::Result;
-use crate::netlist::{Behaviour, Direction, Flat, Module, PropertyKind, WireId};
+use crate::netlist::{Direction, Flat, Module, PropertyKind, WireId};
 
 /// The key of a gate's [`PropertyKind::Syntax`] that holds its strengths.
 const STRENGTH: &str = "strength";
@@ -46,8 +46,8 @@ pub(super) fn check(lowering: &mut Lowering<'_>, hierarchy: Hierarchy) -> Result
     for cell in module.cell_ids() {
         let (shape, levels) =
             (module.cell(cell).shape, strength(module.cell(cell).properties).unwrap_or_default());
-        let is_plain = flat.netlist.generic_type(shape).is_some()
-            || matches!(flat.netlist.behaviour(shape), Behaviour::Combinational | Behaviour::FlipFlop { .. });
+        let is_plain =
+            flat.netlist.generic_type(shape).is_some() || flat.netlist.cell_kind(shape).0.always_drives();
         for (net, direction) in flat.cell_nets(cell) {
             let net = &mut nets[net];
             net.is_read |= direction.is_none_or(Direction::reads);

@@ -4,10 +4,11 @@ use super::choose::Request;
 use super::{PortPin, Remarks};
 use crate::base::codes::Code;
 use crate::base::error::Error;
+use crate::family::Build;
 use crate::target::Package;
 use crate::target::constraints::{Pull, Setting};
 use crate::target::io::PullUp;
-use crate::target::package::{Build, PinId};
+use crate::target::package::PinId;
 
 /// Whether `setting` makes a pin let go in place of driving 1.
 pub(super) fn is_open_drain(setting: &Setting) -> bool {
@@ -27,7 +28,7 @@ impl Carrier<'_> {
     pub(super) fn carry(&self, setting: &Setting, port: &mut PortPin, remarks: &mut Remarks) {
         match setting {
             Setting::Pull(pull) => self.carry_pull(*pull, port, remarks),
-            Setting::Other { toolchain, key, value } if *toolchain == self.build.toolchain => {
+            Setting::Other { syntax, key, value } if *syntax == self.build.family.syntax => {
                 self.carry_other(key, value, port, remarks);
             }
             Setting::Other { key, .. } if is_open_drain(setting) => {

@@ -23,7 +23,7 @@ impl<'a> Device<'a> {
         chosen: &Chooser<'_>,
         remarks: &mut Remarks,
     ) -> DevicePinout {
-        let toolchain = package.build.as_ref().map(|build| build.toolchain);
+        let syntax = package.build.as_ref().map(|build| build.family.syntax);
         let (mut ports, mut clocks, mut preamble) = (Vec::new(), self.inner_clocks(), Vec::new());
         for (i, (request, &pin)) in requests.iter().zip(chosen.pins.iter().flatten()).enumerate() {
             let complement = package.pins[pin].partner.filter(|&partner| chosen.owners[partner] == Some(i));
@@ -32,7 +32,7 @@ impl<'a> Device<'a> {
             let is_clock = *is_clock && demand.pad.true_side.is_none();
             match self.frequency(row).filter(|_| row.direction != Direction::Output) {
                 Some(megahertz) => clocks.push(Clock { name: port.name.clone(), is_port: true, megahertz }),
-                None if is_clock && toolchain.is_some() => remarks.unconstrained_clocks.push((*label).into()),
+                None if is_clock && syntax.is_some() => remarks.unconstrained_clocks.push((*label).into()),
                 None => {}
             }
             let pair = [Some(pin), package.pins[pin].partner.filter(|_| demand.is_differential())];
@@ -44,7 +44,7 @@ impl<'a> Device<'a> {
             ports.push(port);
         }
         for (of, line) in &self.settings.constraints.preamble {
-            let lines = if Some(*of) == toolchain { &mut preamble } else { &mut remarks.lost_settings };
+            let lines = if Some(*of) == syntax { &mut preamble } else { &mut remarks.lost_settings };
             lines.push(line.clone());
         }
         let used: FxHashSet<_> = chosen.pins.iter().flatten().map(|&pin| package.pins[pin].bank).collect();

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::base::codes::Code;
+use crate::cells::bus_name;
 use crate::netlist::{
     CellId, Constant, Module, Name, Netlist, PropertyKind, ShapeId, Signal, WireId, bits_of, join_wires,
     split_bit, unquote,
 };
-use crate::target::bus_name;
 use crate::target::io::{CellPort, IoRules, Need, PadCell, Parameter, PullUp, Tie};
 
 /// A cell reaches its port through at most a delay and a buffer. The limit also ends a loop of them.

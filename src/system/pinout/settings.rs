@@ -58,8 +58,8 @@ impl<'c> Applied<'c> {
         }
         match (&self.rule.setting, &other.rule.setting) {
             (Setting::Clock(a), Setting::Clock(b)) => Some(is_same_clock(*a, *b)),
-            (Setting::Other { toolchain, key, value }, Setting::Other { toolchain: t, key: k, value: v }) => {
-                (toolchain == t && key == k).then(|| value.eq_ignore_ascii_case(v))
+            (Setting::Other { syntax, key, value }, Setting::Other { syntax: t, key: k, value: v }) => {
+                (syntax == t && key == k).then(|| value.eq_ignore_ascii_case(v))
             }
             (a, b) => (discriminant(a) == discriminant(b)).then(|| a == b),
         }

@@ -6,9 +6,10 @@ use super::survey::Survey;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::netlist::{
-    Cell, Connection, Direction, Kind, ModuleId, Name, Names, Netlist, Property, PropertyKind, Shape, Signal,
+    Cell, CellKind, Connection, Direction, Kind, ModuleId, Name, Names, Netlist, Property, PropertyKind,
+    Shape, Signal,
 };
-use crate::target::{PrimitiveKind, Silicon};
+use crate::target::Silicon;
 
 /// The attribute that tells an added buffer from the cells of a design with these `names`.
 pub(crate) fn added_mark(names: &Names) -> String {
@@ -42,7 +43,7 @@ pub(super) fn add(netlist: &mut Netlist, device: ModuleId, survey: &Survey, sili
     let moved = |wire| inner.get(&wire).copied().unwrap_or(wire);
     let move_signal = |signal: &mut Signal| *signal = signal.map(|wire| moved(wire).into());
     let kind = |shape| silicon.primitive(&names[shapes[shape].type_name]).map(|primitive| primitive.kind);
-    let stays_on_pad: Vec<_> = shapes.ids().map(|shape| kind(shape) == Some(PrimitiveKind::Pull)).collect();
+    let stays_on_pad: Vec<_> = shapes.ids().map(|shape| kind(shape) == Some(CellKind::Pull)).collect();
     for cell in module.cell_ids() {
         if !stays_on_pad[module.cell(cell).shape] {
             module.pins_mut(cell).iter_mut().for_each(move_signal);

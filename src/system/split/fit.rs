@@ -9,7 +9,7 @@ use crate::assign::{Assignment, Device, Offer, Problem};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use crate::model::{Model, Packing};
+use crate::model::Model;
 use crate::netlist::{Dialect, Flat};
 
 const MOST_ROUNDS: Weight = 8;
@@ -34,7 +34,7 @@ pub(crate) fn fit<'a>(
         split.hazards.tell(run);
         return Ok((assignment, split));
     };
-    let (offers, (name, overhead)) = (problem.offers.clone(), Packing::overhead(family));
+    let (offers, (name, overhead)) = (problem.offers.clone(), family.packer.overhead);
     if let Some(resource) = library.resources().iter().position(|known| known == name) {
         problem
             .offers

@@ -19,8 +19,9 @@ use crate::assign::Assignment;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::cells::define_primitives;
 use crate::hypergraph::{BlockId, VertexId, Weight};
-use crate::model::{Model, define_primitives, use_of};
+use crate::model::{Model, use_of};
 use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist, WireId};
 use crate::partition::replication::Layout;
 use crate::target::DeviceLibrary;
@@ -209,7 +210,7 @@ fn finish(
             .iter()
             .zip(&surveys)
             .for_each(|(&device, survey)| buffers::add(netlist, device, survey, silicon, &mark));
-        define_primitives(netlist, silicon);
+        define_primitives(netlist, &silicon.primitives);
     }
     netlist.lower(dialect, run)?;
     if dialect == Dialect::Blif {

@@ -8,8 +8,9 @@ use super::survey::PortFacts;
 use super::{PORT_PEER, PinRow, PortUse, Survey};
 use crate::assign::Assignment;
 use crate::base::error::Result;
+use crate::cells::Nets;
 use crate::hypergraph::BlockId;
-use crate::model::{Model, Nets};
+use crate::model::Model;
 use crate::netlist::{Direction, Flat, Name, WireId};
 
 /// A wire of the board: the net that it carries, and its port on each device that has one.

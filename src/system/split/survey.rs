@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::cells::{CellTypes, Fabric};
+use crate::family::Packing;
 use crate::hypergraph::Weight;
-use crate::model::{Fabric, Packing, Roles};
-use crate::netlist::{Dialect, Direction, Flat, ModuleId, Netlist, Port, WireId};
-use crate::target::{PrimitiveKind, Silicon};
+use crate::netlist::{CellKind, Dialect, Direction, Flat, ModuleId, Netlist, Port, WireId};
+use crate::target::Silicon;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
@@ -45,10 +46,10 @@ pub(crate) fn survey(
     silicon: &Silicon,
     run: &Run<'_>,
 ) -> Result<Vec<Survey>> {
-    let roles = Roles::new(netlist, silicon);
+    let cell_types = CellTypes::new(netlist, &silicon.primitives);
     let survey_one = |&device: &ModuleId| {
         let flat = Flat::of_module(std::mem::replace(netlist, Netlist::new(Dialect::Blif)), device);
-        let survey = Fabric::new(&flat, &roles, run).map(|fabric| {
+        let survey = Fabric::new(&flat, &cell_types, run).map(|fabric| {
             let packing = silicon.family.map(|family| Packing::new(&fabric, family).totals(family));
             Survey { ports: port_facts(&fabric), packing: packing.unwrap_or_default() }
         });
@@ -68,9 +69,9 @@ fn port_facts(fabric: &Fabric<'_>) -> Vec<PortFacts> {
             else {
                 continue;
             };
-            facts.tristate |= pin.is_output() && fabric.is(cell, PrimitiveKind::Tristate);
+            facts.tristate |= pin.is_output() && fabric.is(cell, CellKind::Tristate);
             facts.dedicated |= pin.role.dedicated && (pin.is_output() || !fabric.nets.ends(net).output_pin);
-            facts.pad |= pin.role.pad && !fabric.is(cell, PrimitiveKind::Pull);
+            facts.pad |= pin.role.pad && !fabric.is(cell, CellKind::Pull);
         }
     }
     let clocks = fabric.clock_nets();

@@ -5,9 +5,9 @@ mod selector;
 
 use std::fmt;
 
-use super::package::Toolchain;
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Location};
+use crate::family::Syntax;
 pub(crate) use selector::{Directory, IN_INSTANCE, Selector};
 
 /// Two clocks are the same within this share, since a period is a rounded frequency.
@@ -24,8 +24,8 @@ pub(crate) struct Constraints {
     pub reserved: Vec<Reservation>,
     /// The IO standard of the ports that are given none, those between devices included.
     pub default_standard: Option<(String, Origin)>,
-    /// Lines about a whole part, which go as they are to each device of that tool chain.
-    pub preamble: Vec<(Toolchain, String)>,
+    /// Lines about a whole part, which go as they are to each device whose file has that syntax.
+    pub preamble: Vec<(Syntax, String)>,
     /// The vendors' files that say where ports are.
     pub pin_files: Vec<PinFile>,
     /// What the board gives to banks.
@@ -107,9 +107,9 @@ pub(crate) enum Setting {
     Pull(Pull),
     /// In megahertz. Only this setting may also name a net inside the design.
     Clock(f64),
-    /// A setting that only its own tool chain understands. Both parts are plain words.
+    /// A setting that only its own syntax has. Both parts are plain words.
     Other {
-        toolchain: Toolchain,
+        syntax: Syntax,
         key: String,
         value: String,
     },

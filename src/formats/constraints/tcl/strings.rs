@@ -5,7 +5,7 @@ use regex_lite::{Regex, RegexBuilder};
 use super::expr::{Number, flag};
 use super::lists::{pairs, range};
 use crate::base::limits::EXPANSION;
-use crate::target::Pattern;
+use crate::base::pattern::Pattern;
 
 /// The bytes of a compiled regular expression, which bound the work for each character that it reads.
 const REGEX_SIZE: usize = 1 << 16;

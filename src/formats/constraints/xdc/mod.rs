@@ -12,12 +12,13 @@ use super::tcl::{self, Call, Host, Outcome, elements, is_opaque, is_unknown, pat
 use super::{Reader, Skip, decimal};
 use crate::base::codes::Code;
 use crate::base::error::Result;
+use crate::family::Syntax;
 use crate::formats::words::quoted;
 use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{
     Directory, PortAttribute, Pull, Reservation, Selector, Setting, Unmatched, is_package_pin,
 };
-use crate::target::package::{Toolchain, is_plain_word};
+use crate::target::package::is_plain_word;
 use query::{BANK, DESIGN, NET, SITE, unescaped};
 
 const PULL_TYPES: [(&str, Pull); 4] =
@@ -143,14 +144,11 @@ impl Tool<'_, '_> {
                 self.reader.refuse(cause, statement)?;
             } else if is_known && objects == [DESIGN] && is_plain {
                 let line = format!("set_property {key} {value} [current_design]");
-                self.reader.constraints.preamble.push((Toolchain::Xc7, line));
+                self.reader.constraints.preamble.push((Syntax::Xdc, line));
             } else if is_known && is_plain && objects.iter().all(is_bank) && !objects.is_empty() && !is_vital
             {
                 let line = |bank: &String| format!("set_property {key} {value} [get_iobanks {}]", &bank[1..]);
-                self.reader
-                    .constraints
-                    .preamble
-                    .extend(objects.iter().map(|bank| (Toolchain::Xc7, line(bank))));
+                self.reader.constraints.preamble.extend(objects.iter().map(|bank| (Syntax::Xdc, line(bank))));
             } else if key == "PROHIBIT" && is_true(value) && objects.iter().all(|it| it.starts_with(SITE)) {
                 for pin in &objects {
                     self.prohibit(&pin[1..], statement)?;
@@ -211,11 +209,7 @@ fn setting(reader: &Reader<'_>, key: String, value: &str, statement: &str) -> Re
         ("PULLTYPE", _, Some(&(_, pull))) => Setting::Pull(pull),
         ("PULLTYPE", ..) if value.is_empty() => Setting::Pull(Pull::None),
         (_, Some(&(_, pull)), _) if is_true(value) => Setting::Pull(pull),
-        _ => Setting::Other {
-            toolchain: Toolchain::Xc7,
-            key,
-            value: reader.plain(value, "a setting", statement)?,
-        },
+        _ => Setting::Other { syntax: Syntax::Xdc, key, value: reader.plain(value, "a setting", statement)? },
     })
 }
 

@@ -112,7 +112,7 @@ impl Tool<'_, '_> {
             } else {
                 let matches = matching.compile(&pattern)?;
                 self.visits += ports.len();
-                let is_it = |name: &str| matches(name) || matches(crate::target::bus_name(name));
+                let is_it = |name: &str| matches(name) || matches(crate::cells::bus_name(name));
                 (0..ports.len()).filter(|&port| is_it(&ports[port].0)).collect()
             };
             self.visits += found.len();

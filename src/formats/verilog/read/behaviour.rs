@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::netlist::{Behaviour, Constant, Direction, Kind, Module, Netlist, Signal, Trigger, join_wires};
+use crate::netlist::{
+    CellKind, Constant, Direction, Kind, Module, Name, Netlist, Signal, Trigger, join_wires,
+};
 
 /// The most cells that are looked into, since the time grows with their square. A larger model is not copied.
 const MOST_CELLS: usize = 256;
@@ -22,10 +24,11 @@ fn is_z(digits: &[u8]) -> bool {
     matches!(digits, [b'z' | b'Z', ..] | [b'b' | b'B' | b'h' | b'H', b'z' | b'Z', ..])
 }
 
-pub fn behaviour_of(netlist: &Netlist, module: &Module) -> Behaviour {
+/// With the clock port, if it is a flip-flop.
+pub fn kind_of(netlist: &Netlist, module: &Module) -> Option<(CellKind, Option<Name>)> {
     if module.cell_count() > MOST_CELLS || module.ports.iter().any(|port| port.direction == Direction::Inout)
     {
-        return Behaviour::Unknown;
+        return None;
     }
     let nets = join_wires(module);
     let net = |signal: Signal| signal.map(|wire| nets.get(wire.index()).copied().unwrap_or(signal));
@@ -45,7 +48,7 @@ pub fn behaviour_of(netlist: &Netlist, module: &Module) -> Behaviour {
         && settled.contains(&net(data))
         && on_ports(Direction::Output).all(|(_, bit)| bit == net(output))
     {
-        return Behaviour::FlipFlop { clock: port.name };
+        return Some((CellKind::FlipFlop, Some(port.name)));
     }
     // Gates on a loop hold state, and never settle.
     loop {
@@ -62,7 +65,7 @@ pub fn behaviour_of(netlist: &Netlist, module: &Module) -> Behaviour {
         });
         if left.len() == count {
             let is_logic = count == 0 && on_ports(Direction::Output).all(|(_, net)| settled.contains(&net));
-            return if is_logic { Behaviour::Combinational } else { Behaviour::Unknown };
+            return is_logic.then_some((CellKind::Logic, None));
         }
     }
 }

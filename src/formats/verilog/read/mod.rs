@@ -40,7 +40,7 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::nearest;
 use crate::formats::Source;
-use crate::netlist::{Behaviour, Body, Dialect, Module, Name, NameMap, Netlist, PropertyList};
+use crate::netlist::{Body, CellKind, Dialect, Module, Name, NameMap, Netlist, PropertyList};
 
 /// How the design of a stored folder was read, where that is not as a design is read now.
 #[derive(Default)]
@@ -110,7 +110,7 @@ pub(crate) fn read_cells(source: &Source, run: &Run<'_>) -> Result<Netlist> {
         let mut module = shared.base(outline, true).map_err(|fault| text.error(fault))?.interface.module;
         module.body = Body::BlackBox;
         if may_float(outline.text) {
-            module.behaviour = Behaviour::Other;
+            module.kind = Some(CellKind::Other);
         }
         shared.netlist.modules.insert(module);
     }

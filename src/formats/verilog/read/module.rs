@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::Shared;
-use super::behaviour::{behaviour_of, may_float};
+use super::behaviour::{kind_of, may_float};
 use super::cell_type::{CellType, Class, Variant};
 use super::constant::Parameters;
 use super::outline::Outline;
 use super::scope::Scope;
 use crate::formats::verilog::fault::{Fault, Outcome, Place};
 use crate::formats::verilog::marks::{GLOBAL_CLOCK, NETLIST};
-use crate::netlist::{Behaviour, Body, Module, Netlist};
+use crate::netlist::{Body, CellKind, Module, Netlist};
 
 /// What a module turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,11 +44,11 @@ impl<'a> Shared<'a> {
         if let Some(token) = outline.behaviour.or(outline.is_primitive.then_some(outline.name)) {
             return self.add_leaf(outline, Role::Behavioural(token.into()));
         }
-        let (warnings, mut behaviour, mut inside) = (self.warnings.len(), Behaviour::Unknown, None);
+        let (warnings, mut kind, mut inside) = (self.warnings.len(), None, None);
         let role = match self.base(outline, false).and_then(|variant| self.structure(variant)) {
             Err(Fault::Behaviour(place)) => Role::Behavioural(place),
             Ok(structure) if may_be_model && structure.is_model => {
-                behaviour = behaviour_of(&self.netlist, &structure.module);
+                kind = kind_of(&self.netlist, &structure.module);
                 inside = Some(Box::new(structure.module));
                 Role::Model
             }
@@ -63,10 +63,11 @@ impl<'a> Shared<'a> {
         self.warnings.truncate(warnings);
         let role = self.add_leaf(outline, role)?;
         if let Some(id) = self.netlist.modules.find(self.netlist.names.intern(outline.name)) {
-            if behaviour != Behaviour::Unknown {
-                self.netlist.modules[id].behaviour = behaviour;
+            let leaf = &mut self.netlist.modules[id];
+            if let Some((kind, clock)) = kind {
+                (leaf.kind, leaf.clock) = (Some(kind), clock);
             }
-            self.netlist.modules[id].inside = inside;
+            leaf.inside = inside;
         }
         Ok(role)
     }
@@ -97,7 +98,7 @@ impl<'a> Shared<'a> {
         };
         module.is_stub = role == Role::Stub;
         if may_float(outline.text) {
-            module.behaviour = Behaviour::Other;
+            module.kind = Some(CellKind::Other);
         }
         let ending = if outline.is_cut_short { "\nendmodule" } else { "" };
         module.body = if outline.is_encrypted {

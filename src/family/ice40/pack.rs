@@ -4,23 +4,28 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Packing;
-use super::tiles::Controls;
-use crate::model::fabric::Fabric;
-use crate::netlist::{CellId, Constant, Signal, WireId};
-use crate::target::PrimitiveKind;
-use crate::target::package::Toolchain;
+use crate::cells::Fabric;
+use crate::family::packing::{ControlSet, Packer, Packing};
+use crate::netlist::{CellId, CellKind, Constant, Signal, WireId};
 
-pub(super) const CELLS: &str = "lc";
+pub(super) const PACKER: Packer = Packer {
+    pack,
+    overhead: (CELLS, 2),
+    tile: ("tile", TILE_CELLS),
+    per_enable: TILE_CELLS,
+    modes: |fabric, cell| vec![fabric.flat.type_name(cell).starts_with("SB_DFFN")],
+};
+
+const CELLS: &str = "lc";
 const TILE_CELLS: usize = 8;
 /// The signals that can enter one tile, apart from global ones.
 const TILE_INPUTS: usize = 32;
 /// The cells of a chain that fit in a column of the smallest die.
 const LONGEST_CHAIN: usize = 126;
 
-pub(super) fn pack(fabric: &Fabric<'_>, packing: &mut Packing) {
+fn pack(fabric: &Fabric<'_>, packing: &mut Packing) {
     let (flip_flops, luts, widened, hosts) = Default::default();
-    let mut packer = Packer { fabric, flip_flops, luts, widened, hosts, packing };
+    let mut packer = LogicCells { fabric, flip_flops, luts, widened, hosts, packing };
     packer.pack_flip_flops();
     let carries: Vec<_> = fabric.cells().filter(|&cell| packer.is_carry(cell)).collect();
     packer.pack_carries(&carries);
@@ -38,7 +43,7 @@ pub(super) fn pack(fabric: &Fabric<'_>, packing: &mut Packing) {
         .extend(carries.iter().filter(|carry| !laid.contains(carry)).map(|&carry| (carry, CELLS, 2)));
 }
 
-struct Packer<'a> {
+struct LogicCells<'a> {
     fabric: &'a Fabric<'a>,
     /// The flip-flop in the cell of each LUT that has one.
     flip_flops: FxHashMap<CellId, CellId>,
@@ -51,7 +56,7 @@ struct Packer<'a> {
     packing: &'a mut Packing,
 }
 
-impl Packer<'_> {
+impl LogicCells<'_> {
     fn is_lut(&self, cell: CellId) -> bool {
         self.fabric.flat.type_name(cell) == "SB_LUT4"
     }
@@ -82,7 +87,7 @@ impl Packer<'_> {
 
     fn pack_flip_flops(&mut self) {
         let fabric = self.fabric;
-        for cell in fabric.cells().filter(|&cell| fabric.is(cell, PrimitiveKind::FlipFlop)) {
+        for cell in fabric.cells().filter(|&cell| fabric.is(cell, CellKind::FlipFlop)) {
             let data = fabric.net_on(cell, "D").filter(|&net| fabric.fanout(net) == 1);
             if let Some(lut) = data.and_then(|net| fabric.driver(net)).filter(|&driver| self.is_lut(driver)) {
                 self.flip_flops.insert(lut, cell);
@@ -183,8 +188,7 @@ impl Packer<'_> {
 
     fn logic_cell(&self, lut: Option<CellId>) -> LogicCell {
         let Some(lut) = lut else { return LogicCell::BARE };
-        let controls =
-            self.flip_flops.get(&lut).map(|&cell| Controls::of(self.fabric, cell, Toolchain::Ice40));
+        let controls = self.flip_flops.get(&lut).map(|&cell| ControlSet::of(self.fabric, cell, &PACKER));
         let inputs = ["I0", "I1", "I2", "I3"].iter().filter_map(|port| self.input(lut, port)).count();
         LogicCell { inputs, controls }
     }
@@ -192,7 +196,7 @@ impl Packer<'_> {
 
 struct LogicCell {
     inputs: usize,
-    controls: Option<Controls>,
+    controls: Option<ControlSet>,
 }
 
 impl LogicCell {
@@ -214,7 +218,7 @@ struct Column {
     /// The cells, the inputs and the controls of the last tile.
     cells: usize,
     inputs: usize,
-    controls: Option<Controls>,
+    controls: Option<ControlSet>,
 }
 
 impl Column {

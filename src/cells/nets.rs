@@ -127,14 +127,14 @@ impl Nets {
     }
 
     /// Whether `net` carries a signal between two pins, or a pin and a port.
-    pub(super) fn joins(&self, net: WireId) -> bool {
+    pub fn joins(&self, net: WireId) -> bool {
         let ends = self.ends[net];
         !ends.is_undriven() && !ends.supply && self.pins(net).len() + usize::from(ends.is_port()) > 1
     }
 
     /// Refuses a net that logic drives against something else. With `constants`, also whatever would
     /// be lost when constants and plain wires are made again on each device.
-    pub(super) fn check_drivers(&self, flat: &Flat, constants: bool) -> Result<()> {
+    pub fn check_drivers(&self, flat: &Flat, constants: bool) -> Result<()> {
         let describe = |cell| format!("the `{}` `{}`", flat.type_name(cell), flat.cell_label(cell));
         let is_logic = |&cell: &CellId| matches!(flat.shape(cell).kind, Kind::Lut | Kind::Latch { .. });
         for net in flat.module().wires() {
@@ -162,7 +162,7 @@ impl Nets {
         tied.map_or(Ok(()), |(cell, wire)| Err(two_drivers(flat, wire, &describe(cell), "a constant")))
     }
 
-    pub(super) fn warn_of_undriven(&self, flat: &Flat, run: &Run<'_>) {
+    pub fn warn_of_undriven(&self, flat: &Flat, run: &Run<'_>) {
         // A netlist often leaves its supplies for the layout to connect.
         let is_read =
             |net: WireId| !self.ends[net].supply && (self.ends[net].to_outside || !self.pins(net).is_empty());

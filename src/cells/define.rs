@@ -2,19 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use crate::netlist::{Behaviour, Body, Direction, Module, Name, Netlist, Range, ShapeId};
-use crate::target::{Primitive, PrimitiveKind, Silicon};
+use super::Primitive;
+use crate::netlist::{Body, CellKind, Direction, Module, Name, Netlist, Range, ShapeId};
 
-/// Gives each primitive its behaviour, and the pin directions that the design leaves open.
-pub(crate) fn define_primitives(netlist: &mut Netlist, silicon: &Silicon) {
+/// Gives each primitive its kind, and the pin directions that the design leaves open.
+pub(crate) fn define_primitives(netlist: &mut Netlist, primitives: &[Primitive]) {
     let mut types: BTreeMap<Name, Vec<ShapeId>> = BTreeMap::new();
     for id in netlist.shapes.ids().filter(|&id| netlist.shapes[id].is_instance()) {
         types.entry(netlist.shapes[id].type_name).or_default().push(id);
     }
     for (name, shapes) in types {
         // Yosys's own cells are known to every tool, and none takes a declaration of one.
-        let primitive =
-            silicon.primitive(&netlist.names[name]).filter(|_| !netlist.names[name].starts_with('$'));
+        let primitive = Primitive::find(primitives, &netlist.names[name])
+            .filter(|_| !netlist.names[name].starts_with('$'));
         primitive.into_iter().for_each(|primitive| define(netlist, name, &shapes, primitive));
     }
 }
@@ -26,7 +26,7 @@ fn define(netlist: &mut Netlist, name: Name, ids: &[ShapeId], primitive: &Primit
         shapes.edit(id, |shape| {
             for each in shape.connections.iter_mut().filter(|each| !each.port.is_empty()) {
                 // Whatever its model says, a pull yields to every driver, so it may be on an input.
-                each.direction = each.direction.filter(|_| primitive.kind != PrimitiveKind::Pull);
+                each.direction = each.direction.filter(|_| primitive.kind != CellKind::Pull);
                 let direction = *each.direction.get_or_insert_with(|| primitive.direction(&names[each.port]));
                 match ports.iter_mut().find(|port| port.0 == each.port) {
                     Some(port) => port.2 = port.2.max(each.width),
@@ -45,9 +45,6 @@ fn define(netlist: &mut Netlist, name: Name, ids: &[ShapeId], primitive: &Primit
     });
     let clock = ports.iter().map(|port| port.0).find(|&port| primitive.clocks.matches(&names[port]));
     modules[id].is_primitive = true;
-    modules[id].behaviour = match (primitive.kind, clock) {
-        (PrimitiveKind::Logic | PrimitiveKind::Constant, _) => Behaviour::Combinational,
-        (PrimitiveKind::FlipFlop, Some(clock)) => Behaviour::FlipFlop { clock },
-        _ => Behaviour::Other,
-    };
+    modules[id].kind = Some(primitive.kind);
+    modules[id].clock = clock.filter(|_| primitive.kind == CellKind::FlipFlop);
 }
