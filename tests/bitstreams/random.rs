@@ -188,7 +188,7 @@ fn random_ice40_designs_are_refused_or_build() {
         standards: &["LVCMOS33", "LVCMOS33", "LVCMOS25", "LVCMOS18"],
         differential: &["LVDS_25", "SB_LVDS_INPUT"],
     };
-    try_designs(&family, 16, |sandbox| make(sandbox, &[]));
+    try_designs(&family, 48, |sandbox| make(sandbox, &[]));
 }
 
 #[test]

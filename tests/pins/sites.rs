@@ -465,3 +465,17 @@ fn two_groups_of_delays_share_no_bank() {
     sandbox.place("--devices xc7", "pin a K6 L5").fails(1, &["`bank` group has no room"]);
     sandbox.place("--devices xc7", "pin a K6 H14").ok();
 }
+
+#[test]
+fn a_clock_leaves_a_bank_to_each_other_voltage() {
+    let sandbox = design(
+        "module top(input c, a, b, e, d, output y); SB_DFFESR f (.C(c), .D(a), .E(b), .R(e), .Q(n));
+          SB_LUT4 #(.LUT_INIT(16'h6666)) l (.I0(n), .I1(d), .O(y));
+        endmodule",
+    );
+    // The two pins are the clock pins of the bank that has 3.3 V.
+    let rules = "pin a 35\npin b 37\nstandard e LVCMOS18\nstandard d LVCMOS25";
+    sandbox.place("--devices ice40 --parts iCE40UP5K", rules).warns(&["no clock pin"]);
+    assert_eq!(sandbox.package()["supplies"]["0"], 3.3);
+    assert_eq!(sandbox.devices().len(), 1);
+}

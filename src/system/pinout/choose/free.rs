@@ -10,9 +10,26 @@ use crate::system::pinout::{bus_bit, peer_devices};
 use crate::target::package::PinId;
 
 impl Chooser<'_> {
-    pub(super) fn place_clocks(&mut self) {
+    /// Clocks go first, unless a bank that they take for their pins is one that another voltage needs.
+    pub(super) fn place_free(&mut self) -> Result<()> {
+        let mut thrifty = self.clone();
+        self.place_clocks(true);
+        self.share_out_banks();
+        self.use_pins_for_outputs();
+        self.place_buses().or_else(|error| {
+            thrifty.share_out_banks();
+            thrifty.place_clocks(false);
+            thrifty.use_pins_for_outputs();
+            thrifty.place_buses().map_err(|_| error).map(|()| *self = thrifty)
+        })
+    }
+
+    /// Unless it `may_spread`, a clock opens a bank only for a voltage that has none.
+    fn place_clocks(&mut self, may_spread: bool) {
         for i in self.waiting().filter(|&i| self.requests[i].is_clock) {
+            let may_open = may_spread || !self.supplies.contains(&self.volts[i]);
             let pins = self.package.clocks.iter().copied().filter(|&pin| self.fits(i, pin));
+            let pins = pins.filter(|&pin| may_open || self.supplies[self.bank(pin)].is_some());
             let best = pins.min_by_key(|&pin| self.supplies[self.bank(pin)].is_none());
             best.inspect(|&pin| self.take(i, pin));
         }
@@ -27,7 +44,7 @@ impl Chooser<'_> {
     }
 
     /// Gives each voltage but the commonest as few banks as it needs, and leaves the rest to that one.
-    pub(super) fn share_out_banks(&mut self) {
+    fn share_out_banks(&mut self) {
         let mut demands = BTreeMap::<Decimal, usize>::new();
         self.waiting()
             .filter_map(|i| self.volts[i])
@@ -58,7 +75,7 @@ impl Chooser<'_> {
     }
 
     /// When pins are short, fills those that only an output may have.
-    pub(super) fn use_pins_for_outputs(&mut self) {
+    fn use_pins_for_outputs(&mut self) {
         for pin in self.all_pins() {
             if self.outputs_only[pin] && self.waiting().len() > self.room().iter().sum() {
                 self.waiting().find(|&i| self.fits(i, pin)).inspect(|&i| self.take(i, pin));
@@ -67,7 +84,7 @@ impl Chooser<'_> {
     }
 
     /// Widest first, puts each bus on neighbouring pins, near the other wires to the same devices.
-    pub(super) fn place_buses(&mut self) -> Result<()> {
+    fn place_buses(&mut self) -> Result<()> {
         let mut buses = BTreeMap::<_, Vec<_>>::new();
         for i in self.waiting() {
             let Request { row, label, .. } = self.requests[i];

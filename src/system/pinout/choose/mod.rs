@@ -118,10 +118,7 @@ impl<'a> Chooser<'a> {
         }
         self.protect_sites(cells)?;
         self.place_choosy()?;
-        self.place_clocks();
-        self.share_out_banks();
-        self.use_pins_for_outputs();
-        self.place_buses()?;
+        self.place_free()?;
         // A bank with only inputs that work from any supply still needs one.
         for (request, pin) in self.requests.iter().zip(self.pins.clone()) {
             if let Some(pin) = pin.filter(|_| !request.demand.is_dedicated()) {
