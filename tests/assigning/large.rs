@@ -98,3 +98,11 @@ fn a_time_limit_ends_the_best_preset_with_a_legal_answer() {
         assert!(answer.cost >= answer.bound);
     }
 }
+
+#[test]
+fn a_time_limit_that_has_passed_gives_the_first_legal_answer_and_no_worse_a_cut() {
+    // Some 60 devices, so that the design is halved first. A cut of the chain takes about ten pins.
+    let (circuit, parts) = (chain(3000), [Part::new(1, [45, 45, 24]), Part::new(5, [60, 60, 200])]);
+    let answer = Answer::of(&sandbox(&circuit, &parts), "--time-limit 0.000001", &circuit, &parts);
+    assert!(answer.bound > 48 && answer.cost * 10 <= answer.bound * 13, "{} {}", answer.cost, answer.bound);
+}
