@@ -21,6 +21,12 @@ const FIRST_PRESSURE: f64 = 1.5;
 const PRESSURE_GROWTH: f64 = 1.4;
 /// What a link's toll gains with each round that it ends overfull, as a share of that price.
 const TOLL_SHARE: f64 = 0.3;
+/// Every so many rounds all nets choose again, since one on full links may be in another's way.
+const PERIOD: usize = 4;
+/// Negotiation gives up after a period that leaves more than this share of the excess, and more than so many
+/// wires. More patience would route a few more boards, and spend ten times as long on those that it cannot.
+const STALLED: f64 = 0.75;
+const FEW_WIRES: Weight = 32;
 
 /// A net to route.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +58,8 @@ pub(crate) struct Routing {
     pub loads: Vec<Weight>,
     /// The wires that they take and the links do not have, in all.
     pub excess: Weight,
+    /// The paths that were tried.
+    pub work: u64,
 }
 
 impl Network {
@@ -60,19 +68,19 @@ impl Network {
     pub(crate) fn route(&self, demands: &[Demand], tolls: &[f64], rounds: usize, run: &Run<'_>) -> Routing {
         let (mut paths, mut tolls) = (Paths::new(self), tolls.to_vec());
         let trees = vec![Steps::new(); demands.len()];
-        let mut now = Routing { trees, loads: vec![0; self.channels.len()], excess: 0 };
+        let mut now = Routing { trees, loads: vec![0; self.channels.len()], excess: 0, work: 0 };
         let mut best = Routing { excess: Weight::MAX, ..now.clone() };
         // Heavy nets choose first, and are the last to give way.
         let mut order: Vec<usize> = (0..demands.len()).collect();
         order.sort_by(|&a, &b| demands[b].weight.total_cmp(&demands[a].weight));
-        let mut pressure = FIRST_PRESSURE;
+        let (mut pressure, mut last_excess) = (FIRST_PRESSURE, Weight::MAX);
         for round in 0..rounds {
             for (position, &net) in order.iter().enumerate() {
                 if position % 1024 == 0 && run.cancelled() {
                     return best;
                 }
-                // Now and then all nets choose again, since one on full links may be in another's way.
-                if round % 4 == 0 || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0)
+                if round % PERIOD == 0
+                    || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0)
                 {
                     self.reroute(
                         &demands[net],
@@ -86,10 +94,16 @@ impl Network {
             }
             now.excess = (0..tolls.len()).map(|link| self.excess(link, &now.loads)).sum();
             if now.excess == 0 {
-                return now;
+                return Routing { work: paths.work, ..now };
             }
             if now.excess < best.excess {
                 best.clone_from(&now);
+            }
+            if round % PERIOD == PERIOD - 1 {
+                if best.excess > FEW_WIRES && best.excess as f64 > STALLED * last_excess as f64 {
+                    break;
+                }
+                last_excess = best.excess;
             }
             if round == 0 {
                 order.reverse();
@@ -99,7 +113,7 @@ impl Network {
             overfull.for_each(|(_, toll)| *toll += TOLL_SHARE * pressure);
             pressure *= PRESSURE_GROWTH;
         }
-        best
+        Routing { work: paths.work, ..best }
     }
 
     /// The wires that `loads` take of `link`, and it does not have.

@@ -30,7 +30,7 @@ pub(super) struct Paths<'a> {
     /// For each FPGA, the fewest hops of a label that has left the queue.
     fewest_hops: Vec<usize>,
     /// The labels made so far.
-    pub work: usize,
+    pub work: u64,
 }
 
 impl<'a> Paths<'a> {
@@ -136,7 +136,6 @@ impl<'a> Paths<'a> {
         rest: impl Fn(usize, usize) -> Option<f64>,
         mut is_goal: impl FnMut(&Self, usize) -> bool,
     ) -> Option<usize> {
-        self.work += self.labels.len();
         self.labels.drain(..).for_each(|label| self.fewest_hops[label.fpga] = usize::MAX);
         // Floats that are not negative order as their bits do.
         let entry =
@@ -160,6 +159,7 @@ impl<'a> Paths<'a> {
                     let there =
                         Label { fpga, hops, cost: here.cost + cost(link), came_by: Some((label, link)) };
                     if let Some(entry) = entry(&there, self.labels.len()) {
+                        self.work += 1;
                         self.queue.push(entry);
                         self.labels.push(there);
                     }

@@ -109,7 +109,7 @@ fn a_short_net_takes_no_more_work_on_a_large_mesh() {
         let targets = [3 * side + 3, side + 3].map(|fpga| fpga as u16);
         paths.grow(&demand(side + 1, &targets), 1.0, |_| 1.0 + WIRE_COST, &mut steps);
         assert_eq!(steps.len(), 4);
-        paths.work + paths.labels.len()
+        paths.work
     });
     assert_eq!(small, large);
 }
@@ -140,4 +140,12 @@ fn distances_are_the_least_within_the_hop_limit() {
             assert!(row.iter().zip(&least).all(is_right), "{case}");
         }
     }
+}
+
+#[test]
+fn negotiation_gives_up_early_where_far_too_many_wires_are_wanted() {
+    let (network, demands) = (mesh(4), vec![demand(0, &[15]); 400]);
+    let [short, long] = [2 * PERIOD, 40]
+        .map(|rounds| with_threads(1, |run| network.route(&demands, &[0.0; 24], rounds, run)));
+    assert!(long.excess >= 400 && long.work < 2 * short.work, "{} {}", short.work, long.work);
 }

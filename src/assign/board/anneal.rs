@@ -16,6 +16,9 @@ const STEPS: usize = 32;
 /// On the finest level, the last of them make the limits firm, and more follow while no state was legal.
 const FIRM_STEPS: usize = 8;
 const SPARE_STEPS: usize = 8;
+/// A congested board makes every net search far. So steps go unrouted once the router has tried more paths than
+/// half the annealing's work, or than this for each step. More routing keeps the tolls fresher.
+const LEAST_ROUTING: u64 = 20_000;
 /// A larger net says little of where its readers belong.
 const LARGE_NET: usize = 48;
 
@@ -65,7 +68,8 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
         let Schedule { hot, cold, work, last } = schedule;
         let (task, sizes) = (self.task, self.typical_sizes());
         let mut best: Option<(Score, Vec<Place<W>>)> = None;
-        let mut tally = Tally::new(task, self.state, prices, run);
+        let mut tally = Tally::new(task, self.state, prices);
+        let mut routing = 0;
         for step in 0..if last { STEPS + SPARE_STEPS } else { STEPS } {
             let firmness = if last { (step + FIRM_STEPS + 1).saturating_sub(STEPS) } else { 0 };
             let (is_late, is_legal) =
@@ -89,16 +93,19 @@ impl<'a, 'b, const W: usize> Annealer<'a, 'b, W> {
                     break;
                 }
             }
-            let is_candidate = firmness > 0 && (step + 3 >= STEPS || !is_legal);
+            let routes =
+                step + 1 == STEPS || routing <= step as u64 * (work / STEPS as u64 / 2).max(LEAST_ROUTING);
+            let is_candidate = routes && firmness > 0 && (step + 3 >= STEPS || !is_legal);
             if is_candidate {
                 self.prune(prices);
             }
-            tally = Tally::new(task, self.state, prices, run);
+            tally = Tally::new(task, self.state, prices);
+            routing += if routes { tally.probe(task, self.state, prices, run) } else { 0 };
             let is_better =
                 |tally: &Tally| best.as_ref().is_none_or(|best| tally.score(task).compare(&best.0).is_lt());
             if is_candidate {
                 if is_better(&tally) || step + 1 == STEPS {
-                    tally.settle(task, self.state, run);
+                    routing += tally.settle(task, self.state, run);
                 }
                 if is_better(&tally) {
                     best = Some((tally.score(task), self.state.places.clone()));

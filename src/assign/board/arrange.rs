@@ -1,6 +1,7 @@
 //! Exchanging all that two FPGAs hold: the quadratic assignment problem, by annealing.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::prices::Prices;
 use super::set::Set;
@@ -9,7 +10,15 @@ use super::task::Task;
 use crate::base::random::Seed;
 use crate::base::run::Run;
 
-/// The FPGA to which the contents of each should go, found in about `work` steps.
+/// Each FPGA tries at least so many exchanges with each of up to so many others. More arrange a large board
+/// better, and make the time grow with its square.
+const LEAST_TRIALS: u64 = 20;
+const PARTNERS: u64 = 25;
+/// The first temperature, as a share of an FPGA's traffic, and the last as a share of the first.
+const HOT: f32 = 0.2;
+const COOLING: f32 = 0.05;
+
+/// The FPGA to which the contents of each should go, found in about `work` steps; `None` if all should stay.
 pub(super) fn arrange<const W: usize>(
     task: &Task,
     state: &State<'_, W>,
@@ -17,62 +26,69 @@ pub(super) fn arrange<const W: usize>(
     work: u64,
     seed: Seed,
     run: &Run<'_>,
-) -> Vec<usize> {
+) -> Option<Vec<usize>> {
     let k = task.fpga_count();
     let (traffic, open) = (traffic(state, k), open_fpgas(task, state));
-    let pair = |a: usize, b: usize, at_a: usize, at_b: usize| {
-        let ([weight, wires], [length, toll]) = (traffic[a * k + b], prices.table[at_a * k + at_b]);
-        weight * length + wires * toll
-    };
     // Only contents with traffic count, which on a large board may be few.
-    let busy: Vec<usize> =
-        (0..k).filter(|&a| traffic[a * k..][..k].iter().any(|pair| *pair != [0.0; 2])).collect();
-    let (mut at, mut random) = ((0..k).collect::<Vec<_>>(), seed.random());
-    let (mut best, mut holder, mut lowest, mut now) = (at.clone(), at.clone(), -1e-3, 0.0);
-    let (total, count) = (traffic.iter().map(|[weight, _]| weight).sum::<f32>(), busy.len() as u64);
-    let (hot, trials) = (
-        0.2 * total / count as f32,
-        (work / count.max(1)).clamp(20 * count * count.min(32), 40 * count.pow(3)),
-    );
+    let busy: Vec<usize> = (0..k).filter(|&a| !traffic[a].is_empty()).collect();
+    let (count, pairs) = (busy.len() as u64, traffic.iter().map(Vec::len).sum::<usize>() as u64);
+    let trials = work / (8 + pairs / count.max(1));
+    let trials = trials.clamp(LEAST_TRIALS * count * count.min(PARTNERS), 2 * LEAST_TRIALS * count.pow(3));
+    let mut heat = HOT * traffic.iter().flatten().map(|(_, [weight, _])| weight).sum::<f32>() / count as f32;
+    let (mut at, mut random, cooling) =
+        ((0..k).collect::<Vec<_>>(), seed.random(), COOLING.powf(64.0 / trials as f32));
+    let (mut holder, mut best, mut lowest, mut now) = (at.clone(), None, -1e-3, 0.0);
     for trial in 0..trials {
-        let [a, near] = [(); 2].map(|()| busy[random.random_range(0..busy.len())]);
-        let b =
-            if random.random() { near } else { holder[task.network.neighbour(at[near], random.random())] };
-        if trial % 4096 == 0 && run.should_stop() {
-            break;
+        if trial % 64 == 63 {
+            heat *= cooling;
+            if run.should_stop() {
+                break;
+            }
         }
+        let a = *busy.choose(&mut random)?;
+        let b = match random.random() {
+            true => *busy.choose(&mut random)?,
+            false => holder[task.network.neighbour(at[traffic[a].choose(&mut random)?.0], random.random())],
+        };
         if a == b || !open[a].has(at[b]) || !open[b].has(at[a]) {
             continue;
         }
-        let moved =
-            |c: usize, from: usize, to: usize, of: usize| pair(of, c, to, at[c]) - pair(of, c, from, at[c]);
-        let others = busy.iter().copied().filter(|&c| c != a && c != b);
-        let rise: f32 = others.map(|c| moved(c, at[a], at[b], a) + moved(c, at[b], at[a], b)).sum();
-        let heat = hot * 0.05f32.powf(trial as f32 / trials as f32);
+        let moved = |own: usize, other: usize| -> f32 {
+            let (from, to) = (&prices.table[at[own] * k..], &prices.table[at[other] * k..]);
+            let peers =
+                traffic[own].iter().filter(|peer| peer.0 != other).map(|&(peer, sums)| (at[peer], sums));
+            peers
+                .map(|(c, [weight, wires])| {
+                    weight * (to[c][0] - from[c][0]) + wires * (to[c][1] - from[c][1])
+                })
+                .sum()
+        };
+        let rise = moved(a, b) + moved(b, a);
         if rise < -heat * random.random::<f32>().ln() {
             holder.swap(at[a], at[b]);
             at.swap(a, b);
             now += f64::from(rise);
             if now < lowest {
-                lowest = now;
-                best.clone_from(&at);
+                (lowest, best) = (now, Some(at.clone()));
             }
         }
     }
     best
 }
 
-/// The weight and the wires between each pair of FPGAs, in both directions together.
-fn traffic<const W: usize>(state: &State<'_, W>, k: usize) -> Vec<[f32; 2]> {
-    let mut traffic = vec![[0.0; 2]; k * k];
+/// For each FPGA, those that it has nets with, and their weight and wires in both directions together.
+fn traffic<const W: usize>(state: &State<'_, W>, k: usize) -> Vec<Vec<(usize, [f32; 2])>> {
+    let mut traffic = vec![vec![[0.0; 2]; k]; k];
     for net in &state.nets {
-        for target in net.targets().iter() {
-            for index in [net.source as usize * k + target, target * k + net.source as usize] {
-                traffic[index] = [traffic[index][0] + net.weight, traffic[index][1] + net.wires];
-            }
+        let source = net.source as usize;
+        for (a, b) in net.targets().iter().flat_map(|target| [(source, target), (target, source)]) {
+            traffic[a][b] = [traffic[a][b][0] + net.weight, traffic[a][b][1] + net.wires];
         }
     }
     traffic
+        .into_iter()
+        .map(|row| row.into_iter().enumerate().filter(|peer| peer.1 != [0.0; 2]).collect())
+        .collect()
 }
 
 /// For each FPGA, those that may hold its contents and would be no more overfull with them.

@@ -91,8 +91,7 @@ impl<'a, const W: usize> Searcher<'a, W> {
             let layer = depth.checked_sub(1).map_or(&self.finest, |index| &coarse[index]);
             let (seed, is_random) = (seed.child(2 + depth), depth == levels.len() && start.is_none());
             let mut state = State::new(layer, task.fpga_count(), places);
-            if !is_random {
-                let new_of = arrange(task, &state, &prices, work / 8, seed.child(0), run);
+            if !is_random && let Some(new_of) = arrange(task, &state, &prices, work / 8, seed.child(0), run) {
                 prices.permute(&new_of);
                 state = State::new(
                     layer,

@@ -106,15 +106,13 @@ impl<'a, const W: usize> Searcher<'a, W> {
     ) -> Result<Found<'a, W>> {
         let prices = Prices::new(self.task);
         let start = |index: usize| {
-            let (seed, run) = (seed.child(index), &run.sequential());
+            let (seed, run, fill) = (seed.child(index), &run.sequential(), FILLS[index / 2 % FILLS.len()]);
             let homes = match index % 2 {
-                0 => by_min_cut(
-                    self.task,
-                    FILLS[index / 2 % FILLS.len()],
-                    preset.min(Preset::Default),
-                    seed.child(0),
-                    run,
-                )?,
+                // A min-cut that is cut short would be too poor to make legal.
+                0 if run.should_stop() => {
+                    by_min_cut(self.task, fill, Preset::Fast, seed.child(0), &run.untimed())?
+                }
+                0 => by_min_cut(self.task, fill, preset.min(Preset::Default), seed.child(0), run)?,
                 _ => None,
             };
             let places: Option<Vec<_>> = homes.map(|homes| homes.into_iter().map(Place::at).collect());
@@ -146,7 +144,7 @@ impl<'a, const W: usize> Searcher<'a, W> {
             self.task.graph.vertex_ids().map(place).collect(),
         );
         let prices = Prices::new(self.task);
-        let mut tally = Tally::new(self.task, &state, &prices, run);
+        let mut tally = Tally::new(self.task, &state, &prices);
         tally.settle(self.task, &state, run);
         Found { score: tally.score(self.task), places: state.places, prices }
     }

@@ -46,12 +46,8 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new<const W: usize>(
-        task: &Task,
-        state: &State<'_, W>,
-        prices: &Prices<'_>,
-        run: &Run<'_>,
-    ) -> Self {
+    /// It knows nothing of the links until it is routed.
+    pub(super) fn new<const W: usize>(task: &Task, state: &State<'_, W>, prices: &Prices<'_>) -> Self {
         let (fpgas, graph) = (task.fpga_count(), state.layer.graph);
         let overload = (0..fpgas).map(|fpga| task.overload(fpga, state.load(fpga))).sum();
         let (signals, loads) = (vec![0; fpgas], Vec::new());
@@ -66,11 +62,23 @@ impl Tally {
                 tally.far += usize::from(!task.network.reaches(source, target));
             }
         }
-        if task.network.is_limited() {
-            let routing = task.network.route(&demands(task, state).1, &prices.tolls, QUICK_ROUNDS, run);
-            (tally.loads, tally.congestion) = (routing.loads, routing.excess);
-        }
         tally
+    }
+
+    /// Finds roughly which links are short of wires, and returns the work done.
+    pub(super) fn probe<const W: usize>(
+        &mut self,
+        task: &Task,
+        state: &State<'_, W>,
+        prices: &Prices<'_>,
+        run: &Run<'_>,
+    ) -> u64 {
+        if !task.network.is_limited() {
+            return 0;
+        }
+        let routing = task.network.route(&demands(task, state).1, &prices.tolls, QUICK_ROUNDS, run);
+        (self.loads, self.congestion) = (routing.loads, routing.excess);
+        routing.work
     }
 
     pub(super) fn score(&self, task: &Task) -> Score {
@@ -82,10 +90,10 @@ impl Tally {
         Score { violation: room + wires / total.max(task.graph.net_count() as f64), cost: self.cost }
     }
 
-    /// Routes the state as its result would be, and takes the loads and the lengths from that.
-    pub(super) fn settle<const W: usize>(&mut self, task: &Task, state: &State<'_, W>, run: &Run<'_>) {
+    /// Routes the state as its result would be, and takes the loads and the lengths from that. Returns the work done.
+    pub(super) fn settle<const W: usize>(&mut self, task: &Task, state: &State<'_, W>, run: &Run<'_>) -> u64 {
         if !task.network.is_limited() {
-            return;
+            return 0;
         }
         let (nets, routing) = route(task, state, run);
         let mut lengths = vec![0.0; task.fpga_count()];
@@ -100,6 +108,7 @@ impl Tally {
             }
         }
         (self.loads, self.congestion) = (routing.loads, routing.excess);
+        routing.work
     }
 }
 

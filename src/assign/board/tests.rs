@@ -8,7 +8,6 @@ use super::tally::Tally;
 use super::task::Task;
 use crate::base::decimal::Decimal;
 use crate::base::random::{Random, Seed};
-use crate::base::run::with_threads;
 use crate::hypergraph::{HypergraphBuilder, VertexId, Wiring};
 use crate::route::Network;
 use crate::target::{Board, Fpga, FpgaId, Link};
@@ -53,22 +52,20 @@ fn changes_match_a_recount<const W: usize>(fpgas: usize, seed: u64) {
     };
     let (searcher, mut prices) = (Searcher::<W>::new(&task), Prices::new(&task));
     let mut state = State::new(&searcher.finest, fpgas, (0..VERTICES).map(|_| place()).collect());
-    with_threads(1, |run| {
-        prices.adjust_wires(&Tally::new(&task, &state, &prices, run), false);
-        for step in 0..100 {
-            let (vertex, new) = (VertexId::new(step % VERTICES), place());
-            let mut places = state.places.clone();
-            places[vertex] = new;
-            let fresh = State::new(&searcher.finest, fpgas, places);
-            let [before, after] = [&state, &fresh].map(|state| Tally::new(&task, state, &prices, run).priced);
-            let rise = (after - before) as f32;
-            assert!(state.costs_less(vertex, new, rise + 0.05, &prices), "{seed} {step}");
-            assert!(!state.costs_less(vertex, new, rise - 0.05, &prices), "{seed} {step}");
-            state.put(vertex, new, |_| {});
-            assert_eq!(state.nets, fresh.nets);
-            assert!((0..fpgas).all(|fpga| state.load(fpga) == fresh.load(fpga)));
-        }
-    });
+    prices.adjust_wires(&Tally::new(&task, &state, &prices), false);
+    for step in 0..100 {
+        let (vertex, new) = (VertexId::new(step % VERTICES), place());
+        let mut places = state.places.clone();
+        places[vertex] = new;
+        let fresh = State::new(&searcher.finest, fpgas, places);
+        let [before, after] = [&state, &fresh].map(|state| Tally::new(&task, state, &prices).priced);
+        let rise = (after - before) as f32;
+        assert!(state.costs_less(vertex, new, rise + 0.05, &prices), "{seed} {step}");
+        assert!(!state.costs_less(vertex, new, rise - 0.05, &prices), "{seed} {step}");
+        state.put(vertex, new, |_| {});
+        assert_eq!(state.nets, fresh.nets);
+        assert!((0..fpgas).all(|fpga| state.load(fpga) == fresh.load(fpga)));
+    }
 }
 
 #[test]
