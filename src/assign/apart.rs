@@ -18,7 +18,7 @@ use crate::partition::Preset;
 /// Up to so many rules are searched as they are, which finds better answers and makes each move dearer.
 const FEW_RULES: usize = 32;
 /// So are any number that come to no more weights than this.
-const FEW_WEIGHTS: usize = 1 << 24;
+const FEW_WEIGHTS: usize = 1 << 20;
 
 /// What must have one colour.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +59,7 @@ impl<'a> Problem<'a> {
     /// A problem with few rules, whose answers are answers to this one. It admits `homes` if this one does.
     pub(crate) fn condensed(&self, homes: &[BlockId]) -> Cow<'_, Self> {
         match self.has_many_rules() {
-            true => Cow::Owned(self.with_apart(vec![colour(&self.rules, homes)])),
+            true => Cow::Owned(self.with_apart(vec![colour(&self.rules, |vertex| homes[vertex].index())])),
             false => Cow::Borrowed(self),
         }
     }
@@ -71,8 +71,8 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// The vertices of each colour.
-fn colour(rules: &Rules, homes: &[BlockId]) -> Vec<Vec<VertexId>> {
+/// The vertices of each colour. Those with one `home` get one colour, where the rules allow it.
+pub(super) fn colour(rules: &Rules, home: impl Fn(VertexId) -> usize) -> Vec<Vec<VertexId>> {
     let fixed: FxHashMap<_, _> = rules.fixed.iter().copied().collect();
     let mut members = Vec::new();
     for (rule, sets) in rules.apart.iter().enumerate() {
@@ -95,7 +95,7 @@ fn colour(rules: &Rules, homes: &[BlockId]) -> Vec<Vec<VertexId>> {
         is_open
     };
     let mut units: Vec<_> = members.chunk_by(|a, b| a.0 == b.0).collect();
-    units.retain(|unit| !takes(unit, homes[unit[0].1].index()));
+    units.retain(|unit| !takes(unit, home(unit[0].1)));
     for unit in units {
         (0..).find(|&label| takes(unit, label));
     }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod apart;
 mod circuit;
 #[path = "../common/mod.rs"]
 mod common;

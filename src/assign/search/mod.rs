@@ -1,6 +1,7 @@
 //! The algorithm `auto`: a search over sets of devices, each filled with regard to its own limits.
 
 mod anneal;
+mod colours;
 mod cycle;
 mod mix;
 mod parts;
@@ -25,6 +26,8 @@ use crate::partition::Preset;
 
 /// A design whose bound has more devices is halved first, which leaves a pool room to add some.
 const MOST_AT_ONCE: usize = 48;
+/// A smaller design that the search cannot fit is tried with WCDP. On a larger one that would delay the refusal.
+const WCDP_VERTICES: usize = 100_000;
 
 /// How hard to search. Work is counted in nets read, so that a result does not depend on the machine.
 #[derive(Clone, Copy, Debug)]
@@ -125,18 +128,25 @@ fn cheapest(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Option<Found>> {
-    let mut found = first_answer(task, cover, effort, seed, run)?;
-    if found.as_ref().is_none_or(|found| found.excess > 0.0) && task.apart.is_empty() && !run.should_stop() {
+    // A legal plan from elsewhere is one for the pool to beat.
+    let beaten = |plan: Plan| match plan.types.len() <= MOST_DEVICES {
+        true => Pool::new(task, cover, Some(&plan), effort, seed.child(2)).search(run),
+        false => Ok(Some(Found { plan, excess: 0.0 })),
+    };
+    let by_colours = || colours::solve(task, effort, seed.child(5), run);
+    let starts_with_colours = colours::are_many(task);
+    let mut found = match if starts_with_colours { by_colours()? } else { None } {
+        Some(plan) => beaten(plan)?,
+        None => first_answer(task, cover, effort, seed, run)?,
+    };
+    if found.as_ref().is_none_or(|found| found.excess > 0.0) && !starts_with_colours {
         let options = wcdp::WcdpOptions { starts: Some(2), ..Default::default() };
-        let is_affordable = task.graph.vertex_count() < 100_000;
-        let plan =
-            is_affordable.then(|| wcdp::solve(&task.problem(), &options, Preset::Fast, seed.child(1), run));
-        if let Some(plan) = plan.flatten() {
-            found = Some(Found { plan, excess: 0.0 });
-            if let Some(start) = found.as_ref().filter(|found| found.plan.types.len() <= MOST_DEVICES) {
-                found = Pool::new(task, cover, Some(&start.plan), effort, seed.child(2)).search(run)?;
-            }
-        }
+        let plan = match task.apart.is_empty() {
+            true if run.should_stop() || task.graph.vertex_count() >= WCDP_VERTICES => None,
+            true => wcdp::solve(&task.problem(), &options, Preset::Fast, seed.child(1), run),
+            false => by_colours()?,
+        };
+        found = plan.map_or(Ok(found), beaten)?;
     }
     match found {
         Some(Found { plan, excess: 0.0 }) if plan.types.len() > MOST_AT_ONCE && !effort.is_content => {

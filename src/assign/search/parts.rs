@@ -18,6 +18,8 @@ use crate::partition::replication::Layout;
 
 /// The devices in a group, for each round in turn. Large groups gather spare room; small ones try more.
 const GROUP_SIZES: [usize; 3] = [40, 12, 24];
+/// What a round costs at the least for each pin, since every group gets a trial. A short search has fewer rounds.
+const ROUND_WORK: u64 = 40;
 /// A net on more devices does not make them neighbours.
 const WIDE_ROUTE: usize = 16;
 
@@ -62,7 +64,7 @@ pub(super) fn solve_halves(
 }
 
 /// The vertices with an instance in each of `k` blocks, in rising order.
-fn members(layout: &Layout, k: usize) -> Vec<Vec<VertexId>> {
+pub(super) fn members(layout: &Layout, k: usize) -> Vec<Vec<VertexId>> {
     let mut members = vec![Vec::new(); k];
     for vertex in ids::<VertexId>(layout.homes().len()) {
         layout.instances(vertex).for_each(|block| members[block].push(vertex));
@@ -71,10 +73,10 @@ fn members(layout: &Layout, k: usize) -> Vec<Vec<VertexId>> {
 }
 
 /// Some devices, the vertices on them, and a new plan for those.
-type Replacement<'a> = (Vec<BlockId>, &'a [VertexId], &'a Plan);
+pub(super) type Replacement<'a> = (Vec<BlockId>, &'a [VertexId], &'a Plan);
 
 /// `plan` with the devices of each change given up for those of its plan.
-fn replace(plan: &Plan, changes: &[Replacement<'_>]) -> Plan {
+pub(super) fn replace(plan: &Plan, changes: &[Replacement<'_>]) -> Plan {
     let mut is_gone = vec![false; plan.types.len()];
     changes.iter().flat_map(|change| &change.0).for_each(|&block| is_gone[block] = true);
     let (mut new_of, mut types) = (Vec::new(), Vec::new());
@@ -209,7 +211,9 @@ pub(super) fn solve_again(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Plan> {
-    let rounds = if effort.is_endless { usize::MAX } else { GROUP_SIZES.len() };
+    let affordable = effort.work / (ROUND_WORK * task.graph.pin_count().max(1) as u64);
+    let rounds =
+        if effort.is_endless { usize::MAX } else { GROUP_SIZES.len().min(affordable.max(1) as usize) };
     let quiet = run.muted();
     for (round, &size) in GROUP_SIZES.iter().cycle().take(rounds).enumerate() {
         if task.price(&plan.types) <= bound || run.should_stop() {

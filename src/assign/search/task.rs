@@ -236,6 +236,40 @@ impl<'a> Task<'a> {
         ))
     }
 
+    /// The same task with one more resource: a pin for each port, charged to one vertex on its net. It forbids
+    /// next to nothing, and lets a min-cut spread the ports where they are scarcer than logic.
+    pub(super) fn with_ports_as_resource(mut self) -> Result<Self> {
+        let (graph, mut ports) = (&self.graph, vec![0; self.graph.vertex_count()]);
+        for (net, wiring) in graph.net_ids().map(|net| (net, graph.wiring(net))) {
+            if let Some(vertex) = wiring.driver.or(graph.pins(net).first().copied()).filter(|_| wiring.port) {
+                ports[vertex] += Weight::from(wiring.wires);
+            }
+        }
+        let mut builder = HypergraphBuilder::new(graph.resource_count() + 1);
+        for vertex in graph.vertex_ids() {
+            builder.add_vertex(&[graph.weights(vertex), &[ports[vertex]]].concat())?;
+        }
+        for net in graph.net_ids() {
+            builder.add_wired_net(
+                graph.pins(net).iter().copied(),
+                graph.net_weight(net),
+                graph.wiring(net),
+            )?;
+        }
+        for offer in &mut self.offers {
+            offer.capacity.push(offer.pins);
+            offer.least.push(Weight::MAX);
+        }
+        Ok(Self::of_parts(
+            self.library,
+            builder.build(),
+            self.net_weights,
+            self.offers,
+            self.copyable,
+            self.apart,
+        ))
+    }
+
     pub(super) fn cover(&self) -> Option<Cover> {
         bound::cheapest_cover(&self.offers, &self.needs, self.graph.vertex_count())
     }
@@ -258,7 +292,7 @@ impl<'a> Task<'a> {
 
     /// The fewest vertices that must leave a device with `load` for it to keep all sets apart.
     #[inline]
-    fn intruders(&self, load: &[Weight]) -> Weight {
+    pub(super) fn intruders(&self, load: &[Weight]) -> Weight {
         let sets = self.apart.iter().map(|range| load[range.clone()].iter());
         sets.map(|counts| counts.clone().sum::<Weight>() - counts.max().unwrap_or(&0)).sum()
     }
