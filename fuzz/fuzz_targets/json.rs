@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| netkerf_fuzz::design("json", data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| netkerf_fuzz::run("json", data));

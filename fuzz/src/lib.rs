@@ -26,6 +26,30 @@ static ON_A_PART: LazyLock<(Design, DeviceLibrary)> = LazyLock::new(|| {
     (read(&options, &[put("buses.v", BUSES)]).unwrap(), library)
 });
 
+/// Gives `data` to the target of that name.
+pub fn run(target: &str, data: &[u8]) {
+    match target {
+        "blif" => design("blif", data),
+        "board" => board(data),
+        "bookshelf" => bookshelf(data),
+        "constraints" => constraints("txt", data),
+        "devices" => devices(data),
+        "elite" => elite(data),
+        "folder" => folder(data),
+        "genlib" => cells("genlib", data),
+        "hmetis" => design("hgr", data),
+        "json" => design("json", data),
+        "liberty" => cells("liberty", data),
+        "lists" => lists(data),
+        "lpf" => constraints("lpf", data),
+        "pcf" => constraints("pcf", data),
+        "source" => source(data),
+        "verilog" => design("v", data),
+        "xdc" => constraints("xdc", data),
+        _ => panic!("there is no target `{target}`"),
+    }
+}
+
 fn put(name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     let path = FOLDER.path().join(name);
     fs::write(&path, content).expect("room for a file");
@@ -88,28 +112,28 @@ fn round_trip(files: &[PathBuf]) -> Option<Design> {
 }
 
 /// A design of one file, in the format that `extension` stands for.
-pub fn design(extension: &str, data: &[u8]) {
+fn design(extension: &str, data: &[u8]) {
     if !reaches_out(data, &[".search", "include"]) {
         round_trip(&[put(&format!("design.{extension}"), data)]);
     }
 }
 
 /// A file in any encoding, packed or not, whose name tells no format.
-pub fn source(data: &[u8]) {
+fn source(data: &[u8]) {
     if !data.contains(&b'/') {
         read(&options(), &[put("unnamed", data)]);
     }
 }
 
 /// Cell definitions, in the format that `extension` stands for.
-pub fn cells(extension: &str, data: &[u8]) {
+fn cells(extension: &str, data: &[u8]) {
     let mut options = options();
     options.cells = vec![put(&format!("cells.{extension}"), data)];
     read(&options, &[put("instances.v", INSTANCES)]);
 }
 
 /// The files of a Bookshelf design, and a solution to check.
-pub fn bookshelf(data: &[u8]) {
+fn bookshelf(data: &[u8]) {
     const KINDS: [&str; 14] = [
         "aux", "nodes", "blocks", "nets", "net", "netD", "are", "wts", "pl", "scl", "lib", "blk", "fix",
         "sol",
@@ -126,7 +150,7 @@ pub fn bookshelf(data: &[u8]) {
 }
 
 /// Each kind of list of cells or nets, for a design with names and for one without.
-pub fn lists(data: &[u8]) {
+fn lists(data: &[u8]) {
     static DESIGNS: LazyLock<[Design; 2]> = LazyLock::new(|| {
         [put("counter.blif", COUNTER), put("ring.hgr", RING)].map(|path| read(&options(), &[path]).unwrap())
     });
@@ -143,7 +167,7 @@ pub fn lists(data: &[u8]) {
 }
 
 /// The summary and the tables of an output folder.
-pub fn folder(data: &[u8]) {
+fn folder(data: &[u8]) {
     static DESIGN: LazyLock<Design> = LazyLock::new(|| read(&options(), &[put("ring.hgr", RING)]).unwrap());
     with_files("", &["assignment.json", "cells.csv", "fpga0.hgr", "fpga0.pins.csv"], data, |_| {
         accepted(Job::new(&options()).verify(&DESIGN, FOLDER.path()));
@@ -151,14 +175,14 @@ pub fn folder(data: &[u8]) {
 }
 
 /// A device library.
-pub fn devices(data: &[u8]) {
+fn devices(data: &[u8]) {
     if let Some(library) = accepted(Job::new(&options()).read_library(put("library.xml", data))) {
         accepted(library.use_of("$lut"));
     }
 }
 
 /// Constraints, in the format that `extension` stands for, on a design that fits one real part.
-pub fn constraints(extension: &str, data: &[u8]) {
+fn constraints(extension: &str, data: &[u8]) {
     let (mut options, (design, library)) = (options(), &*ON_A_PART);
     options.constraints = vec![put(&format!("constraints.{extension}"), data)];
     accepted(Job::new(&options).evaluate(design, &[0, 1]));
@@ -169,14 +193,14 @@ pub fn constraints(extension: &str, data: &[u8]) {
 }
 
 /// A board of such parts, for the same design.
-pub fn board(data: &[u8]) {
+fn board(data: &[u8]) {
     let (mut options, (design, library)) = (options(), &*ON_A_PART);
     options.system.board = Some(put("board.xml", data));
     accepted(Job::new(&options).assign(design, library));
 }
 
 /// The four files of an EDA Elite case.
-pub fn elite(data: &[u8]) {
+fn elite(data: &[u8]) {
     with_files("case.", &["info", "are", "net", "topo"], data, |_| {
         read(&options(), &[FOLDER.path().join("case.info")]);
     });

@@ -8,6 +8,7 @@ mod bookshelf;
 mod common;
 mod damage;
 mod examples;
+mod fuzz_seeds;
 mod metis;
 mod node_devices;
 mod shelf;

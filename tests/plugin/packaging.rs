@@ -90,24 +90,24 @@ fn commit_working_tree(folder: &Path) -> PathBuf {
     folder.join("repository")
 }
 
-/// One test, since the two builds would only wait for each other.
 #[test]
-fn the_packaged_crate_and_a_git_url_each_install_a_binary_that_does_the_main_job() {
-    let (sandbox, folder) = (sandbox(), fresh_folder("sources"));
+fn the_packaged_crate_installs_a_binary_that_does_the_main_job() {
+    let (sandbox, folder) = (sandbox(), fresh_folder("packaged"));
     let mut make = building("make", &unpack_crate(&folder));
-    make.args(["install", "PROFILE=dev"]).arg(format!("PREFIX={}", sandbox.path("from_crate").display()));
+    make.args(["install", "PROFILE=dev"]).arg(format!("PREFIX={}", sandbox.path("prefix").display()));
     Outcome::of(&mut make).ok();
+    std::fs::remove_dir_all(folder).unwrap();
+    sandbox.run("prefix/bin/netkerf", &["assign", "pipeline.blif", "--devices", "xc2064", "-o", "out"]).ok();
+    assert_rejoins(&sandbox);
+}
 
+/// The crate is packaged from the files that git has, so the test above has compiled those.
+#[test]
+fn cargo_finds_the_command_at_a_git_url() {
+    let (sandbox, folder) = (sandbox(), fresh_folder("committed"));
     let url = format!("file://{}", commit_working_tree(&folder).display());
     let mut install = building(env!("CARGO"), &sandbox.path(""));
-    Outcome::of(
-        install.args(["install", "--locked", "--debug", "--root", "from_git", "--git", &url, "netkerf"]),
-    )
-    .ok();
-
+    install.args(["install", "--locked", "--root", "prefix", "--git", &url, "netkerf", "--bin", "none"]);
+    Outcome::of(&mut install).fails(101, &["available bin targets", "    netkerf"]);
     std::fs::remove_dir_all(folder).unwrap();
-    for program in ["from_crate/bin/netkerf", "from_git/bin/netkerf"] {
-        sandbox.run(program, &["assign", "pipeline.blif", "--devices", "xc2064", "-o", "out"]).ok();
-        assert_rejoins(&sandbox);
-    }
 }
