@@ -39,7 +39,7 @@ pub(crate) fn load(name: &Path, options: &SourceOptions) -> Result<DeviceLibrary
     }
 }
 
-fn read_built_in((name, xml): (&str, &str)) -> Result<DeviceLibrary> {
+pub(crate) fn read_built_in((name, xml): (&str, &str)) -> Result<DeviceLibrary> {
     let mut library = read_elements(&Source::from_text(name, xml))?;
     if let Some(family) = Family::named(name) {
         add_elements(&mut library, &xml::read(&Source::from_text(name, family.prototypes), "library")?)?;
