@@ -36,7 +36,7 @@ class Case:
 
 def as_blif(modules: Hierarchy) -> str:
     return "".join(
-        f".model {name}\n.inputs a\n" + "".join(f".subckt {inner} a=a\n" for inner in instances)
+        f".model {name}\n.inputs a\n" + "".join(f".subckt {inner} a=a\n" for inner in instances) + ".end\n"
         for name, instances in modules.items()
     )
 

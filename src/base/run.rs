@@ -260,7 +260,6 @@ impl Run<'_> {
     }
 
     /// Warns of `names`, if there are any. `message` is given the first few, quoted and listed.
-    #[allow(dead_code)]
     pub(crate) fn warn_of(
         &self,
         code: Code,
@@ -278,14 +277,14 @@ impl Run<'_> {
 
     /// Fails with `error`, and offers `--allow CODE` in its remedy. If the user has allowed the code, it
     /// warns of the same and goes on.
-    #[allow(dead_code)]
     pub(crate) fn refuse(&self, code: Code, error: Error) -> Result<()> {
         if self.allows(code) {
             let place = error.location().map(|place| format!("{place}: ")).unwrap_or_default();
             self.warn(code, format!("{place}{}", error.message()));
             return Ok(());
         }
-        let remedy = error.remedy().map(|remedy| format!("{remedy}; or ")).unwrap_or_default();
+        let or = |remedy: &str| format!("{remedy}{}", if remedy.ends_with('?') { " Or " } else { "; or " });
+        let remedy = error.remedy().map(or).unwrap_or_default();
         Err(error.with_code(code).with_remedy(format!("{remedy}accept it with --allow {code}")))
     }
 

@@ -1,11 +1,11 @@
 //! What each cell weighs: a device's resources, or area.
 
 use crate::base::decimal::Decimal;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::cells::{CellTypes, Fabric};
 use crate::hypergraph::{Scale, VertexId, Weight};
-use crate::netlist::{Flat, Netlist, ShapeId};
+use crate::netlist::{Flat, Netlist, ONE_WAY, ShapeId};
 use crate::target::DeviceLibrary;
 
 /// How many weights a vertex has.
@@ -51,7 +51,14 @@ pub(super) fn summed(
 /// What a cell takes of each of the library's resources. Without a rule of its own, a gate primitive or
 /// one of Yosys's single-bit cells goes by that of the `$lut` or `$latch` that it is in BLIF.
 pub(crate) fn use_of(netlist: &Netlist, shape: ShapeId, library: &DeviceLibrary) -> Result<Vec<Weight>> {
-    library.use_of(&netlist.names[netlist.shapes[shape].type_name]).or_else(|error| {
+    let type_name = &netlist.names[netlist.shapes[shape].type_name];
+    library.use_of(type_name).or_else(|error| {
+        if type_name == ONE_WAY {
+            return Err(Error::input(
+                "an `assign` passes a net that may float to one with another driver, and no part can pass a `z` one way",
+                "use one net for both ends, or drive the target through a tristate gate",
+            ));
+        }
         netlist.generic_type(shape).and_then(|generic| library.use_of(generic).ok()).ok_or(error)
     })
 }

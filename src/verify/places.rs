@@ -24,6 +24,13 @@ fn sign(is_net: bool, name: &str) -> u64 {
     std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default().hash_one((is_net, name))
 }
 
+/// The signs that several wires have, as a bus's bit `a[0]` and the scalar `\a[0] ` do. They prove nothing.
+fn shared_labels(design: &Flat) -> FxHashSet<u64> {
+    let mut seen = FxHashSet::default();
+    let signs = design.module().wires().map(|wire| sign(true, &design.wire_label(wire)));
+    signs.filter(|&sign| !seen.insert(sign)).collect()
+}
+
 impl Signs {
     pub fn of(netlist: &Netlist, summary: &Summary, run: &Run<'_>) -> Result<Self> {
         let mut signs = Self::default();
@@ -59,6 +66,7 @@ impl Signs {
             cells.entry(design.cell_label(cell)).and_modify(|known| *known = None).or_insert(Some(cell));
         }
         let devices: FxHashMap<_, _> = summary.devices.iter().map(|device| &*device.name).zip(0..).collect();
+        let mut shared = None;
         for (index, row) in rows.iter().enumerate() {
             if index % 4096 == 0 {
                 run.check()?;
@@ -71,8 +79,12 @@ impl Signs {
             let nets = outputs.map(|(net, _)| sign(true, &design.wire_label(net)));
             let own: Vec<_> =
                 name.map(|name| sign(false, &design.netlist.names[name])).into_iter().chain(nets).collect();
-            if own.iter().any(|sign| self.anywhere.contains(sign))
-                && !own.iter().any(|&sign| self.shown.contains(&(sign, device)))
+            let mut is_elsewhere = |sign| {
+                self.anywhere.contains(sign)
+                    && !shared.get_or_insert_with(|| shared_labels(design)).contains(sign)
+            };
+            if !own.iter().any(|&sign| self.shown.contains(&(sign, device)))
+                && own.iter().any(&mut is_elsewhere)
             {
                 return Err(Error::mismatch(format!(
                     "{CELLS_FILE} puts `{}` in {}, and another device holds it",

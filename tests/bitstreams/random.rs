@@ -57,10 +57,10 @@ impl Design {
             }
             design.add(text);
             // Everything that is made is used.
-            for clock in design.clocks[clocks..].to_vec() {
+            for clock in design.clocks.clone().split_off(clocks) {
                 design.add(&register.replace("$clk", &clock));
             }
-            for signal in design.signals[signals..].to_vec() {
+            for signal in design.signals.clone().split_off(signals) {
                 design.add(
                     &join
                         .replacen("$in", &signal, 1)

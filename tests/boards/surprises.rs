@@ -64,11 +64,12 @@ const SHARED: &str =
 #[test]
 fn ports_without_a_wire_or_a_pin_of_their_own_are_told() {
     let sandbox = with(SHARED, "pin again P2\nstandard y LVCMOS18");
-    sandbox.netkerf(&format!("{ASSIGN} --board board.xml")).warns(&[
+    sandbox.netkerf(&format!("{ASSIGN} --board board.xml")).fails(1, &["--allow constraint-dropped"]);
+    sandbox.netkerf(&format!("{ASSIGN} --board board.xml --allow constraint-dropped")).warns(&[
         "share one wire of one connector: `a` = `again`",
         "no connector carries them: `one`",
         "left out: `again`",
-        "IO standards and pulls are not written",
+        "the standards, pulls and clocks of `y` are not written",
     ]);
     let kept = "<connector name='M' fpga='L'><pin name='P1' port='again'/></connector></board>";
     sandbox.write("board.xml", BOARD.replace("</board>", kept));

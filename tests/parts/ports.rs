@@ -133,10 +133,16 @@ fn an_inout_that_is_always_driven_has_a_pin_of_its_own() {
 }
 
 #[test]
-fn inouts_that_only_each_other_drive_share_a_pin_with_a_warning() {
+fn inouts_on_one_net_share_a_pin_and_a_one_way_link_between_them_is_refused() {
     let sandbox =
         sandbox("ice40", 4, "inout p, q, output y", &(lut("ice40", "l", "y", &["p"]) + "assign q = p;"));
-    assign(&sandbox, "").warns(&["joins them on one pin: `q`"]);
+    sandbox.netkerf("assign design.v --devices tiny.xml -o out").fails(1, &["pass a `z` one way"]);
+    let [inout, y] =
+        [("inout", 2), ("output", 3)].map(|(way, bit)| serde_json::json!({"direction": way, "bits": [bit]}));
+    let cell = serde_json::json!({"type": "SB_LUT4", "parameters": {"LUT_INIT": "01"}, "connections": {"I0": [2], "O": [3]}});
+    let top = serde_json::json!({"ports": {"p": inout, "q": inout, "y": y}, "cells": {"l": cell}});
+    sandbox.write("joined.json", serde_json::json!({"modules": {"top": top}}).to_string());
+    sandbox.netkerf("assign joined.json --devices tiny.xml -o out").warns(&["joins them on one pin: `q`"]);
 }
 
 #[test]

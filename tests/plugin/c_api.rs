@@ -9,7 +9,7 @@ use crate::designs::{mesh_hgr, sandbox};
 use crate::prefix::{compile, compile_test, valgrind};
 
 /// The arguments that the header lets be NULL, besides a context or options that are only read.
-const OPTIONAL: [&str; 8] = [
+const OPTIONAL: [&str; 9] = [
     "error",
     "cell_weights",
     "net_weights",
@@ -18,6 +18,7 @@ const OPTIONAL: [&str; 8] = [
     "data",
     "netkerf_library_add_rule resource",
     "netkerf_verify summary",
+    "netkerf_verify_against summary",
 ];
 const INDICES: [&str; 7] = ["resource", "cell", "net", "block", "device", "row", "index"];
 

@@ -66,10 +66,10 @@ fn no_name_breaks_in_any_window_or_is_cut_off_on_paper() {
 fn the_notes_have_every_warning_its_nets_and_the_supplies() {
     let (sandbox, summary) = two_real_parts();
     let seen = Browser::new(&sandbox).evaluate(
-        "const nets = (label) => [...named('#notes summary', label).nextSibling.querySelectorAll('code')];
+        "for (const label of ['1 clock crossing', '1 reset crossing']) await press(named('#notes summary', label));
+        const nets = (label) => [...named('#notes summary', label).nextSibling.querySelectorAll('code')];
         const seen = { text: one('#notes').textContent, supplies: rows('supplies'), modules: rows('modules') };
         [seen.clocks, seen.resets] = ['1 clock crossing', '1 reset crossing'].map((label) => nets(label).map((net) => net.textContent));
-        await press(named('#notes summary', '1 reset crossing'));
         seen.search = one('input').value;
         type('A1');
         seen.found = rows('pins').map((row) => row[1]);

@@ -231,5 +231,11 @@ fn small_verilog_models_are_told_apart() {
     };
     let timing = &assign(sandbox.write("a.v", design("~(A & B)")), "a.v")["timing"];
     assert_eq!((timing["delay"].as_f64(), &timing["unknown_cells"]), (Some(3.0), &json!(0)));
-    assert_eq!(assign(sandbox.write("a.v", design("A ? B : Y")), "a.v")["timing"]["unknown_cells"], 2);
+    // A model that feeds itself holds state. Flattened it is a loop, and as a cell it is of no known kind.
+    let latch = design("A ? B : Y");
+    assert_eq!(assign(sandbox.write("a.v", &latch), "a.v")["timing"]["loops"], 2);
+    let as_cell = latch
+        .replace("module NAND2", "`celldefine\nmodule NAND2")
+        .replace("module top", "`endcelldefine\nmodule top");
+    assert_eq!(assign(sandbox.write("a.v", as_cell), "a.v")["timing"]["unknown_cells"], 2);
 }
