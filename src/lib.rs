@@ -70,6 +70,8 @@ mod assign;
 
 mod system;
 
+mod fit;
+
 mod formats;
 
 mod output;
@@ -88,14 +90,14 @@ pub use base::error::{Error, ErrorKind, Location, Result};
 pub use base::run::{Context, Level, Observer, Progress};
 pub use base::warning::Warning;
 pub use flow::{
-    Assignment, AssignmentSummary, BlockUse, CellOrder, Circuit, Design, DeviceUse, Evaluation,
-    HmetisOptions, Job, LevelCost, OptionSpec, Options, OrderSummary, PartOptions, Partition, Stats, Step,
-    SystemOptions, Takes, built_in_libraries,
+    Assignment, BlockUse, CellOrder, Circuit, Design, Evaluation, HmetisOptions, Job, LevelCost, OptionSpec,
+    Options, OrderSummary, PartOptions, Partition, Stats, Step, SystemOptions, Takes, built_in_libraries,
 };
 pub use formats::Format;
 pub use hypergraph::{Hypergraph, HypergraphBuilder, NetId, VertexId, Weight};
 pub use model::Replicate;
 pub use netlist::Direction;
+pub use output::PinRow;
 pub use partition::classical::{
     AnnealOptions, ChengWeiOptions, ClassicalOptions, CmmOptions, FlowOptions, FmOptions, GeneticOptions,
     GrowOptions, KlOptions, Piercing, RatioCutOptions, SpectralOptions, Start, Sweep,
@@ -103,7 +105,7 @@ pub use partition::classical::{
 pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
-pub use system::split::PinRow;
+pub use system::{AssignmentSummary, DeviceUse};
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{PathEnds, PathStep, Timing};
 pub use verify::Verified;

@@ -3,7 +3,7 @@
 
 use super::{Assignment, CardUse, Problem, Search, System};
 use crate::base::decimal::Decimal;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight, Wiring};
 use crate::partition::Preset;
@@ -31,50 +31,44 @@ pub(crate) struct Cards {
 }
 
 impl Card {
-    /// Has `choose` fit the design into devices, and packs those onto the fewest cards.
+    /// How many ways [`Self::narrowed`] has.
+    pub(crate) fn steps(self) -> usize {
+        FILLS.len() + usize::from(self.pins.is_some())
+    }
+
+    /// A `problem` whose devices go onto cards more readily, and the more so the later the `step`.
     ///
-    /// If they will not go, it cuts the design into cards first, and lets no device span two. As a last
-    /// resort it gives no device more pins than a connector has, so that each could have a card of its own.
-    pub(crate) fn assign(
+    /// It cuts the design into cards first, and lets no device span two. As a last resort it gives no device
+    /// more pins than a connector has, so that each could have a card of its own.
+    pub(crate) fn narrowed<'a>(
         self,
-        problem: &Problem<'_>,
+        problem: &Problem<'a>,
+        step: usize,
         search: &Search,
-        choose: impl Fn(&Problem<'_>) -> Result<Assignment>,
         run: &Run<'_>,
-    ) -> Result<Assignment> {
-        let first = choose(problem)?;
-        let bound = first.lower_bound;
-        let packed = |chosen: Assignment| {
-            self.pack(
-                problem.graph,
-                Assignment { lower_bound: bound.min(chosen.cost), ..chosen },
-                search,
-                run,
-            )
+    ) -> Result<Problem<'a>> {
+        let Some(&fill) = FILLS.get(step) else {
+            let (mut narrow, pins) = (problem.clone(), self.pins.map_or(Weight::MAX, Weight::from));
+            narrow.offers.iter_mut().for_each(|offer| offer.pins = offer.pins.min(pins));
+            return Ok(narrow);
         };
-        let is_refusal =
-            |outcome: &Result<_>| matches!(outcome, Err(error) if error.kind() == ErrorKind::Infeasible);
-        let mut outcome = packed(first);
-        for fill in FILLS {
-            if is_refusal(&outcome) {
-                outcome = self
-                    .parted(problem, fill, search, run)
-                    .and_then(|parted| choose(&parted))
-                    .and_then(packed);
-            }
-        }
-        let Some(pins) = self.pins.filter(|_| is_refusal(&outcome)) else { return outcome };
-        let mut narrow = problem.clone();
-        narrow.offers.iter_mut().for_each(|offer| offer.pins = offer.pins.min(pins.into()));
-        outcome = choose(&narrow).and_then(packed);
-        if is_refusal(&outcome) {
-            let cause = format!(
-                "no packing onto cards of {} devices and {pins} connector pins was found",
-                self.devices
-            );
-            return Err(Error::infeasible(cause, "give a card more pins, or more devices"));
-        }
-        outcome
+        let room = |most: Weight| {
+            (fill * f64::from(self.devices) * most as f64).max(most as f64).min(1e14) as Weight
+        };
+        let capacities: Vec<Weight> = problem.largest_capacities().into_iter().map(room).collect();
+        let cards = self.fill(problem.graph, &capacities, search, run)?;
+        let mut sets = vec![Vec::new(); cards.devices.len()];
+        problem.graph.vertex_ids().for_each(|vertex| sets[cards.layout.homes()[vertex]].push(vertex));
+        let mut parted = problem.clone();
+        parted.rules.apart.push(sets);
+        Ok(parted)
+    }
+
+    /// What to say when no step helps, if the connector may be to blame.
+    pub(crate) fn refusal(self) -> Option<Error> {
+        let (devices, pins) = (self.devices, self.pins?);
+        let cause = format!("no packing onto cards of {devices} devices and {pins} connector pins was found");
+        Some(Error::infeasible(cause, "give a card more pins, or more devices"))
     }
 
     /// Puts the devices of `assignment`, an answer for `graph`, onto the fewest cards.
@@ -106,26 +100,6 @@ impl Card {
             system: System::Cards(Box::new(Cards { card: self, of_device, pins })),
             ..assignment
         })
-    }
-
-    /// The same problem, with the cells of different cards kept apart.
-    fn parted<'a>(
-        self,
-        problem: &Problem<'a>,
-        fill: f64,
-        search: &Search,
-        run: &Run<'_>,
-    ) -> Result<Problem<'a>> {
-        let room = |most: Weight| {
-            (fill * f64::from(self.devices) * most as f64).max(most as f64).min(1e14) as Weight
-        };
-        let capacities: Vec<Weight> = problem.largest_capacities().into_iter().map(room).collect();
-        let cards = self.fill(problem.graph, &capacities, search, run)?;
-        let mut sets = vec![Vec::new(); cards.devices.len()];
-        problem.graph.vertex_ids().for_each(|vertex| sets[cards.layout.homes()[vertex]].push(vertex));
-        let mut parted = problem.clone();
-        parted.rules.apart.push(sets);
-        Ok(parted)
     }
 
     /// Fits `graph` into the fewest cards that hold `capacities`.

@@ -3,61 +3,24 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::constraints::{Placements, Subject, fit_with_pins, port_bits, port_settings};
+use super::constraints::{Placements, Subject, port_bits, port_settings};
 use super::convert::dialect;
-use super::copies::Copies;
 use super::design::Content;
+use super::nodes::as_nodes;
 use super::parts::directed;
-use super::timing::longest_path;
-use super::{Assignment, AssignmentSummary, Design, Job};
-use crate::assign::{self, Problem, Search};
+use super::{Assignment, Design, Job};
+use crate::assign::{Problem, Search, timed};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::formats::bookshelf::NodeSplit;
+use crate::fit::Fit;
 use crate::model::{Demands, Model, translated_cells};
-use crate::netlist::{Dialect, Flat};
-use crate::output::{self, Folder, Outcome};
+use crate::netlist::{CellId, Dialect, Flat};
+use crate::output::report::Modules;
+use crate::output::{Contents, Folder, Outcome};
+use crate::system::System;
 use crate::system::pinout::{Prospects, Settings};
-use crate::system::split::{self, PinRow, Split};
 use crate::target::DeviceLibrary;
-use crate::timing::{Paths, Timing};
-
-/// A design in pieces, one for each device.
-pub(super) enum Pieces {
-    Netlist {
-        /// The design with more of its pins' directions known, if any were not.
-        directed: Option<Box<Flat>>,
-        split: Box<Split>,
-        timing: Option<Timing>,
-    },
-    Nodes(NodeSplit),
-    /// Of an EDA Elite case.
-    Case {
-        names: Vec<String>,
-        pin_lists: Vec<Vec<PinRow>>,
-    },
-}
-
-impl Pieces {
-    pub(super) fn names(&self) -> &[String] {
-        match self {
-            Self::Netlist { split, .. } => &split.names,
-            Self::Nodes(split) => &split.names,
-            Self::Case { names, .. } => names,
-        }
-    }
-
-    pub(super) fn pin_lists(&self) -> &[Vec<PinRow>] {
-        match self {
-            Self::Netlist { split, .. } => &split.pin_lists,
-            Self::Nodes(split) => &split.pin_lists,
-            Self::Case { pin_lists, .. } => pin_lists,
-        }
-    }
-}
-
-/// An answer, with its pieces, and each cell's home and copies.
-pub(super) type Fit = (assign::Assignment, Pieces, Vec<Option<u32>>, Copies);
+use crate::timing::{Arrivals, Paths};
 
 impl Job<'_> {
     /// Fits `design` into the cheapest set of the devices in `library` that it can find, within every limit
@@ -88,36 +51,15 @@ impl Job<'_> {
             let library = &self.options.parts.applied_to(library)?;
             let constraints = self.constraints(design, library, run)?;
             let settings = port_settings(&constraints, design, run)?;
-            let prospects = match design.content() {
-                Content::Netlist(flat, _) => Prospects::new(flat, &port_bits(flat), library, &settings, run)?,
-                _ => Prospects::default(),
-            };
-            let library = &*prospects.offered(library, &settings);
-            let search = |library: &DeviceLibrary| match design.content() {
-                Content::Netlist(flat, _) => self.fit_netlist(flat, library, &settings, &prospects, run),
-                _ => self.fit_nodes(design, library, &settings, run),
-            };
-            let ((solution, mut pieces, homes, copies), mut pinout) =
-                fit_with_pins(library, &settings, search, run)?;
-            if let Pieces::Netlist { split, .. } = &mut pieces {
-                pinout.set_parameters(split);
+            match design.content() {
+                Content::Netlist(flat, _) => self.assign_netlist(design, flat, library, &settings, run),
+                _ => self.assign_nodes(
+                    design,
+                    &Prospects::default().offered(library, &settings),
+                    &settings,
+                    run,
+                ),
             }
-            let mut summary = AssignmentSummary::new(&solution, library, pieces.names(), &homes, &copies);
-            if let Pieces::Netlist { timing, split, .. } = &pieces {
-                summary.combinational_crossings.clone_from(&split.hazards.combinational);
-                summary.reset_crossings.clone_from(&split.hazards.resets);
-                summary.timing.clone_from(timing);
-            }
-            Ok(Assignment {
-                design: design.with_inputs(self.inputs(design)),
-                library: library.clone(),
-                solution,
-                pieces,
-                pinout,
-                homes,
-                copies,
-                summary,
-            })
         })
     }
 
@@ -126,25 +68,21 @@ impl Job<'_> {
     /// It removes the files that an earlier run listed in `folder`, and refuses if one was edited. Bitstreams
     /// of an earlier split are moved aside.
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
-        let Assignment { design, library, solution, pieces, pinout, .. } = assignment;
+        let Assignment { design, library, solution, system, directed, summary, .. } = assignment;
         self.run(|run| {
-            run.recall(&assignment.summary.warnings);
-            match (pieces, design.content()) {
-                (Pieces::Netlist { directed, split, timing }, Content::Netlist(flat, _)) => {
-                    let outcome = Outcome {
-                        flat: directed.as_ref().unwrap_or(flat),
-                        library,
-                        assignment: solution,
-                        pinout,
-                        timing: timing.as_ref(),
-                        report: &assignment.report(run)?,
-                    };
-                    output::write_split(folder.as_ref(), &self.inputs(design), outcome, split, run)
+            run.recall(&summary.warnings);
+            let nodes;
+            let contents = match (design.content(), design.case()) {
+                (Content::Netlist(flat, _), _) => Contents::Netlist(directed.as_ref().unwrap_or(flat)),
+                (_, Some((_, case))) => Contents::Case(case),
+                _ => {
+                    nodes = as_nodes(design, run)?;
+                    Contents::Nodes(&nodes.0, nodes.1)
                 }
-                (Pieces::Case { .. }, _) => self.write_case(assignment, folder.as_ref(), run),
-                (Pieces::Nodes(split), _) => self.write_nodes(assignment, split, folder.as_ref(), run),
-                _ => Err(Error::internal("an assignment's pieces are not those of its design")),
-            }
+            };
+            let modules = count_modules(assignment, run)?;
+            Outcome { name: design.name(), contents, library, assignment: solution, system, summary, modules }
+                .write(folder.as_ref(), &self.inputs(design), run)
         })
     }
 
@@ -153,14 +91,16 @@ impl Job<'_> {
         self.run(|run| Folder::open(folder.as_ref(), &self.inputs(design), run).map(drop))
     }
 
-    fn fit_netlist(
+    fn assign_netlist(
         &self,
+        design: &Design,
         flat: &Flat,
         library: &DeviceLibrary,
         settings: &Settings<'_>,
-        prospects: &Prospects,
         run: &Run<'_>,
-    ) -> Result<Fit> {
+    ) -> Result<Assignment> {
+        let prospects = &Prospects::new(flat, &port_bits(flat), library, settings, run)?;
+        let library = &*prospects.offered(library, settings);
         let mut site = self.site(library)?;
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
         let cells = translated_cells(flat, &library.silicon);
@@ -183,7 +123,8 @@ impl Job<'_> {
             ..placements.demands()
         };
         let model = Model::with_demands(&flat, Some(library), replicate, &demands, run)?;
-        let rules = placements.netlist_rules(&model)?;
+        let mut rules = placements.netlist_rules(&model)?;
+        rules.apart.extend(model.rivals.iter().map(|rivals| rivals.iter().map(|&one| vec![one]).collect()));
         drop(placements);
         site.learn_ports(&flat, &model, &demands.direct, run)?;
         let name = |vertex| model.describe(&flat, vertex);
@@ -192,18 +133,27 @@ impl Job<'_> {
         let search = self.device_search()?;
         let paths = Paths::new(&flat, &model, run)?;
         paths.warn(&flat, self.options.timing, run);
-        let search = |problem: &Problem<'_>| match site.assign(problem, &search, run)? {
-            start if self.options.timing => site.shorten(problem, &paths, start, &search, run),
-            start => Ok(start),
+        let fit = Fit {
+            problem,
+            site: &site,
+            search,
+            paths: self.options.timing.then_some(&paths),
+            split: &|solution, run| System::split(&flat, &model, solution, library, dialect, run),
+            packed: library.silicon.family.is_some().then_some(&flat),
+            settings: Some(settings),
         };
-        let (solution, split) = split::fit(&flat, &model, problem, dialect, search, run)?;
-        let timing = longest_path(&flat, &model, &paths, &solution, &split.names, run)?;
-        let homes = cells.iter().map(|&cell| split.instances(cell?).next().map(|home| home.0)).collect();
-        let kept = cells.iter().enumerate().filter_map(|(index, &cell)| Some((index, cell?)));
-        let copies = kept.flat_map(|(index, cell)| split.instances(cell).skip(1).map(move |to| (index, to)));
-        let copies = copies.collect();
-        let directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
-        Ok((solution, Pieces::Netlist { directed, split: Box::new(split), timing }, homes, copies))
+        let (solution, system) = fit.run(run)?;
+        let timing = Arrivals::new(&paths, &solution.layout, &timed::crossings(&solution), run)?.summary(
+            &flat,
+            &model,
+            &system.names(),
+        );
+        let (design, cells) =
+            (design.with_inputs(self.inputs(design)), cells.iter().map(|cell| cell.map(CellId::index)));
+        let mut assignment = Assignment::new(design, library, (solution, system), cells);
+        assignment.summary.timing = timing;
+        assignment.directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
+        Ok(assignment)
     }
 
     pub(super) fn device_search(&self) -> Result<Search> {
@@ -219,4 +169,15 @@ impl Job<'_> {
         };
         self.options.format.map(|format| dialect(format).ok_or_else(|| refuse(format))).transpose()
     }
+}
+
+/// The cells of each module on each device, for the report.
+fn count_modules(assignment: &Assignment, run: &Run<'_>) -> Result<Modules> {
+    let placed = assignment.homes().iter().enumerate().filter_map(|(cell, &home)| Some((cell, home?)));
+    // Naming a netlist's cells needs no circuit, which would take a while to make.
+    if let Content::Netlist(flat, _) = assignment.design.content() {
+        return Modules::count(placed.map(|(cell, home)| (flat.cell_label(CellId::new(cell)), home)), run);
+    }
+    let circuit = assignment.design.circuit(run)?;
+    Modules::count(placed.map(|(cell, home)| (circuit.cell_name(cell), home)), run)
 }

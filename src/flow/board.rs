@@ -4,24 +4,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraints::port_bits;
 use super::{Job, SystemOptions};
-use crate::assign::board::{self, Reach, Terminal};
-use crate::assign::{self, Assignment, Card, Problem, Search};
+use crate::assign::Card;
+use crate::assign::board::{Reach, Terminal};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
+use crate::fit::Site;
 use crate::formats;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, WireId};
 use crate::target::{Board, DeviceLibrary};
-
-/// Where the devices go.
-pub(super) enum Site {
-    Free,
-    Cards(Card),
-    /// With the design's ports, once they are known.
-    Board(Board, Vec<Terminal>),
-}
 
 impl Job<'_> {
     pub(super) fn site(&self, library: &DeviceLibrary) -> Result<Site> {
@@ -45,10 +38,6 @@ impl Job<'_> {
 }
 
 impl Site {
-    pub(super) fn board(&self) -> Option<&Board> {
-        if let Self::Board(board, _) = self { Some(board) } else { None }
-    }
-
     /// The nets of the inputs that a board lists as its clocks.
     pub(super) fn direct_nets(&self, flat: &Flat) -> Vec<WireId> {
         let Some(board) = self.board() else { return Vec::new() };
@@ -81,31 +70,6 @@ impl Site {
             }
         }
         Ok(())
-    }
-
-    /// Refuses a board, for a design that has no netlist to pass a net through.
-    pub(super) fn without_board(self) -> Result<Self> {
-        match self {
-            Self::Board(..) => Err(Error::usage(
-                "only a netlist or an EDA Elite case can be mapped onto a board",
-                "give BLIF, Verilog or JSON, or leave out --board",
-            )),
-            site => Ok(site),
-        }
-    }
-
-    pub(super) fn assign(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
-        problem.solve_condensed(search, |problem, search, run| self.solve(problem, search, run), run)
-    }
-
-    fn solve(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
-        match self {
-            Self::Free => assign::assign(problem, search, run),
-            Self::Cards(card) => {
-                card.assign(problem, search, |problem| assign::assign(problem, search, run), run)
-            }
-            Self::Board(board, terminals) => board::map(problem, board, terminals, search, None, run),
-        }
     }
 }
 

@@ -1,18 +1,15 @@
 //! Mapping a case of the EDA Elite contest, which brings its own board.
 
-use std::path::Path;
-
-use super::assign::Pieces;
-use super::{Assignment, AssignmentSummary, Design, Job, Options};
-use crate::assign::{self, Problem, board};
+use super::{Assignment, Design, Job, Options};
+use crate::assign::{self, Problem};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::fit::{Fit, Site};
 use crate::formats::elite::Case;
-use crate::hypergraph::{BlockId, Hypergraph, VertexId};
+use crate::hypergraph::{Hypergraph, VertexId};
 use crate::model::Replicate;
 use crate::netlist::Direction;
-use crate::system::pinout::Pinout;
-use crate::system::split::{PinRow, device_names};
+use crate::system::{Peer, System, device_names};
 use crate::target::{Board, DeviceLibrary};
 
 impl Design {
@@ -39,20 +36,16 @@ impl Job<'_> {
         let copyable = vec![*replicate != Some(Replicate::None); graph.vertex_count()];
         let name = |vertex: VertexId| format!("node `{}`", case.nodes[vertex]);
         let problem = Problem { copyable: &copyable, name: &name, ..Problem::new(graph, library) };
-        let solution = board::map(&problem, &board, &[], &self.device_search()?, None, run)?;
-        let homes: Vec<_> = solution.layout.homes().iter().map(|home| Some(home.0)).collect();
-        let copies = solution.layout.all_copies().map(|(vertex, device)| (vertex.index(), device)).collect();
-        let names = device_names(&solution, |_| false);
-        Ok(Assignment {
-            design: design.clone(),
-            library: library.clone(),
-            summary: AssignmentSummary::new(&solution, library, &names, &homes, &copies),
-            pieces: Pieces::Case { pin_lists: pin_lists(graph, case, &solution, &names), names },
-            pinout: Pinout::default(),
-            solution,
-            homes,
-            copies,
-        })
+        let fit = Fit {
+            problem,
+            site: &Site::Board(board, Vec::new()),
+            search: self.device_search()?,
+            paths: None,
+            split: &|solution, _| Ok(split(graph, case, solution)),
+            packed: None,
+            settings: None,
+        };
+        Ok(Assignment::new(design.clone(), library, fit.run(run)?, (0..graph.vertex_count()).map(Some)))
     }
 
     /// Refuses the options that a case has no use for.
@@ -77,36 +70,24 @@ impl Job<'_> {
         }
         Ok(())
     }
-
-    pub(super) fn write_case(&self, assignment: &Assignment, folder: &Path, run: &Run<'_>) -> Result<()> {
-        let Assignment { design, solution, pieces, .. } = assignment;
-        let (_, case) = design.case().ok_or_else(|| Error::internal("an assignment is not of its design"))?;
-        let (devices, report) = ((pieces.names(), pieces.pin_lists()), assignment.report(run)?);
-        crate::output::write_case(folder, &self.inputs(design), case, solution, devices, &report, run)
-    }
 }
 
-/// A row for each net that starts or ends on a device. A net is numbered from 1 as in its file.
-fn pin_lists(
-    graph: &Hypergraph,
-    case: &Case,
-    solution: &assign::Assignment,
-    names: &[String],
-) -> Vec<Vec<PinRow>> {
-    let mut lists = vec![Vec::new(); names.len()];
+/// A port for each net that starts or ends on a device. A net is numbered from 1 as in its file.
+fn split(graph: &Hypergraph, case: &Case, solution: &assign::Assignment) -> System {
+    let mut system = System::new(device_names(solution, |_| false), solution.layout.clone());
     solution.for_each_route(graph, |route| {
-        let source = graph.wiring(route.net).driver.map(|driver| &case.nodes[driver]);
-        for device in route.ends() {
-            let (rows, is_source): (&mut Vec<PinRow>, _) = (&mut lists[device], route.source == Some(device));
-            let peers: &[BlockId] = if is_source { route.receivers } else { route.source.as_slice() };
-            rows.push(PinRow {
-                port: format!("n{}", route.net.index() + 1),
-                direction: if is_source { Direction::Output } else { Direction::Input },
-                net: source.cloned().unwrap_or_default(),
-                peers: peers.iter().map(|&peer| names[peer].clone()).collect(),
-                pin: format!("IOB{}", rows.len()),
-            });
+        let driver = graph.wiring(route.net).driver.map_or("", |driver| &case.nodes[driver]);
+        let end = |device| {
+            let direction = if route.source == Some(device) { Direction::Output } else { Direction::Input };
+            (device, format!("n{}", route.net.index() + 1), direction)
+        };
+        // The contest counts a way from the source to each receiver, so receivers are not each other's peers.
+        for port in system.connect((None, driver), route.ends().map(end).collect(), &[]) {
+            if route.source != Some(port.device) {
+                system.devices[port.device].ports[port.index].peers =
+                    route.source.map(Peer::Device).into_iter().collect();
+            }
         }
     });
-    lists
+    system
 }

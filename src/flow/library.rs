@@ -9,6 +9,7 @@ use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::formats;
 use crate::hypergraph::Weight;
+use crate::system::as_map;
 use crate::target::{CellRule, DeviceLibrary, DeviceType};
 
 impl Job<'_> {
@@ -77,12 +78,4 @@ fn device(device: &DeviceType) -> Device<'_> {
     let capacities = resources.iter().map(|(name, _)| (name.clone(), device.capacity(name))).collect();
     let reserved_pins = device.reserved_pins;
     Device { name, cost, pins, reserved_pins, max_use, min_use, available, resources, capacities }
-}
-
-/// Writes pairs as a map, in their order.
-pub(super) fn as_map<T: Serialize, S: Serializer>(
-    pairs: &[(String, T)],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }

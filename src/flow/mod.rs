@@ -22,13 +22,11 @@ mod partition;
 mod parts;
 mod problem;
 mod read;
-mod report;
 mod stats;
 mod structure;
-mod timing;
 mod verify;
 
-pub use assignment::{Assignment, AssignmentSummary, DeviceUse};
+pub use assignment::Assignment;
 pub use circuit::Circuit;
 pub use design::Design;
 pub use evaluation::{BlockUse, Evaluation};

@@ -1,34 +1,32 @@
 //! Fitting a design that has no logic into devices: a Bookshelf design, or a bare hypergraph.
 
 use std::borrow::Cow;
-use std::path::Path;
 
-use super::assign::{Fit, Pieces};
 use super::circuit::View;
 use super::constraints::{Placements, Subject};
 use super::convert::as_bookshelf;
-use super::copies::Copies;
 use super::design::Content;
 use super::{Assignment, Design, Job};
-use crate::assign::Problem;
+use crate::assign::{self, Problem};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::fit::Fit;
 use crate::formats::Format;
-use crate::formats::bookshelf::{Bookshelf, Naming, NodeSplit};
+use crate::formats::bookshelf::{Bookshelf, Naming};
 use crate::hypergraph::{Keep, VertexId, Weight};
-use crate::output;
+use crate::partition::replication::Layout;
+use crate::system::device_names;
 use crate::system::pinout::Settings;
-use crate::system::split::device_names;
 use crate::target::DeviceLibrary;
 
 impl Job<'_> {
-    pub(super) fn fit_nodes(
+    pub(super) fn assign_nodes(
         &self,
         design: &Design,
         library: &DeviceLibrary,
         settings: &Settings<'_>,
         run: &Run<'_>,
-    ) -> Result<Fit> {
+    ) -> Result<Assignment> {
         let written = if design.format() == Format::Metis { Format::Hmetis } else { design.format() };
         if let Some(format) = self.options.format.filter(|&format| format != written) {
             return Err(Error::usage(
@@ -46,39 +44,42 @@ impl Job<'_> {
         let grouped = placements.grouped(&model.graph, Keep::Drivers, run)?;
         let (name, rules) = (|vertex| grouped.describe(vertex, &name), grouped.rules.clone());
         let problem = Problem { name: &name, rules, ..Problem::new(&grouped.graph, library) };
-        let solution = self.site(library)?.without_board()?.assign(&problem, &self.device_search()?, run)?;
-
-        run.progress("splitting", 0.0);
-        let names = device_names(&solution, |_| false);
-        let split = NodeSplit::new(
-            &nodes,
-            naming,
-            names,
-            model.of_nodes(&grouped.spread(solution.layout.homes())),
-            run,
-        )?;
-        if !split.pin_lists.iter().zip(&solution.devices).all(|(rows, of)| rows.len() as Weight == of.pins) {
-            return Err(Error::internal("a device's pin list is not as long as the search counted"));
-        }
-        let homes = match design.circuit(&run.muted())?.view {
-            View::Bookshelf(_, cells) => cells.nodes.iter().map(|&node| split.homes[node]).collect(),
-            _ => split.homes.clone(),
+        let split = |solution: &assign::Assignment, run: &Run<'_>| {
+            run.progress("splitting", 0.0);
+            let homes = model.of_nodes(&grouped.spread(solution.layout.homes()));
+            let homes = Layout::new(homes.into_iter().map(Option::unwrap_or_default).collect());
+            let system = nodes.split(naming, device_names(solution, |_| false), homes, run)?;
+            if !system
+                .devices
+                .iter()
+                .zip(&solution.devices)
+                .all(|(built, of)| built.ports.len() as Weight == of.pins)
+            {
+                return Err(Error::internal("a device's pin list is not as long as the search counted"));
+            }
+            Ok(system)
         };
-        let homes = homes.into_iter().map(|home| Some(home?.0)).collect();
-        Ok((solution, Pieces::Nodes(split), homes, Copies::default()))
-    }
-
-    pub(super) fn write_nodes(
-        &self,
-        assignment: &Assignment,
-        split: &NodeSplit,
-        folder: &Path,
-        run: &Run<'_>,
-    ) -> Result<()> {
-        let Assignment { design, library, solution, pinout, .. } = assignment;
-        let (nodes, _) = as_nodes(design, run)?;
-        let (inputs, report) = (self.inputs(design), assignment.report(run)?);
-        output::write_nodes(folder, &inputs, (&nodes, split, pinout), (library, solution), &report, run)
+        let site = &self.site(library)?;
+        if site.board().is_some() {
+            let cause = "only a netlist or an EDA Elite case can be mapped onto a board";
+            return Err(Error::usage(cause, "give BLIF, Verilog or JSON, or leave out --board"));
+        }
+        let fit = Fit {
+            problem,
+            site,
+            search: self.device_search()?,
+            paths: None,
+            split: &split,
+            packed: None,
+            settings: Some(settings),
+        };
+        let found = fit.run(run)?;
+        let cells = match design.circuit(&run.muted())?.view {
+            View::Bookshelf(_, cells) => cells.nodes.clone(),
+            _ => nodes.node_ids().collect(),
+        };
+        let cells = cells.iter().map(|&node| model.vertex(node).map(|_| node.index()));
+        Ok(Assignment::new(design.with_inputs(self.inputs(design)), library, found, cells))
     }
 }
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::board::Site;
 use super::constraints::port_settings;
 use super::design::Content;
 use super::nodes::as_nodes;
@@ -13,6 +12,7 @@ use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::fit::Site;
 use crate::formats::verilog::Stored;
 use crate::formats::{Format, Source};
 use crate::hypergraph::Weight;

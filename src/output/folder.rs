@@ -11,13 +11,12 @@ use super::checksums::{self, Checksums};
 use super::previous::{self, State};
 use super::staging::{Fate, STALE, Staging};
 use super::summary::is_file_name;
-use super::{CELLS_FILE, CellRow, SUMMARY_FILE, Summary, tables};
+use super::{CELLS_FILE, SUMMARY_FILE, Summary};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::formats::atomic::{check_not_input, check_not_read_only, fill, write_error};
-use crate::system::split::PinRow;
 
 /// An output folder in the making. Dropped before [`Self::commit`], it leaves the disk as it was.
 pub(crate) struct Folder<'a> {
@@ -72,15 +71,6 @@ impl<'a> Folder<'a> {
         self.checksums.files.insert(name.into(), stage().map_err(|cause| write_error(&path, cause))?);
         self.files.push(name.to_owned());
         Ok(())
-    }
-
-    pub fn add_pin_list(&mut self, name: &str, rows: &[PinRow]) -> Result<()> {
-        self.add(name, |out| tables::write_pin_list(rows, out))
-    }
-
-    /// Adds `cells.csv`.
-    pub fn add_cells<'r>(&mut self, rows: impl Iterator<Item = CellRow<'r>>) -> Result<()> {
-        self.add(CELLS_FILE, |out| tables::write_cells(rows, out))
     }
 
     /// Adds `assignment.json`, with every file listed in it, and puts them all in place.

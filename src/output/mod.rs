@@ -1,11 +1,9 @@
 //! The folder that `assign` writes. `docs/output.md` describes its files.
 
 mod checksums;
-mod elite;
 mod folder;
 pub(crate) mod makefile;
-mod netlists;
-pub(crate) mod nodes;
+mod outcome;
 mod pins;
 mod previous;
 pub(crate) mod report;
@@ -18,13 +16,12 @@ use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::formats::{Source, SourceOptions};
-pub(crate) use elite::write_case;
 pub(crate) use folder::Folder;
-pub(crate) use netlists::{Outcome, write_split};
-pub(crate) use nodes::write_nodes;
-pub(crate) use pins::{BuildSummary, PackageSummary, WIRING_FILE, WiringRow};
+pub(crate) use outcome::{Contents, Outcome};
+pub(crate) use pins::{BuildSummary, PackageSummary, WIRING_FILE};
 pub(crate) use summary::{Amounts, DeviceSummary, Summary, built_in_library};
-pub(crate) use tables::{CellRow, read_cells, read_pin_list, read_wiring};
+pub use tables::PinRow;
+pub(crate) use tables::{CellRow, WiringRow, read_cells, read_pin_list, read_wiring};
 
 pub(crate) const SUMMARY_FILE: &str = "assignment.json";
 pub(crate) const CELLS_FILE: &str = "cells.csv";

@@ -13,8 +13,8 @@ use crate::family::Build;
 use crate::formats::constraints;
 use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
-use crate::system::pinout::{DevicePinout, Pinout, design_ports};
-use crate::system::split::{PinRow, Split};
+use crate::system::System;
+use crate::system::pinout::DevicePinout;
 use crate::target::constraints::Pull;
 use crate::target::package::{Kept, is_safe_name};
 
@@ -58,50 +58,21 @@ pub(crate) struct BuildSummary {
     pub statements: Option<Vec<String>>,
 }
 
-/// One end of one wire of the board.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct WiringRow {
-    pub wire: String,
-    pub net: String,
-    /// Empty for a port of the design, as are the fields after `port`.
-    pub device: String,
-    pub port: String,
-    pub pin: String,
-    pub direction: String,
-    pub standard: String,
-}
-
 impl Folder<'_> {
-    /// Adds what `pinout` calls for, and notes it in `summary`. Only a netlist's `split` can be built.
-    pub(super) fn add_pinout(
-        &mut self,
-        pinout: &Pinout,
-        lists: &[Vec<PinRow>],
-        split: Option<&Split>,
-        summary: &mut Summary,
-        run: &Run<'_>,
-    ) -> Result<()> {
-        for (device, pinout) in summary.devices.iter_mut().zip(&pinout.devices) {
-            device.package = pinout.as_ref().map(package_summary);
+    /// Adds what the pins of `system` call for, and notes it in `summary`. Only netlists can be built.
+    pub(super) fn add_pinout(&mut self, system: &System, summary: &mut Summary, run: &Run<'_>) -> Result<()> {
+        for (stated, device) in summary.devices.iter_mut().zip(&system.devices) {
+            stated.package = device.pinout.as_ref().map(package_summary);
         }
-        if !pinout.wires.is_empty() {
-            self.add(WIRING_FILE, |out| tables::write_wiring(&wiring(pinout, lists, summary), out))?;
+        if system.devices.iter().flat_map(|device| &device.ports).any(|port| port.pin.name().is_some()) {
+            self.add(WIRING_FILE, |out| tables::write_wiring(system, out))?;
             summary.wiring = Some(WIRING_FILE.into());
         }
-        split.map_or(Ok(()), |split| self.add_builds(pinout, split, summary, run))
-    }
-
-    fn add_builds(
-        &mut self,
-        pinout: &Pinout,
-        split: &Split,
-        summary: &mut Summary,
-        run: &Run<'_>,
-    ) -> Result<()> {
+        let Some(split) = &system.netlists else { return Ok(()) };
         let (mut netlist, mut built) = (Cow::Borrowed(&split.netlist), Vec::new());
-        for ((device, stated), &module) in pinout.devices.iter().zip(&mut summary.devices).zip(&split.devices)
+        for ((device, stated), &module) in system.devices.iter().zip(&mut summary.devices).zip(&split.devices)
         {
-            let (Some(device), Some(package)) = (device, &mut stated.package) else { continue };
+            let (Some(device), Some(package)) = (&device.pinout, &mut stated.package) else { continue };
             let (name, Some(build)) = (device.name.as_str(), &device.package.build) else { continue };
             run.check()?;
             if let Some(port) = device.ports.iter().find(|port| !is_safe_name(&port.name)) {
@@ -170,28 +141,4 @@ fn package_summary(device: &DevicePinout) -> PackageSummary {
         standards: Some(device.ports.iter().map(|port| (port.name.clone(), port.standard.clone())).collect()),
         build: None,
     }
-}
-
-fn wiring(pinout: &Pinout, lists: &[Vec<PinRow>], summary: &Summary) -> Vec<WiringRow> {
-    let mut rows = Vec::new();
-    for (wire, ends) in pinout.wires.iter().enumerate() {
-        let first = &lists[ends[0].0][ends[0].1];
-        let row = |[device, port, pin, direction, standard]: [&str; 5]| WiringRow {
-            wire: wire.to_string(),
-            net: first.net.clone(),
-            device: device.into(),
-            port: port.into(),
-            pin: pin.into(),
-            direction: direction.into(),
-            standard: standard.into(),
-        };
-        for &(device, position) in ends {
-            let PinRow { port, pin, direction, .. } = &lists[device][position];
-            let standard =
-                pinout.devices[device].as_ref().map_or("", |device| &device.ports[position].standard);
-            rows.push(row([&summary.devices[device].name, port, pin, direction.keyword(), standard]));
-        }
-        rows.extend(design_ports(first).map(|port| row(["", port, "", "", ""])));
-    }
-    rows
 }

@@ -4,16 +4,19 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::checksums::Checksums;
 use super::pins::{BuildSummary, PackageSummary};
-use super::{PIN_LIST_ENDING, SUMMARY_FILE};
-use crate::assign::{Assignment, BoardUse, CardUse};
+use super::{Outcome, PIN_LIST_ENDING, SUMMARY_FILE};
+use crate::assign::{BoardUse, CardUse, Device};
 use crate::base::error::{Error, Result};
+use crate::base::id::ids;
 use crate::base::warning::Warning;
 use crate::formats::{Source, SourceOptions, devices};
-use crate::hypergraph::Weight;
+use crate::hypergraph::{BlockId, Weight};
+use crate::system::DeviceUse;
 use crate::target::{DeviceLibrary, DeviceType, Silicon};
 use crate::timing::Timing;
 
@@ -92,32 +95,27 @@ pub(crate) struct DeviceSummary {
 }
 
 impl Summary {
-    /// With no board and no cell types yet. Each device's netlist is `NAME.extension`.
-    pub fn new(
-        design: &str,
-        library: &DeviceLibrary,
-        assignment: &Assignment,
-        names: &[String],
-        extension: &str,
-    ) -> Self {
-        let device = |(device, name): (&crate::assign::Device, &String)| {
-            let part = &library.devices()[device.type_id];
+    /// The figures of `outcome`, with no files and no cell types yet. Each device's netlist is `NAME.extension`.
+    pub fn new(design: &str, outcome: &Outcome<'_>, extension: &str) -> Self {
+        let Outcome { library, assignment, summary, .. } = *outcome;
+        let device = |(usage, device): (&DeviceUse, &Device)| {
+            let (name, part) = (&usage.name, &library.devices()[device.type_id]);
             let least = |resource: &String| Some((resource.clone(), part.least(resource)?));
             let mut least: Amounts = library.resources().iter().filter_map(least).collect();
             // The FPGAs of a board are given, however little of them is used.
-            if assignment.mapping().is_some() || least.values().any(|&amount| amount == 0) {
+            if summary.board.is_some() || least.values().any(|&amount| amount == 0) {
                 least.clear();
             }
             DeviceSummary {
                 name: name.clone(),
-                type_name: part.name.clone(),
-                cost: part.cost.to_f64(),
+                type_name: usage.type_name.clone(),
+                cost: usage.cost.to_f64(),
                 netlist: format!("{name}.{extension}"),
                 pin_list: format!("{name}{PIN_LIST_ENDING}"),
-                pins: device.pins,
-                pin_limit: part.pins.into(),
-                used: amounts(library, &device.load),
-                capacity: amounts(library, &library.capacities(part)),
+                pins: usage.pins,
+                pin_limit: usage.pin_limit,
+                used: usage.used.iter().cloned().collect(),
+                capacity: usage.capacity.iter().cloned().collect(),
                 least,
                 package: None,
             }
@@ -127,29 +125,33 @@ impl Summary {
             design: design.to_owned(),
             library: library.name().to_owned(),
             built_in: Some(is_built_in(library)),
-            cost: assignment.cost.to_f64(),
-            lower_bound: assignment.lower_bound.to_f64(),
+            cost: summary.cost.to_f64(),
+            lower_bound: summary.lower_bound.to_f64(),
             top: None,
             whole: None,
             wiring: None,
             makefile: None,
-            devices: assignment.devices.iter().zip(names).map(device).collect(),
-            timing: None,
-            board: assignment.mapping().map(|mapping| mapping.usage.clone()),
-            cards: assignment.cards(names),
+            devices: summary.devices.iter().zip(&assignment.devices).map(device).collect(),
+            timing: summary.timing.clone(),
+            board: summary.board.clone(),
+            cards: summary.cards.clone(),
             cell_types: BTreeMap::new(),
             silicon: Silicon::default(),
-            combinational_crossings: Vec::new(),
-            reset_crossings: Vec::new(),
+            combinational_crossings: summary.combinational_crossings.clone(),
+            reset_crossings: summary.reset_crossings.clone(),
             warnings: Vec::new(),
             files: Vec::new(),
             checksums: None,
         }
     }
 
+    pub fn device_ids(&self) -> FxHashMap<&str, BlockId> {
+        self.devices.iter().map(|device| &*device.name).zip(ids(self.devices.len())).collect()
+    }
+
     /// Notes that a cell of `type_name` takes `weights` of the library's resources.
     pub fn add_cell_type(&mut self, type_name: &str, library: &DeviceLibrary, weights: &[Weight]) {
-        let mut taken = amounts(library, weights);
+        let mut taken: Amounts = library.resources().iter().cloned().zip(weights.iter().copied()).collect();
         taken.retain(|_, &mut amount| amount > 0);
         self.cell_types.insert(type_name.to_owned(), taken);
     }
@@ -248,10 +250,6 @@ fn is_built_in(library: &DeviceLibrary) -> bool {
         (own.rules(), &own.silicon) == (library.rules(), &library.silicon)
             && library.devices().iter().all(|part| parts.contains(&footprint(part)))
     })
-}
-
-fn amounts(library: &DeviceLibrary, weights: &[Weight]) -> Amounts {
-    library.resources().iter().cloned().zip(weights.iter().copied()).collect()
 }
 
 pub(super) fn open(folder: &Path) -> Result<Source> {

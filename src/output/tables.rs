@@ -1,14 +1,16 @@
 //! The CSV files: pin lists and `cells.csv`.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::pins::WiringRow;
-use crate::base::error::Result;
+use super::Summary;
+use crate::base::error::{Error, Result};
 use crate::formats::Source;
 use crate::formats::formula::{guard, table_writer, unguard};
 use crate::netlist::Direction;
-use crate::system::split::{PORT_PEER, PinRow};
+use crate::system::pinout::bus_bit;
+use crate::system::{PORT_MARK, Peer, Port, System};
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
 const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];
@@ -23,14 +25,37 @@ pub(crate) struct CellRow<'a> {
     pub is_copy: bool,
 }
 
-pub(super) fn write_pin_list(rows: &[PinRow], out: &mut dyn Write) -> io::Result<()> {
+/// One port bit of a device, as a row of its pin list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PinRow {
+    /// The port's name in the device's netlist.
+    pub port: String,
+    /// Its direction, seen from the device.
+    pub direction: Direction,
+    /// The net's name in the design.
+    pub net: String,
+    /// The other ends of the net: devices by name, and then the design's ports as `port:NAME`.
+    pub peers: Vec<String>,
+    /// The package pin, or `IOB<n>` where the device names none.
+    pub pin: String,
+}
+
+impl PinRow {
+    /// `port` is one of `system`.
+    pub(crate) fn new(port: &Port, system: &System) -> Self {
+        let Port { name, direction, net, peers, pin } = port;
+        let peers = peers.iter().map(|peer| peer.text(system)).collect();
+        Self { port: name.clone(), direction: *direction, net: net.clone(), peers, pin: pin.to_string() }
+    }
+}
+
+pub(super) fn write_pin_list(system: &System, device: usize, out: &mut dyn Write) -> io::Result<()> {
     let mut table = table_writer(out);
     write_row(&mut table, PIN_COLUMNS)?;
-    for row in rows {
-        write_row(
-            &mut table,
-            [&row.port, row.direction.keyword(), &row.net, &row.peers.join(" "), &row.pin],
-        )?;
+    for port in &system.devices[device].ports {
+        let PinRow { port, direction, net, peers, pin } = &PinRow::new(port, system);
+        write_row(&mut table, [port, direction.keyword(), net, &peers.join(" "), pin])?;
     }
     table.flush()
 }
@@ -50,29 +75,63 @@ pub(super) fn write_cells<'a>(
     table.flush()
 }
 
-pub(super) fn write_wiring(rows: &[WiringRow], out: &mut dyn Write) -> io::Result<()> {
+/// One end of one wire of the board.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct WiringRow {
+    pub wire: String,
+    pub net: String,
+    /// Empty for a port of the design, as are the fields after `port`.
+    pub device: String,
+    pub port: String,
+    pub pin: String,
+    pub direction: String,
+    pub standard: String,
+}
+
+/// Wires are numbered by their nets, the bits of a bus in order, and then by the names of their ends.
+pub(super) fn write_wiring(system: &System, out: &mut dyn Write) -> io::Result<()> {
+    let mut wires: Vec<_> = system.wires.iter().map(|wire| (wire, system.port(wire.ends[0]))).collect();
+    wires.sort_by_cached_key(|&(wire, first)| {
+        let own = system.devices[wire.ends[0].device].name.clone();
+        let ends: BTreeSet<_> = first.peers.iter().map(|peer| peer.text(system)).chain([own]).collect();
+        (bus_bit(&first.net), wire.net, ends)
+    });
     let mut table = table_writer(out);
     write_row(&mut table, WIRING_COLUMNS)?;
-    for WiringRow { wire, net, device, port, pin, direction, standard } in rows {
-        write_row(&mut table, [wire, net, device, port, pin, direction, standard])?;
+    for (number, (wire, first)) in wires.into_iter().enumerate() {
+        let (number, net) = (&number.to_string(), &first.net);
+        for &end in &wire.ends {
+            let (device, Port { name, direction, pin, .. }) = (&system.devices[end.device], system.port(end));
+            let standard = device.pinout.as_ref().map_or("", |pinout| &pinout.ports[end.index].standard);
+            let way = direction.keyword();
+            write_row(&mut table, [number, net, &device.name, name, &pin.text(), way, standard])?;
+        }
+        first
+            .design_ports()
+            .try_for_each(|port| write_row(&mut table, [number, net, "", port, "", "", ""]))?;
     }
     table.flush()
 }
 
-pub(crate) fn read_pin_list(source: &Source) -> Result<Vec<PinRow>> {
-    read_rows(source, PIN_COLUMNS, |[port, direction, net, peers, pin]| {
+/// `summary` has the devices that it may name.
+pub(crate) fn read_pin_list(source: &Source, summary: &Summary) -> Result<Vec<Port>> {
+    let (devices, mark) = (summary.device_ids(), format!(" {PORT_MARK}"));
+    let ports = read_rows(source, PIN_COLUMNS, |[name, direction, net, peers, pin]| {
         let direction = Direction::from_keyword(direction).ok_or("a direction is input, output or inout")?;
-        let peers = split_peers(peers);
-        Ok(PinRow { port: port.into(), direction, net: net.into(), peers, pin: pin.into() })
-    })
-}
-
-/// The name of a port may hold spaces, and that of a device holds none.
-fn split_peers(peers: &str) -> Vec<String> {
-    let (peers, mark) = (format!(" {peers}"), format!(" {PORT_PEER}"));
-    let mut parts = peers.split(&mark);
-    let devices = parts.next().unwrap_or_default().split_whitespace().map(str::to_owned);
-    devices.chain(parts.map(|port| format!("{PORT_PEER}{port}"))).collect()
+        let device = |peer: &str| {
+            let cause = || {
+                format!("port `{name}` has other peers in {} than the folder has: `{peer}`", source.name())
+            };
+            devices.get(peer).map(|&id| Peer::Device(id)).ok_or_else(|| Error::mismatch(cause()))
+        };
+        // The name of a port may hold spaces, and that of a device holds none.
+        let peers = format!(" {peers}");
+        let mut parts = peers.split(&mark);
+        let named = parts.next().unwrap_or_default().split_whitespace().map(device);
+        let peers: Result<_> = named.chain(parts.map(|port| Ok(Peer::Port(port.into())))).collect();
+        Ok(peers.map(|peers| Port { name: name.into(), direction, net: net.into(), peers, pin: pin.into() }))
+    });
+    ports?.into_iter().collect()
 }
 
 pub(crate) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {

@@ -111,13 +111,6 @@ impl Package {
 }
 
 impl DeviceLibrary {
-    /// Leaves the design at most `pins` of the part at `position`.
-    pub(crate) fn limit_pins(&mut self, position: usize, pins: u32) {
-        let part = &mut self.devices[position];
-        part.reserved_pins += part.pins.saturating_sub(pins);
-        part.pins = part.pins.min(pins);
-    }
-
     /// Offers `more` pins of the part at `position`, beyond its free ones.
     pub(crate) fn lend_pins(&mut self, position: usize, more: u32) {
         let part = &mut self.devices[position];

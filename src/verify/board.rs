@@ -2,21 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::links::End;
 use crate::base::error::{Error, Result};
 use crate::netlist::{Constant, Direction, Kind, Module, Netlist, ONE_WAY, Signal, join_wires};
 use crate::output::{DeviceSummary, Summary};
-use crate::system::pinout;
-use crate::system::split::{PORT_PEER, PinRow};
-
-/// The device ports on one net of the board, each as its device's name and its row.
-type Ends<'a> = Vec<super::links::End<'a>>;
+use crate::system::Port;
 
 /// `lists` has each device's pin list, in which the ports that are `supplies` need no row.
 pub(super) fn check(
     netlist: &Netlist,
     summary: &Summary,
     supplies: &BTreeSet<String>,
-    lists: &[Vec<PinRow>],
+    lists: &[Vec<Port>],
 ) -> Result<()> {
     let board = &netlist.modules[netlist.find_top()?];
     let instances: BTreeMap<&str, _> = board
@@ -29,7 +26,7 @@ pub(super) fn check(
     }
     let roots = join_wires(board);
     let net = |signal: Signal| signal.map(|wire| roots.get(wire.index()).copied().unwrap_or(signal));
-    let mut nets: BTreeMap<Signal, Ends<'_>> = BTreeMap::new();
+    let mut nets: BTreeMap<Signal, Vec<End<'_>>> = BTreeMap::new();
     for (device, rows) in summary.devices.iter().zip(lists) {
         let module = device_module(netlist, device)?;
         check_flow(netlist, module)?;
@@ -52,7 +49,9 @@ pub(super) fn check(
     let bits: BTreeSet<_> = board.ports.iter().flat_map(|port| &port.bits).collect();
     let mut design_ports: BTreeMap<Signal, usize> = BTreeMap::new();
     bits.into_iter().for_each(|&bit| *design_ports.entry(net(bit.into())).or_default() += 1);
-    nets.iter().try_for_each(|(net, ends)| check_peers(ends, design_ports.get(net).copied().unwrap_or(0)))?;
+    nets.iter().try_for_each(|(net, ends)| {
+        check_peers(summary, ends, design_ports.get(net).copied().unwrap_or(0))
+    })?;
     let mut homes = BTreeMap::new();
     for port in &board.ports {
         homes.extend(
@@ -64,12 +63,10 @@ pub(super) fn check(
     }
     for (net, &(device, row)) in nets.iter().flat_map(|(net, ends)| ends.iter().map(move |end| (net, end))) {
         // A format may have changed a port's name, so only one that the board has can be placed.
-        if let Some(port) =
-            pinout::design_ports(row).find(|&port| homes.get(port).is_some_and(|home| home != net))
-        {
+        if let Some(port) = row.design_ports().find(|&port| homes.get(port).is_some_and(|home| home != net)) {
             return Err(Error::mismatch(format!(
                 "port `{}` of {device} is not wired to `{port}`, as its pin list says",
-                row.port
+                row.name
             )));
         }
     }
@@ -138,8 +135,8 @@ fn check_pin_list<'a>(
     module: &Module,
     device: &DeviceSummary,
     supplies: &BTreeSet<String>,
-    rows: &'a [PinRow],
-) -> Result<BTreeMap<&'a str, &'a PinRow>> {
+    rows: &'a [Port],
+) -> Result<BTreeMap<&'a str, &'a Port>> {
     let mut ports: BTreeMap<String, Direction> = BTreeMap::new();
     for port in &module.ports {
         for name in (0..port.bits.len()).map(|offset| port.bit_name(&netlist.names, offset)) {
@@ -149,36 +146,32 @@ fn check_pin_list<'a>(
     let fault = |what: String| Err(Error::mismatch(format!("{} {what}", device.pin_list)));
     let mut pins = BTreeSet::new();
     for row in rows {
-        match ports.remove(&row.port) {
-            None => return fault(format!("lists `{}` twice, or {} has no such port", row.port, device.name)),
+        match ports.remove(&row.name) {
+            None => return fault(format!("lists `{}` twice, or {} has no such port", row.name, device.name)),
             Some(direction) if direction != row.direction => {
-                return fault(format!("gives `{}` the wrong direction", row.port));
+                return fault(format!("gives `{}` the wrong direction", row.name));
             }
-            _ if row.pin.is_empty() || !pins.insert(&row.pin) => {
-                return fault(format!("gives `{}` no pin of its own", row.port));
+            _ if row.pin.name() == Some("") || !pins.insert(&row.pin) => {
+                return fault(format!("gives `{}` no pin of its own", row.name));
             }
             _ => {}
         }
     }
     match ports.keys().find(|&port| !supplies.contains(port)) {
         Some(port) => fault(format!("does not list port `{port}`")),
-        None => Ok(rows.iter().map(|row| (row.port.as_str(), row)).collect()),
+        None => Ok(rows.iter().map(|row| (row.name.as_str(), row)).collect()),
     }
 }
 
-fn check_peers(ends: &Ends<'_>, design_ports: usize) -> Result<()> {
+fn check_peers(summary: &Summary, ends: &[End<'_>], design_ports: usize) -> Result<()> {
     for (index, &(device, row)) in ends.iter().enumerate() {
-        let fault = |what: &str| Err(Error::mismatch(format!("port `{}` of {device} {what}", row.port)));
+        let fault = |what: &str| Err(Error::mismatch(format!("port `{}` of {device} {what}", row.name)));
         let others = ends.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, end)| end.0);
-        let first_port =
-            row.peers.iter().position(|peer| peer.starts_with(PORT_PEER)).unwrap_or(row.peers.len());
-        let (devices, ports) = row.peers.split_at(first_port);
+        let listed = row.peer_devices().map(|peer| &*summary.devices[peer].name);
         if ends.len() + design_ports < 2 {
             return fault("leads nowhere on the board");
         }
-        if !others.eq(devices)
-            || ports.iter().filter(|peer| peer.starts_with(PORT_PEER)).count() != design_ports
-        {
+        if !others.eq(listed) || row.design_ports().count() != design_ports {
             return fault("has other peers on the board than in its pin list");
         }
         if row.net != ends[0].1.net {

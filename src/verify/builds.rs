@@ -10,7 +10,7 @@ use crate::family::Syntax;
 use crate::formats::{Source, constraints};
 use crate::netlist::{Dialect, Flat};
 use crate::output::{BuildSummary, DeviceSummary, makefile, statements};
-use crate::system::split::PinRow;
+use crate::system::Port;
 use crate::target::constraints::{Constraints, Setting};
 use crate::target::{DeviceLibrary, Silicon};
 
@@ -18,19 +18,19 @@ use crate::target::{DeviceLibrary, Silicon};
 pub(super) fn read_constraints(
     source: &Source,
     device: &DeviceSummary,
-    rows: &[PinRow],
+    rows: &[Port],
     run: &Run<'_>,
 ) -> Result<Constraints> {
     let mut stated = Constraints::default();
     constraints::read(source, &mut stated, &run.muted())?;
-    let due: BTreeMap<_, _> = rows.iter().map(|row| (row.port.as_str(), row.pin.as_str())).collect();
+    let due: BTreeMap<_, _> = rows.iter().map(|row| (row.name.as_str(), row.pin.text())).collect();
     let mut unplaced = due.clone();
     for rule in &stated.ports {
         let (port, list) = (rule.selector.as_str(), &device.pin_list);
         let fault = |what: String| Err(Error::mismatch(what).at(rule.origin.0.clone()));
         match (&rule.setting, due.get(port)) {
             (Setting::Pins { .. }, None) => return fault(format!("{list} has no port `{port}`")),
-            (Setting::Pins { pins, .. }, Some(&pin)) if pins[..] != [pin] => {
+            (Setting::Pins { pins, .. }, Some(pin)) if pins[..] != [&**pin] => {
                 return fault(format!("`{port}` is on pin {} here, and on {pin} in {list}", pins.join(" ")));
             }
             (Setting::Pins { .. }, _) => drop(unplaced.remove(port)),

@@ -8,15 +8,15 @@ use crate::base::run::Run;
 use crate::cells::{CellTypes, Fabric};
 use crate::netlist::{Direction, Flat, Module, Netlist, Signal, join_wires};
 use crate::output::Summary;
-use crate::system::pinout::design_ports;
-use crate::system::split::{PinRow, Survey};
+use crate::system::Port;
+use crate::system::split::Survey;
 
 /// The board, `lists` and `surveys` are known to be those of `netlist`.
 pub(super) fn check(
     netlist: &Netlist,
     design: &Flat,
     summary: &Summary,
-    (lists, surveys): (&[Vec<PinRow>], &[Survey]),
+    (lists, surveys): (&[Vec<Port>], &[Survey]),
     run: &Run<'_>,
 ) -> Result<()> {
     let cell_types = CellTypes::new(&design.netlist, &summary.silicon.primitives);
@@ -43,18 +43,17 @@ pub(super) fn check(
             continue;
         };
         let fault = |what: String| Err(Error::mismatch(format!("{} {what}", device.name)));
-        let landed = || rows.iter().filter(|row| design_ports(row).next().is_some());
+        let landed = || rows.iter().filter(|row| row.design_ports().next().is_some());
         let mut tristates =
-            landed().filter(|row| design_ports(row).any(|port| floating.contains(port))).peekable();
+            landed().filter(|row| row.design_ports().any(|port| floating.contains(port))).peekable();
         let relayed = tristates.peek().map(|_| relayed_ports(netlist, module)).unwrap_or_default();
-        if let Some(row) = tristates.find(|row| relayed.contains(&*row.port)) {
+        if let Some(row) = tristates.find(|row| relayed.contains(&*row.name)) {
             return fault(format!("passes on the tristate output `{}`, which then never lets go", row.net));
         }
         let direct: FxHashSet<_> = landed().map(|row| &row.net).collect();
         let marked = module.ports.iter().zip(&survey.ports).filter(|(_, facts)| facts.clock || facts.pad);
         for (port, facts) in marked {
-            let Some(PinRow { net, .. }) = rows.iter().find(|row| row.port == netlist.names[port.name])
-            else {
+            let Some(Port { net, .. }) = rows.iter().find(|row| row.name == netlist.names[port.name]) else {
                 continue;
             };
             let (what, nets) = if facts.pad { ("pad", &outer) } else { ("clock", &inputs) };

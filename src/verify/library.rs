@@ -4,7 +4,7 @@ use super::pins::DevicePins;
 use crate::base::error::{Error, Result};
 use crate::hypergraph::Weight;
 use crate::output::{DeviceSummary, SUMMARY_FILE, Summary};
-use crate::system::split::PinRow;
+use crate::system::Port;
 use crate::target::constraints::{is_differential, volts_of};
 use crate::target::package::Kept;
 use crate::target::{DeviceLibrary, DeviceType, Package};
@@ -49,21 +49,21 @@ pub(super) fn check_parts(devices: &[DevicePins<'_>], library: &DeviceLibrary, i
 /// The pin must be free, and what it drives must have its bank's supply.
 fn check_pin(
     DevicePins { device, standards, .. }: &DevicePins<'_>,
-    row: &PinRow,
+    row: &Port,
     package: &Package,
 ) -> Result<()> {
-    let pin = package.find(&row.pin).map(|pin| &package.pins[pin]);
+    let pin = package.find(&row.pin.text()).map(|pin| &package.pins[pin]);
     let Some(pin) = pin.filter(|pin| pin.kept != Some(Kept::Reserved)) else {
-        return fault(device, format!("has `{}` on {}, which is no free pin", row.port, row.pin));
+        return fault(device, format!("has `{}` on {}, which is no free pin", row.name, row.pin));
     };
     let (bank, drives) =
         (&package.banks[pin.bank].name, row.direction.drives() && pin.kept != Some(Kept::Dedicated));
-    let standard = standards.get(&row.port).filter(|standard| drives && !is_differential(standard));
+    let standard = standards.get(&row.name).filter(|standard| drives && !is_differential(standard));
     let supply = device.package.as_ref().and_then(|stated| stated.supplies.get(bank));
     match standard.and_then(|standard| volts_of(standard)).filter(|volts| Some(&volts.to_f64()) != supply) {
         Some(volts) => fault(
             device,
-            format!("drives `{}` at {volts} V, which is not the supply of bank {bank}", row.port),
+            format!("drives `{}` at {volts} V, which is not the supply of bank {bank}", row.name),
         ),
         None => Ok(()),
     }
@@ -110,9 +110,10 @@ pub(super) fn check_limits(
         if summary.board.is_none() && !part.resources.is_empty() && !least.any(|is_met| is_met) {
             return fault(device, "uses less than the library's min-use of every resource".into());
         }
-        let is_kept =
-            |pin| part.package.iter().any(|it| it.find(pin).is_some_and(|pin| it.pins[pin].kept.is_some()));
-        let pins = rows.iter().filter(|row| !is_kept(&row.pin)).count();
+        let is_kept = |pin: &str| {
+            part.package.iter().any(|it| it.find(pin).is_some_and(|pin| it.pins[pin].kept.is_some()))
+        };
+        let pins = rows.iter().filter(|row| !is_kept(&row.pin.text())).count();
         if pins > placed.max(part.pins as usize) {
             return fault(device, format!("uses {pins} pins, and the library allows {}", part.pins));
         }

@@ -6,10 +6,10 @@ use crate::assign::{BoardUse, CardUse};
 use crate::base::error::{Error, Result};
 use crate::netlist::Direction;
 use crate::output::{SUMMARY_FILE, Summary};
-use crate::system::split::{PORT_PEER, PinRow};
+use crate::system::Port;
 
 /// One device port on a wire: its device's name, and its row.
-pub(super) type End<'a> = (&'a str, &'a PinRow);
+pub(super) type End<'a> = (&'a str, &'a Port);
 
 /// `wires` has the ends of each wire of the top netlist, whose peers have been checked.
 pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
@@ -25,7 +25,7 @@ pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
             )));
         }
         let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) =
-            wires.iter().partition(|ends| ports(ends).next().is_some());
+            wires.iter().partition(|ends| ends[0].1.design_ports().next().is_some());
         check_links(board, &inner)?;
         check_hops(board, &inner)?;
         check_ports(board, &outer)?;
@@ -40,11 +40,6 @@ pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
         }
     }
     summary.cards.iter().try_for_each(|card| check_card(card, wires))
-}
-
-/// The design's ports on a wire.
-fn ports<'a>(ends: &[End<'a>]) -> impl Iterator<Item = &'a str> + use<'a> {
-    ends[0].1.peers.iter().filter_map(|peer| peer.strip_prefix(PORT_PEER))
 }
 
 fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
@@ -62,7 +57,8 @@ fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
         else {
             return fault(format!("joins {} and {}, and the board has no link between them", a.0, b.0));
         };
-        if !pairs[link].is_empty() && !pairs[link].contains(&[&from.1.pin, &to.1.pin].map(upper)) {
+        if !pairs[link].is_empty() && !pairs[link].contains(&[from.1.pin.text(), to.1.pin.text()].map(upper))
+        {
             let [from, to] = [from, to].map(|(device, row)| format!("pin {} of {device}", row.pin));
             return fault(format!("is on {from} and {to}, which the board does not wire together"));
         }
@@ -122,10 +118,12 @@ fn check_ports(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
     for &ends in wires {
         let fault = |what: String| Err(Error::mismatch(format!("net `{}` {what}", ends[0].1.net)));
         let (device, row) = ends[0];
-        if let Some(clock) = board.clocks.iter().find(|clock| ports(ends).any(|port| port == clock.port)) {
+        if let Some(clock) =
+            board.clocks.iter().find(|clock| ends[0].1.design_ports().any(|port| port == clock.port))
+        {
             for (device, row) in ends {
                 if let Some([_, pin]) =
-                    clock.pins.iter().find(|[on, pin]| on == device && upper(pin) != upper(&row.pin))
+                    clock.pins.iter().find(|[on, pin]| on == device && upper(pin) != upper(row.pin.text()))
                 {
                     return fault(format!(
                         "is on pin {} of {device}, and the board brings it to pin {pin}",
@@ -136,13 +134,18 @@ fn check_ports(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
         } else if ends.len() > 1 {
             return fault("is no clock, and comes from outside to more than one device".into());
         } else if !board.connectors.is_empty() {
-            match ports(ends).find_map(|port| carried.get(port)).filter(|connector| connector.fpga == device)
+            match ends[0]
+                .1
+                .design_ports()
+                .find_map(|port| carried.get(port))
+                .filter(|connector| connector.fpga == device)
             {
                 None => {
                     return fault(format!("leaves the board at {device}, and no connector there carries it"));
                 }
                 Some(own)
-                    if !own.pins.is_empty() && !own.pins.iter().any(|pin| upper(pin) == upper(&row.pin)) =>
+                    if !own.pins.is_empty()
+                        && !own.pins.iter().any(|pin| upper(pin) == upper(row.pin.text())) =>
                 {
                     return fault(format!(
                         "is on pin {} of {device}, which is not on connector {}",
@@ -165,7 +168,7 @@ fn check_ports(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
 fn check_card(card: &CardUse, wires: &[&[End<'_>]]) -> Result<()> {
     let is_here = |end: &End<'_>| card.devices.iter().any(|device| device == end.0);
     let leaves = |ends: &[End<'_>]| {
-        ends.iter().any(is_here) && (!ends.iter().all(is_here) || ports(ends).next().is_some())
+        ends.iter().any(is_here) && (!ends.iter().all(is_here) || ends[0].1.design_ports().next().is_some())
     };
     let (pins, name) = (wires.iter().filter(|ends| leaves(ends)).count() as i64, &card.name);
     let fault = match card.pin_limit {

@@ -27,7 +27,8 @@ use crate::base::run::Run;
 use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::Weight;
 use crate::netlist::Netlist;
-use crate::output::{Summary, open_in};
+use crate::output::{DeviceSummary, Summary, open_in, read_pin_list};
+use crate::system::Port;
 use crate::system::pinout::Settings;
 use crate::target::{Board, DeviceLibrary};
 pub(crate) use elite::verify_case;
@@ -66,6 +67,11 @@ pub(crate) struct Written<'a> {
 impl Written<'_> {
     pub fn open(self, name: &str) -> Result<Source> {
         open_in(self.path, name, self.options)
+    }
+
+    /// The ports of `device`, from its pin list.
+    pub fn ports(self, device: &DeviceSummary) -> Result<Vec<Port>> {
+        read_pin_list(&self.open(&device.pin_list)?, self.summary)
     }
 }
 

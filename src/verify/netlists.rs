@@ -8,7 +8,7 @@ use crate::base::run::Run;
 use crate::cells::Nets;
 use crate::formats::{Source, netlists};
 use crate::netlist::{Dialect, Flat, Netlist};
-use crate::output::{CELLS_FILE, read_cells, read_pin_list};
+use crate::output::{CELLS_FILE, read_cells};
 
 /// Rejoins the netlists in `folder` and compares them with `design`; then checks the pin lists,
 /// `cells.csv` and every limit.
@@ -32,7 +32,7 @@ pub(crate) fn verify_netlists(
     run.progress("verifying", 0.2);
     prepare(&mut netlist, expected)?;
     parts::strip_buffers(&mut netlist, design, summary, run)?;
-    let lists = summary.devices.iter().map(|device| read_pin_list(&open(&device.pin_list)?));
+    let lists = summary.devices.iter().map(|device| folder.ports(device));
     let lists = lists.collect::<Result<Vec<_>>>()?;
     let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net)).collect();
     board::check(&netlist, summary, &supplies, &lists)?;

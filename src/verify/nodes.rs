@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::{Verified, Written};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::formats::bookshelf::{self, Bookshelf, Naming, NodeSplit};
+use crate::formats::bookshelf::{self, Bookshelf, Naming};
 use crate::formats::{Source, hmetis};
 use crate::hypergraph::BlockId;
-use crate::output::nodes::{extension, graph_of};
-use crate::output::{Amounts, CELLS_FILE, CellRow, Summary, read_cells, read_pin_list};
-use crate::system::split::PinRow;
+use crate::output::{Amounts, CELLS_FILE, CellRow, Summary, read_cells};
+use crate::partition::replication::Layout;
+use crate::system::{Port, System};
 
 /// Checks that each device holds the cells that `cells.csv` gives it, with all their pins, and a pad on
 /// each net that leaves; then the pin lists and every limit.
@@ -21,7 +21,7 @@ pub(crate) fn verify_nodes(
     run: &Run<'_>,
 ) -> Result<Verified> {
     let (summary, open) = (folder.summary, |name: &str| folder.open(name));
-    let ending = format!(".{}", extension(naming));
+    let ending = format!(".{}", naming.extension());
     if summary.top.is_some() || summary.devices.iter().any(|device| !device.netlist.ends_with(&ending)) {
         return Err(Error::mismatch(format!(
             "the devices are no {ending} files, so they are not of this design"
@@ -29,21 +29,20 @@ pub(crate) fn verify_nodes(
     }
     let names = summary.devices.iter().map(|device| device.name.clone()).collect();
     let homes = homes(design, summary, &read_cells(&open(CELLS_FILE)?)?)?;
-    let split = NodeSplit::new(design, naming, names, homes, run)?;
-    let loads = loads(design, &split, summary)?;
-    for (index, device) in summary.devices.iter().enumerate() {
+    let loads = loads(design, &homes, summary)?;
+    let system = design.split(naming, names, Layout::new(homes), run)?;
+    for (index, (device, piece)) in summary.devices.iter().zip(design.pieces(&system, run)?).enumerate() {
         run.progress("verifying", index as f64 / summary.devices.len() as f64);
         run.check()?;
-        let [found, expected] =
-            read_device(open(&device.netlist)?, split.device(design, index), naming, run)?;
+        let [found, expected] = read_device(open(&device.netlist)?, piece, naming, run)?;
         if let Some(difference) = found.difference(&expected) {
             return Err(Error::mismatch(format!("{} {difference}", device.netlist)));
         }
-        let rows = read_pin_list(&open(&device.pin_list)?)?;
-        check_pin_list(&device.pin_list, &rows, &split.pin_lists[index])?;
+        let rows = folder.ports(device)?;
+        check_pin_list(&device.pin_list, &rows, &system.devices[index].ports, &system)?;
         device.check(&loads[index], rows.len())?;
     }
-    let pins = split.pin_lists.iter().map(Vec::len).sum();
+    let pins = system.devices.iter().map(|device| device.ports.len()).sum();
     Ok(Verified { devices: summary.devices.len(), cells: design.cell_count(), pins, ..Verified::default() })
 }
 
@@ -53,22 +52,20 @@ fn read_device(source: Source, expected: Bookshelf, naming: Naming, run: &Run<'_
         return Ok([bookshelf::read(&[source], run)?, expected]);
     }
     let numbered = |graph| Bookshelf::from_hypergraph("", &graph, ["", ""]);
-    Ok([numbered(hmetis::read(&source, run)?)?, numbered(graph_of(&expected, run)?)?])
+    Ok([numbered(hmetis::read(&source, run)?)?, numbered(expected.partition_model(run)?.graph)?])
 }
 
 /// The device of each node, from rows that must list each cell once.
-fn homes(design: &Bookshelf, summary: &Summary, rows: &[CellRow<'_>]) -> Result<Vec<Option<BlockId>>> {
-    let devices = summary.devices.iter().enumerate();
-    let devices: FxHashMap<_, _> =
-        devices.map(|(index, device)| (&*device.name, BlockId::new(index))).collect();
+fn homes(design: &Bookshelf, summary: &Summary, rows: &[CellRow<'_>]) -> Result<Vec<BlockId>> {
+    let devices = summary.device_ids();
     let mut unlisted: FxHashMap<_, _> = design.cells().map(|node| (design.node_name(node), node)).collect();
-    let mut homes = vec![None; design.cell_count() + design.terminal_count()];
+    let mut homes = vec![BlockId::default(); design.cell_count() + design.terminal_count()];
     for CellRow { cell, type_name, device, is_copy } in rows {
         let node = unlisted.remove(&**cell).filter(|&node| !is_copy && design.node_type(node) == type_name);
         let Some((node, &home)) = node.zip(devices.get(&**device)) else {
             return Err(Error::mismatch(format!("{CELLS_FILE} has a stray row: `{cell}` in {device}")));
         };
-        homes[node] = Some(home);
+        homes[node] = home;
     }
     match unlisted.keys().min() {
         Some(cell) => Err(Error::mismatch(format!("{CELLS_FILE} does not list `{cell}`"))),
@@ -77,15 +74,15 @@ fn homes(design: &Bookshelf, summary: &Summary, rows: &[CellRow<'_>]) -> Result<
 }
 
 /// What each device's cells take, by the rules that the summary states.
-fn loads(design: &Bookshelf, split: &NodeSplit, summary: &Summary) -> Result<Vec<Amounts>> {
-    let mut loads = vec![Amounts::new(); split.names.len()];
-    for (node, home) in design.cells().filter_map(|node| Some((node, split.homes[node]?))) {
+fn loads(design: &Bookshelf, homes: &[BlockId], summary: &Summary) -> Result<Vec<Amounts>> {
+    let mut loads = vec![Amounts::new(); summary.devices.len()];
+    for node in design.cells() {
         let node_type = design.node_type(node);
         let rule = summary.cell_types.get(node_type);
         let rule =
             rule.ok_or_else(|| Error::mismatch(format!("the folder knows no cell type `{node_type}`")))?;
         for (resource, &count) in rule {
-            let load = loads[home].entry(resource.clone()).or_default();
+            let load = loads[homes[node]].entry(resource.clone()).or_default();
             *load = load.saturating_add(design.times_weight(node, count));
         }
     }
@@ -93,16 +90,19 @@ fn loads(design: &Bookshelf, split: &NodeSplit, summary: &Summary) -> Result<Vec
 }
 
 /// The package pins are the user's to change, so long as no two are the same.
-fn check_pin_list(file: &str, rows: &[PinRow], expected: &[PinRow]) -> Result<()> {
+fn check_pin_list(file: &str, rows: &[Port], expected: &[Port], system: &System) -> Result<()> {
     let fault = |what: String| Err(Error::mismatch(format!("{file} {what}")));
     if rows.len() != expected.len() {
         return fault(format!("has {} rows, and the device {} ports", rows.len(), expected.len()));
     }
     let mut ports = FxHashMap::default();
     for (row, due) in rows.iter().zip(expected) {
-        let PinRow { port, direction, net, peers, .. } = due;
-        if (&row.port, &row.direction, &row.net, &row.peers) != (port, direction, net, peers) {
-            let (direction, peers) = (direction.keyword(), peers.join(" "));
+        let Port { name: port, direction, net, peers, .. } = due;
+        if (&row.name, &row.direction, &row.net, &row.peers) != (port, direction, net, peers) {
+            let (direction, peers) = (
+                direction.keyword(),
+                peers.iter().map(|peer| peer.text(system)).collect::<Vec<_>>().join(" "),
+            );
             return fault(format!("should have `{port}` as an {direction} on net `{net}`, to {peers}"));
         }
         if let Some(other) = ports.insert(&row.pin, port) {

@@ -7,8 +7,9 @@ use crate::base::run::Run;
 use crate::cells::{CellTypes, Fabric, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
 use crate::output::{Amounts, PackageSummary, Summary};
+use crate::system::Port;
 use crate::system::pinout::restore_parameters;
-use crate::system::split::{PinRow, Survey, added_mark, remove_added, survey};
+use crate::system::split::{Survey, added_mark, remove_added, survey};
 
 /// Checks that each port has the buffer that it needs, and then takes out those that were added to `design`.
 /// Likewise for the pulls that were put in IO cells.
@@ -68,7 +69,7 @@ pub(super) fn check(
     netlist: &mut Netlist,
     design: &Flat,
     summary: &Summary,
-    lists: &[Vec<PinRow>],
+    lists: &[Vec<Port>],
     run: &Run<'_>,
 ) -> Result<Vec<Survey>> {
     if summary.silicon.family.is_none() {
@@ -91,8 +92,8 @@ pub(super) fn check(
     for ((&device, survey), rows) in devices.iter().zip(&surveys).zip(lists) {
         let module = &netlist.modules[device];
         for (port, _) in module.ports.iter().zip(&survey.ports).filter(|(_, facts)| facts.dedicated) {
-            let row = rows.iter().find(|row| row.port == netlist.names[port.name]);
-            if let Some(PinRow { net, .. }) = row.filter(|row| !free.contains(&row.net)) {
+            let row = rows.iter().find(|row| row.name == netlist.names[port.name]);
+            if let Some(Port { net, .. }) = row.filter(|row| !free.contains(&row.net)) {
                 let device = &netlist.names[module.name];
                 return Err(Error::mismatch(format!("the dedicated net `{net}` leaves {device}")));
             }

@@ -5,15 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Written, builds};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::output::{DeviceSummary, SUMMARY_FILE, WIRING_FILE, WiringRow, read_pin_list, read_wiring};
-use crate::system::pinout::{design_ports, ends, is_unnamed};
-use crate::system::split::{PORT_PEER, PinRow};
+use crate::output::{DeviceSummary, SUMMARY_FILE, WIRING_FILE, WiringRow, read_wiring};
+use crate::system::Port;
 use crate::target::constraints::{Constraints, Setting};
 
 /// The ports of one device, as the folder has them.
 pub(super) struct DevicePins<'a> {
     pub device: &'a DeviceSummary,
-    pub rows: Vec<PinRow>,
+    pub rows: Vec<Port>,
     /// What its constraint file says, if it has one.
     pub file: Option<Constraints>,
     /// What that file says of each port and each net.
@@ -33,11 +32,13 @@ pub(super) fn check<'a>(folder: Written<'a>, run: &Run<'_>) -> Result<Vec<Device
     let mut devices = Vec::new();
     for device in &folder.summary.devices {
         run.check()?;
-        let rows = read_pin_list(&folder.open(&device.pin_list)?)?;
+        let rows = folder.ports(device)?;
         if let Some(package) = &device.package {
             let mut pins: BTreeSet<_> = package.pins.split(' ').collect();
             package.references.keys().chain(package.pairs.values()).for_each(|pin| _ = pins.remove(&**pin));
-            if let Some(PinRow { port, pin, .. }) = rows.iter().find(|row| !pins.contains(&*row.pin)) {
+            if let Some(Port { name: port, pin, .. }) =
+                rows.iter().find(|row| !pins.contains(&*row.pin.text()))
+            {
                 let (file, package) = (&device.pin_list, &package.name);
                 return Err(Error::mismatch(format!(
                     "{file} puts `{port}` on `{pin}`, which is no free pin of {package}"
@@ -53,7 +54,7 @@ pub(super) fn check<'a>(folder: Written<'a>, run: &Run<'_>) -> Result<Vec<Device
         devices.push(DevicePins { device, rows, file, settings, standards: BTreeMap::new() });
     }
     let is_wired =
-        |pins: &DevicePins<'_>| pins.file.is_some() && pins.rows.iter().any(|row| !is_unnamed(&row.pin));
+        |pins: &DevicePins<'_>| pins.file.is_some() && pins.rows.iter().any(|row| row.pin.name().is_some());
     let Some(file) = folder.summary.wiring.as_deref().or(devices.iter().any(is_wired).then_some(WIRING_FILE))
     else {
         return Ok(devices);
@@ -66,7 +67,7 @@ pub(super) fn check<'a>(folder: Written<'a>, run: &Run<'_>) -> Result<Vec<Device
 /// Also notes the standard of each port.
 fn check_wiring(rows: &[WiringRow], devices: &mut [DevicePins<'_>]) -> Result<(), String> {
     let ports = devices.iter().enumerate().flat_map(|(index, pins)| {
-        pins.rows.iter().map(move |row| ((&*pins.device.name, &*row.port), (index, row)))
+        pins.rows.iter().map(move |row| ((&*pins.device.name, &*row.name), (index, row)))
     });
     let mut unwired: BTreeMap<_, _> = ports.collect();
     let (mut wires, mut standards) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
@@ -85,15 +86,17 @@ fn check_wiring(rows: &[WiringRow], devices: &mut [DevicePins<'_>]) -> Result<()
             let (index, row) = unwired
                 .remove(&(&**device, &**port))
                 .ok_or_else(|| format!("has a stray row: `{port}` of {device}"))?;
-            let peers = ends(device, row).into_iter().filter(|end| !end.starts_with(PORT_PEER));
-            let mut ports: Vec<_> = design_ports(row).collect();
+            let mut peers: Vec<_> =
+                row.peer_devices().map(|peer| &*devices[peer].device.name).chain([&**device]).collect();
+            peers.sort_unstable();
+            let mut ports: Vec<_> = row.design_ports().collect();
             ports.sort_unstable();
             let is_bare = |other: &&WiringRow| {
                 other.net == *net
                     && [&other.pin, &other.direction, &other.standard].iter().all(|it| it.is_empty())
             };
-            if (net, pin, &**direction) != (&row.net, &row.pin, row.direction.keyword())
-                || !peers.eq(names.iter().copied())
+            if (net, &**pin, &**direction) != (&row.net, &*row.pin.text(), row.direction.keyword())
+                || peers != names
                 || !ports.into_iter().eq(outside.iter().map(|row| &*row.port))
                 || !outside.iter().all(is_bare)
             {

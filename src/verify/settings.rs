@@ -8,8 +8,8 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::family::Syntax;
-use crate::system::pinout::{GivenPin, Settings, design_ports};
-use crate::system::split::PinRow;
+use crate::system::Port;
+use crate::system::pinout::{GivenPin, Settings};
 use crate::target::constraints::{Pull, Setting, is_differential, is_same_clock};
 
 pub(super) fn check(devices: &[DevicePins<'_>], settings: &Settings<'_>, run: &Run<'_>) -> Result<()> {
@@ -44,7 +44,7 @@ pub(super) fn check(devices: &[DevicePins<'_>], settings: &Settings<'_>, run: &R
 
 fn check_pin(
     pins: &DevicePins<'_>,
-    row: &PinRow,
+    row: &Port,
     given: &BTreeMap<&str, Vec<GivenPin<'_>>>,
     settings: &Settings<'_>,
 ) -> Result<()> {
@@ -53,20 +53,20 @@ fn check_pin(
     let of_port =
         |port| given.get(port)?.iter().filter(|pin| is_here(pin.device)).max_by_key(|pin| pin.device);
     let mut due = settings.own_ports(row).filter_map(of_port);
-    let moved = due.find(|pin| !pin.name.eq_ignore_ascii_case(&row.pin)).map(|pin| pin.origin);
+    let moved = due.find(|pin| !pin.name.eq_ignore_ascii_case(&row.pin.text())).map(|pin| pin.origin);
     let mut reserved = settings.constraints.reserved.iter().filter(|rule| is_here(rule.device.as_deref()));
-    match moved
-        .or_else(|| reserved.find(|rule| rule.pin.eq_ignore_ascii_case(&row.pin)).map(|rule| &rule.origin))
-    {
+    match moved.or_else(|| {
+        reserved.find(|rule| rule.pin.eq_ignore_ascii_case(&row.pin.text())).map(|rule| &rule.origin)
+    }) {
         Some(origin) => Err(fault(pins, row, format!("is on pin {}, against {origin}", row.pin))),
         None => Ok(()),
     }
 }
 
-fn check_standard(pins: &DevicePins<'_>, row: &PinRow, settings: &Settings<'_>) -> Result<()> {
-    let Some(stated) = pins.standards.get(&row.port) else { return Ok(()) };
+fn check_standard(pins: &DevicePins<'_>, row: &Port, settings: &Settings<'_>) -> Result<()> {
+    let Some(stated) = pins.standards.get(&row.name) else { return Ok(()) };
     let usual = settings.constraints.default_standard.as_ref().filter(|_| !is_differential(stated));
-    let own = design_ports(row).flat_map(|port| settings.of_port(port)).find_map(Setting::standard);
+    let own = row.design_ports().flat_map(|port| settings.of_port(port)).find_map(Setting::standard);
     match own.or(usual.map(|usual| &*usual.0)).filter(|due| !due.eq_ignore_ascii_case(stated)) {
         Some(due) => Err(fault(pins, row, format!("is {stated}, and the constraints ask for {due}"))),
         None => Ok(()),
@@ -76,12 +76,12 @@ fn check_standard(pins: &DevicePins<'_>, row: &PinRow, settings: &Settings<'_>) 
 /// The pull, the frequency and the tool chain's own settings.
 fn check_file(
     pins: &DevicePins<'_>,
-    row: &PinRow,
+    row: &Port,
     syntax: Syntax,
     settings: &Settings<'_>,
     run: &Run<'_>,
 ) -> Result<()> {
-    let stated = pins.settings_of(&row.port);
+    let stated = pins.settings_of(&row.name);
     let own: Vec<_> = settings.own_ports(row).flat_map(|port| settings.of_port(port)).collect();
     let pull = |setting: &Setting| if let Setting::Pull(pull) = setting { Some(*pull) } else { None };
     match (own.iter().rev().copied().find_map(pull), stated.clone().find_map(pull)) {
@@ -100,7 +100,7 @@ fn check_file(
             run.refuse(Code::ConstraintDropped, fault(pins, row, format!("lacks {key}={value}")))?;
         }
     }
-    let of_ports = design_ports(row).chain([&*row.net]).flat_map(|port| settings.of_port(port));
+    let of_ports = row.design_ports().chain([&*row.net]).flat_map(|port| settings.of_port(port));
     let of_net = settings.net_clocks().filter(|(net, _)| *net == row.net).map(|clock| clock.1);
     let due = of_ports.filter_map(Setting::megahertz).chain(of_net).next();
     match (due, stated.filter_map(Setting::megahertz).reduce(f64::max)) {
@@ -113,6 +113,6 @@ fn check_file(
     }
 }
 
-fn fault(pins: &DevicePins<'_>, row: &PinRow, what: String) -> Error {
-    Error::mismatch(format!("`{}` of {} {what}", row.port, pins.device.name))
+fn fault(pins: &DevicePins<'_>, row: &Port, what: String) -> Error {
+    Error::mismatch(format!("`{}` of {} {what}", row.name, pins.device.name))
 }

@@ -4,7 +4,6 @@ use super::pins::DevicePins;
 use crate::assign::{BoardUse, Card, ClockUse};
 use crate::base::error::{Error, Result};
 use crate::output::Summary;
-use crate::system::pinout::design_ports;
 use crate::target::{Board, DeviceLibrary, FpgaId};
 
 /// `board` was read with `library`. The folder is known to keep to the board that it states.
@@ -32,8 +31,9 @@ pub(super) fn check_board(
         let rows = devices.iter().filter(|pins| pins.device.name == used.fpga).flat_map(|pins| &pins.rows);
         let tied = connector.pins.iter().filter_map(|pin| Some((pin.port.as_ref()?, &pin.name)));
         let mut moved = tied.filter(|&(port, pin)| {
-            rows.clone()
-                .any(|row| design_ports(row).any(|it| it == port) != row.pin.eq_ignore_ascii_case(pin))
+            rows.clone().any(|row| {
+                row.design_ports().any(|it| it == port) != row.pin.text().eq_ignore_ascii_case(pin)
+            })
         });
         if let Some(port) = used.ports.iter().find(is_elsewhere).or(moved.next().map(|tied| tied.0)) {
             return Err(Error::mismatch(format!(

@@ -13,9 +13,10 @@ use super::summary::{LazySummary, SummaryHandle};
 use crate::base::error::Result;
 use crate::base::named::unknown;
 use crate::ffi::position;
-use crate::flow::{Assignment, DeviceUse};
+use crate::flow::Assignment;
 use crate::hypergraph::Weight;
-use crate::system::split::PinRow;
+use crate::output::PinRow;
+use crate::system::DeviceUse;
 use crate::verify::Verified;
 
 /// A design fitted into devices, which are numbered from 0. It never changes, so threads may share it.

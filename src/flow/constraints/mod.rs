@@ -1,11 +1,9 @@
-//! The option `constraints`, from its files to the rules of a search and the pins of a result.
+//! The option `constraints`, from its files to the rules of a search and the settings of ports.
 
 mod blocks;
-mod carried;
 mod checker;
 mod effect;
 mod obeyed;
-mod pins;
 mod placed;
 mod sites;
 mod stated;
@@ -28,7 +26,6 @@ use crate::system::pinout::Settings;
 use crate::target::constraints::{Constraints, Origin};
 use crate::target::{Board, DeviceLibrary};
 pub(super) use obeyed::check_placements;
-pub(super) use pins::fit_with_pins;
 use placed::Kind;
 pub(super) use placed::Placements;
 pub(super) use subject::{Subject, port_bits};

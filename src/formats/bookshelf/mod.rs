@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use model::NodeModel;
 pub(crate) use read::read;
-pub(crate) use split::{Naming, NodeSplit};
+pub(crate) use split::Naming;
 
 use self::blocks::{Blocks, Fixed};
 use self::files::Part;
@@ -133,7 +133,7 @@ impl Bookshelf {
         self.node_ids().filter(|&node| !self.nodes[node].terminal)
     }
 
-    fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+    pub(crate) fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         ids(self.nodes.len())
     }
 

@@ -1,5 +1,7 @@
 //! A design in pieces: for each device its cells, its share of their nets, and a pad on each net that leaves.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::files::Part;
@@ -7,9 +9,11 @@ use super::{Bookshelf, Grammar, Node, NodeId, Pin, direction_letter};
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::formats::Format;
 use crate::hypergraph::{BlockId, NetId};
 use crate::netlist::{Direction, Name};
-use crate::system::split::{PORT_PEER, PinRow};
+use crate::partition::replication::Layout;
+use crate::system::{Device, Port, System};
 
 /// Whether the devices are written with names, or as bare hypergraphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,110 +23,113 @@ pub(crate) enum Naming {
     Numbers,
 }
 
-/// Where each node of a design goes, and the pins that this takes.
-#[derive(Clone, Debug)]
-pub(crate) struct NodeSplit {
-    pub naming: Naming,
-    /// Of each device.
-    pub names: Vec<String>,
-    pub pin_lists: Vec<Vec<PinRow>>,
-    /// For each node; a terminal has none.
-    pub homes: Vec<Option<BlockId>>,
-    shares: Vec<Share>,
+impl Naming {
+    /// Of the devices' files.
+    pub(crate) fn extension(self) -> &'static str {
+        if self == Self::Names { Format::Bookshelf } else { Format::Hmetis }.extension()
+    }
 }
 
 /// What one device has of the design, in the design's order.
 #[derive(Clone, Debug, Default)]
 struct Share {
     cells: Vec<NodeId>,
-    /// Each net that it touches, with the row of the pin list if the net leaves.
-    nets: Vec<(NetId, Option<usize>)>,
+    /// Each net that it touches, and whether that leaves by a port.
+    nets: Vec<(NetId, bool)>,
     /// The pins of its cells, net by net.
     pins: Vec<(NetId, Pin)>,
 }
 
-impl NodeSplit {
-    /// `homes` has a device, out of `names`, for each node that is no terminal.
-    pub(crate) fn new(
-        design: &Bookshelf,
+/// The device of `node`. A terminal has none.
+fn home(design: &Bookshelf, system: &System, node: NodeId) -> Option<BlockId> {
+    (!design.nodes[node].terminal).then(|| system.cells.homes()[node.index()])
+}
+
+impl Bookshelf {
+    /// Devices with these `names`, and a port on each net that leaves one. `homes` has a vertex for each node.
+    pub(crate) fn split(
+        &self,
         naming: Naming,
         names: Vec<String>,
-        homes: Vec<Option<BlockId>>,
+        homes: Layout,
         run: &Run<'_>,
-    ) -> Result<Self> {
-        let (pin_lists, shares) = (vec![Vec::new(); names.len()], vec![Share::default(); names.len()]);
-        let mut split = Self { naming, names, pin_lists, homes, shares };
-        for node in design.node_ids() {
-            split.homes[node].inspect(|&home| split.shares[home].cells.push(node));
-        }
-        let mut pads = PadNames::new(design);
-        for net in design.net_ids() {
+    ) -> Result<System> {
+        let (mut system, mut pads) = (System::new(names, homes), PadNames::new(self));
+        let mut vertices = vec![0; system.devices.len()];
+        self.cells().filter_map(|node| home(self, &system, node)).for_each(|home| vertices[home] += 1);
+        for net in self.net_ids() {
             if net.index() % (1 << 14) == 0 {
                 run.check()?;
             }
-            split.share_net(design, net, &mut pads);
-        }
-        Ok(split)
-    }
-
-    fn share_net(&mut self, design: &Bookshelf, net: NetId, pads: &mut PadNames<'_>) {
-        let pins = design.pins(net);
-        let mut ends = Vec::new();
-        for &pin in pins {
-            let Some(home) = self.homes[pin.node] else { continue };
-            let share = &mut self.shares[home];
-            if share.nets.last().is_none_or(|&(last, _)| last != net) {
-                share.nets.push((net, None));
-                ends.push(home);
-            }
-            share.pins.push((net, pin));
-        }
-        let mut terminals: Vec<_> = design.terminals_on(net).collect();
-        if ends.is_empty() || ends.len() + terminals.len() < 2 {
-            return;
-        }
-        ends.sort_unstable();
-        terminals.sort_unstable();
-        terminals.dedup();
-        let (pad, sources) = (pads.name(net), self.sources(design, net));
-        for &device in &ends {
-            let (rows, share) = (&mut self.pin_lists[device], &mut self.shares[device]);
-            let others = ends.iter().filter(|&&end| end != device).map(|&end| self.names[end].clone());
-            let outside = terminals.iter().map(|&node| format!("{PORT_PEER}{}", design.node_name(node)));
-            share.nets.last_mut().into_iter().for_each(|(_, row)| *row = Some(rows.len()));
-            rows.push(PinRow {
-                port: match self.naming {
-                    Naming::Names => pad.clone(),
-                    Naming::Numbers => (share.cells.len() + rows.len() + 1).to_string(),
-                },
-                direction: match (sources.binary_search(&Some(device)), sources.len()) {
+            let Some((devices, terminals)) = self.crossing(&system, net) else { continue };
+            let (pad, sources) = (pads.name(net), self.sources(&system, net));
+            let end = |device: BlockId| {
+                vertices[device] += 1usize;
+                let name = if naming == Naming::Names { pad.clone() } else { vertices[device].to_string() };
+                let direction = match (sources.binary_search(&Some(device)), sources.len()) {
                     (Err(_), _) => Direction::Input,
                     (Ok(_), 1) => Direction::Output,
                     (Ok(_), _) => Direction::Inout,
-                },
-                net: design.net_name(net).into(),
-                peers: others.chain(outside).collect(),
-                pin: format!("IOB{}", rows.len()),
-            });
+                };
+                (device, name, direction)
+            };
+            let outside: Vec<_> = terminals.iter().map(|&node| self.node_name(node).into()).collect();
+            system.connect((None, self.net_name(net)), devices.into_iter().map(end).collect(), &outside);
         }
+        Ok(system)
+    }
+
+    /// The devices and the terminals on `net`, in rising order, if it leaves a device.
+    fn crossing(&self, system: &System, net: NetId) -> Option<(Vec<BlockId>, Vec<NodeId>)> {
+        let devices: BTreeSet<_> =
+            self.pins(net).iter().filter_map(|pin| home(self, system, pin.node)).collect();
+        let terminals: BTreeSet<_> = self.terminals_on(net).collect();
+        (!devices.is_empty() && devices.len() + terminals.len() > 1)
+            .then(|| (Vec::from_iter(devices), Vec::from_iter(terminals)))
     }
 
     /// The places that may drive `net`, in rising order; `None` is the outside.
-    fn sources(&self, design: &Bookshelf, net: NetId) -> Vec<Option<BlockId>> {
-        if let Some(driver) = design.driver(net) {
-            return vec![self.homes[driver]];
+    fn sources(&self, system: &System, net: NetId) -> Vec<Option<BlockId>> {
+        if let Some(driver) = self.driver(net) {
+            return vec![home(self, system, driver)];
         }
-        let drivers = design.pins(net).iter().filter(|&&pin| design.direction(pin) != Some(Direction::Input));
-        let mut sources: Vec<_> = drivers.map(|pin| self.homes[pin.node]).collect();
-        sources.sort_unstable();
-        sources.dedup();
-        sources
+        let drivers = self.pins(net).iter().filter(|&&pin| self.direction(pin) != Some(Direction::Input));
+        Vec::from_iter(drivers.map(|pin| home(self, system, pin.node)).collect::<BTreeSet<_>>())
     }
 
-    /// The design of one device: its cells, and then a pad for each row of its pin list.
-    pub(crate) fn device(&self, design: &Bookshelf, device: usize) -> Bookshelf {
-        let Share { cells, nets, pins } = &self.shares[device];
-        let mut piece = Bookshelf { name: self.names[device].clone(), ..design.without_nodes() };
+    /// The design of each device of `system`, which is from [`Self::split`].
+    pub(crate) fn pieces<'a>(
+        &'a self,
+        system: &'a System,
+        run: &Run<'_>,
+    ) -> Result<impl Iterator<Item = Self> + use<'a>> {
+        let mut shares = vec![Share::default(); system.devices.len()];
+        for node in self.node_ids() {
+            home(self, system, node).inspect(|&home| shares[home].cells.push(node));
+        }
+        for net in self.net_ids() {
+            if net.index() % (1 << 14) == 0 {
+                run.check()?;
+            }
+            let leaves = self.crossing(system, net).is_some();
+            for &pin in self.pins(net) {
+                let Some(home) = home(self, system, pin.node) else { continue };
+                let share = &mut shares[home];
+                if share.nets.last().is_none_or(|&(last, _)| last != net) {
+                    share.nets.push((net, leaves));
+                }
+                share.pins.push((net, pin));
+            }
+        }
+        Ok(shares.into_iter().zip(&system.devices).map(|(share, device)| share.piece(self, device)))
+    }
+}
+
+impl Share {
+    /// Its cells, and then a pad for each port of `device`.
+    fn piece(&self, design: &Bookshelf, device: &Device) -> Bookshelf {
+        let (Self { cells, nets, pins }, mut ports) = (self, device.ports.iter());
+        let mut piece = Bookshelf { name: device.name.clone(), ..design.without_nodes() };
         let own = |piece: &mut Bookshelf, name: Name| piece.names.intern(&design.names[name]);
         for &cell in cells {
             let Node { name, detail, weights, place, .. } = design.nodes[cell];
@@ -131,7 +138,7 @@ impl NodeSplit {
         }
         let placed = cells.iter().any(|&cell| !design.nodes[cell].place.is_empty());
         let mut pins = pins.iter().peekable();
-        for &(net, row) in nets {
+        for &(net, leaves) in nets {
             let [name, weight] =
                 [design.nets[net].name, design.nets[net].weight].map(|of| own(&mut piece, of));
             piece.open_net(name, weight);
@@ -140,11 +147,11 @@ impl NodeSplit {
                 let detail = own(&mut piece, pin.detail);
                 piece.pins.push(Pin { node, detail });
             }
-            if let Some(row) = row {
+            if leaves && let Some(port) = ports.next() {
                 let terminal = design.terminals_on(net).next().map(|node| design.nodes[node]);
                 let texts = terminal.map(|node| [&design.names[node.detail], &design.names[node.place]]);
                 let unplaced = ["", if placed { "0 0 : N" } else { "" }];
-                piece.add_pad(&self.pin_lists[device][row], texts.unwrap_or(unplaced));
+                piece.add_pad(port, texts.unwrap_or(unplaced));
             }
         }
         piece
@@ -167,10 +174,10 @@ impl Bookshelf {
         rest
     }
 
-    /// Puts the pad of `row` on the open net, with the size and the place of the terminal that it stands for.
-    fn add_pad(&mut self, row: &PinRow, [detail, place]: [&str; 2]) {
+    /// Puts the pad of `port` on the open net, with the size and the place of the terminal that it stands for.
+    fn add_pad(&mut self, port: &Port, [detail, place]: [&str; 2]) {
         // Seen from the net, the pad of an input drives it.
-        let letter = direction_letter(match row.direction {
+        let letter = direction_letter(match port.direction {
             Direction::Input => Some(Direction::Output),
             Direction::Output => Some(Direction::Input),
             Direction::Inout => None,
@@ -178,13 +185,13 @@ impl Bookshelf {
         let sized = self.nodes.first().is_some_and(|node| !node.detail.is_empty());
         let (terminal, detail, pin, place) = match self.grammar {
             // This grammar has buffers for pads, and lists a place only to fix a node there.
-            Grammar::Fpga if row.direction == Direction::Output => (false, "OBUF", "I", ""),
+            Grammar::Fpga if port.direction == Direction::Output => (false, "OBUF", "I", ""),
             Grammar::Fpga => (false, "IBUF", "O", ""),
             _ if !detail.is_empty() => (true, detail, letter, place),
             Grammar::Nodes if sized => (true, "1 1 terminal", letter, place),
             Grammar::Nodes | Grammar::Floorplan => (true, "terminal", letter, place),
         };
-        let [name, detail, pin, place] = [&row.port, detail, pin, place].map(|text| self.names.intern(text));
+        let [name, detail, pin, place] = [&port.name, detail, pin, place].map(|text| self.names.intern(text));
         let node = self.add_node(Node { name, terminal, detail, place, ..Node::default() });
         self.pins.push(Pin { node, detail: pin });
     }

@@ -4,7 +4,7 @@ use super::{Reader, split_unit};
 use crate::base::error::{Error, Result};
 use crate::base::spelling::suggest;
 use crate::formats::words::{is_space, quoted, skip_space};
-use crate::system::split::PORT_PEER;
+use crate::system::PORT_MARK;
 use crate::target::constraints::{
     Placement, PlacementKind, Pull, Reservation, Selector, Setting, Target, Unmatched,
 };
@@ -84,7 +84,7 @@ fn add(reader: &mut Reader<'_>, command: &str, arguments: &[&str], statement: &s
         return Err(misused(reader, command, statement));
     }
     let target = |name: &&str| {
-        let port = name.strip_prefix(PORT_PEER);
+        let port = name.strip_prefix(PORT_MARK);
         Target { selector: Selector::new(port.unwrap_or(name)), is_port: port.is_some() }
     };
     let origin = reader.origin(statement);
@@ -136,7 +136,7 @@ fn add_wiring(reader: &mut Reader<'_>, command: &str, arguments: &[&str], statem
         }
         _ => return Err(misused(reader, command, statement)),
     };
-    reader.set(port.strip_prefix(PORT_PEER).unwrap_or(port), setting, Unmatched::Refuse, statement)
+    reader.set(port.strip_prefix(PORT_MARK).unwrap_or(port), setting, Unmatched::Refuse, statement)
 }
 
 fn misused(reader: &Reader<'_>, command: &str, statement: &str) -> Error {

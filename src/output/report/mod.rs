@@ -8,12 +8,11 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::{Outcome, PinRow};
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
-use crate::system::pinout::{DevicePinout, Pinout};
-use crate::system::split::PinRow;
-use crate::timing::PathStep;
+use crate::system::{Device, System};
 pub(crate) use modules::Modules;
 
 pub(crate) const REPORT_FILE: &str = "report.html";
@@ -36,21 +35,8 @@ const SCRIPTS: [&str; 10] = [
 /// Keeps the page small when a warning is about a whole design. `assignment.json` has every name.
 const MOST_NAMES: usize = 2000;
 
-/// What the page shows.
-pub(crate) struct Report<'a> {
-    pub design: &'a str,
-    pub library: &'a str,
-    /// What `assign --json` prints but for the warnings and the path's steps, from [`embeddable`].
-    pub summary: String,
-    /// The steps of the longest path.
-    pub path: &'a [PathStep],
-    pub modules: Modules,
-    pub pin_lists: &'a [Vec<PinRow>],
-    pub pinout: &'a Pinout,
-}
-
 /// A row of a pin list, its IO standard, and the other pin of a differential pair.
-type Pin<'a> = (&'a str, &'a str, &'a str, &'a [String], &'a str, &'a str, &'a str);
+type Pin<'a> = (String, &'a str, String, Vec<String>, String, &'a str, &'a str);
 
 #[derive(Serialize)]
 struct Data<'a> {
@@ -84,41 +70,39 @@ impl<'a> From<&'a Warning> for ShownWarning<'a> {
     }
 }
 
-impl Report<'_> {
-    /// `warnings` are all of the run's, with those of writing the other files.
-    pub fn write(&self, warnings: &[Warning], out: &mut dyn Write) -> io::Result<()> {
-        let (head, rest) = PAGE.split_once("@STYLE@").expect("the page has a place for its style");
-        let (body, rest) = rest.split_once("@DATA@").expect("and one for its data");
-        let Self { design, library, ref summary, ref modules, .. } = *self;
-        let pins = (0..self.pin_lists.len()).map(|device| self.pins(device)).collect();
-        let supplies = |device| {
-            let pinout = self.pinout_of(device);
-            pinout.map(|of| Supplies { banks: &of.supplies, references: &of.references }).unwrap_or_default()
-        };
-        let supplies = (0..self.pin_lists.len()).map(supplies).collect();
-        let (path, warnings) = (path::abridged(self.path), warnings.iter().map(ShownWarning::from).collect());
-        let data = embeddable(&Data { design, library, modules, pins, supplies, path, warnings });
-        write!(out, "{head}{STYLE}{body}[{summary},{data}]{}", rest.replace("@SCRIPTS@", &SCRIPTS.join("\n")))
-    }
+/// `warnings` are all of the run's, with those of writing the other files.
+pub(super) fn write(outcome: &Outcome<'_>, warnings: &[Warning], out: &mut dyn Write) -> io::Result<()> {
+    let (head, rest) = PAGE.split_once("@STYLE@").expect("the page has a place for its style");
+    let (body, rest) = rest.split_once("@DATA@").expect("and one for its data");
+    let Outcome { name: design, library, system, ref modules, .. } = *outcome;
+    // The page has the warnings and the path's steps in a shorter form.
+    let mut summary = outcome.summary.clone();
+    summary.warnings.clear();
+    let steps = summary.timing.as_mut().map(|timing| std::mem::take(&mut timing.path)).unwrap_or_default();
+    let pins = system.devices.iter().map(|device| pins(device, system)).collect();
+    let supplies = system.devices.iter().map(|device| {
+        let pinout = device.pinout.as_ref();
+        pinout.map(|of| Supplies { banks: &of.supplies, references: &of.references }).unwrap_or_default()
+    });
+    let (path, warnings) = (path::abridged(&steps), warnings.iter().map(ShownWarning::from).collect());
+    let data =
+        Data { design, library: library.name(), modules, pins, supplies: supplies.collect(), path, warnings };
+    let (summary, data) = (embeddable(&summary), embeddable(&data));
+    write!(out, "{head}{STYLE}{body}[{summary},{data}]{}", rest.replace("@SCRIPTS@", &SCRIPTS.join("\n")))
+}
 
-    fn pinout_of(&self, device: usize) -> Option<&DevicePinout> {
-        self.pinout.devices.get(device)?.as_ref()
-    }
-
-    fn pins(&self, device: usize) -> Vec<Pin<'_>> {
-        let ports = self.pinout_of(device).map(|device| &device.ports);
-        let rows = self.pin_lists[device].iter().enumerate();
-        rows.map(|(index, PinRow { port, direction, net, peers, pin, .. })| {
-            let chosen = ports.and_then(|ports| ports.get(index));
-            let standard = chosen.map_or("", |chosen| &chosen.standard);
-            let complement = chosen.and_then(|chosen| chosen.complement.as_deref()).unwrap_or_default();
-            (&**port, direction.keyword(), &**net, &**peers, &**pin, standard, complement)
-        })
-        .collect()
-    }
+fn pins<'a>(device: &'a Device, system: &System) -> Vec<Pin<'a>> {
+    let rows = device.ports.iter().map(|port| PinRow::new(port, system)).enumerate();
+    rows.map(|(index, PinRow { port, direction, net, peers, pin })| {
+        let chosen = device.pinout.as_ref().and_then(|pinout| pinout.ports.get(index));
+        let standard = chosen.map_or("", |chosen| &chosen.standard);
+        let complement = chosen.and_then(|chosen| chosen.complement.as_deref()).unwrap_or_default();
+        (port, direction.keyword(), net, peers, pin, standard, complement)
+    })
+    .collect()
 }
 
 /// JSON with no `<`, so that no name can end the element that holds it.
-pub(crate) fn embeddable(value: &impl Serialize) -> String {
+fn embeddable(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("our keys are strings or numbers").replace('<', "\\u003c")
 }

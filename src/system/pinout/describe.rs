@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::carry::{Carrier, is_open_drain};
 use super::choose::{Chooser, Closed, Request};
 use super::device::Device;
-use super::{Clock, DevicePinout, PortPin, Remarks, peer_devices};
+use super::{Clock, DevicePinout, PortPin, Remarks};
 use crate::base::codes::Code;
 use crate::base::error::Error;
 use crate::base::id::ids;
@@ -73,7 +73,7 @@ impl<'a> Device<'a> {
     ) -> PortPin {
         let (row, name) = (request.row, |pin: PinId| package.pins[pin].name.clone());
         let mut port = PortPin {
-            name: row.port.clone(),
+            name: row.name.clone(),
             pin: name(pin),
             complement: complement.map(name),
             standard: request.demand.standard.into(),
@@ -85,7 +85,7 @@ impl<'a> Device<'a> {
         for setting in self.settings.own_ports(row).flat_map(|port| self.settings.of_port(port)) {
             Carrier { package, build, request, pin }.carry(setting, &mut port, remarks);
             let lets_go = is_open_drain(setting) && row.direction == Direction::Output;
-            if let Some(peer) = peer_devices(row).first().filter(|_| lets_go) {
+            if let Some(peer) = request.peers.first().filter(|_| lets_go) {
                 let cause = format!(
                     "`{}` is an open-drain pin, so {peer} would read the board's wire and not the design's net",
                     request.label
@@ -108,7 +108,7 @@ impl<'a> Device<'a> {
         let clock = |(net, megahertz): (&str, f64)| {
             let name = match self.rows().iter().find(|row| row.net == net) {
                 Some(row) if row.direction != Direction::Output => return None,
-                Some(row) => &row.port,
+                Some(row) => &row.name,
                 None => *wires.get(net).filter(|name| is_safe_name(name))?,
             };
             Some(Clock { name: name.into(), is_port: false, megahertz })

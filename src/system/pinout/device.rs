@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use super::choose::{Chooser, Closed, Request};
 use super::demand::Demand;
 use super::pads::Pads;
-use super::{DevicePinout, Devices, GivenPin, LOW_STANDARD, Remarks, Settings, design_ports, is_unnamed};
+use super::{DevicePinout, Devices, GivenPin, LOW_STANDARD, Remarks, Settings};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::netlist::{Direction, Module, Netlist};
-use crate::system::split::PinRow;
+use crate::system::{Pin, Port};
 use crate::target::constraints::{Origin, Setting};
 use crate::target::package::{Kept, PinId};
 use crate::target::{Connector, DeviceType, Package};
@@ -37,7 +37,7 @@ impl<'a> Device<'a> {
         self,
         defaults: Defaults<'a>,
         remarks: &mut Remarks,
-    ) -> Result<(Option<DevicePinout>, Vec<String>)> {
+    ) -> Result<(Option<DevicePinout>, Vec<Pin>)> {
         let Some(package) = &self.part().package else { return Ok((None, self.unpackaged_pins()?)) };
         let pads = self.module().map_or_else(Pads::default, |(netlist, module)| {
             let ports = module.ports.iter().map(|port| (&netlist.names[port.name], port.bits[0]));
@@ -69,7 +69,7 @@ impl<'a> Device<'a> {
         pads: &Pads<'a>,
         defaults: Defaults<'a>,
         remarks: &mut Remarks,
-    ) -> Result<(Option<DevicePinout>, Vec<String>)> {
+    ) -> Result<(Option<DevicePinout>, Vec<Pin>)> {
         let dealt = (0..self.rows().len()).map(|row| self.request(row, package, pads, defaults));
         let dealt = dealt.collect::<Result<Vec<_>>>()?;
         dealt.iter().try_for_each(|request| self.check_standard(request, defaults, remarks))?;
@@ -98,7 +98,7 @@ impl<'a> Device<'a> {
         }
         remarks.refusals.append(&mut chooser.refusals);
         let pinout = self.describe(package, requests, &chooser, remarks);
-        let pins = pinout.ports.iter().map(|port| port.pin.clone()).collect();
+        let pins = pinout.ports.iter().map(|port| port.pin.as_str().into()).collect();
         Ok((Some(pinout), pins))
     }
 
@@ -140,11 +140,11 @@ impl<'a> Device<'a> {
     }
 
     pub(super) fn name(self) -> &'a str {
-        &self.all.names[self.index]
+        &self.all.system.devices[self.index].name
     }
 
-    pub(super) fn rows(self) -> &'a [PinRow] {
-        &self.all.pin_lists[self.index]
+    pub(super) fn rows(self) -> &'a [Port] {
+        &self.all.system.devices[self.index].ports
     }
 
     fn part(self) -> &'a DeviceType {
@@ -152,7 +152,11 @@ impl<'a> Device<'a> {
     }
 
     pub(super) fn module(self) -> Option<(&'a Netlist, &'a Module)> {
-        self.all.split.map(|split| (&split.netlist, &split.netlist.modules[split.devices[self.index]]))
+        self.all
+            .system
+            .netlists
+            .as_ref()
+            .map(|split| (&split.netlist, &split.netlist.modules[split.devices[self.index]]))
     }
 
     /// The pins that a fixed board has wired to something.
@@ -170,7 +174,12 @@ impl<'a> Device<'a> {
 
     /// `request`, free to have any pin of its connector if no constraint gives it one.
     fn loosen(self, request: &Request<'a>, package: &Package) -> Request<'a> {
-        let connector = self.connector(&request.row.pin).filter(|_| matches!(request.given, Some((_, None))));
+        let connector = request
+            .row
+            .pin
+            .name()
+            .and_then(|pin| self.connector(pin))
+            .filter(|_| matches!(request.given, Some((_, None))));
         let Some(Connector { name, pins, .. }) = connector else { return request.clone() };
         let pins = pins.iter().filter(|pin| pin.port.is_none()).filter_map(|pin| package.find(&pin.name));
         Request { given: None, connector: Some((name, pins.collect())), ..request.clone() }
@@ -183,14 +192,14 @@ impl<'a> Device<'a> {
     }
 
     /// What is said of the design's ports on the wire of `row`.
-    fn wire_settings(self, row: &'a PinRow) -> impl Iterator<Item = &'a Setting> {
-        design_ports(row).flat_map(move |port| self.settings.of_port(port))
+    fn wire_settings(self, row: &'a Port) -> impl Iterator<Item = &'a Setting> {
+        row.design_ports().flat_map(move |port| self.settings.of_port(port))
     }
 
     /// The pin that the constraints or the board give to `row`, with the constraint if it is one.
-    fn given(self, row: &'a PinRow) -> Result<Option<(&'a str, Option<&'a Origin>)>> {
+    fn given(self, row: &'a Port) -> Result<Option<(&'a str, Option<&'a Origin>)>> {
         let mut pins = self.settings.own_ports(row).filter_map(|port| self.settings.pin(port, self.name()));
-        let wired = (!is_unnamed(&row.pin)).then_some(row.pin.as_str());
+        let wired = row.pin.name();
         let Some(GivenPin { name, origin, .. }) = pins.next() else {
             if let Some((pin, origin)) =
                 self.reserved().find(|(pin, _)| wired.is_some_and(|wired| wired.eq_ignore_ascii_case(pin)))
@@ -221,26 +230,26 @@ impl<'a> Device<'a> {
     }
 
     /// Where the library lists no pins, any name is taken on trust, and the other ports are numbered.
-    fn unpackaged_pins(self) -> Result<Vec<String>> {
+    fn unpackaged_pins(self) -> Result<Vec<Pin>> {
         let given = self.rows().iter().map(|row| self.given(row)).collect::<Result<Vec<_>>>()?;
         let mut taken: FxHashMap<_, _> =
-            self.reserved().map(|(pin, at)| (pin.to_uppercase(), Some(at))).collect();
+            self.reserved().map(|(pin, at)| (Pin::from(&*pin.to_uppercase()), Some(at))).collect();
         let (count, device) = (self.part().pins.saturating_add(self.part().reserved_pins), self.name());
         for &(pin, origin) in given.iter().flatten() {
-            let earlier = taken.insert(pin.to_uppercase(), origin);
+            let earlier = taken.insert(Pin::from(&*pin.to_uppercase()), origin);
             let Some(origin) = origin else { continue };
             if let Some(Some(earlier)) = earlier {
                 return Err(origin.contradicts(earlier, format!("both take pin {pin} of {device}")));
             }
-            if is_unnamed(pin) && pin[3..].parse().is_ok_and(|number: u32| number >= count) {
+            if matches!(pin.into(), Pin::Numbered(number) if number >= count) {
                 let cause = format!("{device} ({}) has no pin {pin}", self.part().name);
                 return Err(origin.error(cause, format!("it has {count} pins, counted from IOB0")));
             }
         }
-        let mut free = (0..).map(|number| format!("IOB{number}")).filter(|pin| !taken.contains_key(pin));
+        let mut free = (0..).map(Pin::Numbered).filter(|pin| !taken.contains_key(pin));
         Ok(given
             .iter()
-            .filter_map(|given| given.map(|(pin, _)| pin.to_owned()).or_else(|| free.next()))
+            .filter_map(|given| given.map(|(pin, _)| pin.into()).or_else(|| free.next()))
             .collect())
     }
 
@@ -254,21 +263,24 @@ impl<'a> Device<'a> {
         let row = &self.rows()[position];
         let given =
             self.given(row)?.map(|(name, origin)| self.find(package, name, origin).map(|pin| (pin, origin)));
-        let (given, pad) = (given.transpose()?, pads.of(&row.port));
+        let (given, pad) = (given.transpose()?, pads.of(&row.name));
         // Both ends of a wire must speak alike, so a listener takes the standard of the design's output too.
         // So must both sides of a buffer.
         let other_side = pad.complement.or(pad.true_side);
-        let other_side = other_side.and_then(|port| self.rows().iter().find(|row| row.port == port));
+        let other_side = other_side.and_then(|port| self.rows().iter().find(|row| row.name == port));
         let settings: Vec<_> =
             [row].into_iter().chain(other_side).flat_map(|row| self.wire_settings(row)).collect();
-        let usual = if design_ports(row).next().is_some() { defaults.outside } else { defaults.between };
+        let usual = if row.design_ports().next().is_some() { defaults.outside } else { defaults.between };
         let defaults = Demand::defaults(&pad, usual, self.settings);
         let placed = given.map(|(pin, _)| pin).or_else(|| package.find(self.given(other_side?).ok()??.0));
         let demand = Demand::new(package, (pad, row.direction), &settings, &defaults, placed);
-        let is_clock = self.all.split.is_some_and(|split| split.port_uses[self.index][position].clock)
+        let facts =
+            self.all.system.netlists.as_ref().and_then(|split| split.surveys[self.index].ports.get(position));
+        let is_clock = facts.is_some_and(|facts| facts.clock)
             || (row.direction == Direction::Input && self.frequency(row).is_some());
         let label = self.settings.own_ports(row).next().unwrap_or(&row.net);
-        Ok(Request { row, label, given, connector: None, is_clock, demand })
+        let peers = row.peer_devices().map(|peer| &*self.all.system.devices[peer].name).collect();
+        Ok(Request { row, peers, label, given, connector: None, is_clock, demand })
     }
 
     /// Refuses a standard that the port cannot have, at the constraint that gives it.
@@ -314,7 +326,7 @@ impl<'a> Device<'a> {
     }
 
     /// The megahertz that the constraints give to the port or the net of `row`.
-    pub(super) fn frequency(self, row: &'a PinRow) -> Option<f64> {
+    pub(super) fn frequency(self, row: &'a Port) -> Option<f64> {
         let of_net = || Some(self.settings.net_clocks().find(|(net, _)| *net == row.net)?.1);
         // On a fixed board, a port's net goes on over wires that are not the port's.
         let mut of_ports = self.wire_settings(row).chain(self.settings.of_port(&row.net));

@@ -1,5 +1,6 @@
 //! Package pins, IO standards and clock periods for the ports of each device. `docs/pins.md` has the rules.
 
+mod carried;
 mod carry;
 mod choose;
 mod demand;
@@ -10,9 +11,9 @@ mod parameters;
 mod prospects;
 mod settings;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::System;
 use crate::assign::{Assignment, TypeId};
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
@@ -20,9 +21,9 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::CellId;
-use crate::system::split::{PORT_PEER, PinRow, Split};
 use crate::target::constraints::Pull;
 use crate::target::{DeviceLibrary, Package};
+use carried::{Carried, add_slower_clocks};
 use device::{Defaults, Device};
 pub(crate) use parameters::restore_parameters;
 pub(crate) use prospects::Prospects;
@@ -38,15 +39,6 @@ const DEFAULTS: [Defaults<'_>; 3] = [
     Defaults { outside: "LVCMOS33", between: LOW_STANDARD },
     Defaults { outside: LOW_STANDARD, between: LOW_STANDARD },
 ];
-
-/// The pins of every device.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Pinout {
-    /// `None` for a device whose type names no pins.
-    pub devices: Vec<Option<DevicePinout>>,
-    /// The ends of each wire of the board, as a device and a row of its pin list. Empty if no pin has a name.
-    pub wires: Vec<Vec<(usize, usize)>>,
-}
 
 /// All that a device's constraint file says.
 #[derive(Clone, Debug)]
@@ -91,10 +83,7 @@ pub(crate) struct Clock {
 pub(crate) struct Devices<'a> {
     pub library: &'a DeviceLibrary,
     pub assignment: &'a Assignment,
-    pub names: &'a [String],
-    pub pin_lists: &'a [Vec<PinRow>],
-    /// `None` for a design that has no logic.
-    pub split: Option<&'a Split>,
+    pub system: &'a System,
 }
 
 /// The type of a device that ran out of pins, and how many of its ports it could serve.
@@ -115,21 +104,25 @@ struct Remarks {
     shortage: Option<Shortage>,
 }
 
-impl Pinout {
-    /// Also returns the pin of each row of each pin list. A failure for lack of pins sets `shortage`.
-    pub(crate) fn new(
-        devices: Devices<'_>,
+impl System {
+    /// Gives each port its pin, and each device that has a package its pinout. `assignment` is what it was
+    /// built from. A failure for lack of pins sets `shortage`.
+    pub fn pin_out(
+        &mut self,
+        assignment: &Assignment,
+        library: &DeviceLibrary,
         settings: &Settings<'_>,
         shortage: &mut Option<Shortage>,
         run: &Run<'_>,
-    ) -> Result<(Self, Vec<Vec<String>>)> {
+    ) -> Result<()> {
+        let devices = Devices { library, assignment, system: self };
         let mut attempt = |defaults: Defaults<'_>| {
             let mut remarks = Remarks::default();
             let choose = |index| {
                 run.check()?;
                 Device { all: devices, index, settings }.choose(defaults, &mut remarks)
             };
-            let chosen = (0..devices.names.len()).map(choose).collect::<Result<(Vec<_>, Vec<_>)>>();
+            let chosen = (0..self.devices.len()).map(choose).collect::<Result<(Vec<_>, Vec<_>)>>();
             *shortage = shortage.or(remarks.shortage);
             chosen.map(|chosen| (chosen, remarks))
         };
@@ -145,17 +138,25 @@ impl Pinout {
         *shortage = remarks.shortage;
         remarks.tell(run)?;
         *shortage = None;
-        let is_named = pins.iter().flatten().any(|pin| !is_unnamed(pin));
-        let wires = if is_named { wires(devices) } else { Vec::new() };
-        let pinout = Self { devices: pinouts, wires };
-        pinout.check_ends()?;
-        Ok((pinout, pins))
+        for (device, pinout) in self.devices.iter_mut().zip(pinouts) {
+            device.pinout = pinout;
+        }
+        self.check_ends()?;
+        add_slower_clocks(self, settings);
+        Carried { assignment, system: self, settings }.check(run)?;
+        let ports = self.devices.iter_mut().flat_map(|device| &mut device.ports);
+        ports.zip(pins.into_iter().flatten()).for_each(|(port, pin)| port.pin = pin);
+        self.set_parameters();
+        Ok(())
     }
 
     /// The ends of a wire may have taken different standards, each to suit its own pin.
     fn check_ends(&self) -> Result<()> {
         for wire in &self.wires {
-            let ends = wire.iter().filter_map(|&(device, row)| Some((self.devices[device].as_ref()?, row)));
+            let ends = wire
+                .ends
+                .iter()
+                .filter_map(|end| Some((self.devices[end.device].pinout.as_ref()?, end.index)));
             let mut ends = ends.map(|(device, row)| (&device.name, &device.ports[row]));
             let Some((device, port)) = ends.next() else { continue };
             if let Some((other, its)) = ends.find(|(_, its)| its.standard != port.standard) {
@@ -230,43 +231,8 @@ impl Remarks {
     }
 }
 
-/// The rows of one wire have one net, and name each other as peers.
-fn wires(devices: Devices<'_>) -> Vec<Vec<(usize, usize)>> {
-    let mut wires = BTreeMap::<_, Vec<_>>::new();
-    for (device, rows) in devices.pin_lists.iter().enumerate() {
-        for (position, row) in rows.iter().enumerate() {
-            let net = devices.split.map(|split| split.port_uses[device][position].net);
-            let key = (bus_bit(&row.net), net, ends(&devices.names[device], row));
-            wires.entry(key).or_default().push((device, position));
-        }
-    }
-    wires.into_values().collect()
-}
-
-/// Everything on the wire of `row`, which is one of `device`.
-pub(crate) fn ends<'a>(device: &'a str, row: &'a PinRow) -> Vec<&'a str> {
-    let mut ends: Vec<_> = row.peers.iter().map(String::as_str).chain([device]).collect();
-    ends.sort_unstable();
-    ends
-}
-
-/// Whether `pin` is an `IOB<n>`, which stands where a device names none.
-pub(crate) fn is_unnamed(pin: &str) -> bool {
-    pin.strip_prefix("IOB").is_some_and(|number| number.parse::<u32>().is_ok())
-}
-
 /// The bus and the index of `bus[index]`. Any other name is a bus of its own.
-fn bus_bit(name: &str) -> (&str, Option<i64>) {
+pub(crate) fn bus_bit(name: &str) -> (&str, Option<i64>) {
     let parts = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
     parts.and_then(|(bus, index)| Some((bus, Some(index.parse().ok()?)))).unwrap_or((name, None))
-}
-
-/// The other devices on a row's wire.
-fn peer_devices(row: &PinRow) -> &[String] {
-    &row.peers[..row.peers.iter().take_while(|peer| !peer.starts_with(PORT_PEER)).count()]
-}
-
-/// The design's port bits on a row's wire.
-pub(crate) fn design_ports(row: &PinRow) -> impl Iterator<Item = &str> {
-    row.peers.iter().filter_map(|peer| peer.strip_prefix(PORT_PEER))
 }

@@ -1,11 +1,10 @@
 //! The settings that the tools take from a parameter of the IO cell, whatever the constraint file says:
 //! putting them there, and taking them out again to compare.
 
-use super::Pinout;
 use crate::netlist::{
     CellId, Constant, ModuleId, Names, Netlist, Property, PropertyKind, bits_of, quote, spell_bits, unquote,
 };
-use crate::system::split::Split;
+use crate::system::System;
 use crate::target::constraints::Pull;
 
 /// The attribute that names the parameter that was set, and the one with the value that it had, if any.
@@ -16,13 +15,14 @@ fn marks(names: &Names) -> [String; 2] {
     marks.into_iter().find(|marks| marks.iter().all(|mark| names.find(mark).is_none())).unwrap_or_default()
 }
 
-impl Pinout {
-    /// Gives the IO cells of `split`, whose pins these are, the pulls of their ports.
-    pub(crate) fn set_parameters(&mut self, split: &mut Split) {
+impl System {
+    /// Gives the IO cells the pulls of their ports.
+    pub(super) fn set_parameters(&mut self) {
+        let Some(split) = &mut self.netlists else { return };
         let marks = marks(&split.netlist.names);
         let Netlist { names, properties, modules, dialect, .. } = &mut split.netlist;
         for (device, &module) in self.devices.iter_mut().zip(&split.devices) {
-            for port in device.iter_mut().flat_map(|device| &mut device.ports) {
+            for port in device.pinout.iter_mut().flat_map(|device| &mut device.ports) {
                 let Some((cell, name)) = &port.pull_parameter else { continue };
                 let (list, key) = (&mut modules[module].cell_mut(*cell).properties, names.intern(name));
                 let (old, is_up) =
@@ -47,7 +47,7 @@ impl Pinout {
     }
 }
 
-/// Undoes [`Pinout::set_parameters`] in `device`, for a design with the names `of_design`. Returns each cell
+/// Undoes [`System::set_parameters`] in `device`, for a design with the names `of_design`. Returns each cell
 /// that was changed, with whether its parameter was 1.
 pub(crate) fn restore_parameters(
     netlist: &mut Netlist,

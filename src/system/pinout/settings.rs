@@ -5,11 +5,10 @@ use std::mem::discriminant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::design_ports;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
-use crate::system::split::PinRow;
+use crate::system::Port;
 use crate::target::constraints::{
     Constraints, Directory, Origin, PortRule, Selector, Setting, Unmatched, is_same_clock,
 };
@@ -134,8 +133,8 @@ impl<'c> Settings<'c> {
     }
 
     /// The design's ports that `row` is. A device that only listens to an output is not that output.
-    pub(crate) fn own_ports<'r>(&'r self, row: &'r PinRow) -> impl Iterator<Item = &'r str> {
-        design_ports(row).filter(move |&port| row.direction.drives() || !self.outputs.contains(port))
+    pub(crate) fn own_ports<'r>(&'r self, row: &'r Port) -> impl Iterator<Item = &'r str> {
+        row.design_ports().filter(move |&port| row.direction.drives() || !self.outputs.contains(port))
     }
 
     pub(crate) fn of_port(&self, port: &str) -> impl Iterator<Item = &'c Setting> {

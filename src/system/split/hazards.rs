@@ -33,7 +33,7 @@ impl Hazards {
         hazards
     }
 
-    pub(super) fn tell(&self, run: &Run<'_>) {
+    pub(crate) fn tell(&self, run: &Run<'_>) {
         run.warn_of(Code::ClockCrossing, &self.clocks, |nets| {
             format!(
                 "a clock goes from one device to another ({nets}), and arrives late there: a skew above the \

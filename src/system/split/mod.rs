@@ -3,7 +3,6 @@
 mod board;
 mod buffers;
 mod device;
-mod fit;
 mod hazards;
 mod ports;
 mod routed;
@@ -11,89 +10,39 @@ mod survey;
 mod wires;
 
 pub(crate) use buffers::{added_mark, remove_added};
-pub(crate) use fit::fit;
 pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};
 
+use super::{System, device_names};
 use crate::assign::Assignment;
 use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::cells::define_primitives;
-use crate::hypergraph::{BlockId, VertexId, Weight};
+use crate::hypergraph::{VertexId, Weight};
 use crate::model::{Model, use_of};
-use crate::netlist::{CellId, Dialect, Direction, Flat, Kind, ModuleId, Name, Netlist, WireId};
+use crate::netlist::{CellId, Dialect, Flat, Kind, ModuleId, Name, Netlist};
 use crate::partition::replication::Layout;
 use crate::target::DeviceLibrary;
 use wires::Wires;
 
-/// One port bit of a device, as a row of its pin list.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PinRow {
-    /// The port's name in the device's netlist.
-    pub port: String,
-    /// Its direction, seen from the device.
-    pub direction: Direction,
-    /// The net's name in the design.
-    pub net: String,
-    /// The other ends of the net: devices by name, and then the design's ports as `port:NAME`.
-    pub peers: Vec<String>,
-    /// The package pin, or `IOB<n>` where the device names none.
-    pub pin: String,
-}
-
-/// What a port of a device carries, for choosing its package pin.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PortUse {
-    /// The root of its net in the design; or the design's own port bit, for an outlet.
-    pub net: WireId,
-    /// Whether it is an input that reaches a clock pin in this device.
-    pub clock: bool,
-}
-
-/// Marks a peer that is a port of the design.
-pub(crate) const PORT_PEER: &str = "port:";
-
-/// `fpga0`, `fpga1` and so on; with underscores before the number, should a module have such a name.
-/// A fixed board has its own names.
-pub(crate) fn device_names(assignment: &Assignment, is_taken: impl Fn(&str) -> bool) -> Vec<String> {
-    if let Some(mapping) = assignment.mapping() {
-        return mapping.fpgas.iter().map(|&fpga| mapping.board.fpgas[fpga].name.clone()).collect();
-    }
-    let named = |gap| {
-        assignment
-            .devices
-            .iter()
-            .map(|device| format!("fpga{}{}", "_".repeat(gap), device.number))
-            .collect::<Vec<_>>()
-    };
-    (0..).map(named).find(|names| !names.iter().any(|name| is_taken(name))).unwrap_or_default()
-}
-
-/// A design in pieces, ready for the writer of its dialect.
+/// The modules of a split design, ready for the writer of their dialect.
 #[derive(Clone, Debug)]
-pub(crate) struct Split {
+pub(crate) struct Netlists {
     /// The board, the devices and the leaves.
     pub netlist: Netlist,
     /// What it is to be written as.
     pub dialect: Dialect,
     pub board: ModuleId,
     pub devices: Vec<ModuleId>,
-    /// Of each device.
-    pub names: Vec<String>,
-    pub pin_lists: Vec<Vec<PinRow>>,
-    /// One for each row of `pin_lists`.
-    pub port_uses: Vec<Vec<PortUse>>,
     pub hazards: Hazards,
-    /// With a vertex for each cell.
-    places: Layout,
-    surveys: Vec<Survey>,
+    /// Of each device, whose module begins with the ports of its pin list.
+    pub(super) surveys: Vec<Survey>,
 }
 
-impl Split {
+impl System {
     /// `model` is that of `flat` and `library`, and `assignment` an answer for it.
-    fn new(
+    pub fn split(
         flat: &Flat,
         model: &Model,
         assignment: &Assignment,
@@ -118,8 +67,9 @@ impl Split {
             let name = name.unwrap_or_else(|| wires.name_port(net, &mut netlist.names));
             netlist.names[name].to_owned()
         };
-        let pin_lists = ports::pin_lists(flat, model, &crossings, &names, port_name);
-        let (members, places) = place_cells(flat, model, assignment);
+        let (members, cells) = place_cells(flat, model, assignment);
+        let mut system = Self::new(names.clone(), cells);
+        ports::connect(&mut system, flat, model, &crossings, port_name);
         let ports = ports::by_device(&crossings, names.len());
         let mut devices = Vec::new();
         for (index, name) in names.iter().enumerate() {
@@ -133,14 +83,12 @@ impl Split {
         warn_of_unnamed_clock(flat, &members, run);
 
         let surveys = finish(&mut netlist, &devices, library, dialect, run)?;
-        let port_uses =
-            ports.iter().zip(&surveys).map(|(ports, survey)| ports::uses(ports, survey)).collect();
         let hazards = Hazards::new(flat, model, assignment);
-        Ok(Self { netlist, dialect, board, devices, names, pin_lists, port_uses, hazards, places, surveys })
+        Ok(Self { netlists: Some(Netlists { netlist, dialect, board, devices, hazards, surveys }), ..system })
     }
 
     /// What each device takes of each of the library's resources, once its cells are packed.
-    fn loads(&self, flat: &Flat, library: &DeviceLibrary) -> Result<Vec<Vec<Weight>>> {
+    pub fn packed_loads(&self, flat: &Flat, library: &DeviceLibrary) -> Result<Vec<Vec<Weight>>> {
         let mut of_shape = vec![Vec::new(); flat.netlist.shapes.len()];
         for shape in flat.used_shapes() {
             of_shape[shape] = use_of(&flat.netlist, shape, library)?;
@@ -152,10 +100,11 @@ impl Split {
                 .map(|name| survey.packing.get(name.as_str()).copied().unwrap_or(0));
             amounts.chain(library.resources().is_empty().then_some(0)).collect::<Vec<_>>()
         };
-        let mut loads: Vec<_> = self.surveys.iter().map(packed).collect();
+        let mut loads: Vec<_> =
+            self.netlists.iter().flat_map(|netlists| &netlists.surveys).map(packed).collect();
         for cell in flat.module().cell_ids() {
             let weights = &of_shape[flat.module().cell(cell).shape];
-            for device in self.instances(cell) {
+            for device in self.instances(cell.index()) {
                 loads[device]
                     .iter_mut()
                     .zip(weights)
@@ -164,11 +113,6 @@ impl Split {
         }
         loads.iter_mut().flatten().for_each(|sum| *sum = (*sum).max(0));
         Ok(loads)
-    }
-
-    /// The home of `cell`, and then the devices with a copy, in rising order.
-    pub fn instances(&self, cell: CellId) -> impl Iterator<Item = BlockId> {
-        self.places.instances(VertexId::new(cell.index()))
     }
 }
 

@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::PortFacts;
-use super::{PORT_PEER, PinRow, PortUse, Survey};
 use crate::assign::Assignment;
 use crate::base::error::Result;
 use crate::cells::Nets;
 use crate::hypergraph::BlockId;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, Name, WireId};
+use crate::system::{Pin, System};
 
 /// A wire of the board: the net that it carries, and its port on each device that has one.
 pub(super) struct Crossing {
@@ -121,50 +120,30 @@ pub(super) fn by_device(crossings: &[Crossing], count: usize) -> Vec<Vec<DeviceP
     ports
 }
 
-/// The rows for the ports of [`by_device`], in the same order. A supply has none.
-pub(super) fn pin_lists(
+/// Gives `system` the ports of [`by_device`], in the same order, but for the supplies.
+pub(super) fn connect(
+    system: &mut System,
     flat: &Flat,
     model: &Model,
     crossings: &[Crossing],
-    devices: &[String],
     mut port_name: impl FnMut(WireId, Option<Name>) -> String,
-) -> Vec<Vec<PinRow>> {
+) {
     let design_ports = design_ports(flat, model);
-    let mut lists = vec![Vec::new(); devices.len()];
-    for Crossing { net, wire, ends, .. } in crossings.iter().filter(|crossing| !crossing.supply) {
-        let (label, outside) = (flat.wire_label(*net), design_ports.get(net).filter(|_| wire.is_none()));
-        for &End { device, direction, name, ref pin, .. } in ends {
-            let others = ends.iter().filter(|end| end.device != device).map(|end| &devices[end.device]);
-            let peers = others.chain(outside.into_iter().flatten()).cloned().collect();
-            lists[device].push(PinRow {
-                port: port_name(*net, name),
-                direction,
-                net: label.clone(),
-                peers,
-                pin: pin.clone().unwrap_or_default(),
-            });
+    for &Crossing { net, wire, ref ends, .. } in crossings.iter().filter(|crossing| !crossing.supply) {
+        let outside = design_ports.get(&net).filter(|_| wire.is_none()).map_or(&[][..], Vec::as_slice);
+        let ports = ends.iter().map(|end| (end.device, port_name(net, end.name), end.direction)).collect();
+        for (port, end) in
+            system.connect((Some(net), &flat.wire_label(net)), ports, outside).into_iter().zip(ends)
+        {
+            if let Some(pin) = &end.pin {
+                system.devices[port.device].ports[port.index].pin = Pin::Named(pin.clone());
+            }
         }
     }
-    for rows in &mut lists {
-        rows.sort_by_key(|row| row.direction);
-        let unnamed = rows.iter_mut().enumerate().filter(|(_, row)| row.pin.is_empty());
-        unnamed.for_each(|(index, row)| row.pin = format!("IOB{index}"));
-    }
-    lists
+    system.sort_ports();
 }
 
-/// What each of one device's `ports` carries.
-pub(super) fn uses(ports: &[DevicePort<'_>], survey: &Survey) -> Vec<PortUse> {
-    let is_clock = |index| survey.ports.get(index).is_some_and(|facts: &PortFacts| facts.clock);
-    ports
-        .iter()
-        .filter(|port| !port.0.supply)
-        .enumerate()
-        .map(|(index, port)| PortUse { net: port.0.net, clock: is_clock(index) })
-        .collect()
-}
-
-/// The design's ports on each net and each outlet, as peers.
+/// The design's ports on each net and each outlet.
 fn design_ports(flat: &Flat, model: &Model) -> FxHashMap<WireId, Vec<String>> {
     let mut peers: FxHashMap<WireId, Vec<String>> = FxHashMap::default();
     let mut seen = vec![false; flat.module().wire_count()];
@@ -172,10 +151,7 @@ fn design_ports(flat: &Flat, model: &Model) -> FxHashMap<WireId, Vec<String>> {
         for (offset, &bit) in port.bits.iter().enumerate() {
             let net = model.outlet(bit).map(|_| bit).or(flat.net(bit).wire());
             if let (false, Some(net)) = (std::mem::replace(&mut seen[bit], true), net) {
-                peers
-                    .entry(net)
-                    .or_default()
-                    .push(format!("{PORT_PEER}{}", port.bit_name(&flat.netlist.names, offset)));
+                peers.entry(net).or_default().push(port.bit_name(&flat.netlist.names, offset));
             }
         }
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::{Chooser, Request};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
-use crate::system::pinout::{bus_bit, peer_devices};
+use crate::system::pinout::bus_bit;
 use crate::target::package::PinId;
 
 impl Chooser<'_> {
@@ -87,9 +87,9 @@ impl Chooser<'_> {
     fn place_buses(&mut self) -> Result<()> {
         let mut buses = BTreeMap::<_, Vec<_>>::new();
         for i in self.waiting() {
-            let Request { row, label, .. } = self.requests[i];
+            let Request { peers, label, .. } = &self.requests[i];
             let (bus, index) = bus_bit(label);
-            buses.entry((peer_devices(row), self.volts[i], bus)).or_default().push((index, i));
+            buses.entry((peers, self.volts[i], bus)).or_default().push((index, i));
         }
         let mut buses = Vec::from_iter(buses);
         buses.sort_by_key(|(_, bits)| Reverse(bits.len()));

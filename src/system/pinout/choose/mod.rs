@@ -13,7 +13,7 @@ use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::netlist::Direction;
-use crate::system::split::PinRow;
+use crate::system::Port;
 use crate::target::Package;
 use crate::target::constraints::Origin;
 use crate::target::io::Tie;
@@ -22,7 +22,9 @@ use crate::target::package::{Kept, PinId};
 /// One port, and all that bears on its pin.
 #[derive(Clone, Debug)]
 pub(super) struct Request<'a> {
-    pub row: &'a PinRow,
+    pub row: &'a Port,
+    /// The names of the other devices on its wire.
+    pub peers: Vec<&'a str>,
     /// The design's name for it, which tells its bus.
     pub label: &'a str,
     /// Its pin, with the constraint that says so unless the board does.
@@ -90,7 +92,7 @@ impl<'a> Chooser<'a> {
     pub(super) fn new(device: &'a str, package: &'a Package, requests: &'a [Request<'a>]) -> Self {
         let complement = |request: &Request<'_>| {
             let port = request.demand.pad.complement?;
-            requests.iter().position(|other| other.row.port == port)
+            requests.iter().position(|other| other.row.name == port)
         };
         Self {
             device,

@@ -2,28 +2,29 @@
 
 use rustc_hash::FxHashSet;
 
+use super::{Clock, DevicePinout, Settings};
+use crate::assign::Assignment;
 use crate::base::codes::Code;
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::base::spelling::{listing, nearest};
 use crate::cells::bus_name;
 use crate::family::Syntax;
-use crate::system::pinout::{Clock, DevicePinout, Devices, Pinout, Settings, is_unnamed};
-use crate::system::split::PinRow;
+use crate::system::{Device, Port, System};
 use crate::target::constraints::{Setting, is_differential};
 
 /// The lines without a port among which an error looks for a near miss.
 const SEARCHED_FOR_SLIPS: usize = 1000;
 
-/// A choice of pins. The pin lists have only those that a board gives.
+/// A system with its pinouts, whose ports have only the pins that a board gives.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome<'a> {
-    pub devices: Devices<'a>,
-    pub pinout: &'a Pinout,
+pub(super) struct Carried<'a> {
+    pub assignment: &'a Assignment,
+    pub system: &'a System,
     pub settings: &'a Settings<'a>,
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> Carried<'a> {
     pub(super) fn check(self, run: &Run<'_>) -> Result<()> {
         self.check_given_pins(run)?;
         self.check_chosen_pins(run)?;
@@ -33,17 +34,17 @@ impl<'a> Outcome<'a> {
     }
 
     /// Each row of each pin list, with its device and its position.
-    fn rows(self) -> impl Iterator<Item = (usize, usize, &'a PinRow)> {
-        let lists = self.devices.pin_lists.iter().enumerate();
-        lists.flat_map(|(device, rows)| rows.iter().enumerate().map(move |(at, row)| (device, at, row)))
+    fn rows(self) -> impl Iterator<Item = (&'a Device, usize, &'a Port)> {
+        self.system
+            .devices
+            .iter()
+            .flat_map(|device| device.ports.iter().enumerate().map(move |(at, row)| (device, at, row)))
     }
 
     fn check_given_pins(self, run: &Run<'_>) -> Result<()> {
-        let Self { devices, settings, .. } = self;
+        let Self { assignment, settings, .. } = self;
         let present = self.rows().flat_map(|(device, _, row)| {
-            settings
-                .own_ports(row)
-                .flat_map(move |port| [(port, None), (port, Some(&*devices.names[device]))])
+            settings.own_ports(row).flat_map(move |port| [(port, None), (port, Some(&*device.name))])
         });
         let present: FxHashSet<_> = present.collect();
         let (used, unused): (Vec<_>, Vec<_>) =
@@ -51,7 +52,7 @@ impl<'a> Outcome<'a> {
         let placed: FxHashSet<_> = used.iter().map(|(port, _)| *port).collect();
         for (port, pin) in unused.iter().filter(|(port, _)| present.contains(&(*port, None))) {
             let device = pin.device.unwrap_or_default();
-            if devices.assignment.mapping().is_some() {
+            if assignment.mapping().is_some() {
                 let cause = format!("the board has `{port}` on another FPGA than {device}");
                 return Err(pin
                     .origin
@@ -77,19 +78,19 @@ impl<'a> Outcome<'a> {
     /// A vendor's pin file describes a board that exists, on which a chosen pin leads anywhere. An LPF or XDC file
     /// may also pin just a few ports, so it is refused only on a sign that it was meant to be whole.
     fn check_chosen_pins(self, run: &Run<'_>) -> Result<()> {
-        let Self { settings, pinout, .. } = self;
+        let settings = self.settings;
         let files = &settings.constraints.pin_files;
         let Some(file) = files.iter().max_by_key(|file| file.must_be_whole) else { return Ok(()) };
         let pinned: FxHashSet<_> = settings.pins().map(|(port, _)| port).collect();
         let has_pin =
-            |row: &PinRow| !is_unnamed(&row.pin) || settings.own_ports(row).any(|it| pinned.contains(it));
+            |row: &Port| row.pin.name().is_some() || settings.own_ports(row).any(|it| pinned.contains(it));
         // The pin of one half of a pair settles the other's.
-        let follows = |device: usize, at: usize| {
-            let DevicePinout { package, ports, .. } = pinout.devices[device].as_ref()?;
+        let follows = |device: &Device, at: usize| {
+            let DevicePinout { package, ports, .. } = device.pinout.as_ref()?;
             let partner = &package.pins[package.pins[package.find(&ports[at].pin)?].partner?].name;
             let other =
                 ports.iter().position(|port| port.pin == *partner && is_differential(&port.standard))?;
-            Some(has_pin(&self.devices.pin_lists[device][other]))
+            Some(has_pin(&device.ports[other]))
         };
         let open =
             self.rows().filter(|&(device, at, row)| !has_pin(row) && follows(device, at) != Some(true));
@@ -129,7 +130,7 @@ impl<'a> Outcome<'a> {
     /// A part that no known tool builds has no constraint file, and one without a package has no banks either.
     fn check_files(self, run: &Run<'_>) -> Result<()> {
         let lost = self.rows().filter_map(|(device, _, row)| {
-            let pinout = self.pinout.devices[device].as_ref();
+            let pinout = device.pinout.as_ref();
             let is_lost = |setting: &Setting| match setting {
                 Setting::Pins { .. } => false,
                 Setting::Standard(_) => pinout.is_none(),
@@ -139,7 +140,7 @@ impl<'a> Outcome<'a> {
         });
         let mut lost = listing(lost.map(|port| format!("`{port}`")));
         if self.settings.constraints.default_standard.is_some()
-            && self.pinout.devices.iter().any(Option::is_none)
+            && self.system.devices.iter().any(|device| device.pinout.is_none())
         {
             lost = "all ports".into();
         }
@@ -156,7 +157,7 @@ impl<'a> Outcome<'a> {
     }
 
     fn check_net_clocks(self, run: &Run<'_>) -> Result<()> {
-        let built = self.pinout.devices.iter().zip(self.devices.pin_lists).filter_map(|(pinout, rows)| {
+        let built = self.system.devices.iter().filter_map(|Device { pinout, ports: rows, .. }| {
             Some((pinout.as_ref().filter(|pinout| pinout.package.build.is_some())?, rows))
         });
         for (net, origin) in self.settings.clock_nets() {
@@ -173,7 +174,7 @@ impl<'a> Outcome<'a> {
 
     fn check_supplies(self, run: &Run<'_>) -> Result<()> {
         for supply in &self.settings.constraints.supplies {
-            for device in self.pinout.devices.iter().flatten() {
+            for device in self.system.devices.iter().flat_map(|device| &device.pinout) {
                 let differs = |(bank, volts): &&(String, _)| *bank == supply.bank && *volts != supply.volts;
                 if let Some((bank, volts)) = device.supplies.iter().find(differs) {
                     let cause = format!(
@@ -191,13 +192,13 @@ impl<'a> Outcome<'a> {
 }
 
 /// Whether `clock`, of the device with these `rows`, is on the design's port or net of this `name`.
-fn is_on(clock: &Clock, name: &str, rows: &[PinRow]) -> bool {
-    clock.name == name || rows.iter().any(|row| row.port == clock.name && row.net == name)
+fn is_on(clock: &Clock, name: &str, rows: &[Port]) -> bool {
+    clock.name == name || rows.iter().any(|row| row.name == clock.name && row.net == name)
 }
 
 /// Gives each device that takes XDC the further clocks on its nets. The other formats hold one, the fastest.
-pub(super) fn add_slower_clocks(pinout: &mut Pinout, devices: Devices<'_>, settings: &Settings<'_>) {
-    for (device, rows) in pinout.devices.iter_mut().zip(devices.pin_lists) {
+pub(super) fn add_slower_clocks(system: &mut System, settings: &Settings<'_>) {
+    for Device { pinout: device, ports: rows, .. } in &mut system.devices {
         let takes_xdc = |it: &&mut DevicePinout| {
             it.package.build.as_ref().is_some_and(|it| it.family.syntax == Syntax::Xdc)
         };

@@ -1,27 +1,34 @@
-//! The longest path of an assignment, and the option that shortens it.
+//! The search for each kind of place that devices go onto: a given board, cards, or neither.
 
-use super::board::Site;
-use crate::assign::{Assignment, Problem, Search, System, board, timed};
+use crate::assign::board::{self, Terminal};
+use crate::assign::{self, Assignment, Card, Problem, Search, timed};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::run::Run;
-use crate::model::Model;
-use crate::netlist::Flat;
-use crate::timing::{Arrivals, Paths, Timing};
+use crate::target::Board;
+use crate::timing::Paths;
 
-/// `None` if the design has no path. `devices` are their names.
-pub(super) fn longest_path(
-    flat: &Flat,
-    model: &Model,
-    paths: &Paths,
-    solution: &Assignment,
-    devices: &[String],
-    run: &Run<'_>,
-) -> Result<Option<Timing>> {
-    Ok(Arrivals::new(paths, &solution.layout, &timed::crossings(solution), run)?
-        .summary(flat, model, devices))
+/// Where the devices go.
+pub(crate) enum Site {
+    Free,
+    Cards(Card),
+    /// With the design's ports, once they are known.
+    Board(Board, Vec<Terminal>),
 }
 
 impl Site {
+    pub fn board(&self) -> Option<&Board> {
+        if let Self::Board(board, _) = self { Some(board) } else { None }
+    }
+
+    /// Chooses the devices and fills them. They are on no cards yet.
+    pub(super) fn choose(&self, problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<Assignment> {
+        let solve = |problem: &Problem<'_>, search: &Search, run: &Run<'_>| match self {
+            Self::Free | Self::Cards(_) => assign::assign(problem, search, run),
+            Self::Board(board, terminals) => board::map(problem, board, terminals, search, None, run),
+        };
+        problem.solve_condensed(search, solve, run)
+    }
+
     /// An answer to `problem` on this site whose longest path is no longer than that of `start`.
     pub(super) fn shorten(
         &self,
@@ -53,5 +60,5 @@ impl Site {
 }
 
 fn card_count(assignment: &Assignment) -> usize {
-    if let System::Cards(cards) = &assignment.system { cards.pins.len() } else { 0 }
+    if let assign::System::Cards(cards) = &assignment.system { cards.pins.len() } else { 0 }
 }

@@ -1,0 +1,160 @@
+//! The only loop that searches again: search, build, find the shortfall, tighten.
+//!
+//! A search knows weights and counts of pins. Whether its devices go onto cards, hold their cells once those are
+//! packed, and have a pin for every port is known only when they are built. Each of these that falls short
+//! takes something from what the next search is offered.
+
+mod packing;
+mod site;
+
+use crate::assign::{Assignment, Offer, Problem, Search};
+use crate::base::decimal::Decimal;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::run::Run;
+use crate::hypergraph::Weight;
+use crate::netlist::Flat;
+use crate::system::System;
+use crate::system::pinout::Settings;
+use crate::timing::Paths;
+pub(crate) use site::Site;
+
+/// The searches that may overflow once packed. Each gives up more room, so more would mostly cost time.
+const PACKING_ROUNDS: Weight = 8;
+/// How often a search is repeated with fewer pins. Each repeat may take all the packing rounds again.
+const PIN_RETRIES: usize = 4;
+
+/// How to search, and how to build what is found.
+pub(crate) struct Fit<'a> {
+    pub problem: Problem<'a>,
+    pub site: &'a Site,
+    pub search: Search,
+    /// The paths to shorten, if any are to be.
+    pub paths: Option<&'a Paths>,
+    /// The first pass, which is the design's own.
+    pub split: &'a dyn Fn(&Assignment, &Run<'_>) -> Result<System>,
+    /// The netlist that is split, if a family's packer fills the devices.
+    pub packed: Option<&'a Flat>,
+    /// `None` if the ports need no package pins.
+    pub settings: Option<&'a Settings<'a>>,
+}
+
+/// A fit under way, with what its attempts have taken from the problem.
+struct Attempts<'a> {
+    fit: &'a Fit<'a>,
+    problem: Problem<'a>,
+    /// Only the first search has all the room that there is, and so a true bound.
+    lower_bound: Option<Decimal>,
+    /// The step of `Card::narrowed` to try next. `None` for the problem as it is.
+    card_step: Option<usize>,
+    packing_round: Weight,
+    /// The lack of pins that each repeat answers.
+    pin_errors: Vec<Error>,
+}
+
+impl Fit<'_> {
+    /// The first answer that falls short in nothing. Only the last attempt's warnings are raised.
+    pub fn run(&self, run: &Run<'_>) -> Result<(Assignment, System)> {
+        let (problem, pin_errors) =
+            (Problem { offers: packing::usable(self), ..self.problem.clone() }, Vec::new());
+        let mut attempts =
+            Attempts { fit: self, problem, lower_bound: None, card_step: None, packing_round: 0, pin_errors };
+        loop {
+            let (outcome, warnings) = run.holding_warnings(|run| attempts.attempt(run));
+            let Some(outcome) = outcome.transpose() else { continue };
+            warnings.into_iter().for_each(|warning| run.raise(warning));
+            // With pins taken away, the refusal of a search would blame limits that the user never set.
+            let lack = attempts.pin_errors.pop();
+            let (mut assignment, system) =
+                outcome.map_err(|error| lack.filter(|lack| lack.kind() == error.kind()).unwrap_or(error))?;
+            assignment.lower_bound = attempts.lower_bound.unwrap_or_default().min(assignment.cost);
+            system.netlists.iter().for_each(|netlists| netlists.hazards.tell(run));
+            return Ok((assignment, system));
+        }
+    }
+}
+
+impl Attempts<'_> {
+    /// `None` if something fell short, and the problem is now tighter. A step that tightens it starts those
+    /// before it afresh, since their remedies were for another problem.
+    fn attempt(&mut self, run: &Run<'_>) -> Result<Option<(Assignment, System)>> {
+        let Fit { site, search, paths, split, .. } = self.fit;
+        let Some(mut assignment) = self.search(run)? else { return Ok(None) };
+        if let Some(paths) = paths {
+            assignment = site.shorten(&self.problem, paths, assignment, search, run)?;
+        }
+        let mut system = split(&assignment, run)?;
+        let fits = self.pack(&mut assignment, &system)? && self.pin_out(&assignment, &mut system, run)?;
+        Ok(fits.then_some((assignment, system)))
+    }
+
+    /// `None` if the devices will not go onto cards.
+    fn search(&mut self, run: &Run<'_>) -> Result<Option<Assignment>> {
+        let (Fit { site, search, .. }, problem) = (self.fit, &self.problem);
+        let mut choose = |problem: &Problem<'_>| {
+            let mut chosen = site.choose(problem, search, run)?;
+            self.lower_bound.get_or_insert(std::mem::take(&mut chosen.lower_bound));
+            Ok(chosen)
+        };
+        let Site::Cards(card) = site else { return choose(problem).map(Some) };
+        let (chosen, next_step) = match self.card_step.take() {
+            None => (Ok(choose(problem)?), 0),
+            Some(step) => (card.narrowed(problem, step, search, run).and_then(|it| choose(&it)), step + 1),
+        };
+        match chosen.and_then(|chosen| card.pack(problem.graph, chosen, search, run)) {
+            Err(error) if error.kind() == ErrorKind::Infeasible => {
+                self.card_step = Some(next_step);
+                if next_step < card.steps() { Ok(None) } else { Err(card.refusal().unwrap_or(error)) }
+            }
+            packed => packed.map(Some),
+        }
+    }
+
+    /// Whether the devices hold their cells once those are packed. They get the loads that their netlists have.
+    fn pack(&mut self, assignment: &mut Assignment, system: &System) -> Result<bool> {
+        let Some(flat) = self.fit.packed else { return Ok(true) };
+        let mut fits = true;
+        for (device, load) in
+            assignment.devices.iter_mut().zip(system.packed_loads(flat, self.problem.library)?)
+        {
+            let (id, summed) = (device.type_id, std::mem::replace(&mut device.load, load));
+            let (real, counted) = (&self.fit.problem.offers[id], &device.load);
+            if !real.has_room(counted) || (real.is_used_enough(&summed) && !real.is_used_enough(counted)) {
+                packing::tighten(&mut self.problem.offers[id], real, &summed, counted, self.packing_round);
+                fits = false;
+            }
+        }
+        self.packing_round += 1;
+        if fits || self.packing_round < PACKING_ROUNDS {
+            return Ok(fits);
+        }
+        Err(Error::infeasible(
+            format!(
+                "after {PACKING_ROUNDS} searches, some device still does not fit once its cells are packed"
+            ),
+            "allow larger parts, or raise --max-use",
+        ))
+    }
+
+    /// Whether every port has a pin. Reserved pins, pairs and banks of another voltage can leave a device with
+    /// fewer than were counted, and then its type is offered again with as many as it had.
+    fn pin_out(&mut self, assignment: &Assignment, system: &mut System, run: &Run<'_>) -> Result<bool> {
+        let (Some(settings), mut shortage) = (self.fit.settings, None) else { return Ok(true) };
+        let Err(error) = system.pin_out(assignment, self.problem.library, settings, &mut shortage, run)
+        else {
+            return Ok(true);
+        };
+        let may_retry = assignment.mapping().is_none() && self.pin_errors.len() < PIN_RETRIES;
+        let Some((id, pins)) = shortage.filter(|_| may_retry) else {
+            self.pin_errors.clear();
+            return Err(error);
+        };
+        for (offer, fresh) in self.problem.offers.iter_mut().zip(packing::usable(self.fit)) {
+            *offer = Offer { pins: offer.pins, ..fresh };
+        }
+        self.problem.offers[id].pins = self.problem.offers[id].pins.min(pins.into());
+        self.packing_round = 0;
+        self.pin_errors.push(error);
+        run.inform(format!("searching again, with {pins} pins on each {}", self.problem.type_name(id)));
+        Ok(false)
+    }
+}

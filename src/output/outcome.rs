@@ -1,0 +1,146 @@
+//! The files of a result, for every kind of design.
+
+use std::path::{Path, PathBuf};
+
+use super::report::{self, Modules, REPORT_FILE};
+use super::{CELLS_FILE, CellRow, Folder, PIN_LIST_ENDING, Summary, tables};
+use crate::assign::Assignment;
+use crate::base::error::{Error, Result};
+use crate::base::run::Run;
+use crate::formats::bookshelf::{Bookshelf, Naming};
+use crate::formats::elite::{ANSWER_FILE, Case};
+use crate::formats::hmetis;
+use crate::formats::netlists::{self, Role};
+use crate::model::use_of;
+use crate::netlist::{CellId, Flat, ModuleId};
+use crate::system::{AssignmentSummary, System};
+use crate::target::DeviceLibrary;
+
+/// The design that was split.
+#[derive(Clone, Copy)]
+pub(crate) enum Contents<'a> {
+    Netlist(&'a Flat),
+    /// A Bookshelf design, or a bare hypergraph.
+    Nodes(&'a Bookshelf, Naming),
+    Case(&'a Case),
+}
+
+/// A system, with what it was built from.
+pub(crate) struct Outcome<'a> {
+    /// The design's name in the report.
+    pub name: &'a str,
+    pub contents: Contents<'a>,
+    pub library: &'a DeviceLibrary,
+    pub assignment: &'a Assignment,
+    pub system: &'a System,
+    pub summary: &'a AssignmentSummary,
+    pub modules: Modules,
+}
+
+impl Outcome<'_> {
+    /// Writes the folder at `path`. `inputs` are files to spare.
+    pub fn write(&self, path: &Path, inputs: &[PathBuf], run: &Run<'_>) -> Result<()> {
+        let mut folder = Folder::open(path, inputs, run)?;
+        let summary = match self.contents {
+            Contents::Netlist(flat) => self.add_netlists(flat, &mut folder, run)?,
+            Contents::Nodes(design, naming) => self.add_nodes(design, naming, &mut folder, run)?,
+            Contents::Case(case) => self.add_case(case, &mut folder, run)?,
+        };
+        folder.add(REPORT_FILE, |out| report::write(self, &run.warnings(), out))?;
+        folder.commit(summary, run)
+    }
+
+    fn add_netlists(&self, flat: &Flat, folder: &mut Folder<'_>, run: &Run<'_>) -> Result<Summary> {
+        let Self { library, system, .. } = *self;
+        let split = system.netlists.as_ref().ok_or_else(|| Error::internal("a netlist was not split"))?;
+        let extension = netlists::format_of(split.dialect).extension();
+        let mut summary = Summary::new(flat.name(), self, extension);
+        let type_name = |shape| &flat.netlist.names[flat.netlist.shapes[shape].type_name];
+        for shape in flat.used_shapes() {
+            summary.add_cell_type(type_name(shape), library, &use_of(&flat.netlist, shape, library)?);
+        }
+        // With the types that were translated, since `verify` does that again.
+        summary.silicon = library.silicon.limited_to(flat.netlist.shapes.ids().map(type_name));
+        let add = |folder: &mut Folder<'_>, name: &str, modules: &[ModuleId], role| {
+            folder.add(name, |out| netlists::write(&split.netlist, split.dialect, modules, role, out, run))
+        };
+        for (index, device) in summary.devices.iter().enumerate() {
+            run.progress("writing", index as f64 / (2 * summary.devices.len()) as f64);
+            run.check()?;
+            add(folder, &device.netlist, &[split.devices[index]], Role::Device)?;
+            folder.add(&device.pin_list, |out| tables::write_pin_list(system, index, out))?;
+        }
+        folder.add_pinout(system, &mut summary, run)?;
+        let (top, whole) = (format!("top.{extension}"), format!("whole.{extension}"));
+        add(folder, &top, &[split.board], Role::Board)?;
+        add(folder, &whole, &[&[split.board], &split.devices[..]].concat(), Role::Whole)?;
+        (summary.top, summary.whole) = (Some(top), Some(whole));
+        let row = |cell: CellId| (cell.index(), flat.cell_label(cell), flat.type_name(cell));
+        self.add_cells(flat.module().cell_ids().map(row), folder, run).map(|()| summary)
+    }
+
+    fn add_nodes(
+        &self,
+        design: &Bookshelf,
+        naming: Naming,
+        folder: &mut Folder<'_>,
+        run: &Run<'_>,
+    ) -> Result<Summary> {
+        let mut summary = Summary::new(&design.name, self, naming.extension());
+        for (node_type, weights) in design.type_uses(self.library)? {
+            summary.add_cell_type(node_type, self.library, &weights);
+        }
+        for (index, (device, piece)) in
+            summary.devices.iter().zip(design.pieces(self.system, run)?).enumerate()
+        {
+            run.progress("writing", index as f64 / summary.devices.len() as f64);
+            run.check()?;
+            match naming {
+                Naming::Names => piece.write_each(&device.name, |name, write| folder.add(name, write))?,
+                Naming::Numbers => {
+                    let graph = piece.partition_model(run)?.graph;
+                    folder.add(&device.netlist, |out| hmetis::write(&graph, out))?;
+                }
+            }
+            folder.add(&device.pin_list, |out| tables::write_pin_list(self.system, index, out))?;
+        }
+        folder.add_pinout(self.system, &mut summary, run)?;
+        let cells =
+            design.cells().map(|node| (node.index(), design.node_name(node).into(), design.node_type(node)));
+        self.add_cells(cells, folder, run).map(|()| summary)
+    }
+
+    fn add_case(&self, case: &Case, folder: &mut Folder<'_>, run: &Run<'_>) -> Result<Summary> {
+        let fpgas = self.assignment.mapping().map_or(&[][..], |mapping| &mapping.fpgas);
+        let mut summary = Summary::new(&case.board.name, self, "");
+        folder.add(ANSWER_FILE, |out| case.write_answer(&self.system.cells, fpgas, out))?;
+        for (index, (device, fpga)) in summary.devices.iter_mut().zip(fpgas).enumerate() {
+            // An FPGA's name may be any word, and so no file's.
+            (device.netlist, device.pin_list) =
+                (ANSWER_FILE.into(), format!("fpga{}{PIN_LIST_ENDING}", fpga.index() + 1));
+            folder.add(&device.pin_list, |out| tables::write_pin_list(self.system, index, out))?;
+        }
+        let cells = case.nodes.iter().enumerate().map(|(node, name)| (node, name.clone(), "$node"));
+        self.add_cells(cells, folder, run).map(|()| summary)
+    }
+
+    /// Each of `cells` is the system's number for it, its name and its type.
+    fn add_cells<'c>(
+        &'c self,
+        cells: impl Iterator<Item = (usize, String, &'c str)>,
+        folder: &mut Folder<'_>,
+        run: &Run<'_>,
+    ) -> Result<()> {
+        // The folder is not committed after a cancellation.
+        let cells = cells.take_while(|(cell, ..)| cell % 16384 != 0 || !run.cancelled());
+        let rows = cells.flat_map(|(cell, name, type_name)| {
+            self.system.instances(cell).enumerate().map(move |(index, device)| CellRow {
+                cell: name.clone(),
+                type_name: type_name.into(),
+                device: self.system.devices[device].name.as_str().into(),
+                is_copy: index > 0,
+            })
+        });
+        folder.add(CELLS_FILE, |out| tables::write_cells(rows, out))
+    }
+}

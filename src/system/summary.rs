@@ -1,0 +1,124 @@
+//! The figures of a result. `--json`, `assignment.json` and the report all take theirs from here.
+
+use serde::{Serialize, Serializer};
+
+use super::{Device, System};
+use crate::assign::{self, Assignment, BoardUse, CardUse, Limit};
+use crate::base::decimal::Decimal;
+use crate::base::warning::Warning;
+use crate::hypergraph::Weight;
+use crate::target::DeviceLibrary;
+use crate::timing::Timing;
+
+/// What an assignment costs, and how full its devices are.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct AssignmentSummary {
+    /// The price of all devices.
+    pub cost: Decimal,
+    /// No assignment costs less, so one that costs this much is optimal.
+    pub lower_bound: Decimal,
+    /// The limit that keeps the cost up: a resource's name, or `pins`. `None` when there is no device.
+    pub binding: Option<String>,
+    /// The copies that were made of cells, to save pins.
+    pub copies: usize,
+    /// The nets between devices that logic drives, and not a register, by name.
+    pub combinational_crossings: Vec<String>,
+    /// The nets between real parts that look like resets, which a device may miss at start-up.
+    pub reset_crossings: Vec<String>,
+    /// Each device.
+    pub devices: Vec<DeviceUse>,
+    /// The load on the board, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub board: Option<BoardUse>,
+    /// The cards that the devices are packed onto, if that was asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cards: Vec<CardUse>,
+    /// The longest path. `None` if the design has none, or is no netlist.
+    pub timing: Option<Timing>,
+    /// The warnings of reading the design, and of this job.
+    pub warnings: Vec<Warning>,
+}
+
+/// One device of an assignment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DeviceUse {
+    /// The name of its netlist, such as `fpga0`.
+    pub name: String,
+    /// Its type, as the library names it.
+    #[serde(rename = "type")]
+    pub type_name: String,
+    /// Its price.
+    pub cost: Decimal,
+    /// The cells that it holds, copies included.
+    pub cells: usize,
+    /// The pins that it uses.
+    pub pins: Weight,
+    /// The pins that it has.
+    pub pin_limit: Weight,
+    /// Its use of each of the library's resources.
+    #[serde(rename = "use", serialize_with = "as_map")]
+    pub used: Vec<(String, Weight)>,
+    /// The most that it may hold of each.
+    #[serde(serialize_with = "as_map")]
+    pub capacity: Vec<(String, Weight)>,
+}
+
+impl System {
+    /// With no timing and no warnings yet. `cells` are those to count, and `assignment` is what it was built from.
+    pub fn summary(
+        &self,
+        assignment: &Assignment,
+        library: &DeviceLibrary,
+        cells: impl Iterator<Item = usize>,
+    ) -> AssignmentSummary {
+        let named =
+            |weights: &[Weight]| library.resources().iter().cloned().zip(weights.iter().copied()).collect();
+        let usage = |(device, built): (&assign::Device, &Device)| {
+            let part = &library.devices()[device.type_id];
+            DeviceUse {
+                name: built.name.clone(),
+                type_name: part.name.clone(),
+                cost: part.cost,
+                cells: 0,
+                pins: device.pins,
+                pin_limit: part.pins.into(),
+                used: named(&device.load),
+                capacity: named(&library.capacities(part)),
+            }
+        };
+        let mut devices: Vec<DeviceUse> = assignment.devices.iter().zip(&self.devices).map(usage).collect();
+        let mut copies = 0;
+        for (instance, device) in cells.flat_map(|cell| self.instances(cell).enumerate()) {
+            devices[device].cells += 1;
+            copies += usize::from(instance > 0);
+        }
+        let binding = assignment.binding.map(|limit| match limit {
+            Limit::Resource(resource) => library.resources()[resource].clone(),
+            Limit::Pins => "pins".into(),
+        });
+        let hazards = self.netlists.as_ref().map(|netlists| netlists.hazards.clone()).unwrap_or_default();
+        AssignmentSummary {
+            cost: assignment.cost,
+            lower_bound: assignment.lower_bound,
+            binding,
+            copies,
+            combinational_crossings: hazards.combinational,
+            reset_crossings: hazards.resets,
+            devices,
+            board: assignment.mapping().map(|mapping| mapping.usage.clone()),
+            cards: assignment.cards(&self.names()),
+            timing: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+/// Writes pairs as a map, in their order.
+pub(crate) fn as_map<T: Serialize, S: Serializer>(
+    pairs: &[(String, T)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+}
