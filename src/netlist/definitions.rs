@@ -48,17 +48,11 @@ impl Netlist {
             }
             strays.extend(self.bind(name, &shapes, ordered).map(|port| (name, port)));
         }
-        if let Some(&(cell, port)) = strays.first() {
-            let more = if strays.len() > 1 {
-                format!(" ({} more types have such pins)", strays.len() - 1)
-            } else {
-                String::new()
-            };
-            run.warn(
-                Code::UnknownPin,
-                format!("the definition of `{}` has no pin `{}`{more}", &self.names[cell], &self.names[port]),
-            );
-        }
+        let strays =
+            strays.into_iter().map(|(cell, port)| format!("{}.{}", &self.names[cell], &self.names[port]));
+        run.warn_of(Code::UnknownPin, strays, |pins| {
+            format!("the definitions of the cells lack these pins: {pins}")
+        });
     }
 
     /// `definition` with our names, and with buses or without as our dialect has it.

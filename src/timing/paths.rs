@@ -87,20 +87,15 @@ impl Paths {
 
     /// Warns of loops; and if the paths are to be `shortened`, of what hides some of them.
     pub(crate) fn warn(&self, flat: &Flat, shortened: bool, run: &Run<'_>) {
-        let others =
-            |count: usize| if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() };
-        if let Some(&net) = self.loops.first() {
-            let (net, more) = (flat.wire_label(net), others(self.loops.len()));
-            run.warn(Code::CombinationalLoop, format!(
-                "net `{net}`{more} closes a combinational loop, so paths are timed as if it were cut there"
-            ));
-        }
-        if let Some(&cell) = self.unknown.first().filter(|_| shortened) {
-            let (name, more) = (flat.type_name(cell), others(self.unknown.len()));
-            run.warn(Code::UnknownTiming, format!(
-                "a `{name}` cell{more} is timed as a register, since nothing says that it is logic; a Liberty file in --cells would"
-            ));
-        }
+        run.warn_of(Code::CombinationalLoop, self.loops.iter().map(|&net| flat.wire_label(net)), |nets| {
+            format!(
+                "paths are timed as if these nets were cut, since each closes a combinational loop: {nets}"
+            )
+        });
+        let unknown = self.unknown.iter().filter(|_| shortened).map(|&cell| flat.type_name(cell));
+        run.warn_of(Code::UnknownTiming, unknown, |types| {
+            format!("a cell of these types is timed as a register, unless a Liberty file in --cells says that it is logic: {types}")
+        });
     }
 
     fn add(&mut self, point: Point, arcs: &mut Vec<Arc>) -> PointId {

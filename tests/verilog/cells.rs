@@ -92,7 +92,7 @@ fn liberty_gives_buses_bundles_and_supplies() {
             "3, 4"); } }
           pin (inner) { direction : internal; } } }"#,
     );
-    sandbox.netkerf("convert design.v --cells ram.lib -o a.json").warns(&["no pin `TYPO`"]);
+    sandbox.netkerf("convert design.v --cells ram.lib -o a.json").warns(&["lack these pins", ".TYPO`"]);
     let ports = &sandbox.read_json("a.json")["modules"]["RAM"]["ports"];
     let described = |(name, port): (&String, &serde_json::Value)| {
         format!("{name} {} {}", port["direction"], port["bits"].as_array().unwrap().len())
