@@ -19,9 +19,15 @@ use crate::route::Routing;
 /// The default work for each pin. Past [`LARGE_DESIGN`] pins, the work grows only with their square root.
 const WORK_PER_PIN: f64 = 3600.0;
 const LARGE_DESIGN: f64 = 80_000.0;
+/// On a board of over 64 FPGAs a net takes longer to read and to route. So a cycle gets only this share of the
+/// work, and there are only so many starts and rounds. That keeps the time in proportion, and adds some hops.
+const WIDE_SHARE: f64 = 0.5;
+const WIDE_CYCLES: (usize, usize) = (2, 2);
 /// A smaller design gets the work of one with this many pins, as more starts.
 const SMALL_DESIGN: f64 = 2000.0;
-/// The rounds after the starts. Each has a deep and a shallow cycle, and as many follow while none is legal.
+/// The starts, and the rounds after them. A round has a deep and a shallow cycle, and as many follow while none is
+/// legal.
+const STARTS: usize = 4;
 const ROUNDS: usize = 3;
 /// The share of the work that goes to the starts.
 const STARTS_SHARE: f64 = 0.4;
@@ -61,16 +67,24 @@ impl<'a, const W: usize> Searcher<'a, W> {
             Preset::Best => (4, 2.0),
         };
         let work = length * WORK_PER_PIN * pins.min((pins * LARGE_DESIGN).sqrt()).max(SMALL_DESIGN / 16.0);
+        let (work, (starts, rounds)) =
+            if W > 1 { (WIDE_SHARE * work, WIDE_CYCLES) } else { (work, (STARTS, ROUNDS)) };
         run.progress("mapping", 0.0);
         let mut best = match start {
             Some(layout) => self.adopt(layout, run),
             None => {
-                let count = 4 * times * (length * SMALL_DESIGN / pins).clamp(1.0, 16.0) as usize;
-                self.best_start(count, (STARTS_SHARE * work / 4.0) as u64, preset, seed.child(0), run)?
+                let count = starts * times * (length * SMALL_DESIGN / pins).clamp(1.0, 16.0) as usize;
+                self.best_start(
+                    count,
+                    (STARTS_SHARE * work / STARTS as f64) as u64,
+                    preset,
+                    seed.child(0),
+                    run,
+                )?
             }
         };
         let work = ((1.0 - STARTS_SHARE) * work / (2 * ROUNDS) as f64) as u64;
-        let rounds = ROUNDS * times;
+        let rounds = rounds * times;
         for round in 0.. {
             let is_legal = best.score.violation == 0.0;
             let goes_on = preset == Preset::Best && run.time_spent().is_some();

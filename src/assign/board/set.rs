@@ -9,10 +9,13 @@ pub(super) struct Set<const W: usize>([u64; W]);
 impl<const W: usize> Set<W> {
     pub(super) const EMPTY: Self = Self([0; W]);
 
+    /// Here and below, no word is written by a computed index: reading the whole set next would stall.
     #[inline]
     pub(super) fn of(member: usize) -> Self {
         let mut words = [0; W];
-        words[member / 64 % W] = 1 << (member % 64);
+        for (at, word) in words.iter_mut().enumerate() {
+            *word = u64::from(member / 64 % W == at) << (member % 64);
+        }
         Self(words)
     }
 
@@ -21,38 +24,53 @@ impl<const W: usize> Set<W> {
         self.0[member / 64 % W] >> (member % 64) & 1 == 1
     }
 
+    /// A bit for each word that has members.
+    #[inline]
+    fn used_words(self) -> u32 {
+        let mut used = 0;
+        for at in 0..W {
+            used |= u32::from(self.0[at] != 0) << at;
+        }
+        used
+    }
+
     #[inline]
     pub(super) fn is_empty(self) -> bool {
-        self == Self::EMPTY
+        self.used_words() == 0
     }
 
     /// The lowest member, which there must be.
     #[inline]
     pub(super) fn first(self) -> usize {
-        let word = self.0[..W - 1].iter().position(|&word| word != 0).unwrap_or(W - 1);
-        64 * word + self.0[word].trailing_zeros() as usize
-    }
-
-    #[inline]
-    fn rest(mut self) -> Self {
-        let word = self.first() / 64 % W;
-        self.0[word] &= self.0[word].wrapping_sub(1);
-        self
+        let at = self.used_words().trailing_zeros() as usize % W;
+        64 * at + self.0[at].trailing_zeros() as usize
     }
 
     /// Whether it has more than one member.
     #[inline]
     pub(super) fn is_plural(self) -> bool {
-        !self.rest().is_empty()
+        let used = self.used_words();
+        let word = self.0[used.trailing_zeros() as usize % W];
+        (used & used.wrapping_sub(1) != 0) | (word & word.wrapping_sub(1) != 0)
     }
 
     /// The members in rising order.
     #[inline]
-    pub(super) fn iter(mut self) -> impl Iterator<Item = usize> {
+    pub(super) fn iter(self) -> impl Iterator<Item = usize> {
+        let used = self.used_words();
+        let mut at = used.trailing_zeros() as usize % W;
+        let (mut word, mut later) = (self.0[at], used & used.wrapping_sub(1));
         std::iter::from_fn(move || {
-            let first = (!self.is_empty()).then(|| self.first());
-            self = self.rest();
-            first
+            if word == 0 {
+                if W == 1 || later == 0 {
+                    return None;
+                }
+                at = later.trailing_zeros() as usize % W;
+                (word, later) = (self.0[at], later & (later - 1));
+            }
+            let member = 64 * at + word.trailing_zeros() as usize;
+            word &= word - 1;
+            Some(member)
         })
     }
 
@@ -62,8 +80,8 @@ impl<const W: usize> Set<W> {
         if !self.is_plural() {
             return self.first();
         }
-        let count: u32 = self.0.iter().map(|word| word.count_ones()).sum();
-        (0..(u32::from(draw) * count) >> 16).fold(self, |set, _| set.rest()).first()
+        let count = if W == 1 { self.0[0].count_ones() as usize } else { self.iter().count() };
+        self.iter().nth((usize::from(draw) * count) >> 16).unwrap_or(0)
     }
 }
 

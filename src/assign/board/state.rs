@@ -160,13 +160,13 @@ impl<'a, const W: usize> State<'a, W> {
             rise += prices.of_net(net, new.home, net.read & !new.set)
                 - prices.of_net(net, old.home, net.targets());
         }
-        if gone == added {
+        if (gone | added).is_empty() {
             return rise < most;
         }
         for &net in self.layer.inputs(vertex) {
             let net = &self.nets[net];
             let (before, after) = (net.targets(), (net.read & !(net.read_once & gone) | added) & !net.driven);
-            if before != after {
+            if !(before ^ after).is_empty() {
                 rise += prices.of_change(net, before, after);
                 if gone.is_empty() && rise >= most {
                     return false;
