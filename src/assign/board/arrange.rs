@@ -13,7 +13,7 @@ use crate::base::run::Run;
 /// Each FPGA tries at least so many exchanges with each of up to so many others. More arrange a large board
 /// better, and make the time grow with its square.
 const LEAST_TRIALS: u64 = 20;
-const PARTNERS: u64 = 25;
+const PARTNERS: u64 = 32;
 /// The first temperature, as a share of an FPGA's traffic, and the last as a share of the first.
 const HOT: f32 = 0.2;
 const COOLING: f32 = 0.05;
@@ -31,25 +31,21 @@ pub(super) fn arrange<const W: usize>(
     let (traffic, open) = (traffic(state, k), open_fpgas(task, state));
     // Only contents with traffic count, which on a large board may be few.
     let busy: Vec<usize> = (0..k).filter(|&a| !traffic[a].is_empty()).collect();
-    let (count, pairs) = (busy.len() as u64, traffic.iter().map(Vec::len).sum::<usize>() as u64);
-    let trials = work / (8 + pairs / count.max(1));
-    let trials = trials.clamp(LEAST_TRIALS * count * count.min(PARTNERS), 2 * LEAST_TRIALS * count.pow(3));
-    let mut heat = HOT * traffic.iter().flatten().map(|(_, [weight, _])| weight).sum::<f32>() / count as f32;
-    let (mut at, mut random, cooling) =
-        ((0..k).collect::<Vec<_>>(), seed.random(), COOLING.powf(64.0 / trials as f32));
+    let count = busy.len() as u64;
+    let trials = (work / count.max(1))
+        .clamp(LEAST_TRIALS * count * count.min(PARTNERS), 2 * LEAST_TRIALS * count.pow(3));
+    let hot = HOT * traffic.iter().flatten().map(|(_, [weight, _])| weight).sum::<f32>() / count as f32;
+    let (mut at, mut random) = ((0..k).collect::<Vec<_>>(), seed.random());
     let (mut holder, mut best, mut lowest, mut now) = (at.clone(), None, -1e-3, 0.0);
     for trial in 0..trials {
-        if trial % 64 == 63 {
-            heat *= cooling;
-            if run.should_stop() {
-                break;
-            }
+        if trial % 4096 == 0 && run.should_stop() {
+            break;
         }
-        let a = *busy.choose(&mut random)?;
-        let b = match random.random() {
-            true => *busy.choose(&mut random)?,
-            false => holder[task.network.neighbour(at[traffic[a].choose(&mut random)?.0], random.random())],
-        };
+        let [a, other] = [(); 2].map(|()| busy[random.random_range(0..busy.len())]);
+        // On a large board, only the side of a peer is a likely place.
+        let near = if count > PARTNERS { traffic[a].choose(&mut random)?.0 } else { other };
+        let b =
+            if random.random() { other } else { holder[task.network.neighbour(at[near], random.random())] };
         if a == b || !open[a].has(at[b]) || !open[b].has(at[a]) {
             continue;
         }
@@ -64,6 +60,7 @@ pub(super) fn arrange<const W: usize>(
                 .sum()
         };
         let rise = moved(a, b) + moved(b, a);
+        let heat = hot * COOLING.powf(trial as f32 / trials as f32);
         if rise < -heat * random.random::<f32>().ln() {
             holder.swap(at[a], at[b]);
             at.swap(a, b);
