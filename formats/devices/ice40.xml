@@ -40,7 +40,8 @@
   <primitive types="SB_DFF*" kind="flip-flop" outputs="Q" clocks="C" enables="E" resets="R S" site="BEL"/>
   <primitive types="ICESTORM_LC" outputs="O LO COUT" clocks="CLK" resets="SR" dedicated="LO COUT" site="BEL"/>
   <primitive types="ICESTORM_RAM" kind="registered" outputs="RDATA_*" clocks="[RW]CLK" site="BEL"/>
-  <primitive types="SB_RAM40_4K*" kind="registered" outputs="RDATA" clocks="[RW]CLK [RW]CLKN" site="BEL"/>
+  <primitive types="SB_RAM40_4K*" kind="registered" outputs="RDATA" clocks="[RW]CLK [RW]CLKN" site="BEL"
+             contents-file="INIT_FILE"/>
   <primitive types="SB_SPRAM256KA" kind="registered" outputs="DATAOUT" clocks="CLOCK" site="BEL"/>
   <primitive types="SB_MAC16" outputs="O CO ACCUMCO SIGNEXTOUT" clocks="CLK" resets="[IO]RST*"
              dedicated="ACCUMCO SIGNEXTOUT" site="BEL" sited="ACCUMCO SIGNEXTOUT"/>

@@ -122,7 +122,8 @@
   <primitive types="CFGLUT5" outputs="O5 O6 CDO" clocks="CLK"/>
   <primitive types="RAM*X1[SD]* RAM32M RAM64M" outputs="O SPO DPO DO[A-D]" clocks="WCLK"/>
   <primitive types="RAMB18E1 RAMB36E1" kind="registered" outputs="DO* CASCADEOUT? ECCPARITY RDADDRECC [SD]BITERR"
-             clocks="CLKARDCLK CLKBWRCLK" resets="RST*" dedicated="CASCADEOUT?" site="LOC"/>
+             clocks="CLKARDCLK CLKBWRCLK" resets="RST*" dedicated="CASCADEOUT?" site="LOC"
+             contents-file="INIT_FILE"/>
   <primitive types="FIFO18E1 FIFO36E1" kind="registered" clocks="RDCLK WRCLK" resets="RST*"
              outputs="DO DOP *EMPTY *FULL *COUNT RDERR WRERR ECCPARITY [SD]BITERR" site="LOC"/>
   <primitive types="DSP48E1" outputs="P *OUT OVERFLOW UNDERFLOW PATTERN*" clocks="CLK" resets="RST*"

@@ -31,6 +31,9 @@ pub(crate) struct Primitive {
     /// The parameter without which a cell has lost its function.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contents: Option<String>,
+    /// The parameter that names a file of contents, which nextpnr does not read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contents_file: Option<String>,
     /// The pins that nextpnr cannot do without. Left out, an input gets 0 and an output a net of its own.
     #[serde(skip_serializing_if = "Patterns::is_empty")]
     pub needs: Patterns,

@@ -146,6 +146,7 @@ pub(super) fn netlist(
         other => return Err(sources[0].file_error(format!("a {other} file is no netlist"), "check the path")),
     };
     netlist.top = top.map(|top| netlist.names.intern(top)).or(netlist.top);
+    netlist.keeps_pulls = stored.keeps_pulls;
     netlist.define_cells(libraries, run);
     formats::cells::mark_supplies(&mut netlist, libraries);
     Ok(netlist)

@@ -160,10 +160,14 @@ fn stand_in(summary: &Summary) -> Result<DeviceLibrary> {
     Ok(library)
 }
 
-/// How the design of a folder was read. The folders that have no checksums have a LUT for each inverted pin.
+/// How the design of a folder was read. The folders that have no checksums have a LUT for each inverted pin,
+/// and their pulls if they hold nothing but Verilog.
 fn stored(summary: &Summary) -> Stored {
+    let is_verilog = |file: &String| Format::of_path(file.as_ref()) == Some(Format::Verilog);
+    let is_all_verilog = summary.top.as_ref().is_some_and(is_verilog) && summary.makefile.is_none();
     Stored {
         cell_types: summary.cell_types.keys().cloned().collect(),
         has_plain_pins: summary.checksums.is_none(),
+        keeps_pulls: summary.checksums.is_none() && is_all_verilog,
     }
 }

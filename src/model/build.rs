@@ -79,13 +79,13 @@ pub(super) fn for_devices(
         None => vec![false; flat.module().cell_count()],
     };
     let (mut copied, mut single) = (Vec::new(), Vec::new());
-    for Server { cell, served, is_copied } in fabric.device_wide_cells(&follows, library, run)? {
+    for Server { cell, served, is_copied, .. } in fabric.device_wide_cells(&follows, library, run)? {
         if is_copied { &mut copied } else { &mut single }.push((cell, served));
     }
     copied.iter().for_each(|&(cell, _)| follows[cell] = true);
     let packing = family.map(|family| Packing::new(fabric, family)).unwrap_or_default();
     let mut groups = Groups::new(fabric, &follows, demands);
-    let io_links = fabric.io_links();
+    let io_links = fabric.io_links(&demands.registered);
     for &(cell, net) in &io_links {
         groups.tie_all(fabric.io_cells(cell, net).chain([cell]), Bond::IoSite);
         groups.uncopied.push(cell);

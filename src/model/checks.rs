@@ -39,7 +39,7 @@ pub(super) fn check_cells(flat: &Flat, library: &DeviceLibrary, run: &Run<'_>) -
     Ok(())
 }
 
-/// Refuses the cells that nextpnr places only when they are wired otherwise.
+/// Refuses the cells that nextpnr places only when they are wired otherwise, or would leave empty.
 pub(super) fn check_wiring(fabric: &Fabric<'_>, silicon: &Silicon, run: &Run<'_>) -> Result<()> {
     let fault = |cell| {
         if fabric.is(cell, CellKind::Tristate) {
@@ -51,6 +51,17 @@ pub(super) fn check_wiring(fabric: &Fabric<'_>, silicon: &Silicon, run: &Run<'_>
                 let remedy = "map it with Yosys, or put an IO cell or a multiplexer in its place";
                 Error::input(format!("nextpnr cannot place {}", describe(fabric.flat, cell)), remedy)
             });
+        }
+        let key = fabric.primitive(cell)?.contents_file.as_deref();
+        let file = key.and_then(|key| fabric.property(cell, PropertyKind::Parameter, key));
+        if let Some(file) = file.filter(|file| !matches!(file.trim_matches(['"', ' ']), "" | "0" | "NONE")) {
+            return Some(Error::input(
+                format!(
+                    "nextpnr does not read {file}, and would leave {} empty",
+                    describe(fabric.flat, cell)
+                ),
+                "give its contents as parameters, which Yosys's `ice40_braminit` does for iCE40",
+            ));
         }
         let primitive = fabric.primitive(cell).filter(|primitive| !primitive.sited.is_empty())?;
         let site = primitive.site.as_deref()?;

@@ -10,12 +10,14 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::cells::Fabric;
 use crate::netlist::{CellId, PropertyKind};
-use crate::target::DeviceLibrary;
+use crate::target::{DeviceLibrary, Silicon};
 
-pub(super) struct Server {
+pub(crate) struct Server {
     pub cell: CellId,
     pub served: Vec<CellId>,
     pub is_copied: bool,
+    /// Another that serves the same cells, where a device takes only one.
+    rival: Option<CellId>,
 }
 
 impl Fabric<'_> {
@@ -33,13 +35,15 @@ impl Fabric<'_> {
         self.is_device_wide(cell) && self.outputs(cell).all(|net| self.fanout(net) == 0)
     }
 
-    /// Each device-wide cell that has any to serve, with those. Followers go where they are needed anyway.
-    pub(super) fn device_wide_cells(
-        &self,
-        follows: &[bool],
-        library: &DeviceLibrary,
-        run: &Run<'_>,
-    ) -> Result<Vec<Server>> {
+    /// The device-wide cells of which each device needs a copy, with the cells that call for one.
+    pub(crate) fn copied_servers(&self, silicon: &Silicon) -> Vec<Server> {
+        let mut servers = self.servers(|cell| self.may_follow(cell), silicon);
+        servers.retain(|server| server.is_copied);
+        servers
+    }
+
+    /// Each device-wide cell, with the cells that it serves. Followers go where they are needed anyway.
+    fn servers(&self, follows: impl Fn(CellId) -> bool, silicon: &Silicon) -> Vec<Server> {
         let netlist = &self.flat.netlist;
         let all: Vec<_> = self.cells().filter(|&cell| self.is_device_wide(cell)).collect();
         let mut servers = Vec::new();
@@ -58,16 +62,32 @@ impl Fabric<'_> {
             };
             let served = self.cells().filter(|&cell| {
                 shapes[self.flat.module().cell(cell).shape]
-                    && !follows[cell]
+                    && !follows(cell)
                     && !self.is_device_wide(cell)
                     && is_in_group(group(cell))
             });
             let served: Vec<_> = served.collect();
             // The vendor's tools take any number for a group.
-            let is_lenient = primitive.group.is_some() && library.silicon.as_written;
-            let rival = others.get(&own).filter(|_| !is_lenient);
+            let is_lenient = primitive.group.is_some() && silicon.as_written;
+            let rival = others.get(&own).copied().filter(|_| !is_lenient);
+            let is_copied = rival.is_none() && self.may_serve_each_device(server);
+            servers.push(Server { cell: server, served, is_copied, rival });
+        }
+        servers
+    }
+
+    /// Each device-wide cell that has any to serve. Refuses those that cannot be built.
+    pub(super) fn device_wide_cells(
+        &self,
+        follows: &[bool],
+        library: &DeviceLibrary,
+        run: &Run<'_>,
+    ) -> Result<Vec<Server>> {
+        let mut servers = self.servers(|cell| follows[cell], &library.silicon);
+        for &Server { cell: server, ref served, rival, .. } in &servers {
+            let Some(primitive) = self.primitive(server) else { continue };
             let (type_name, label) = (self.flat.type_name(server), self.flat.cell_label(server));
-            if let Some(&rival) = rival.filter(|_| !run.allows(Code::DeviceWideCell)) {
+            if let Some(rival) = rival.filter(|_| !run.allows(Code::DeviceWideCell)) {
                 let cause = format!(
                     "the `{type_name}` `{label}` and `{}` serve the same cells, and a device takes only one of them",
                     self.flat.cell_label(rival)
@@ -78,14 +98,12 @@ impl Fabric<'_> {
                     Error::input(cause, format!("keep one{}", parted.unwrap_or_default())),
                 )?;
             }
-            if !served.is_empty() {
-                let is_copied = rival.is_none() && self.may_serve_each_device(server);
-                servers.push(Server { cell: server, served, is_copied });
-            } else if primitive.group.is_some() && !is_lenient {
+            if served.is_empty() && primitive.group.is_some() && !library.silicon.as_written {
                 let cause = format!("nextpnr cannot place the `{type_name}` `{label}`, which serves no cell");
                 run.refuse(Code::UnbuildableCell, Error::input(cause, "take it out of the design"))?;
             }
         }
+        servers.retain(|server| !server.served.is_empty());
         Ok(servers)
     }
 }

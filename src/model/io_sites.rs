@@ -4,12 +4,15 @@ use crate::cells::{Fabric, Terminal};
 use crate::netlist::{CellId, CellKind, WireId};
 
 impl Fabric<'_> {
-    /// Each such cell, with a net on which it faces its IO cell or its port.
-    pub(super) fn io_links(&self) -> Vec<(CellId, WireId)> {
+    /// Each such cell, with a net on which it faces its IO cell or its port. The constraints mark the port
+    /// bits in `registered`.
+    pub(super) fn io_links(&self, registered: &[WireId]) -> Vec<(CellId, WireId)> {
         let mut keys: Vec<_> = self.primitives().flat_map(|it| it.io_marks.split_whitespace()).collect();
         keys.sort_unstable();
         keys.dedup();
-        let (cells, nets) = self.marked(&keys);
+        let (cells, mut nets) = self.marked(&keys);
+        nets.extend(registered.iter().filter_map(|&bit| self.flat.net(bit).wire()));
+        nets.sort_unstable();
         let mut links = Vec::new();
         for cell in self.cells() {
             let Some(primitive) = self.primitive(cell) else { continue };

@@ -85,6 +85,8 @@ pub(crate) struct Demands {
     pub uncopied: Vec<CellId>,
     /// Cells that rules may send to different devices, so that no guess and no gain in packing joins them.
     pub loose: Vec<CellId>,
+    /// The port bits whose registers are part of their IO sites.
+    pub registered: Vec<WireId>,
     /// Lets a clock that is made inside the design leave its device.
     pub cut_clocks: bool,
     /// Whether the board's wiring is given, so that only a clock can come from outside to several devices.

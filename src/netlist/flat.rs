@@ -40,7 +40,7 @@ impl Flat {
 
     /// Makes constants of the pulled nets that turn out to have no driver, once more directions are known.
     pub fn tie_pulled_nets(&mut self) {
-        self.netlist.tie_pulled_nets(self.top);
+        self.netlist.tie_pulled_nets(self.top, &self.doubtful_nets);
         self.nets = join_wires(self.module());
     }
 

@@ -73,6 +73,8 @@ pub(crate) struct Netlist {
     pub directives: Vec<String>,
     /// Whether BLIF has the attributes of a `.names` in comments, since Yosys reads no `.attr` there.
     pub hides_lut_attributes: bool,
+    /// Whether a net that is only pulled stays a net, as it is in some stored folders.
+    pub keeps_pulls: bool,
     /// The files that those given to the reader brought in. No output may replace them either.
     pub included: Vec<std::path::PathBuf>,
     /// Why a file seems to be cut short, though it could be read. No board and no copy is made of it.
@@ -94,6 +96,7 @@ impl Netlist {
             top: None,
             directives: Vec::new(),
             hides_lut_attributes: false,
+            keeps_pulls: false,
             included: Vec::new(),
             truncation: None,
             supply_names: BTreeSet::new(),

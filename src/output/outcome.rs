@@ -7,6 +7,7 @@ use super::{CELLS_FILE, CellRow, Folder, PIN_LIST_ENDING, Summary, tables};
 use crate::assign::Assignment;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::cells::Nets;
 use crate::formats::bookshelf::{Bookshelf, Naming};
 use crate::formats::elite::{ANSWER_FILE, Case};
 use crate::formats::hmetis;
@@ -59,6 +60,7 @@ impl Outcome<'_> {
         for shape in flat.used_shapes() {
             summary.add_cell_type(type_name(shape), library, &use_of(&flat.netlist, shape, library)?);
         }
+        summary.supply_nets = Nets::supplies(flat).into_iter().map(|net| flat.wire_label(net)).collect();
         // With the types that were translated, since `verify` does that again.
         summary.silicon = library.silicon.limited_to(flat.netlist.shapes.ids().map(type_name));
         let add = |folder: &mut Folder<'_>, name: &str, modules: &[ModuleId], role| {

@@ -59,6 +59,9 @@ pub(crate) struct Summary {
     /// The library's family, and what it knows of those cell types.
     #[serde(default, skip_serializing_if = "Silicon::is_empty")]
     pub silicon: Silicon,
+    /// The nets on the cells' pins for power and ground, which pin lists leave out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub supply_nets: Vec<String>,
     /// The nets between devices that logic drives.
     #[serde(default)]
     pub combinational_crossings: Vec<String>,
@@ -137,6 +140,7 @@ impl Summary {
             cards: summary.cards.clone(),
             cell_types: BTreeMap::new(),
             silicon: Silicon::default(),
+            supply_nets: Vec::new(),
             combinational_crossings: summary.combinational_crossings.clone(),
             reset_crossings: summary.reset_crossings.clone(),
             warnings: Vec::new(),

@@ -13,7 +13,10 @@ use crate::system::pinout::bus_bit;
 use crate::system::{PORT_MARK, Peer, Port, System};
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
-const WIRING_COLUMNS: [&str; 7] = ["wire", "net", "device", "port", "pin", "direction", "standard"];
+const WIRING_COLUMNS: [&str; 8] =
+    ["wire", "net", "device", "port", "pin", "direction", "standard", COMPLEMENT];
+/// Only a board with a port that takes both pins of a pair has this column.
+const COMPLEMENT: &str = "complement";
 const CELL_COLUMNS: [&str; 4] = ["cell", "type", "device", "role"];
 
 /// One instance of a cell: at its home, or a copy.
@@ -86,6 +89,8 @@ pub(crate) struct WiringRow {
     pub pin: String,
     pub direction: String,
     pub standard: String,
+    /// The other pin, if the port takes both of a pair.
+    pub complement: String,
 }
 
 /// Wires are numbered by their nets, the bits of a bus in order, and then by the names of their ends.
@@ -97,18 +102,21 @@ pub(super) fn write_wiring(system: &System, out: &mut dyn Write) -> io::Result<(
         (bus_bit(&first.net), wire.net, ends)
     });
     let mut table = table_writer(out);
-    write_row(&mut table, WIRING_COLUMNS)?;
+    let mut pins = system.devices.iter().flat_map(|device| &device.pinout).flat_map(|pinout| &pinout.ports);
+    let width = WIRING_COLUMNS.len() - usize::from(pins.all(|port| port.complement.is_none()));
+    let mut write = |fields: [&str; 8]| write_fields(&mut table, &fields[..width]);
+    write(WIRING_COLUMNS)?;
     for (number, (wire, first)) in wires.into_iter().enumerate() {
         let (number, net) = (&number.to_string(), &first.net);
         for &end in &wire.ends {
             let (device, Port { name, direction, pin, .. }) = (&system.devices[end.device], system.port(end));
-            let standard = device.pinout.as_ref().map_or("", |pinout| &pinout.ports[end.index].standard);
+            let chosen = device.pinout.as_ref().map(|pinout| &pinout.ports[end.index]);
+            let standard = chosen.map_or("", |port| &port.standard);
+            let complement = chosen.and_then(|port| port.complement.as_deref()).unwrap_or_default();
             let way = direction.keyword();
-            write_row(&mut table, [number, net, &device.name, name, &pin.text(), way, standard])?;
+            write([number, net, &device.name, name, &pin.text(), way, standard, complement])?;
         }
-        first
-            .design_ports()
-            .try_for_each(|port| write_row(&mut table, [number, net, "", port, "", "", ""]))?;
+        first.design_ports().try_for_each(|port| write([number, net, "", port, "", "", "", ""]))?;
     }
     table.flush()
 }
@@ -135,9 +143,16 @@ pub(crate) fn read_pin_list(source: &Source, summary: &Summary) -> Result<Vec<Po
 }
 
 pub(crate) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
-    read_rows(source, WIRING_COLUMNS, |fields| {
-        let [wire, net, device, port, pin, direction, standard] = fields.map(String::from);
-        Ok(WiringRow { wire, net, device, port, pin, direction, standard })
+    let row = |fields: [&str; 8]| {
+        let [wire, net, device, port, pin, direction, standard, complement] = fields.map(String::from);
+        Ok(WiringRow { wire, net, device, port, pin, direction, standard, complement })
+    };
+    if source.text().lines().next().is_some_and(|header| header.contains(COMPLEMENT)) {
+        return read_rows(source, WIRING_COLUMNS, row);
+    }
+    let [single_ended @ .., _] = WIRING_COLUMNS;
+    read_rows(source, single_ended, |fields| {
+        row(std::array::from_fn(|at| fields.get(at).map_or("", |it| it)))
     })
 }
 
@@ -155,6 +170,10 @@ pub(crate) fn read_cells(source: &Source) -> Result<Vec<CellRow<'static>>> {
 }
 
 fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&str; N]) -> io::Result<()> {
+    write_fields(table, &fields)
+}
+
+fn write_fields(table: &mut csv::Writer<&mut dyn Write>, fields: &[&str]) -> io::Result<()> {
     for field in fields {
         table.write_field(&*guard(field))?;
     }

@@ -34,7 +34,8 @@ pub(crate) fn verify_netlists(
     parts::strip_buffers(&mut netlist, design, summary, run)?;
     let lists = summary.devices.iter().map(|device| folder.ports(device));
     let lists = lists.collect::<Result<Vec<_>>>()?;
-    let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net)).collect();
+    let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net));
+    let supplies = supplies.chain(summary.supply_nets.iter().cloned()).collect();
     board::check(&netlist, summary, &supplies, &lists)?;
     let surveys = parts::check(&mut netlist, design, summary, &lists, run)?;
     landings::check(&netlist, design, summary, (&lists, &surveys), run)?;
@@ -46,6 +47,7 @@ pub(crate) fn verify_netlists(
     run.check()?;
     let used = cells::check(design, expected, summary, &rows, &held, run)?;
     signs.check(design, summary, &rows, run)?;
+    parts::check_device_wide(design, summary, &rows, run)?;
     for (((device, mut used), list), survey) in summary.devices.iter().zip(used).zip(&lists).zip(&surveys) {
         parts::add_packing(&mut used, survey, &device.used);
         device.check(&used, list.len())?;

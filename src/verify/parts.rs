@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
+use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::cells::{CellTypes, Fabric, define_primitives};
 use crate::netlist::{Direction, Flat, ModuleId, Netlist, Signal, join_wires};
-use crate::output::{Amounts, PackageSummary, Summary};
+use crate::output::{Amounts, CellRow, PackageSummary, Summary};
 use crate::system::Port;
 use crate::system::pinout::restore_parameters;
 use crate::system::split::{Survey, added_mark, remove_added, survey};
@@ -102,6 +105,33 @@ pub(super) fn check(
     Ok(surveys)
 }
 
+/// Checks that each device has its copy of a cell such as a global reset. `rows` are known to be right.
+pub(super) fn check_device_wide(
+    design: &Flat,
+    summary: &Summary,
+    rows: &[CellRow<'_>],
+    run: &Run<'_>,
+) -> Result<()> {
+    if summary.silicon.primitives.iter().all(|primitive| primitive.serves.is_empty()) {
+        return Ok(());
+    }
+    let cell_types = CellTypes::new(&design.netlist, &summary.silicon.primitives);
+    for server in Fabric::new(design, &cell_types, run)?.copied_servers(&summary.silicon) {
+        let label = design.cell_label(server.cell);
+        let holders: BTreeSet<_> =
+            rows.iter().filter(|row| row.cell == label).map(|row| &row.device).collect();
+        let served: FxHashSet<_> = server.served.iter().map(|&cell| design.cell_label(cell)).collect();
+        let mut homes = rows.iter().filter(|row| !row.is_copy && served.contains(&row.cell));
+        if let Some(CellRow { cell, device, .. }) = homes.find(|row| !holders.contains(&row.device)) {
+            let type_name = design.type_name(server.cell);
+            let cause =
+                format!("{device} holds `{cell}`, and lacks the `{type_name}` `{label}` that serves it");
+            run.refuse(Code::DeviceWideCell, Error::mismatch(cause))?;
+        }
+    }
+    run.check()
+}
+
 /// `used` is what the cells take one by one, and `known` has the library's resources.
 pub(super) fn add_packing(used: &mut Amounts, survey: &Survey, known: &Amounts) {
     for (&resource, &amount) in survey.packing.iter().filter(|(resource, _)| known.contains_key(**resource)) {
@@ -132,15 +162,16 @@ fn check_outputs(netlist: &Netlist, design: &Flat) -> Result<()> {
     let driven: BTreeSet<_> = board.cells().flat_map(|(_, pins)| pins).map(|&pin| net(pin)).collect();
     let mut owners: BTreeMap<_, _> = bits(Direction::reads).map(|bit| (net(bit.into()), bit)).collect();
     for bit in bits(|direction| direction == Direction::Output) {
-        let net = net(bit.into());
+        let (net, label) = (net(bit.into()), board.wire_label(&netlist.names, bit));
+        if floating.contains(&label) {
+            continue;
+        }
         let owner = if driven.contains(&net) {
             Some(*owners.entry(net).or_insert(bit))
         } else {
             owners.get(&net).copied()
         };
-        let label = board.wire_label(&netlist.names, bit);
-        if (net.constant().is_some() && !floating.contains(&label)) || owner.is_some_and(|owner| owner != bit)
-        {
+        if net.constant().is_some() || owner.is_some_and(|owner| owner != bit) {
             return Err(Error::mismatch(format!("output `{label}` has no pin of its own on any device")));
         }
     }

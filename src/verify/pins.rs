@@ -82,7 +82,7 @@ fn check_wiring(rows: &[WiringRow], devices: &mut [DevicePins<'_>]) -> Result<()
         if inside.is_empty() || named.next().is_some_and(|first| named.any(|other| other != first)) {
             return Err(format!("gives wire {wire} no device, or two IO standards"));
         }
-        for WiringRow { net, device, port, pin, direction, standard, .. } in inside {
+        for WiringRow { net, device, port, pin, direction, standard, complement, .. } in inside {
             let (index, row) = unwired
                 .remove(&(&**device, &**port))
                 .ok_or_else(|| format!("has a stray row: `{port}` of {device}"))?;
@@ -93,7 +93,9 @@ fn check_wiring(rows: &[WiringRow], devices: &mut [DevicePins<'_>]) -> Result<()
             ports.sort_unstable();
             let is_bare = |other: &&WiringRow| {
                 other.net == *net
-                    && [&other.pin, &other.direction, &other.standard].iter().all(|it| it.is_empty())
+                    && [&other.pin, &other.direction, &other.standard, &other.complement]
+                        .iter()
+                        .all(|it| it.is_empty())
             };
             if (net, &**pin, &**direction) != (&row.net, &*row.pin.text(), row.direction.keyword())
                 || peers != names
@@ -103,6 +105,10 @@ fn check_wiring(rows: &[WiringRow], devices: &mut [DevicePins<'_>]) -> Result<()
                 return Err(format!("wires `{port}` of {device} otherwise than its pin list"));
             }
             let pins = &devices[index];
+            let paired = pins.device.package.as_ref().and_then(|package| package.pairs.get(pin));
+            if complement != paired.map_or("", |it| it) {
+                return Err(format!("gives `{port}` of {device} another complement than {SUMMARY_FILE}"));
+            }
             let in_summary = match &pins.device.package {
                 Some(package) => package.standards.as_ref().map(|all| all.get(port).map_or("", |it| it)),
                 None => Some(""),

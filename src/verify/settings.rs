@@ -10,7 +10,7 @@ use crate::base::run::Run;
 use crate::family::Syntax;
 use crate::system::Port;
 use crate::system::pinout::{GivenPin, Settings};
-use crate::target::constraints::{Pull, Setting, is_differential, is_same_clock};
+use crate::target::constraints::{Pull, Setting, is_differential, is_idle, is_same_clock};
 
 pub(super) fn check(devices: &[DevicePins<'_>], settings: &Settings<'_>, run: &Run<'_>) -> Result<()> {
     let mut given = BTreeMap::<_, Vec<_>>::new();
@@ -94,8 +94,9 @@ fn check_file(
     for &setting in &own {
         let Setting::Other { syntax: own, key, value } = setting else { continue };
         let has_key = |other: &Setting| matches!(other, Setting::Other { key: its, .. } if its == key);
-        // Only some iCE40 parts have the one such setting of a PCF.
-        let is_due = *own == syntax && (syntax != Syntax::Pcf || stated.clone().any(has_key));
+        // Only some iCE40 parts have the one such setting of a PCF, and none turns off what a pin lacks.
+        let may_lack = syntax == Syntax::Pcf || is_idle(value);
+        let is_due = *own == syntax && (!may_lack || stated.clone().any(has_key));
         if is_due && !stated.clone().any(|other| other == setting) {
             run.refuse(Code::ConstraintDropped, fault(pins, row, format!("lacks {key}={value}")))?;
         }

@@ -41,6 +41,10 @@ fn supplies_are_not_cut_and_take_no_pins() {
         assert!(result["cut"] == 0 && result["blocks"][0]["pins"] == 2, "{result}");
         sandbox.netkerf("assign a.v --cells a.lib --devices one.xml -o out").ok();
         assert_eq!(sandbox.netkerf("verify a.v out --cells a.lib --json").json()["pins"], 4);
+        // Only the cells show that nothing drives such a wire, so that each device may have its own.
+        if (declarations, direction) != ("wire vdd, vss;", "") {
+            assert_eq!(sandbox.netkerf("verify a.v out --json").json()["pins"], 4);
+        }
         let path = sandbox.read_json("out/assignment.json")["timing"].to_string();
         assert!(!path.contains("vdd") && !path.contains("vss"), "{path}");
     }

@@ -5,7 +5,8 @@
 
 use crate::common::{Sandbox, repository};
 
-pub const SAMPLES: [&str; 8] = ["plain", "cards", "ice40", "ecp5", "xc7", "board", "bookshelf", "leaves"];
+pub const SAMPLES: [&str; 9] =
+    ["plain", "cards", "ice40", "ecp5", "xc7", "board", "bookshelf", "leaves", "pulls"];
 
 /// A copy of a sample, with its design's file and the further arguments of `assign`.
 pub fn sample(name: &str) -> (Sandbox, String, String) {

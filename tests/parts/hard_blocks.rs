@@ -122,6 +122,56 @@ fn an_io_register_stays_with_its_pad() {
 }
 
 #[test]
+fn a_constraint_file_ties_an_io_register_too() {
+    let cells = "wire r; OBUF b (.I(r), .O(y)); FDRE f (.C(clk), .D(d), .Q(r));";
+    let sandbox = sandbox("xc7", 9, "input clk, d, output y", cells);
+    let options = format!(
+        "assign design.v --devices xc7 --parts XC7A35T --preset fast -o out {} --constraints io.xdc",
+        constrain(&sandbox, "apart f b")
+    );
+    let with = |line: &str| sandbox.write("io.xdc", format!("set_property {line}\n")).netkerf(&options);
+    with("IOB FALSE [get_ports y]").ok();
+    for line in ["IOB TRUE [get_ports y]", "IOB true [all_outputs]", "-dict {IOB FORCE} [get_ports *]"] {
+        with(line).fails(1, &["share a device"]);
+    }
+    for line in ["IOB TRUE [get_cells f]", "INIT 1 [get_cells f]", "IS_C_INVERTED 1 [get_cells -hier *]"] {
+        with(line).fails(1, &["io.xdc:1", "set on a cell", "--allow constraint-dropped"]);
+    }
+}
+
+#[test]
+fn a_ram_whose_contents_are_in_a_file_is_refused() {
+    for (family, ram, pins, none) in [
+        ("ice40", "SB_RAM40_4K", ".RCLK(c), .RDATA(y)", ""),
+        ("xc7", "RAMB18E1", ".CLKARDCLK(c), .DOADO(y)", "NONE"),
+    ] {
+        let with = |file: &str| {
+            let cell = format!("{ram} #(.INIT_FILE(\"{file}\")) m ({pins});");
+            assign(&sandbox(family, 9, "input c, output [15:0] y", &cell), "")
+        };
+        with(none).ok();
+        with("boot.hex").fails(1, &["boot.hex", "empty"]);
+    }
+}
+
+#[test]
+fn verify_finds_a_device_without_its_global_reset() {
+    // A library that takes it for an ordinary cell gives the folder that lacks a copy.
+    let sandbox = two_rows("ecp5", "GSR g (.GSR(r));");
+    let plain = "<primitive types='GSR'/><device";
+    sandbox.write("tiny.xml", sandbox.read("tiny.xml").replace("<device", plain));
+    assert_eq!(
+        split(&sandbox, constrain(&sandbox, "apart p_* q_*")).iter().filter(|it| it.has("g")).count(),
+        1
+    );
+    let mut summary = sandbox.read_json("out/assignment.json");
+    let mut primitives = summary["silicon"]["primitives"].as_array_mut().unwrap().iter_mut();
+    primitives.find(|it| it["types"] == "GSR").unwrap()["serves"] = "*".into();
+    sandbox.write("out/assignment.json", summary.to_string());
+    sandbox.netkerf("verify design.v out").fails(1, &["lacks the `GSR` `g`"]);
+}
+
+#[test]
 fn on_a_board_an_io_register_is_where_its_port_is() {
     let body = "wire i, o; (* syn_useioff *) TRELLIS_FF f (.CLK(clk), .DI(a), .Q(i));
                 (* syn_useioff *) TRELLIS_FF g (.CLK(clk), .DI(o), .Q(y));"

@@ -46,6 +46,7 @@ fn lines_of_pcf_and_lpf_that_cannot_be_carried_are_refused() {
         ("pcf", "set_io y[0] B5 -io_std SB_LVDS_INPUT", "SB_LVDS_INPUT"),
         ("pcf", "set_io y[0] B5 set_io y[1] B4", "second command"),
         ("pcf", "set_frequency pll_out 48", "no port or net"),
+        ("lpf", "USE DOUT TRUE CELL \"f\";", "`syn_useioff`"),
         ("lpf", "FREQUENCY 50 MHz;", "`FREQUENCY`"),
         ("lpf", "LOCATE VREF \"v\" SITE \"A2\";", "`LOCATE`"),
         ("lpf", "FREQUENCY NET \"clk_c\" 50 MHz;", "no port or net"),
@@ -121,4 +122,13 @@ fn the_exact_name_of_a_cell_means_that_cell_alone() {
     let sandbox = sandbox(&chain(["r", "s", "r.buf", "u"].map(String::from)), &[("plain", 30, 4)]);
     sandbox.assign_within("fix fpga0 r s\nfix fpga1 r.buf u").ok();
     assert_eq!([sandbox.holder("s"), sandbox.holder("r.buf")], ["fpga0", "fpga1"]);
+}
+
+#[test]
+fn what_turns_off_a_feature_that_the_pin_lacks_is_harmless() {
+    let sandbox = sandbox(&pipeline(1, 2), &[ECP5]);
+    sandbox.write("board.lpf", "IOBUF ALLPORTS IO_TYPE=LVCMOS33 TERMINATION=OFF HYSTERESIS=NA CLAMP=OFF;");
+    sandbox.assign("--constraints board.lpf").ok();
+    let written = sandbox.read("out/fpga0.lpf");
+    assert!(written.contains("IO_TYPE=LVCMOS33 CLAMP=OFF;") && !written.contains("TERM"), "{written}");
 }

@@ -145,6 +145,10 @@ fn an_lvds_output_has_a_true_pair_in_a_bank_of_its_own_supply() {
     sandbox.place(ECP5, "standard y[0] LVDS\npin y[0] C18\nstandard y[1] LVDS\nstandard a[2] LVDS").ok();
     assert_eq!(sandbox.package()["supplies"]["2"], 2.5);
     assert_eq!(sandbox.package()["pairs"]["C18"], "D17");
+    let (rows, wiring) = (sandbox.table("out/wiring.csv"), sandbox.read("out/wiring.csv"));
+    assert!(rows.iter().all(|row| row["complement"].is_empty() != (row["standard"] == "LVDS")), "{wiring}");
+    sandbox.write("out/wiring.csv", wiring.replace("LVDS,D17", "LVDS,"));
+    sandbox.netkerf("verify top.v out").fails(1, &["`y[0]`", "complement"]);
     sandbox.build();
     for (pin, fault) in [("E16", "`true-lvds` pin"), ("A6", "`true-lvds` pin"), ("D17", "`true-lvds` pin")] {
         sandbox.place(ECP5, &format!("standard y[0] LVDS\npin y[0] {pin}")).fails(1, &[fault, "rules.txt:3"]);

@@ -122,6 +122,33 @@ fn quartuss_device_nets_are_constants_on_undeclared_cells() {
 }
 
 #[test]
+fn a_pulled_net_that_undeclared_cells_may_drive_stays_a_net() {
+    for more in ["", "od c (.a(b), .pad(bus));"] {
+        let sandbox = with_design(&format!(
+            "module top (input a, b, output y); tri1 bus; od d (.a(a), .pad(bus)); {more} not (y, b); endmodule"
+        ));
+        write_parts(&sandbox, 4);
+        sandbox.netkerf("assign design.v --devices parts.xml -o out").ok();
+        sandbox.netkerf("verify design.v out").ok();
+        let device = sandbox.read("out/fpga0.v");
+        assert!(device.contains("tri1 bus;") && !device.contains("1'b1"), "{device}");
+    }
+}
+
+#[test]
+fn a_wired_net_that_leaves_its_device_verifies() {
+    for kind in ["wand", "wor", "triand"] {
+        let sandbox = with_design(&format!(
+            "module top (input a, b, output [3:0] y); {kind} w; assign w = a, w = b, y[3] = w;
+               not (y[0], w), (y[1], w), (y[2], w); endmodule"
+        ));
+        write_parts(&sandbox, 2);
+        sandbox.netkerf("assign design.v --devices parts.xml -o out").ok();
+        assert_eq!(sandbox.netkerf("verify design.v out --json").json()["devices"], 3);
+    }
+}
+
+#[test]
 fn a_pulled_net_on_a_familys_inputs_is_a_constant() {
     let sandbox = with_design(
         "module top (input a, c, output y); tri1 hi;

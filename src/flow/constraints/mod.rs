@@ -23,7 +23,7 @@ use crate::hypergraph::{Hypergraph, Keep, VertexId};
 use crate::model::{Demands, Model};
 use crate::netlist::{CellId, Direction, Flat};
 use crate::system::pinout::Settings;
-use crate::target::constraints::{Constraints, Origin};
+use crate::target::constraints::{Constraints, Origin, Setting};
 use crate::target::{Board, DeviceLibrary};
 pub(super) use obeyed::check_placements;
 use placed::Kind;
@@ -137,17 +137,23 @@ impl<'a> Placements<'a> {
                 return Err(rule.origin.error(cause, "correct the pin"));
             }
         }
-        if constraints.placements.is_empty() && settings.pins().next().is_none() {
+        let marks: Vec<_> =
+            library.silicon.primitives.iter().flat_map(|it| it.io_marks.split_whitespace()).collect();
+        let is_mark = |setting: &Setting| marks.iter().any(|key| setting.turns_on(key));
+        let has_marks = constraints.ports.iter().any(|rule| is_mark(&rule.setting));
+        if constraints.placements.is_empty() && settings.pins().next().is_none() && !has_marks {
             let subject = Subject {
                 cell_count: 0,
                 cell_name: Box::new(|_| String::new()),
                 ports: Vec::new(),
                 flat: None,
             };
-            return Ok(Self { subject, list: Vec::new() });
+            return Ok(Self { subject, list: Vec::new(), registered: Vec::new() });
         }
         let mut placements = Self::new(constraints, subject(), Some(library), &number, run)?;
         placements.add_pins(settings, board.is_none().then_some(library), &number)?;
+        let marked = placements.subject.ports.iter().filter(|port| settings.of_port(&port.name).any(is_mark));
+        placements.registered = marked.filter_map(|port| port.wire).collect();
         Ok(placements)
     }
 
@@ -159,6 +165,7 @@ impl<'a> Placements<'a> {
             together: self.of_kind(Kind::Together).map(|placed| cells(placed).collect()).collect(),
             uncopied: self.of_kind(Kind::NoReplicate).flat_map(cells).collect(),
             loose: may_part.flat_map(cells).collect(),
+            registered: self.registered.clone(),
             ..Demands::default()
         }
     }

@@ -13,6 +13,7 @@ use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::base::spelling::suggest;
 use crate::hypergraph::VertexId;
+use crate::netlist::WireId;
 use crate::system::pinout::{GivenPin, Settings};
 use crate::target::constraints::{Constraints, Directory, IN_INSTANCE, Origin, PlacementKind, Target};
 use crate::target::package::Kept;
@@ -49,6 +50,8 @@ pub(super) type Numbering<'a> = &'a dyn Fn(&str, &Origin) -> Result<u32>;
 pub(in crate::flow) struct Placements<'a> {
     pub(super) subject: Subject<'a>,
     pub(super) list: Vec<Placed<'a>>,
+    /// The port bits that ask for their registers in their IO sites.
+    pub(super) registered: Vec<WireId>,
 }
 
 impl<'a> Placements<'a> {
@@ -61,7 +64,7 @@ impl<'a> Placements<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let list = look_up(constraints, &subject, library, number, run)?;
-        Ok(Self { subject, list })
+        Ok(Self { subject, list, registered: Vec::new() })
     }
 
     /// Adds what the pins of ports imply: an output is on the device that its pin is given for, and a port is

@@ -144,6 +144,10 @@ fn add<'a>(
                 reader.constraints.preamble.push((Syntax::Lpf, format!("SYSCONFIG {key}={value};")));
             }
         }
+        ["USE", "DIN" | "DOUT", ref rest @ ..] if rest.first() != Some(&"FALSE") => {
+            let remedy = "give the register the attribute `syn_useioff` in the netlist";
+            reader.refuse_on_cell("this IO register", remedy, statement)?;
+        }
         ["LOCATE", "COMP", ..] => {
             let remedy = "write `LOCATE COMP \"PORT\" SITE \"PIN\";`, with its semicolon";
             return Err(reader.error(statement, "this preference is malformed", remedy));

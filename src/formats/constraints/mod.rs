@@ -173,6 +173,12 @@ impl<'a> Reader<'a> {
         self.run.refuse(Code::ConstraintDropped, self.origin(statement).error(cause, remedy))
     }
 
+    /// For `what` a file sets on a cell, if the board would behave otherwise without it.
+    fn refuse_on_cell(&self, what: &str, remedy: &str, statement: &str) -> Result<()> {
+        let cause = format!("{what} is set on a cell, which a constraint file cannot change");
+        self.run.refuse(Code::ConstraintDropped, self.origin(statement).error(cause, remedy))
+    }
+
     fn add(
         &mut self,
         selector: Selector,

@@ -35,13 +35,14 @@ impl Netlist {
         }
         self.with_module(id, |netlist, module| {
             one_way::separate(netlist, module, bindings);
-            pulls::tie(netlist, module, true);
+            pulls::tie(netlist, module, true, &[]);
         });
     }
 
     /// Ties the pulled nets of module `id` again, now that more directions are known. No cell is taken out.
-    pub(super) fn tie_pulled_nets(&mut self, id: ModuleId) {
-        self.with_module(id, |netlist, module| pulls::tie(netlist, module, false));
+    /// The `doubtful` nets, which are sorted, stay as they are.
+    pub(super) fn tie_pulled_nets(&mut self, id: ModuleId, doubtful: &[WireId]) {
+        self.with_module(id, |netlist, module| pulls::tie(netlist, module, false, doubtful));
     }
 
     /// Whether any net may be a `tri0` or a `tri1`.

@@ -2,37 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
 use super::Drive;
 use crate::netlist::{
-    CellId, Constant, Direction, Module, NET_TYPE, Name, Netlist, PropertyKind, Signal, WireId, join_wires,
+    CellId, Constant, Direction, Module, NET_TYPE, Netlist, PropertyKind, Signal, WireId, join_wires,
 };
 
-/// A pin of an undeclared type: the type, the port, and its position if the port has no name.
-type UnknownPin = (Name, Name, Option<usize>);
+/// The inputs by which Quartus brings a device's power-up, clear and output enable to its cells. Any other pin of
+/// unknown direction may be a tristate driver.
+const DEVICE_INPUTS: [&str; 3] = ["devpor", "devclrn", "devoe"];
 
 struct Pulled {
     level: Constant,
-    is_driven: bool,
-    has_reader: bool,
-    unknown: FxHashSet<UnknownPin>,
+    may_be_driven: bool,
     gates: Vec<CellId>,
 }
 
-impl Pulled {
-    /// Pins of unknown direction are taken for inputs if nothing could read what they drove: they all have
-    /// one name, as Quartus's `devpor`, and are `never_signals`.
-    fn is_constant(&self, never_signals: impl Fn(&UnknownPin) -> bool) -> bool {
-        let port = |&(type_name, port, position): &UnknownPin| (port, position.map(|at| (type_name, at)));
-        let ports: FxHashSet<_> = self.unknown.iter().map(port).collect();
-        let is_unseen = ports.len() == 1 && !self.has_reader && self.unknown.iter().all(never_signals);
-        !self.is_driven && (ports.is_empty() || is_unseen)
-    }
-}
-
 /// With `takes_gates`, a `pullup` or a `pulldown` goes once its net is a constant. Otherwise it is a driver.
-pub(super) fn tie(netlist: &mut Netlist, module: &mut Module, takes_gates: bool) {
+/// The nets in `doubtful` may have a driver among the pins that are taken for inputs.
+pub(super) fn tie(netlist: &mut Netlist, module: &mut Module, takes_gates: bool, doubtful: &[WireId]) {
+    if netlist.keeps_pulls {
+        return;
+    }
     let wires = netlist.pulled_wires(module);
     let has_gates =
         takes_gates && ["pullup", "pulldown"].iter().any(|gate| netlist.names.find(gate).is_some());
@@ -49,37 +39,30 @@ pub(super) fn tie(netlist: &mut Netlist, module: &mut Module, takes_gates: bool)
     let mut nets: BTreeMap<WireId, Pulled> = BTreeMap::new();
     for (signal, level, gate) in wires.iter().map(|&(wire, level)| (wire.into(), level, None)).chain(gates) {
         let Some(root) = root(signal) else { continue };
-        let (unknown, gates) = Default::default();
-        let net =
-            nets.entry(root).or_insert(Pulled { level, is_driven: false, has_reader: false, unknown, gates });
-        net.is_driven |= net.level != level;
+        let net = nets.entry(root).or_insert(Pulled { level, may_be_driven: false, gates: Vec::new() });
+        net.may_be_driven |= net.level != level || doubtful.binary_search(&root).is_ok();
         net.gates.extend(gate);
     }
     let is_top = netlist.top == Some(module.name);
     for (bit, direction) in module.port_bits() {
         if let Some(net) = root(bit.into()).and_then(|root| nets.get_mut(&root)) {
-            net.has_reader = true;
-            net.is_driven |= direction != Direction::Output || !is_top;
+            net.may_be_driven |= direction != Direction::Output || !is_top;
         }
     }
-    let mut signals: FxHashSet<UnknownPin> = FxHashSet::default();
     for (cell, pins) in module.cells() {
-        let shape = &netlist.shapes[cell.shape];
-        for (position, (connection, span)) in shape.spans().enumerate() {
-            let key = (shape.type_name, connection.port, connection.port.is_empty().then_some(position));
-            for (pin, root) in span.filter_map(|pin| Some((pin, root(pins[pin])?))) {
-                match (nets.get_mut(&root), drives[cell.shape][pin]) {
-                    (None, (_, None)) => drop(signals.insert(key)),
-                    (None, _) => {}
-                    (Some(net), (_, None)) => drop(net.unknown.insert(key)),
-                    (Some(net), (Drive::None, _)) => net.has_reader = true,
-                    (Some(_), (Drive::Pull(_), _)) if takes_gates => {}
-                    (Some(net), _) => net.is_driven = true,
-                }
+        for (connection, span) in netlist.shapes[cell.shape].spans() {
+            for pin in span {
+                let Some(net) = root(pins[pin]).and_then(|root| nets.get_mut(&root)) else { continue };
+                net.may_be_driven |= match drives[cell.shape][pin] {
+                    (_, None) => !DEVICE_INPUTS.contains(&&netlist.names[connection.port]),
+                    (Drive::None, _) => false,
+                    (Drive::Pull(_), _) => !takes_gates,
+                    _ => true,
+                };
             }
         }
     }
-    nets.retain(|_, net| net.is_constant(|pin| !signals.contains(pin)));
+    nets.retain(|_, net| !net.may_be_driven);
 
     let is_tied = |wire: WireId| root(wire.into()).is_none_or(|root| nets.contains_key(&root));
     let declarations: Vec<_> =

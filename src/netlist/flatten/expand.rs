@@ -176,12 +176,19 @@ impl Expander<'_> {
     }
 
     /// The flat wire for each of `child`'s. A port's is the one outside, unless it has properties to keep.
+    /// A `wand` or a `wor` is one net with another of its kind.
     fn add_wires(&mut self, child: &Module, outer: &[Option<WireId>]) -> Vec<WireId> {
         let mut wires = Vec::with_capacity(outer.len());
         for (first, range) in child.declarations() {
             let bound = &outer[first.index()..][..range.map_or(1, |range| range.width())];
             let properties = child.wire_properties.get(&first);
-            if properties.is_none() && bound.iter().all(Option::is_some) {
+            let is_one_net = |outside: WireId| {
+                let kind = |module: &Module, wire| module.net_type(wire, self.names, self.properties);
+                properties.is_none()
+                    || (child.is_wired_logic(first, self.names, self.properties)
+                        && kind(child, first) == kind(&self.flat, outside))
+            };
+            if bound.iter().all(|outside| outside.is_some_and(is_one_net)) {
                 wires.extend(bound.iter().flatten());
                 continue;
             }

@@ -6,7 +6,7 @@ use crate::base::codes::Code;
 use crate::base::error::Error;
 use crate::family::Build;
 use crate::target::Package;
-use crate::target::constraints::{Pull, Setting};
+use crate::target::constraints::{Pull, Setting, is_idle};
 use crate::target::io::PullUp;
 use crate::target::package::PinId;
 
@@ -83,6 +83,8 @@ impl Carrier<'_> {
                     remarks.lost_settings.push(format!("{key} of {}", demand.standard))
                 }
                 Some(_) => {}
+                // What the pin lacks is off already, and nextpnr may refuse the very word.
+                None if is_idle(value) => return,
                 None => {
                     let (standard, pin) = (demand.standard, &port.pin);
                     let cause = format!("`{label}` cannot have {key}={value} as {standard} on pin {pin}");

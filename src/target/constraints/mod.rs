@@ -169,6 +169,11 @@ impl Setting {
         if let Self::Standard(name) = self { Some(name) } else { None }
     }
 
+    /// Whether it is the tool chain's own setting `name`, with a value that asks for it.
+    pub(crate) fn turns_on(&self, name: &str) -> bool {
+        matches!(self, Self::Other { key, value, .. } if key.eq_ignore_ascii_case(name) && is_true(value))
+    }
+
     pub(crate) fn megahertz(&self) -> Option<f64> {
         if let Self::Clock(megahertz) = self { Some(*megahertz) } else { None }
     }
@@ -193,6 +198,16 @@ impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` ({})", self.0.excerpt.trim(), Location { column: 0, ..self.0.clone() })
     }
+}
+
+/// Whether a setting with this `value` holds on a pin that lacks the feature. Diamond writes both for such pins.
+pub(crate) fn is_idle(value: &str) -> bool {
+    ["OFF", "NA"].iter().any(|word| word.eq_ignore_ascii_case(value))
+}
+
+/// Whether the `value` of a switch is on.
+pub(crate) fn is_true(value: &str) -> bool {
+    ["true", "yes", "1", "force"].iter().any(|word| word.eq_ignore_ascii_case(value))
 }
 
 pub(crate) fn is_same_clock(megahertz: f64, other: f64) -> bool {

@@ -16,7 +16,7 @@ use crate::family::Syntax;
 use crate::formats::words::quoted;
 use crate::system::pinout::DevicePinout;
 use crate::target::constraints::{
-    Directory, PortAttribute, Pull, Reservation, Selector, Setting, Unmatched, is_package_pin,
+    Directory, PortAttribute, Pull, Reservation, Selector, Setting, Unmatched, is_package_pin, is_true,
 };
 use crate::target::package::is_plain_word;
 use query::{BANK, DESIGN, NET, SITE, unescaped};
@@ -40,6 +40,9 @@ const SETTINGS: &str = "create_pblock add_cells_to_pblock resize_pblock remove_c
     set_logic_one set_logic_zero set_logic_unconnected";
 /// Those that constrain nothing.
 const IDLE: &str = "puts set_hierarchy_separator set_msg_config startgroup endgroup";
+
+/// How the names of a cell's contents, first values, clock ratios and delays begin.
+const PARAMETERS: &str = "INIT SRVAL CLKOUT CLKFBOUT DIVCLK IDELAY_VALUE ODELAY_VALUE";
 
 /// What stands in for Vivado.
 struct Tool<'r, 'a> {
@@ -160,6 +163,18 @@ impl Tool<'_, '_> {
                 for (selector, unmatched) in &targets {
                     self.reader.add(selector.clone(), setting.clone(), *unmatched, statement)?;
                 }
+            } else if key == "IOB" && is_true(value) {
+                self.reader.refuse_on_cell(
+                    "this IOB",
+                    "set it on the port, or on the register in the netlist",
+                    statement,
+                )?;
+            } else if is_parameter(&key) {
+                self.reader.refuse_on_cell(
+                    &format!("this {key}"),
+                    "give the cell that parameter in the netlist",
+                    statement,
+                )?;
             } else {
                 self.reader.skip(Skip::Setting, format!("set_property {key}"), statement);
             }
@@ -213,8 +228,9 @@ fn setting(reader: &Reader<'_>, key: String, value: &str, statement: &str) -> Re
     })
 }
 
-fn is_true(value: &str) -> bool {
-    ["true", "yes", "1"].iter().any(|word| word.eq_ignore_ascii_case(value))
+/// Whether the property `key` of a cell is one of its parameters that people set from a constraint file.
+fn is_parameter(key: &str) -> bool {
+    PARAMETERS.split(' ').any(|start| key.starts_with(start)) || key.ends_with("_INVERTED")
 }
 
 pub(super) fn write(device: &DevicePinout, out: &mut dyn Write) -> io::Result<()> {

@@ -49,6 +49,8 @@ pub(crate) struct Stored {
     pub cell_types: BTreeSet<String>,
     /// Whether an inverter in a connection is a cell of its own, and a sign is dropped.
     pub has_plain_pins: bool,
+    /// Whether a net that is only pulled is no constant.
+    pub keeps_pulls: bool,
 }
 
 /// Reads the design that `sources` hold together, and sets its top: `top`, or else the likeliest.
