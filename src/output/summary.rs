@@ -239,8 +239,7 @@ impl DeviceSummary {
 
 /// Never a file, even if one has that name.
 pub(crate) fn built_in_library(name: &str) -> Option<DeviceLibrary> {
-    let (name, xml) = devices::built_in().find(|(known, _)| *known == name)?;
-    devices::read(&Source::from_text(name, xml)).ok()
+    devices::read_built_in(devices::built_in().find(|(known, _)| *known == name)?).ok()
 }
 
 /// A user's file may have the name of a built-in library.
