@@ -149,6 +149,7 @@ fn an_lvds_output_has_a_true_pair_in_a_bank_of_its_own_supply() {
     assert!(rows.iter().all(|row| row["complement"].is_empty() != (row["standard"] == "LVDS")), "{wiring}");
     sandbox.write("out/wiring.csv", wiring.replace("LVDS,D17", "LVDS,"));
     sandbox.netkerf("verify top.v out").fails(1, &["`y[0]`", "complement"]);
+    sandbox.write("out/wiring.csv", wiring);
     sandbox.build();
     for (pin, fault) in [("E16", "`true-lvds` pin"), ("A6", "`true-lvds` pin"), ("D17", "`true-lvds` pin")] {
         sandbox.place(ECP5, &format!("standard y[0] LVDS\npin y[0] {pin}")).fails(1, &[fault, "rules.txt:3"]);
