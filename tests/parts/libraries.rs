@@ -141,7 +141,8 @@ fn the_primitives_have_the_pin_directions_of_yosyss_models() {
             format!("<device name='tiny' cost='1' pins='9'>{}</device>", resources.collect::<String>());
         sandbox
             .write("tiny.xml", format!("<library extends='{family}' cells='as-written'>{device}</library>"));
-        let device = &split(&sandbox, "")[0];
+        // A `GSR` and an `SGSR` are rivals.
+        let device = &split(&sandbox, "--allow device-wide-cell")[0];
         for (name, model) in &known {
             for (pin, port) in model["ports"].as_object().unwrap() {
                 assert_eq!(device.cells(name)[0]["port_directions"][pin], port["direction"], "{name}.{pin}");

@@ -183,7 +183,7 @@ fn each_option_of_partition_is_on_its_own_page_or_on_that_of_the_algorithms() {
         assert!(has(&algorithms, name), "{name}");
     }
     assert!(has(&own, "epsilon") && own.contains("`netkerf help algorithms`"), "{own}");
-    assert!(has(&sandbox.netkerf("cluster --help").ok().stdout, "spectral-sweep"));
+    assert!(has(&sandbox.netkerf("cluster --help").ok().stdout, "spectral-tolerance"));
     sandbox.netkerf("partition mesh.hgr -k 2 --algorithm fm --fm-passes 1").ok();
     sandbox.netkerf("partition mesh.hgr -k 2 --fm-pases 1").fails(2, &["--fm-passes"]);
 }

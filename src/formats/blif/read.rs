@@ -114,7 +114,7 @@ fn glued_comment(source: &Source, run: &Run<'_>) -> GluedComment {
         let mut reader = Reader { netlist: Netlist::new(Dialect::Blif), run, seen, dropped };
         // If all readings fail, the one that gets furthest has the true error.
         reader.models(source, glued).map_err(|error| Reverse(error.location().map(|place| place.line)))?;
-        let (mut names_with_hash, mut lone_wires, mut used_ports) = (0, 0, 0);
+        let (mut hashes_in_names, mut lone_wires, mut used_ports) = (0, 0, 0);
         for module in reader.netlist.modules.iter().filter(|module| !module.is_leaf()) {
             let pins = module.cells().flat_map(|(_, pins)| pins.iter().copied());
             let assigns = module.assigns.iter().flat_map(|assign| [assign.target.into(), assign.source]);
@@ -123,12 +123,13 @@ fn glued_comment(source: &Source, run: &Run<'_>) -> GluedComment {
             pins.chain(assigns).filter_map(Signal::wire).chain(ports).for_each(|wire| mentions[wire] += 1);
             used_ports += module.ports.iter().filter(|port| mentions[port.bits[0]] > 1).count();
             for (wire, count) in module.wires().zip(mentions) {
-                names_with_hash +=
-                    usize::from(count > 1 && reader.netlist.names[module.wire_name(wire)].contains('#'));
+                if count > 1 {
+                    hashes_in_names += reader.netlist.names[module.wire_name(wire)].matches('#').count();
+                }
                 lone_wires += usize::from(count == 1);
             }
         }
-        Ok((Reverse(names_with_hash), lone_wires, Reverse(used_ports)))
+        Ok((Reverse(hashes_in_names), lone_wires, Reverse(used_ports)))
     };
     let readings = [GluedComment::AtWordEnd, GluedComment::Nowhere, GluedComment::Anywhere];
     readings.into_iter().min_by_key::<Result<_, Reverse<_>>, _>(faults).unwrap_or(GluedComment::Anywhere)

@@ -25,7 +25,7 @@ proc help_and_usage {} {
     same [string match {*-fm_passes*} [netkerf::partition -help]] 0
     same [string match {*-epsilon*-help algorithms*} [netkerf::partition -help]] 1
     same [string match {*-fm_passes*} [netkerf::partition -help algorithms]] 1
-    same [string match {*-spectral_sweep*} [netkerf::cluster -help]] 1
+    same [string match {*-spectral_tolerance*} [netkerf::cluster -help]] 1
     fails {NETKERF USAGE} {*`-k` has no value*} {netkerf::partition $design -k}
     fails {NETKERF USAGE} {*`k` cannot be `two`*} {netkerf::partition $design -k two}
     fails {NETKERF USAGE} {*`-devices` is not given*} {netkerf::assign $design}
