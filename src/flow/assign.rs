@@ -13,9 +13,10 @@ use super::{Assignment, Design, Job, PartOptions};
 use crate::assign::{AssignAlgorithm, Problem, Search};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
+use crate::cells::CellTypes;
 use crate::fit::Fit;
 use crate::formats::timing::Stored;
-use crate::model::{Demands, Model, translated_cells};
+use crate::model::{Demands, Hierarchy, Model, translated_cells};
 use crate::netlist::{CellId, Dialect, Flat};
 use crate::output::report::Modules;
 use crate::output::{Contents, Folder, Outcome};
@@ -214,7 +215,13 @@ fn count_modules(assignment: &Assignment, run: &Run<'_>) -> Result<Modules> {
     let placed = assignment.homes().iter().enumerate().filter_map(|(cell, &home)| Some((cell, home?)));
     // Naming a netlist's cells needs no circuit, which would take a while to make.
     if let Content::Netlist(flat, _) = assignment.design.content() {
-        return Modules::count(placed.map(|(cell, home)| (flat.cell_label(CellId::new(cell)), home)), run);
+        let types = CellTypes::new(&flat.netlist, &assignment.library.silicon.primitives);
+        let hierarchy = Hierarchy::new(flat, &types, run)?;
+        let name = |cell| {
+            let label = flat.cell_label(cell);
+            hierarchy.true_name(cell, &label).unwrap_or(label)
+        };
+        return Modules::count(placed.map(|(cell, home)| (name(CellId::new(cell)), home)), run);
     }
     let circuit = assignment.design.circuit(run)?;
     Modules::count(placed.map(|(cell, home)| (circuit.cell_name(cell), home)), run)

@@ -58,6 +58,7 @@ impl Job<'_> {
             ("board", system.board.is_some()),
             ("card-devices", system.card_devices.or(system.card_pins).is_some()),
             ("constraints", !constraints.is_empty()),
+            ("whole-instances", self.options.whole_instances.is_some()),
             ("format", format.is_some()),
             ("parts", !parts.only.is_empty()),
             ("price", !parts.prices.is_empty()),

@@ -112,8 +112,8 @@ impl Job<'_> {
         let parts = &exact.clone().or(built_in.clone()).map_or_else(|| stand_in(summary), Ok)?;
         let site = self.site(parts)?;
         let flat = if let Contents::Netlist(flat) = contents { Some(flat) } else { None };
-        let constraints =
-            (!self.options.constraints.is_empty()).then(|| self.constraints(design, flat, parts, run));
+        let is_constrained = !self.options.constraints.is_empty() || self.options.whole_instances.is_some();
+        let constraints = is_constrained.then(|| self.constraints(design, flat, parts, run));
         let constraints = constraints.transpose()?;
         let settings =
             constraints.as_ref().map(|constraints| port_settings(constraints, design, run)).transpose()?;
@@ -121,7 +121,7 @@ impl Job<'_> {
         let given =
             Given { library: known, settings: settings.as_ref(), board: site.board().zip(Some(parts)), card };
         verify::verify_rest(folder, system, &given, &read, run)?;
-        if let Some(constraints) = constraints.as_ref().filter(|given| !given.placements.is_empty()) {
+        if let Some(constraints) = constraints.as_ref().filter(|given| given.places_cells()) {
             super::constraints::check_placements(
                 constraints,
                 contents,

@@ -29,7 +29,7 @@ pub(super) fn of_cells(flat: &Flat, replicate: Replicate, run: &Run<'_>) -> Resu
         builder.add_vertex(&[weight])?;
     }
     let mut wires = Vec::new();
-    for wire in flat.module().wires().filter(|&wire| nets.joins(wire)) {
+    for wire in flat.nets().filter(|&wire| nets.joins(wire)) {
         run.poll(wires.len())?;
         let driver = sole(nets.drivers(wire).map(|cell| vertices[cell]));
         let wiring = Wiring { driver, port: nets.ends(wire).is_port(), ..Wiring::default() };
@@ -170,7 +170,11 @@ fn choose_followers(
 fn tie_for_real_parts(groups: &mut Groups<'_>, fabric: &Fabric<'_>, packing: &Packing, demands: &Demands) {
     let loose: FxHashSet<_> = demands.loose.iter().collect();
     for &pair in packing.pairs.iter().filter(|pair| !pair.iter().any(|cell| loose.contains(cell))) {
-        groups.tie_all(pair, Bond::Packing);
+        // A gain in packing is no reason to make one of two groups that the user has made.
+        let bonds = pair.map(|cell| groups.first(cell)).map(|first| groups.bond(first));
+        if bonds != [Some(Bond::Constraint); 2] {
+            groups.tie_all(pair, Bond::Packing);
+        }
     }
     for (first, second) in fabric.unmarked_stages().filter(|(a, b)| !(loose.contains(a) && loose.contains(b)))
     {
@@ -312,7 +316,7 @@ impl<'a> Vertices<'a> {
         let linked: FxHashSet<_> = io_links.iter().map(|&(_, net)| net).collect();
         let (mut wires, mut all_traits, mut pins) = (Vec::new(), Vec::new(), Vec::new());
         let is_cut = |&net: &WireId| fabric.nets.joins(net) || self.tapping.contains_key(&net);
-        for net in fabric.flat.module().wires().filter(is_cut) {
+        for net in fabric.flat.nets().filter(is_cut) {
             run.poll(wires.len())?;
             if fabric.driver(net).is_some_and(|cell| follows[cell]) {
                 continue;

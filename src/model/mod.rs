@@ -9,6 +9,7 @@ mod device_wide;
 mod dividers;
 mod followers;
 mod groups;
+mod hierarchy;
 mod io_sites;
 mod outlets;
 mod sites;
@@ -22,6 +23,7 @@ pub(crate) use clock_trees::{ClockTree, Source, Tap};
 pub use copyable::Replicate;
 use copyable::copyable_cells;
 pub(crate) use copyable::valid_copies;
+pub(crate) use hierarchy::Hierarchy;
 pub(crate) use translate::{translate, translated_cells};
 pub(crate) use weights::use_of;
 

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::{CellId, Constant, Direction, Module, ModuleId, Netlist, Shape, ShapeId, Signal, WireId};
 use crate::base::codes::Code;
 use crate::base::disjoint_sets::DisjointSets;
@@ -13,12 +15,15 @@ use crate::base::spelling::listing;
 ///
 /// Pins keep the wires that they were written with. Wires that assignments join are one net, and one
 /// of them, its *root*, stands for it: an input port if there is one, or else where the signal starts.
+/// In a user's design, a wire with a more readable name takes the place of the latter.
 #[derive(Clone, Debug)]
 pub(crate) struct Flat {
     /// The top module and the leaves. Shapes and leaves may be edited; the top's wires may not.
     pub netlist: Netlist,
     top: ModuleId,
     roots: Roots,
+    /// For each root that was chosen for its name, the wire where the signal starts.
+    starts: FxHashMap<WireId, WireId>,
     /// The nets that speak against the directions which were inferred for their pins.
     pub(super) doubtful_nets: Vec<WireId>,
 }
@@ -34,18 +39,37 @@ impl Flat {
     pub fn of_design(mut netlist: Netlist, run: &Run<'_>) -> Result<Self> {
         let (top, bindings) = super::flatten::flatten(&mut netlist, run)?;
         netlist.resolve_drivers(top, &bindings);
-        Ok(Self::of_module(netlist, top))
+        let mut flat = Self::of_module(netlist, top);
+        flat.starts = super::readable::better_roots(&flat);
+        flat.move_roots();
+        Ok(flat)
+    }
+
+    /// Finds the nets again, after a change to the assignments.
+    pub fn rejoin(&mut self) {
+        self.roots = Roots::of(self.module());
+        self.starts.retain(|&root, &mut start| self.roots.net(root) == start.into());
+        self.move_roots();
+    }
+
+    fn move_roots(&mut self) {
+        let moved: FxHashMap<_, _> = self.starts.iter().map(|(&root, &start)| (start, root)).collect();
+        for net in self.roots.0.iter_mut().take_while(|_| !moved.is_empty()) {
+            *net = net.map(|start| moved.get(&start).copied().unwrap_or(start).into());
+        }
     }
 
     /// Makes constants of the pulled nets that turn out to have no driver, once more directions are known.
     pub fn tie_pulled_nets(&mut self) {
-        self.netlist.tie_pulled_nets(self.top, &self.doubtful_nets);
-        self.roots = Roots::of(self.module());
+        let doubtful: Vec<_> = self.doubtful_nets.iter().map(|&net| self.start(net)).collect();
+        self.netlist.tie_pulled_nets(self.top, &doubtful);
+        self.rejoin();
     }
 
     /// Views `top`, which holds only leaf cells, as the design. The other modules stay as they are.
     pub fn of_module(netlist: Netlist, top: ModuleId) -> Self {
-        Self { roots: Roots::of(&netlist.modules[top]), netlist, top, doubtful_nets: Vec::new() }
+        let (roots, starts) = (Roots::of(&netlist.modules[top]), FxHashMap::default());
+        Self { roots, starts, netlist, top, doubtful_nets: Vec::new() }
     }
 
     pub fn module(&self) -> &Module {
@@ -77,6 +101,18 @@ impl Flat {
     /// The root of the net that `signal` is on, or the constant that it comes to.
     pub fn net(&self, signal: impl Into<Signal>) -> Signal {
         self.roots.net(signal)
+    }
+
+    /// The wire of the net `root` that the others are assigned from.
+    pub fn start(&self, root: WireId) -> WireId {
+        self.starts.get(&root).copied().unwrap_or(root)
+    }
+
+    /// The roots, in an order that their names do not bear on.
+    pub fn nets(&self) -> impl Iterator<Item = WireId> {
+        self.module()
+            .wires()
+            .filter_map(|wire| self.net(wire).wire().filter(|&root| self.start(root) == wire))
     }
 
     pub fn shape(&self, cell: CellId) -> &Shape {

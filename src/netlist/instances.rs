@@ -29,7 +29,6 @@ pub(crate) struct InstanceTree {
 
 impl InstanceTree {
     /// The innermost instance that holds `cell`; `None` for a cell of the top module.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no job cuts along the hierarchy yet"))]
     pub fn of_cell(&self, cell: CellId) -> Option<InstanceId> {
         self.runs[..self.runs.partition_point(|run| run.0 <= cell)].last()?.1
     }

@@ -17,6 +17,7 @@ mod module;
 mod names;
 mod pin_marks;
 mod property;
+mod readable;
 mod shape;
 mod signal;
 mod value;
@@ -42,6 +43,7 @@ pub(crate) use names::{Name, NameMap, Names};
 pub(crate) use property::{
     GATE_INITIAL, INVERTED, NET_TYPE, Properties, Property, PropertyKind, PropertyList, SIGNED,
 };
+pub(crate) use readable::{Naming, SEPARATORS};
 pub(crate) use shape::{Connection, Initial, Kind, Shape, ShapeId, Shapes, Trigger};
 pub use signal::Direction;
 pub(crate) use signal::{Constant, Range, Signal, WireId};

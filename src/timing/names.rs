@@ -1,8 +1,8 @@
-//! Of the many names that synthesis leaves on a net, the one that its designer is most likely to know.
+//! The shortest name that a person gave to a net, by which a path's steps are known.
 
 use rustc_hash::FxHashMap;
 
-use crate::netlist::{Flat, WireId};
+use crate::netlist::{Flat, Naming, WireId};
 
 /// The name of each of the root wires `nets`. It takes a look at every wire, so ask for many at once.
 pub(crate) fn readable_names(
@@ -10,16 +10,10 @@ pub(crate) fn readable_names(
     nets: impl IntoIterator<Item = WireId>,
 ) -> FxHashMap<WireId, String> {
     let (module, names) = (flat.module(), &flat.netlist.names);
-    // Yosys makes names from those of cell types, as in `count_LUT4_I0_O`, and generators start theirs with `_`.
-    let shapes = &flat.netlist.shapes;
-    let mut marks: Vec<_> =
-        shapes.ids().map(|shape| format!("_{}_", &names[shapes[shape].type_name])).collect();
-    marks.sort_unstable();
-    marks.dedup();
+    let naming = Naming::of(flat);
     let rank = |wire: WireId| {
         let name = &names[module.wire_name(wire)];
-        let is_made_up = name.contains('$') || marks.iter().any(|mark| name.contains(mark));
-        (is_made_up, name.starts_with('_') || name.contains("._"), name.len(), wire)
+        (naming.is_made_up(name), name.starts_with('_') || name.contains("._"), name.len(), wire)
     };
     let mut best: FxHashMap<_, _> = nets.into_iter().map(|net| (net, rank(net))).collect();
     for assign in &module.assigns {

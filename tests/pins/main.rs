@@ -10,6 +10,7 @@ mod choosing;
 mod designs;
 mod dropping;
 mod folder;
+mod names;
 mod placing;
 mod schema;
 mod scripts;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::placed::{Kind, Placed};
 use super::{Grouped, Placements, Subject};
-use crate::base::error::{Error, Location, Result};
+use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::flow::circuit::View;
@@ -19,7 +19,8 @@ use crate::target::constraints::{Constraints, Origin};
 
 impl Job<'_> {
     fn constrains_blocks(&self) -> bool {
-        !(self.options.constraints.is_empty() && self.options.groups.is_empty())
+        let options = self.options;
+        !(options.constraints.is_empty() && options.groups.is_empty() && options.whole_instances.is_none())
     }
 
     /// What `constraints` and the options' groups ask of a partition into `k` blocks.
@@ -30,8 +31,7 @@ impl Job<'_> {
         k: usize,
         run: &Run<'_>,
     ) -> Result<Placements<'a>> {
-        static GROUPS: LazyLock<Origin> =
-            LazyLock::new(|| Origin(Location { excerpt: "groups".into(), ..Location::file("the options") }));
+        static GROUPS: LazyLock<Origin> = LazyLock::new(|| Origin::of_option("groups"));
         let groups = &self.options.groups;
         if !groups.is_empty() {
             crate::flow::problem::check_length("the list of groups", groups.len(), circuit.graph())?;
@@ -149,12 +149,9 @@ impl<'a> Placements<'a> {
         let subject = match circuit.view {
             View::Netlist(flat, _) => Subject::of_netlist(flat, &Default::default()),
             View::Bookshelf(design, model) => Subject::of_nodes(design, model),
-            View::Hypergraph(graph) => Subject {
-                cell_count: graph.vertex_count(),
-                cell_name: Box::new(move |cell| circuit.cell_name(cell)),
-                ports: Vec::new(),
-                flat: None,
-            },
+            View::Hypergraph(graph) => {
+                Subject::of_vertices(graph.vertex_count(), Box::new(move |cell| circuit.cell_name(cell)))
+            }
         };
         let number = |name: &str, origin: &Origin| {
             let number =

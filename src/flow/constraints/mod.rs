@@ -1,6 +1,7 @@
 //! The option `constraints`, from its files to the rules of a search and the settings of ports.
 
 mod blocks;
+mod cells;
 mod checker;
 mod effect;
 mod obeyed;
@@ -43,6 +44,7 @@ impl Job<'_> {
         run: &Run<'_>,
     ) -> Result<Constraints> {
         let (mut constraints, mut draft) = (Constraints::default(), Draft::default());
+        constraints.whole_instances = self.options.whole_instances;
         if self.options.constraints.is_empty() {
             return Ok(constraints);
         }
@@ -169,13 +171,8 @@ impl<'a> Placements<'a> {
             library.silicon.primitives.iter().flat_map(|it| it.io_marks.split_whitespace()).collect();
         let is_mark = |setting: &Setting| marks.iter().any(|key| setting.turns_on(key));
         let has_marks = constraints.ports.iter().any(|rule| is_mark(&rule.setting));
-        if constraints.placements.is_empty() && settings.pins().next().is_none() && !has_marks {
-            let subject = Subject {
-                cell_count: 0,
-                cell_name: Box::new(|_| String::new()),
-                ports: Vec::new(),
-                flat: None,
-            };
+        if !constraints.places_cells() && settings.pins().next().is_none() && !has_marks {
+            let subject = Subject::of_vertices(0, Box::new(|_| String::new()));
             return Ok(Self { subject, list: Vec::new(), registered: Vec::new() });
         }
         let mut placements = Self::new(constraints, subject(), Some(library), &number, run)?;

@@ -24,7 +24,10 @@ pub(in crate::flow) fn check_placements(
 ) -> Result<()> {
     let model;
     let subject = match design {
-        Contents::Netlist(flat) => Subject::of_netlist(flat, &summary.silicon),
+        // A folder may be from before anything but their names told of cells.
+        Contents::Netlist(flat) => {
+            Subject { goes_by_names: true, ..Subject::of_netlist(flat, &summary.silicon) }
+        }
         Contents::Nodes(nodes, _) => {
             model = nodes.assignment_model(library, run)?;
             Subject::of_nodes(nodes, &model)

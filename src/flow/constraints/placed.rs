@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cells::Cells;
 use super::checker::Checker;
 use super::subject::Subject;
 use crate::assign::{Limited, Rules, TypeId};
@@ -13,9 +14,7 @@ use crate::base::spelling::suggest;
 use crate::hypergraph::VertexId;
 use crate::netlist::WireId;
 use crate::system::pinout::{GivenPin, Settings};
-use crate::target::constraints::{
-    Constraints, Directory, IN_INSTANCE, Origin, PlacementKind, Target, undressed,
-};
+use crate::target::constraints::{Constraints, Directory, Origin, PlacementKind, Target};
 use crate::target::package::Kept;
 use crate::target::{DeviceLibrary, DeviceType};
 
@@ -184,30 +183,22 @@ fn look_up<'c>(
     number: Numbering<'_>,
     run: &Run<'_>,
 ) -> Result<Vec<Placed<'c>>> {
-    // Naming every cell is dear, and most constraints speak of ports alone.
-    let mut names = Vec::new();
-    if constraints.placements.iter().flat_map(|placement| &placement.targets).any(|target| !target.is_port) {
-        for cell in 0..subject.cell_count {
-            run.poll(cell)?;
-            let name = (subject.cell_name)(cell);
-            names.extend(undressed(&name).into_iter().chain([name]).map(|name| (name, cell)));
-        }
-    }
-    let cells = Directory::new(names);
+    let cells = Cells::new(constraints, subject, run)?;
     let ports = Directory::new(subject.ports.iter().map(|port| port.name.clone()).zip(0..));
     let items = |Target { selector, is_port }: &Target, origin| {
-        let mut items = if *is_port { Vec::new() } else { cells.select(selector, IN_INSTANCE) };
         run.check()?;
-        if items.is_empty() {
-            items.extend(ports.select_ports(selector).into_iter().flat_map(|port| subject.items_of(port)));
+        if let Some(cells) = (!is_port).then(|| cells.select(selector)).flatten() {
+            return Ok(cells);
         }
+        let items: Vec<_> =
+            ports.select_ports(selector).into_iter().flat_map(|port| subject.items_of(port)).collect();
         match (items.is_empty(), is_port) {
             (true, true) => Err(ports.no_match(selector, "port", origin)),
-            (true, false) => Err(cells.no_match(selector, "cell, instance or port", origin)),
+            (true, false) => Err(cells.no_match(selector, origin)),
             _ => Ok(items),
         }
     };
-    let mut list = Vec::new();
+    let mut list = cells.whole_instances(constraints, run)?;
     for placement in &constraints.placements {
         let origin = &placement.origin;
         let sets = placement.targets.iter().map(|target| items(target, origin)).collect::<Result<_>>()?;

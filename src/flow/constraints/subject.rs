@@ -15,6 +15,10 @@ pub(in crate::flow) struct Subject<'a> {
     pub ports: Vec<Port>,
     /// `None` for a design that has no logic.
     pub flat: Option<&'a Flat>,
+    /// Those of that netlist.
+    pub(super) types: Option<CellTypes>,
+    /// Whether an instance stands only for the cells whose names plainly put them in it.
+    pub(super) goes_by_names: bool,
 }
 
 pub(in crate::flow) struct Port {
@@ -31,7 +35,8 @@ pub(in crate::flow) struct Port {
 impl<'a> Subject<'a> {
     /// An input reaches on through the cells that `silicon` knows as buffers.
     pub(in crate::flow) fn of_netlist(flat: &'a Flat, silicon: &Silicon) -> Self {
-        let (cell_count, buffered) = (flat.module().cell_count(), buffered_nets(flat, silicon));
+        let types = CellTypes::new(&flat.netlist, &silicon.primitives);
+        let (cell_count, buffered) = (flat.module().cell_count(), buffered_nets(flat, &types, silicon));
         let mut ports = Vec::new();
         let mut on_net: FxHashMap<WireId, Vec<usize>> = FxHashMap::default();
         for (name, direction, wire) in port_bits(flat) {
@@ -63,7 +68,12 @@ impl<'a> Subject<'a> {
             }
         }
         let cell_name = Box::new(|cell| flat.cell_label(CellId::new(cell)));
-        Self { cell_count, cell_name, ports, flat: Some(flat) }
+        Self { ports, flat: Some(flat), types: Some(types), ..Self::of_vertices(cell_count, cell_name) }
+    }
+
+    /// One without ports or logic.
+    pub(super) fn of_vertices(cell_count: usize, cell_name: Box<dyn Fn(usize) -> String + 'a>) -> Self {
+        Self { cell_count, cell_name, ports: Vec::new(), flat: None, types: None, goes_by_names: false }
     }
 
     /// The cells are the vertices of `model`, and the ports are the terminals.
@@ -76,12 +86,8 @@ impl<'a> Subject<'a> {
             wire: None,
         };
         let ports = design.terminal_ends().into_iter().map(port).collect();
-        Self {
-            cell_count: model.nodes.len(),
-            cell_name: Box::new(|cell| design.node_name(model.nodes[cell]).into()),
-            ports,
-            flat: None,
-        }
+        let cell_name = Box::new(|cell: usize| design.node_name(model.nodes[cell]).into());
+        Self { ports, ..Self::of_vertices(model.nodes.len(), cell_name) }
     }
 
     pub(super) fn item_name(&self, item: usize) -> String {
@@ -98,8 +104,7 @@ impl<'a> Subject<'a> {
 }
 
 /// For each net that buffers read, the nets that they drive.
-fn buffered_nets(flat: &Flat, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId>> {
-    let types = CellTypes::new(&flat.netlist, &silicon.primitives);
+fn buffered_nets(flat: &Flat, types: &CellTypes, silicon: &Silicon) -> FxHashMap<WireId, Vec<WireId>> {
     let mut buffered = FxHashMap::<_, Vec<_>>::default();
     for cell in flat.module().cell_ids().take_while(|_| !silicon.is_empty()) {
         if types.0[flat.module().cell(cell).shape].is_primitive(CellKind::Buffer) {

@@ -104,6 +104,8 @@ pub struct Options {
     pub fixed: Option<PathBuf>,
     /// Files of constraints: netkerf's own, PCF, LPF or XDC.
     pub constraints: Vec<PathBuf>,
+    /// Cuts only between instances: those that lie so many levels below the top stay whole.
+    pub whole_instances: Option<usize>,
     /// For each cell, the block that it is fixed to, if any. Empty when none is.
     pub fixed_blocks: Vec<Option<u32>>,
     /// Files of partitions to start from.

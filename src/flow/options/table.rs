@@ -223,6 +223,12 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         "Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC",
         |o, v| push(&mut o.constraints, v.path()),
     ),
+    Group(&[Partition, Evaluate, Assign, Verify], SEARCHING).option(
+        "whole-instances",
+        One("DEPTH"),
+        "Cut only between instances: those so many levels below the top stay whole",
+        |o, v| some(&mut o.whole_instances, v.number(1..=MOST_BLOCKS as usize)),
+    ),
     Group(&[Partition, Assign, Order, Cluster], SEARCHING).option(
         "seed",
         One("N"),

@@ -103,7 +103,8 @@ pub(crate) fn translate(flat: Flat, silicon: &Silicon, run: &Run<'_>) -> Result<
     })?;
     module.labels = labels;
     forget_connections(netlist, used);
-    Ok(Flat::of_module(flat.netlist, top))
+    flat.rejoin();
+    Ok(flat)
 }
 
 /// Empties those of `shapes` that no cell has any more, since a type's ports are gathered from all its shapes.

@@ -33,7 +33,10 @@ pub(super) fn build(
     }
     let (mut pins, mut driven) = (Vec::new(), Vec::new());
     for &cell in cells {
-        pins.extend(flat.module().pins(cell).iter().map(|&pin| wires.connect(pin, &mut module, netlist)));
+        for (&pin, direction) in flat.module().pins(cell).iter().zip(flat.shape(cell).directions()) {
+            let connect = if direction == Some(Direction::Output) { Wires::drive } else { Wires::connect };
+            pins.push(connect(wires, pin, &mut module, netlist));
+        }
         module.add_cell(*flat.module().cell(cell), pins.drain(..));
         let may_drive = flat.cell_nets(cell).filter(|&(_, direction)| direction != Some(Direction::Input));
         driven.extend(may_drive.map(|(net, _)| net));

@@ -4,8 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::netlist::{
-    Assign, Constant, Dialect, Flat, GATE_INITIAL, INITIAL, Module, Name, Names, Netlist, Property,
-    PropertyKind, PropertyList, Signal, WireId, spell_bits,
+    Assign, Constant, Dialect, Direction, Flat, GATE_INITIAL, INITIAL, Module, Name, Names, Netlist,
+    Property, PropertyKind, PropertyList, Signal, WireId, spell_bits,
 };
 use crate::target::constraints::PortAttribute;
 use crate::target::package::is_safe_name;
@@ -32,6 +32,8 @@ pub(super) struct Wires<'a> {
     /// The nets whose first value a device has.
     initialised: FxHashSet<WireId>,
     is_port: Vec<bool>,
+    /// The wires that a cell without a name goes by, and that are not their nets' roots.
+    labels: FxHashSet<WireId>,
 }
 
 impl<'a> Wires<'a> {
@@ -59,6 +61,7 @@ impl<'a> Wires<'a> {
             initials: flat.netlist.initial_values(module).into_iter().collect(),
             initialised: FxHashSet::default(),
             is_port,
+            labels: labelling_wires(flat),
         }
     }
 
@@ -107,6 +110,19 @@ impl<'a> Wires<'a> {
     /// wire that it was written with.
     pub fn connect(&mut self, signal: Signal, module: &mut Module, netlist: &mut Netlist) -> Signal {
         signal.map(|wire| self.wire(self.flat.net(wire).wire().unwrap_or(wire), module, netlist).into())
+    }
+
+    /// The same for an output. A cell that goes by its wire's name keeps that wire, which then feeds the root.
+    pub fn drive(&mut self, signal: Signal, module: &mut Module, netlist: &mut Netlist) -> Signal {
+        let root = self.connect(signal, module, netlist);
+        match signal.wire().filter(|wire| self.labels.contains(wire)).zip(root.wire()) {
+            Some((wire, root)) => {
+                let own = self.input(wire, module, netlist).into();
+                module.add_assign(root, own);
+                own
+            }
+            None => root,
+        }
     }
 
     /// The module's wire for `wire`, added with its assignment if it is new.
@@ -229,4 +245,25 @@ impl<'a> Wires<'a> {
         }
         netlist.properties.intern(&kept)
     }
+}
+
+/// The outputs of cells without names that are all that drives a net whose root was chosen for its name.
+fn labelling_wires(flat: &Flat) -> FxHashSet<WireId> {
+    let (module, mut sole) = (flat.module(), FxHashMap::default());
+    for cell in module.cell_ids().take_while(|_| !module.assigns.is_empty()) {
+        for (&pin, direction) in module.pins(cell).iter().zip(flat.shape(cell).directions()) {
+            let net = flat
+                .net(pin)
+                .wire()
+                .filter(|&net| direction != Some(Direction::Input) && flat.start(net) != net);
+            let Some(net) = net else { continue };
+            let is_label = module.cell(cell).name.is_empty()
+                && direction == Some(Direction::Output)
+                && !flat.may_float(cell);
+            sole.entry(net)
+                .and_modify(|wire| *wire = None)
+                .or_insert(pin.wire().filter(|&wire| is_label && wire != net));
+        }
+    }
+    sole.into_values().flatten().collect()
 }

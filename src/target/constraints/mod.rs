@@ -18,6 +18,8 @@ const CLOCK_TOLERANCE: f64 = 1e-3;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Constraints {
     pub placements: Vec<Placement>,
+    /// How far below the top the instances lie that stay whole.
+    pub whole_instances: Option<usize>,
     pub ports: Vec<PortRule>,
     /// What the netlist says of single port bits. It holds where the files say nothing of that kind.
     pub stated: Vec<PortRule>,
@@ -195,7 +197,18 @@ impl Setting {
     }
 }
 
+impl Constraints {
+    pub(crate) fn places_cells(&self) -> bool {
+        !self.placements.is_empty() || self.whole_instances.is_some()
+    }
+}
+
 impl Origin {
+    /// That of the option `name`.
+    pub(crate) fn of_option(name: &str) -> Self {
+        Self(Location { excerpt: name.into(), ..Location::file("the options") })
+    }
+
     pub(crate) fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         Error::input(cause, remedy).at(self.0.clone())
     }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::cells::Fabric;
-use crate::netlist::{CellId, CellKind, PropertyKind, PropertyList, WireId};
+use crate::netlist::{CellId, CellKind, Naming, PropertyKind, PropertyList, WireId};
 
 /// The wires with names from the RTL that a flip-flop drives.
 #[derive(Default)]
@@ -18,20 +18,14 @@ pub(super) struct Outputs {
 }
 
 pub(super) struct RtlNames {
-    /// `_TYPE_` for each type of cell, which Yosys puts in the names that it makes up.
-    marks: Vec<String>,
+    naming: Naming,
     pub registers: FxHashMap<CellId, Outputs>,
 }
 
 impl RtlNames {
     pub fn new(fabric: &Fabric<'_>) -> Self {
         let (flat, netlist) = (fabric.flat, &fabric.flat.netlist);
-        let types =
-            flat.used_shapes().into_iter().map(|shape| &netlist.names[netlist.shapes[shape].type_name]);
-        let mut marks: Vec<_> = types.map(|name| format!("_{name}_")).collect();
-        marks.sort_unstable();
-        marks.dedup();
-        let mut names = Self { marks, registers: FxHashMap::default() };
+        let mut names = Self { naming: Naming::of(flat), registers: FxHashMap::default() };
         for wire in flat.module().wires() {
             let register = flat.net(wire).wire().and_then(|net| register_behind(fabric, net));
             let is_named = |_: &CellId| !names.is_made_up(&netlist.names[flat.module().wire_name(wire)]);
@@ -48,7 +42,7 @@ impl RtlNames {
     }
 
     pub fn is_made_up(&self, name: &str) -> bool {
-        name.contains('$') || self.marks.iter().any(|mark| name.contains(mark))
+        self.naming.is_made_up(name)
     }
 
     /// The names that patterns match, the most telling first. A made-up name is among them only if there is no other.
