@@ -110,7 +110,7 @@ pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
 pub use signoff::{SignOff, Untimed};
-pub use system::{AssignmentSummary, DeviceUse, Startup, StartupClock};
+pub use system::{AssignmentSummary, DeviceUse, LinkStep, Multiplexing, SharedWire, Startup, StartupClock};
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{ClockTiming, PathEnds, PathStep, Time, TimeUnit, TimedPath, Timing};
 pub use verify::Verified;

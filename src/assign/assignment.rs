@@ -1,6 +1,7 @@
 //! An answer, and the recount that every answer passes.
 
 use super::bound::{self, Subject};
+use super::links::Links;
 use super::{Interconnect, Offer, Price, Problem, TypeId};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
@@ -48,6 +49,8 @@ pub(crate) struct Assignment {
     pub binding: Option<Limit>,
     /// What joins the devices.
     pub interconnect: Interconnect,
+    /// `None` if every wire is plain.
+    pub links: Option<Box<Links>>,
 }
 
 impl Assignment {
@@ -97,7 +100,12 @@ impl Assignment {
             lower_bound: problem.cost(lower_bound),
             binding,
             interconnect: Interconnect::Free,
+            links: None,
         })
+    }
+
+    pub(crate) fn types(&self) -> Vec<TypeId> {
+        self.devices.iter().map(|device| device.type_id).collect()
     }
 
     /// Calls `visit` with each net that leaves a device. Each end of a route is a port of that device.

@@ -5,7 +5,7 @@ use super::{Assignment, CardUse, Interconnect, Problem, Search};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight, Wiring};
+use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, VertexId, Weight};
 use crate::partition::Preset;
 use crate::target::{DeviceLibrary, DeviceType};
 
@@ -81,9 +81,8 @@ impl Card {
     ) -> Result<Assignment> {
         let mut builder = HypergraphBuilder::with_vertices(assignment.devices.len())?;
         let mut added = Ok(());
-        assignment.for_each_route(graph, |route| {
-            let wiring = Wiring { driver: None, ..graph.wiring(route.net) };
-            let devices = route.ends().map(|device| VertexId(device.0));
+        assignment.for_each_wire(graph, |ends, wiring| {
+            let devices = ends.iter().map(|device| VertexId(device.0));
             added = added.clone().and(builder.add_wired_net(devices, 1, wiring).map(drop));
         });
         added?;

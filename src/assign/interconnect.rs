@@ -107,10 +107,11 @@ impl Assignment {
             Interconnect::Cards(cards) => &cards.of_device,
             Interconnect::Board(mapping) => return mapping.legs(net, to),
         };
+        let passed = || Some(self.links.as_ref()?.bringing(net, to?)?.from);
         let leg = |(from, to): (BlockId, BlockId)| {
             let same_card = cards.get(from.index()) == cards.get(to.index());
             Leg { from, to, delay: if same_card { CHIP_DELAY } else { CARD_DELAY }.into() }
         };
-        from.zip(to).filter(|(from, to)| from != to).map(leg).into_iter().collect()
+        from.or_else(passed).zip(to).filter(|(from, to)| from != to).map(leg).into_iter().collect()
     }
 }

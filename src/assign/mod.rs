@@ -8,11 +8,13 @@ mod cards;
 mod engine;
 pub(crate) mod improve;
 mod interconnect;
+pub(crate) mod links;
 mod problem;
 mod proof;
 mod refusal;
 mod rules;
 mod search;
+mod traces;
 mod usage;
 pub(crate) mod wcdp;
 
@@ -21,6 +23,7 @@ pub(crate) use cards::{Card, Cards};
 pub(crate) use interconnect::{Hop, Interconnect, Landing, Mapping, Tree};
 pub(crate) use problem::{Offer, Price, Problem, TypeId};
 pub(crate) use rules::{Limited, Rules};
+pub(crate) use traces::{Router, Trace};
 pub use usage::{BoardUse, CardUse, ClockUse, ConnectorUse, FpgaUse, LinkUse};
 
 use crate::base::error::{Error, Result};

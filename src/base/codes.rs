@@ -55,6 +55,7 @@ codes! {
     UndrivenNet = "undriven-net", "A net has no driver";
     UncheckedTiming = "unchecked-timing", "Sign-off cannot make a check, or cannot find the pin that a constraint names";
     MissedClock = "missed-clock", "By the estimate, the devices cannot run at a clock's frequency";
+    MultiplexedPort = "multiplexed-port", "Paths from or to a port without a delay pass multiplexed wires, so it must be slow, and may glitch";
     TightClock = "tight-clock", "A clock is within the estimate's error of failing, so only sign-off can tell";
     UnknownTiming = "unknown-timing", "A cell is timed as a register, since nothing says what it is";
     UnrelatedClocks = "unrelated-clocks", "Paths join clocks that are not in step, and no constraint says so";

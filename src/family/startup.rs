@@ -1,6 +1,6 @@
 //! What start-up logic is made of in a family, and what it must know of the design's cells.
 
-use crate::cells::Fabric;
+use crate::cells::{Fabric, PinRole};
 use crate::netlist::{CellId, PropertyKind, Signal, WireId};
 
 pub(crate) struct Kit {
@@ -27,6 +27,8 @@ pub(crate) struct Kit {
     /// The value that a flip-flop starts with.
     pub initial: fn(&Fabric<'_>, CellId) -> bool,
     pub hazard: fn(&Fabric<'_>, CellId) -> Option<Hazard>,
+    /// Whether a pulse on an input with this role acts without an edge of the cell's clock.
+    pub is_asynchronous: fn(&Fabric<'_>, CellId, PinRole) -> bool,
     /// For the cells that counters are made of: the level of an output, which for a flip-flop is that after a rising edge.
     pub behaviour: fn(&Probe<'_>) -> Option<bool>,
 }

@@ -4,6 +4,7 @@
 //! packed, and have a pin for every port is known only when they are built. Each of these that falls short
 //! takes something from what the next search is offered.
 
+mod links;
 mod packing;
 mod presets;
 mod site;
@@ -11,6 +12,7 @@ mod startup;
 
 use std::ops::ControlFlow;
 
+use crate::assign::links::{Sharing, Terms};
 use crate::assign::{Assignment, Offer, Problem, Search};
 use crate::base::decimal::Decimal;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -38,6 +40,8 @@ pub(crate) struct Fit<'a> {
     pub search: Search,
     /// What times the answers, if their clocks are to count.
     pub estimator: Option<&'a Estimator<'a>>,
+    /// `None` if no wire may be multiplexed.
+    pub sharing: Option<&'a Sharing<'a>>,
     /// Whether to go on from the cheapest devices to faster clocks, fewer wires and an even fill.
     pub improves: bool,
     /// The first pass, which is the design's own.
@@ -64,6 +68,7 @@ struct Attempts<'a> {
     /// The lack of pins that each repeat answers.
     pin_errors: Vec<Error>,
     reserve: Reserve,
+    terms: Terms,
 }
 
 /// An answer that falls short in nothing.
@@ -78,9 +83,10 @@ struct Built {
 impl Fit<'_> {
     /// The best answer that falls short in nothing. Only its own warnings are raised.
     pub fn run(&self, run: &Run<'_>) -> Result<(Assignment, System)> {
-        let answer = match self.improves {
-            true => Some(self.climb(run)?),
-            false => Attempts::new(self, self.search.clone())?.run(None, run)?,
+        let answer = match (self.sharing, self.improves) {
+            (Some(sharing), _) => Some(self.multiplexed(sharing, run)?),
+            (None, true) => Some(self.climb(run)?),
+            (None, false) => Attempts::new(self, self.search.clone())?.run(None, run)?,
         };
         let Answer { attempts, built, warnings } = answer.expect("only a rival beats an answer");
         let Built { mut assignment, system, .. } = built;
@@ -97,7 +103,17 @@ impl<'a> Attempts<'a> {
         let reserve = Reserve::new(fit)?;
         let problem = Problem { offers: reserve.take_from(packing::usable(fit)), ..fit.problem.clone() };
         let (lower_bound, card_step, packing_round, pin_errors) = Default::default();
-        Ok(Self { fit, search, problem, lower_bound, card_step, packing_round, pin_errors, reserve })
+        Ok(Self {
+            fit,
+            search,
+            problem,
+            lower_bound,
+            card_step,
+            packing_round,
+            pin_errors,
+            reserve,
+            terms: Terms::new(1),
+        })
     }
 
     /// The first answer that falls short in nothing; `None` if the search finds nothing that may beat `rival`.
@@ -168,7 +184,10 @@ impl<'a> Attempts<'a> {
         let (site, search, problem) =
             (narrowed.as_ref().unwrap_or(self.fit.site), &self.search, &self.problem);
         let mut choose = |problem: &Problem<'_>| {
-            let mut chosen = site.choose(problem, search, run)?;
+            let mut chosen = match self.fit.sharing {
+                Some(sharing) => site.choose_shared((sharing, &mut self.terms), problem, search, run)?,
+                None => site.choose(problem, search, run)?,
+            };
             self.lower_bound.get_or_insert(std::mem::take(&mut chosen.lower_bound));
             Ok(chosen)
         };

@@ -3,6 +3,8 @@
 //! A preset's own search only matters if it may find cheaper devices. Either way its rounds go to improving the best
 //! answer. What they find is built before it is believed, and ranked again as it was built.
 
+use std::cell::RefCell;
+
 use super::{Attempts, Built, Fit};
 use crate::assign::improve::{Improver, Rank, Ranker};
 use crate::assign::{Assignment, Problem, Refill, Search};
@@ -65,7 +67,12 @@ impl<'a> Fit<'a> {
     }
 
     pub(super) fn ranker(&self) -> Ranker<'_> {
-        Ranker { graph: self.problem.graph, offers: &self.problem.offers, estimator: self.estimator }
+        Ranker {
+            graph: self.problem.graph,
+            offers: &self.problem.offers,
+            estimator: self.estimator,
+            sharing: self.sharing,
+        }
     }
 
     /// The run for a search for devices.
@@ -126,14 +133,18 @@ impl Attempts<'_> {
     ) -> Result<T> {
         let (problem, narrowed) =
             (self.problem.condensed(start.layout.homes()), self.reserve.narrowed(self.fit.site));
-        let refill = |weighted: &Problem<'_>, how: &Refill<'_>, run: &Run<'_>| {
-            narrowed.as_ref().unwrap_or(self.fit.site).refill(problem.graph, weighted, how, run)
+        let (site, terms) = (narrowed.as_ref().unwrap_or(self.fit.site), RefCell::new(self.terms.clone()));
+        let refill = |weighted: &Problem<'_>, how: &Refill<'_>, run: &Run<'_>| match self.fit.sharing {
+            Some(sharing) if start.links.is_some() => {
+                site.refill_shared((sharing, &terms), (&problem, weighted), how, run)
+            }
+            sharing => site.plain(sharing).refill(problem.graph, weighted, how, run),
         };
         work(Improver::new(&problem, (self.fit.ranker(), &refill), start.clone(), &self.search, run)?)
     }
 }
 
 /// Whether another answer would fare no better.
-fn is_fatal(error: &Error) -> bool {
+pub(super) fn is_fatal(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Internal)
 }

@@ -10,6 +10,7 @@ use crate::target::Board;
 
 /// Where the devices go.
 #[expect(clippy::large_enum_variant, reason = "a job has one")]
+#[derive(Clone)]
 pub(crate) enum Site {
     Free,
     Cards(Card),
@@ -39,20 +40,30 @@ impl Site {
         how: &Refill<'_>,
         run: &Run<'_>,
     ) -> Result<Vec<Assignment>> {
-        let quick = Search { preset: Preset::Fast, is_trial: true, ..Search::default() };
-        let answers = match self {
-            Self::Free => return assign::refill(weighted, how, run),
-            Self::Cards(card) => assign::refill(weighted, how, run)?
-                .into_iter()
-                .map(|it| card.pack(graph, it, &quick, run))
-                .collect(),
+        match self {
+            Self::Free | Self::Cards(_) => self.onto_cards(graph, assign::refill(weighted, how, run)?, run),
             Self::Board(board, terminals) => {
-                vec![board::refill((graph, weighted), board, terminals, how, run)]
+                feasible([board::refill((graph, weighted), board, terminals, how, run)])
             }
-        };
-        answers
-            .into_iter()
-            .filter(|it| !it.as_ref().is_err_and(|error| error.kind() == ErrorKind::Infeasible))
-            .collect()
+        }
     }
+
+    /// Those of the `answers` for `graph` that go onto its cards, if it has any.
+    pub(super) fn onto_cards(
+        &self,
+        graph: &Hypergraph,
+        answers: Vec<Assignment>,
+        run: &Run<'_>,
+    ) -> Result<Vec<Assignment>> {
+        let Self::Cards(card) = self else { return Ok(answers) };
+        let quick = Search { preset: Preset::Fast, is_trial: true, ..Search::default() };
+        feasible(answers.into_iter().map(|it| card.pack(graph, it, &quick, run)))
+    }
+}
+
+fn feasible(answers: impl IntoIterator<Item = Result<Assignment>>) -> Result<Vec<Assignment>> {
+    answers
+        .into_iter()
+        .filter(|it| !it.as_ref().is_err_and(|error| error.kind() == ErrorKind::Infeasible))
+        .collect()
 }

@@ -32,7 +32,9 @@ impl Reserve {
                 false => (if fit.site.board().is_some() { 0 } else { pins }, load.clone()),
             };
         let (pins, loads) = problem.offers.iter().map(of_offer).unzip();
-        Ok(Self { pins, loads, ..Self::default() })
+        // Links take every wire that they are left.
+        let wires = if fit.sharing.and(fit.site.board()).is_some() { needs.signals() } else { 0 };
+        Ok(Self { pins, loads, wires, lack: None })
     }
 
     pub fn take_from(&self, mut offers: Vec<Offer>) -> Vec<Offer> {

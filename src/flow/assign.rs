@@ -7,6 +7,7 @@ use super::clocks::judge_startup;
 use super::constraints::{Placements, Subject, port_bits, port_settings};
 use super::convert::dialect;
 use super::design::Content;
+use super::links::Multiplexer;
 use super::nodes::as_nodes;
 use super::parts::directed;
 use super::{Assignment, Design, Job, PartOptions};
@@ -24,6 +25,7 @@ use crate::system::System;
 use crate::system::pinout::Prospects;
 use crate::system::startup::{Needs, Wishes};
 use crate::target::DeviceLibrary;
+use crate::target::timing::Named;
 use crate::timing::Estimator;
 
 impl Job<'_> {
@@ -49,12 +51,16 @@ impl Job<'_> {
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
         self.run_on(design, |run| {
             self.check_assign_options(design, run)?;
+            self.check_link_options()?;
+            let linked = self.options.system.multiplex.then(|| design.with_link_clock()).transpose()?;
             if let Some(case) = design.case() {
                 return self.assign_case(design, case, library, run);
             }
             let library = &self.options.parts.applied_to(library)?;
-            if let Content::Netlist(flat, _) = design.content() {
-                return self.assign_netlist(design, flat, library, run);
+            if let Content::Netlist(flat, _) = linked.as_ref().unwrap_or(design).content() {
+                let assignment =
+                    self.assign_netlist(linked.as_ref().unwrap_or(design), flat, library, run)?;
+                return Ok(assignment.of(design.with_inputs(self.inputs(design))));
             }
             let constraints = self.constraints(design, None, library, run)?;
             let settings = port_settings(&constraints, design, run)?;
@@ -138,14 +144,24 @@ impl Job<'_> {
         drop(placements);
         site.learn_ports(&flat, &model, &demands.direct, run)?;
         let name = |vertex| model.describe(&flat, vertex);
-        let problem =
+        let mut problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
         let search = self.device_search()?;
-        let estimator =
+        let mut estimator =
             Estimator::new(&flat, &model, library, &constraints.timing, board_delays.clone(), run)?;
+        if design.link_clock().is_some() {
+            estimator = estimator.with_ports(run)?;
+        }
+        let multiplexer = |clock| {
+            let limits = (clock, self.options.system.max_cycles);
+            Multiplexer::new((&flat, &model), library, (&estimator, &constraints.timing), limits, run)
+        };
+        let multiplexer = design.link_clock().map(multiplexer).transpose()?;
+        multiplexer.iter().for_each(|it| it.leave_out_slow_parts(&mut problem));
         // A named algorithm gives its own answer, unless more is asked for.
         let is_auto = search.algorithm == AssignAlgorithm::Auto;
-        let is_timed = !self.options.no_timing && (self.options.timing || (is_auto && estimator.is_real()));
+        let is_timed = !self.options.no_timing
+            && (self.options.timing || multiplexer.is_some() || (is_auto && estimator.is_real()));
         estimator.warn(is_timed, run);
         let PartOptions { no_startup, ungated_clocks, .. } = &self.options.parts;
         let megahertz =
@@ -161,6 +177,7 @@ impl Job<'_> {
             site: &site,
             search,
             estimator: is_timed.then_some(&estimator),
+            sharing: multiplexer.as_ref().map(|it| &it.sharing),
             improves: is_timed || (is_auto && library.silicon.family.is_some()),
             split: &|solution, run| {
                 System::split(&flat, &model, solution, library, needs.as_ref(), dialect, run)
@@ -169,22 +186,31 @@ impl Job<'_> {
             startup: needs.as_ref(),
             settings: Some(settings),
         };
-        let (solution, mut system) = fit.run(run)?;
-        let estimate = solution.placed(Some(&system.names()), |placed| {
+        let (solution, mut system) =
+            fit.run(run).map_err(|error| multiplexer.iter().fold(error, |error, it| it.blame(error)))?;
+        let mut estimate = solution.placed(Some(&system.names()), |placed| {
             system.share_timing(&flat, &constraints.timing, (&estimator, placed), &board_delays, run)?;
             estimator.summary(placed, run)
         })?;
+        let idle_clock = design.link_clock().filter(|_| solution.links.is_none());
+        idle_clock.inspect(|_| system.drop_link_clock());
+        if let Some(multiplexer) = multiplexer {
+            multiplexer.judge(&solution, &mut estimate.1, constraints.assumes_link_clock, run)?;
+        }
         self.judge_clocks(&estimate.1, &solution, run)?;
         judge_startup(&system, &solution, &estimator, run)?;
         drop(estimator);
-        let (design, cells) =
-            (design.with_inputs(self.inputs(design)), cells.iter().map(|cell| cell.map(CellId::index)));
-        let mut assignment = Assignment::new(design, library, (solution, system), cells);
+        let cells = cells.iter().map(|cell| cell.map(CellId::index));
+        let mut assignment = Assignment::new(design.clone(), library, (solution, system), cells);
         (assignment.summary.timing, assignment.summary.clocks) = estimate;
-        assignment.timing = library
-            .silicon
-            .family
-            .map(|_| Stored { constraints: constraints.timing.named(&flat), board: board_delays });
+        let is_wired = |point: &Named| !matches!(point, Named::Port(name) if Some(&**name) == idle_clock);
+        assignment.timing = library.silicon.family.map(|_| Stored {
+            constraints: constraints
+                .timing
+                .named(&flat)
+                .map(|point, _| is_wired(point).then(|| point.clone())),
+            board: board_delays,
+        });
         assignment.directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
         Ok(assignment)
     }

@@ -56,6 +56,11 @@ impl Assignment {
         }
     }
 
+    /// The same as an answer for `design`, which has the same cells.
+    pub(super) fn of(self, design: Design) -> Self {
+        Self { design, ..self }
+    }
+
     /// The design that it fits.
     pub fn design(&self) -> &Design {
         &self.design

@@ -91,15 +91,25 @@ pub(super) fn judge_startup(
              estimate takes {takes}",
             clock.net
         );
-        let advice = format!(
-            "run the clock at {:.1} MHz or less, or use --no-startup and hold the design in reset until all devices run",
-            safe_megahertz(takes)
-        );
-        if megahertz > takes.mhz() * ESTIMATE_ERROR {
-            run.refuse(Code::MissedClock, Error::infeasible(finding, advice))?;
-        } else if megahertz * ESTIMATE_ERROR > takes.mhz() {
-            warn_of_doubt(&clock.net, &finding, &advice, run);
-        }
+        let other_way = ", or use --no-startup and hold the design in reset until all devices run";
+        judge_cycle(&clock.net, (megahertz, takes), &finding, other_way, run)?;
+    }
+    Ok(())
+}
+
+/// Judges added logic that `takes` this long, and has one cycle of a `clock` of so many `megahertz`.
+pub(super) fn judge_cycle(
+    clock: &str,
+    (megahertz, takes): (f64, Time),
+    finding: &str,
+    other_way: &str,
+    run: &Run<'_>,
+) -> Result<()> {
+    let advice = format!("run the clock at {:.1} MHz or less{other_way}", safe_megahertz(takes));
+    if megahertz > takes.mhz() * ESTIMATE_ERROR {
+        run.refuse(Code::MissedClock, Error::infeasible(finding, advice))?;
+    } else if megahertz * ESTIMATE_ERROR > takes.mhz() {
+        warn_of_doubt(clock, finding, &advice, run);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Circuit;
 use super::circuit::View;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::warning::Warning;
 use crate::formats::Format;
@@ -37,6 +37,8 @@ struct Parts {
     directories: Directories,
     /// What an EDA Elite case has besides its hypergraph.
     case: Option<Case>,
+    /// The input that was added to clock multiplexed wires.
+    link_clock: Option<String>,
 }
 
 /// The hypergraph that `partition` cuts is made when it is first needed, since other jobs need none.
@@ -66,7 +68,27 @@ impl Design {
         case: Option<Case>,
         inputs: Vec<PathBuf>,
     ) -> Self {
-        Self::of(Arc::new(Parts { name, format, content, directories: Directories::default(), case }), inputs)
+        let (directories, link_clock) = Default::default();
+        Self::of(Arc::new(Parts { name, format, content, directories, case, link_clock }), inputs)
+    }
+
+    /// The same netlist with the link clock as a further input, which is its last port.
+    pub(super) fn with_link_clock(&self) -> Result<Self> {
+        let Content::Netlist(flat, _) = self.content() else {
+            return Err(Error::usage(
+                "only a netlist can be multiplexed, since links are logic",
+                "leave out --multiplex",
+            ));
+        };
+        let (mut flat, name, format) = (flat.clone(), self.name().into(), self.format());
+        let link_clock = Some(flat.add_input(super::links::CLOCK));
+        let (content, directories) = (Content::Netlist(flat, OnceLock::new()), Directories::default());
+        let parts = Arc::new(Parts { name, format, content, directories, case: None, link_clock });
+        Ok(Self { parts, ..self.clone() })
+    }
+
+    pub(super) fn link_clock(&self) -> Option<&str> {
+        self.parts.link_clock.as_deref()
     }
 
     /// The same design, for a result that was made from `inputs`.

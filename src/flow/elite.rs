@@ -37,6 +37,7 @@ impl Job<'_> {
         let name = |vertex: VertexId| format!("node `{}`", case.nodes[vertex]);
         let problem = Problem { copyable: &copyable, name: &name, ..Problem::new(graph, library) };
         let fit = Fit {
+            sharing: None,
             problem,
             site: &Site::Board(board, Vec::new()),
             search: self.device_search()?,

@@ -21,6 +21,7 @@ mod homes;
 mod job;
 mod levels;
 mod library;
+mod links;
 mod modules;
 mod nodes;
 mod options;

@@ -66,6 +66,7 @@ impl Job<'_> {
             return Err(Error::usage(cause, "give BLIF, Verilog or JSON, or leave out --board"));
         }
         let fit = Fit {
+            sharing: None,
             problem,
             site,
             search: self.device_search()?,

@@ -244,7 +244,10 @@ fn with_timed<T>(
     let legs = |_, from: Option<BlockId>, to: Option<BlockId>| {
         Vec::from_iter(from.and(to).map(|to| (to, Decimal::ONE)))
     };
-    work(&estimator.time(&Placed { layout, parts: &parts, names: None, legs: &legs }, run)?)
+    work(
+        &estimator
+            .time(&Placed { layout, parts: &parts, names: None, legs: &legs, shared: &|_, _| None }, run)?,
+    )
 }
 
 impl Paths<'_> {

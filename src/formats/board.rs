@@ -148,7 +148,7 @@ impl<'a, 's> Reader<'a, 's> {
         if let Some(trace) = time(element, "trace-delay")? {
             self.board.delays.links.push((ends.map(|end| self.board.fpgas[end].name.clone()), trace));
         }
-        self.board.links.push(Link { ends, wires: Some(wires(element, "wire")?), pins, delay });
+        self.board.links.push(Link { ends, wires: Some(wires(element, "wire")?), slots: None, pins, delay });
         Ok(())
     }
 

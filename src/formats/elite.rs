@@ -75,7 +75,7 @@ pub(crate) fn read(info: &Source, run: &Run<'_>) -> Result<(Hypergraph, Case)> {
         };
         let (wires, pins) = (number(&net, weight)?, [source].into_iter().chain(fields));
         let pins = pins.map(|name| find(&net, name, &vertices, "node")).collect::<Result<Vec<VertexId>>>()?;
-        let wiring = Wiring { driver: Some(pins[0]), wires, port: false };
+        let wiring = Wiring { driver: Some(pins[0]), wires, ..Wiring::default() };
         builder.add_wired_net(pins, wires.into(), wiring).map_err(|error| error.at(net.location_of(line)))?;
     }
     let files = [are.path(), net.path(), topo.path()].map(Path::to_owned).into();
@@ -113,7 +113,13 @@ fn read_links(topo: &Source, board: &mut Board) -> Result<()> {
         };
         let [a, b]: [FpgaId; 2] = [find(topo, a, &fpgas, "FPGA")?, find(topo, b, &fpgas, "FPGA")?];
         if a != b && linked.insert([a.min(b), a.max(b)]) {
-            board.links.push(Link { ends: [a, b], wires: None, pins: Vec::new(), delay: Decimal::ONE });
+            board.links.push(Link {
+                ends: [a, b],
+                wires: None,
+                slots: None,
+                pins: Vec::new(),
+                delay: Decimal::ONE,
+            });
         }
     }
     Ok(())

@@ -110,9 +110,9 @@ impl Projection<'_> {
         if self.keep == Keep::Cut {
             return Wiring::default();
         }
-        let Wiring { driver, wires, port } = self.graph.wiring(net);
+        let Wiring { driver, wires, port, shared } = self.graph.wiring(net);
         let driver = driver.filter(|_| self.keep == Keep::Drivers).map(|driver| self.image[driver]);
-        Wiring { driver: driver.filter(|&driver| driver != OUTSIDE), wires, port: port || crosses }
+        Wiring { driver: driver.filter(|&driver| driver != OUTSIDE), wires, port: port || crosses, shared }
     }
 }
 
@@ -156,11 +156,7 @@ fn merge(images: Vec<Images>, mut parts: Parts, keep: Keep, is_cancelled: &dyn F
                 parts.pins.extend_from_slice(pins);
                 parts.close_net(weight, wiring);
             } else {
-                parts.absorb(
-                    table[slot].1 as usize,
-                    weight,
-                    if keep == Keep::Cut { 0 } else { wiring.wires },
-                );
+                parts.absorb(table[slot].1 as usize, weight, (keep != Keep::Cut).then_some(wiring));
             }
         }
     }
@@ -176,11 +172,12 @@ impl Parts {
     }
 
     #[inline]
-    fn absorb(&mut self, net: usize, weight: Weight, wires: u32) {
+    fn absorb(&mut self, net: usize, weight: Weight, wiring: Option<Wiring>) {
         self.net_weights[net] += weight;
-        if wires > 0 {
+        if let Some(Wiring { wires: wires @ 1.., shared, .. }) = wiring {
             self.wiring.resize(self.net_weights.len(), Wiring::default());
             self.wiring[net].wires = self.wiring[net].wires.saturating_add(wires);
+            self.wiring[net].shared += shared;
         }
     }
 }

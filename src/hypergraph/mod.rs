@@ -13,6 +13,9 @@ use crate::base::id::{id_type, ids};
 /// The weight of a vertex or a net, or a sum of them. Never negative in a hypergraph.
 pub type Weight = i64;
 
+/// The parts into which a unit of a resource is divided for link logic.
+pub(crate) const LINK_LOAD_UNIT: Weight = 256;
+
 id_type! {
     /// A vertex's position in its hypergraph.
     pub struct VertexId;
@@ -37,11 +40,13 @@ pub(crate) struct Wiring {
     pub wires: u32,
     /// Whether it touches a port of the design, and so leaves every block that it touches.
     pub port: bool,
+    /// How many of its wires are slots of multiplexed ones, each of which takes logic at its ends.
+    pub shared: u32,
 }
 
 impl Default for Wiring {
     fn default() -> Self {
-        Self { driver: None, wires: 1, port: false }
+        Self { driver: None, wires: 1, port: false, shared: 0 }
     }
 }
 
@@ -60,6 +65,9 @@ pub struct Hypergraph {
     net_scale: Scale,
     /// Empty when every net has the default.
     wiring: Vec<Wiring>,
+    /// What each end of a slot takes of each resource, in parts of [`LINK_LOAD_UNIT`]. Empty if nothing. It does not
+    /// pass to a smaller hypergraph.
+    link_load: Vec<Weight>,
     /// One entry for each net, plus the total.
     pin_starts: Vec<u32>,
     pins: Vec<VertexId>,
@@ -148,6 +156,14 @@ impl Hypergraph {
     pub(crate) fn wiring(&self, net: NetId) -> Wiring {
         self.wiring.get(net.index()).copied().unwrap_or_default()
     }
+
+    pub(crate) fn link_load(&self) -> &[Weight] {
+        &self.link_load
+    }
+
+    pub(crate) fn with_link_load(self, link_load: Vec<Weight>) -> Self {
+        Self { link_load, ..self }
+    }
 }
 
 /// The parts of a hypergraph that its vertices' net lists are derived from.
@@ -210,6 +226,7 @@ impl Parts {
             vertex_scale: Scale::default(),
             net_scale: Scale::default(),
             wiring,
+            link_load: Vec::new(),
             pin_starts,
             pins,
             net_starts,
@@ -220,6 +237,12 @@ impl Parts {
 
 fn totals(vertex_weights: &[Weight], resources: usize) -> Vec<Weight> {
     (0..resources).map(|resource| vertex_weights.iter().skip(resource).step_by(resources).sum()).collect()
+}
+
+/// What a block with `before` ends of slots takes more of a resource with `after`, if one takes `each`.
+#[inline]
+pub(crate) fn link_growth(each: Weight, before: Weight, after: Weight) -> Weight {
+    each * after / LINK_LOAD_UNIT - each * before / LINK_LOAD_UNIT
 }
 
 /// Adds `weights` to `sums`, resource by resource.

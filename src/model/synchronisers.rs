@@ -5,7 +5,7 @@ use crate::netlist::{CellId, CellKind, PropertyKind, PropertyList, Signal, Value
 
 impl Fabric<'_> {
     /// The cells that have the attribute `ASYNC_REG`, or drive a wire that has it, in rising order.
-    pub(super) fn marked_stages(&self) -> Vec<CellId> {
+    pub(crate) fn marked_stages(&self) -> Vec<CellId> {
         let (mut stages, nets) = self.marked(&["ASYNC_REG"]);
         stages.extend(nets.into_iter().filter_map(|net| self.driver(net)));
         stages.sort_unstable();
@@ -59,7 +59,7 @@ impl Fabric<'_> {
 
     /// The two stages of each synchroniser that has no mark: a flip-flop that samples a port or a flip-flop
     /// on another clock, and that only a flip-flop on its own clock reads.
-    pub(super) fn unmarked_stages(&self) -> impl Iterator<Item = (CellId, CellId)> {
+    pub(crate) fn unmarked_stages(&self) -> impl Iterator<Item = (CellId, CellId)> {
         let is_flip_flop = |&cell: &CellId| self.is(cell, CellKind::FlipFlop);
         self.cells().filter(is_flip_flop).filter_map(move |first| {
             let output = self.outputs(first).next().filter(|&net| self.fanout(net) == 1)?;

@@ -45,6 +45,19 @@ impl Flat {
         Ok(flat)
     }
 
+    /// Gives the design a last input that nothing reads, of a name like `base`. Returns the name.
+    pub fn add_input(&mut self, base: &str) -> String {
+        let name = self.netlist.names.fresh(base);
+        self.netlist.modules[self.top].add_port(name, Direction::Input, None);
+        self.rejoin();
+        self.netlist.names[name].into()
+    }
+
+    /// The first bit of its last port, which is that of [`Self::add_input`] if there was one.
+    pub fn last_port(&self) -> Option<WireId> {
+        self.module().ports.last()?.bits.first().copied()
+    }
+
     /// Finds the nets again, after a change to the assignments.
     pub fn rejoin(&mut self) {
         self.roots = Roots::of(self.module());

@@ -50,7 +50,7 @@ impl Network {
         let channels = board.links.iter().zip(delays).map(|(link, delay)| Channel {
             ends: link.ends.map(|end| end.index()),
             length: (delay / unit).clamp(1.0, LONGEST_LINK),
-            wires: link.wires.map_or(Weight::MAX, Weight::from),
+            wires: link.slots.or(link.wires).map_or(Weight::MAX, Weight::from),
         });
         Self::new(board.fpgas.len(), channels.collect(), board.most_hops)
     }

@@ -5,6 +5,8 @@
 //! [`System::pin_out`] gives each port its package pin.
 
 mod budgets;
+mod editor;
+mod multiplex;
 pub(crate) mod pinout;
 mod port;
 pub(crate) mod split;
@@ -15,6 +17,7 @@ use crate::assign::Assignment;
 use crate::hypergraph::{BlockId, VertexId};
 use crate::netlist::{Direction, WireId};
 use crate::partition::replication::Layout;
+pub use multiplex::{LinkStep, Multiplexing, SharedWire};
 use pinout::DevicePinout;
 pub(crate) use port::{PORT_MARK, Peer, Pin, Port};
 use split::Netlists;
@@ -33,6 +36,8 @@ pub(crate) struct System {
     pub netlists: Option<Netlists>,
     /// What was added to the netlists so that the devices start together.
     pub startup: Option<Startup>,
+    /// What was added to them so that signals share wires.
+    pub multiplexing: Option<Multiplexing>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,7 +70,7 @@ impl System {
     pub fn new(names: Vec<String>, cells: Layout) -> Self {
         let devices =
             names.into_iter().map(|name| Device { name, ports: Vec::new(), pinout: None }).collect();
-        Self { devices, wires: Vec::new(), cells, netlists: None, startup: None }
+        Self { devices, wires: Vec::new(), cells, netlists: None, startup: None, multiplexing: None }
     }
 
     /// Adds a wire that joins `ends` to each other and to the design's ports that are `outside`. Each end is a

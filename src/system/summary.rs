@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{Device, Startup, System};
+use super::{Device, Multiplexing, Startup, System};
 use crate::assign::{self, Assignment, BoardUse, CardUse, Limit};
 use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
@@ -29,6 +29,8 @@ pub struct AssignmentSummary {
     /// What was added so that the devices start together and share their clocks, if anything was.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub startup: Option<Startup>,
+    /// The wires that carry several signals, if any do.
+    pub multiplexing: Option<Multiplexing>,
     /// Each device.
     pub devices: Vec<DeviceUse>,
     /// The load on the board, if one was given.
@@ -112,6 +114,7 @@ impl System {
             combinational_crossings: hazards.combinational,
             reset_crossings: hazards.resets,
             startup: self.startup.clone(),
+            multiplexing: self.multiplexing.clone(),
             devices,
             board: assignment.mapping().map(|mapping| mapping.usage.clone()),
             cards: assignment.cards(&self.names()),

@@ -46,6 +46,8 @@ pub(crate) struct Link {
     pub ends: [FpgaId; 2],
     /// `None` when only the FPGAs' own limits count.
     pub wires: Option<u32>,
+    /// What a search may put on it in place of those, if they are to be multiplexed.
+    pub slots: Option<u32>,
     /// The package pins of each wire, in the order of `ends`. Empty if the board does not say.
     pub pins: Vec<[String; 2]>,
     pub delay: Decimal,

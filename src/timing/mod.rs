@@ -5,9 +5,11 @@
 
 mod analysis;
 mod cells;
+pub(crate) mod chains;
 mod clocks;
 mod cone;
 mod estimate;
+pub(crate) mod glitch;
 mod graph;
 mod limits;
 mod names;
@@ -22,7 +24,7 @@ mod timer;
 
 pub(crate) use analysis::{Analysis, AsBuilt, Figures, Path, Placement};
 pub(crate) use cells::{CellTimings, lut_sense};
-pub(crate) use estimate::{Budgets, Estimator, Placed, Slack, Timed};
+pub(crate) use estimate::{Budgets, Estimator, Placed, Signals, Slack, Timed};
 pub(crate) use graph::{Capture, Generator, Graph, GraphBuilder, Launch, PointId};
 pub(crate) use names::readable_names;
 pub(crate) use network::Clocking;

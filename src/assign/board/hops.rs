@@ -299,6 +299,7 @@ mod tests {
     /// On a chain of `k` FPGAs, with too little of everything.
     fn check<const W: usize>(k: usize, seed: Seed) {
         let link = |to| Link {
+            slots: None,
             ends: [to - 1, to].map(FpgaId::new),
             wires: Some(9),
             pins: Vec::new(),

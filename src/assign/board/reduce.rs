@@ -161,7 +161,7 @@ impl BoardProblem<'_> {
             };
             copyable[source] &= driver.is_some() && port.is_none();
             port.inspect(|&port| copyable[port] = false);
-            let wiring = Wiring { driver: Some(source), wires, port: false };
+            let wiring = Wiring { driver: Some(source), wires, ..Wiring::default() };
             builder.add_wired_net(pins.chain(port), graph.net_weight(net), wiring)?;
             nets.push(net);
         }

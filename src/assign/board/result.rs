@@ -102,7 +102,7 @@ impl BoardProblem<'_> {
             .links
             .iter()
             .zip(loads)
-            .all(|(link, load)| link.wires.is_none_or(|wires| load <= wires.into()));
+            .all(|(link, load)| link.slots.or(link.wires).is_none_or(|wires| load <= wires.into()));
         let mut devices = Vec::new();
         for (index, usage) in layout.usage(graph, count).into_iter().enumerate() {
             let pins = if board.counts_signals() { usage.pins } else { ports[index] };
@@ -110,7 +110,8 @@ impl BoardProblem<'_> {
         }
         let fits = |device: &Device| {
             let offer = &problem.offers[device.type_id];
-            offer.has_room(&device.load) && device.pins <= offer.pins
+            offer.has_room(&device.load)
+                && (device.pins <= offer.pins || board.links.iter().any(|link| link.slots.is_some()))
         };
         if !all_reached || !within || !devices.iter().all(fits) {
             return Err(Error::internal("the search broke a limit of the board"));
@@ -122,6 +123,7 @@ impl BoardProblem<'_> {
             cost: problem.cost(price),
             lower_bound: problem.cost(self.lower_bound().min(price)),
             binding: None,
+            links: None,
             interconnect: Interconnect::Board(Box::new(mapping)),
         })
     }

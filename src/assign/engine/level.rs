@@ -1,7 +1,7 @@
 //! One level of the hierarchy: a hypergraph, and what each of its vertices may do.
 
 use super::Set;
-use crate::hypergraph::{Hypergraph, NetId, VertexId};
+use crate::hypergraph::{Hypergraph, NetId, VertexId, Weight};
 use crate::partition::{Domains, multilevel};
 
 pub(crate) struct Level<'a, const W: usize> {
@@ -13,6 +13,8 @@ pub(crate) struct Level<'a, const W: usize> {
     pub copy_sizes: Vec<u32>,
     /// The mean weight of the vertices that have any, in each resource.
     pub typical_weights: Vec<f32>,
+    /// That of the finest hypergraph.
+    pub link_load: &'a [Weight],
     /// For each vertex, where the nets that it drives start in `nets`, and then those that it reads.
     starts: Vec<u32>,
     nets: Vec<NetId>,
@@ -35,7 +37,8 @@ impl<'a, const W: usize> Level<'a, W> {
             sizes[cluster] = sizes[cluster].filter(|_| size > 0).map(|sum| sum + size);
         }
         let sizes = sizes.into_iter().map(|size| size.unwrap_or(0));
-        Self::new(&clusters.graph, self.k, clusters.restrict(&self.allowed), sizes.collect())
+        let level = Self::new(&clusters.graph, self.k, clusters.restrict(&self.allowed), sizes.collect());
+        Self { link_load: self.link_load, ..level }
     }
 
     fn new(graph: &'a Hypergraph, k: usize, allowed: Vec<Set<W>>, copy_sizes: Vec<u32>) -> Self {
@@ -51,7 +54,7 @@ impl<'a, const W: usize> Level<'a, W> {
         let totals = graph.total_weights().iter().enumerate();
         let typical_weights =
             totals.map(|(r, &total)| total.max(1) as f32 / users(r).max(1) as f32).collect();
-        Self { graph, k, allowed, copy_sizes, typical_weights, starts, nets }
+        Self { graph, k, allowed, copy_sizes, typical_weights, link_load: graph.link_load(), starts, nets }
     }
 
     /// The nets of `vertex`, and how many of the first it drives.

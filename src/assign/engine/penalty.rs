@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::State;
-use crate::hypergraph::{VertexId, Weight};
+use crate::hypergraph::{VertexId, Weight, link_growth};
 
 /// The range of a penalty on room, in temperatures for a typical vertex. A higher least keeps the search nearer to
 /// legal, and lets it move less.
@@ -79,6 +79,26 @@ impl Room {
         for sets in self.apart.iter().filter(|&sets| weights[sets.clone()].iter().any(|&weight| weight > 0)) {
             let after = strays(sets.clone().map(|set| load[set] + sign * weights[set]));
             rise += limits[sets.start].penalty * (after - strays(load[sets.clone()].iter().copied())) as f32;
+        }
+        rise
+    }
+
+    /// What it adds to that to gain so many `slots` as well.
+    #[inline]
+    pub(crate) fn link_rise<const W: usize>(
+        &self,
+        state: &State<'_, W>,
+        vertex: VertexId,
+        (device, sign): (usize, Weight),
+        slots: Weight,
+    ) -> f32 {
+        let (usage, weights, mut rise) = (&state.usage[device], state.level.graph.weights(vertex), 0.0);
+        for (r, &each) in state.level.link_load.iter().enumerate() {
+            let limit = &self.limits[device][r];
+            let over = usage.load[r] + sign * weights[r] - limit.capacity;
+            let (before, after) =
+                (over.max(0), (over + link_growth(each, usage.slots, usage.slots + slots)).max(0));
+            rise += (after - before) as f32 * (limit.penalty + limit.stiffness * (after + before) as f32);
         }
         rise
     }

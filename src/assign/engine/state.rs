@@ -64,6 +64,7 @@ pub(crate) struct NetState<const W: usize> {
     pub ends: Set<W>,
     pub weight: f32,
     pub wires: f32,
+    pub slots: f32,
     /// The row of its counts, if it is large.
     row: u32,
     is_large: bool,
@@ -139,6 +140,7 @@ impl<'a, const W: usize> State<'a, W> {
                 ends: Set::EMPTY,
                 weight: graph.net_weight(id) as f32,
                 wires: wiring.wires as f32,
+                slots: wiring.shared as f32,
                 row: if is_large { (start / k) as u32 } else { 0 },
                 is_large,
                 is_port: wiring.port,
@@ -204,6 +206,7 @@ impl<'a, const W: usize> State<'a, W> {
         for device in (ends ^ net.ends).iter() {
             let sign = 2 * Weight::from(ends.has(device)) - 1;
             self.usage[device].pins += sign * Weight::from(graph.wiring(id).wires);
+            self.usage[device].add_slots(sign * net.slots as Weight, self.level.link_load);
             self.io_weight += sign * graph.net_weight(id);
         }
         net.ends = ends;

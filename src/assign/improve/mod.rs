@@ -21,6 +21,7 @@ use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::{NetId, Weight};
 use crate::partition::Preset;
+use crate::target::timing::Ps;
 use crate::timing::{Figures, Timed};
 
 /// The rounds that the default preset spends on the clocks. More shorten paths by ever less.
@@ -40,6 +41,9 @@ const ROUNDS_PER_START: usize = 4;
 /// The last rounds go back to the best answer. They are this part of all.
 const CLOSING_PART: usize = 4;
 
+/// About the cycles of the link clock that one more multiplexed crossing adds to a path.
+const LINK_CYCLES: Ps = 4;
+
 /// Fills devices as asked, on whatever joins them. It gives the answer, if it finds a legal one, and then the
 /// same on cheaper parts, if those hold it.
 pub(crate) type Refiller<'a> = dyn Fn(&Problem<'_>, &Refill<'_>, &Run<'_>) -> Result<Vec<Assignment>> + 'a;
@@ -54,7 +58,7 @@ struct Ranked {
 
 impl Ranked {
     fn types(&self) -> Vec<TypeId> {
-        self.answer.devices.iter().map(|device| device.type_id).collect()
+        self.answer.types()
     }
 }
 
@@ -91,8 +95,11 @@ impl<'a> Improver<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let part = start.devices.first().map_or(0, |device| device.type_id.index());
-        let weights =
-            ranker.estimator.map(|estimator| Weights::new(estimator, estimator.crossing_delay(part)));
+        let shared = ranker
+            .sharing
+            .filter(|_| start.links.is_some())
+            .map(|it| (super::links::knob::knob("CROSS", LINK_CYCLES as f32) as Ps) * it.period);
+        let weights = ranker.estimator.map(|it| Weights::new(it, shared.unwrap_or(it.crossing_delay(part))));
         let figures = match ranker.estimator {
             Some(estimator) => start.timed(estimator, run, |timed| Ok(timed.figures().to_vec()))?,
             None => Vec::new(),
@@ -115,6 +122,10 @@ impl<'a> Improver<'a> {
 
     pub(crate) fn improve(&mut self, run: &Run<'_>) -> Result<()> {
         self.hasten(run)?;
+        // Links use whatever pins and room there are, and other devices need another ratio.
+        if self.best.answer.links.is_some() {
+            return Ok(());
+        }
         if self.try_other_parts(run)? {
             self.hasten(run)?;
         }

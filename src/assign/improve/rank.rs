@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::assign::links::Sharing;
 use crate::assign::{Assignment, Interconnect, Offer, TypeId};
 use crate::base::error::Result;
 use crate::base::id::ids;
@@ -71,15 +72,23 @@ pub(crate) struct Rank {
     pub verdict: Verdict,
     pub price: crate::assign::Price,
     cards: usize,
+    /// The cycles of the link clock beyond the most that are allowed; all of them, if the library has no delays.
+    cycles: u32,
     pub speed: Speed,
     pub wires: usize,
     /// The share that each device uses of each resource, the highest first.
     fill: Vec<i128>,
+    /// The largest share, in millionths, that anything takes of the time or the cycles that it has.
+    strain: u64,
 }
 
 impl Rank {
     pub(super) fn differs_in_fill_alone(&self, other: &Self) -> bool {
         *other == Self { fill: other.fill.clone(), ..self.clone() }
+    }
+
+    pub(crate) fn strain(&self) -> f64 {
+        self.strain as f64 / 1e6
     }
 }
 
@@ -91,6 +100,8 @@ pub(crate) struct Ranker<'a> {
     pub offers: &'a [Offer],
     /// `None` if clocks play no part.
     pub estimator: Option<&'a Estimator<'a>>,
+    /// `None` if no wire may be multiplexed.
+    pub sharing: Option<&'a Sharing<'a>>,
 }
 
 impl Ranker<'_> {
@@ -107,8 +118,7 @@ impl Ranker<'_> {
         let (mut wires, mut cards) = (0, 0);
         match &answer.interconnect {
             Interconnect::Board(mapping) => wires = mapping.trees.iter().map(|tree| tree.hops.len()).sum(),
-            _ => answer
-                .for_each_route(self.graph, |route| wires += self.graph.wiring(route.net).wires as usize),
+            _ => answer.for_each_wire(self.graph, |_, wiring| wires += wiring.wires as usize),
         }
         if let Interconnect::Cards(packed) = &answer.interconnect {
             cards = packed.pins.len();
@@ -122,8 +132,17 @@ impl Ranker<'_> {
         let mut fill: Vec<_> = shares.collect();
         fill.sort_unstable_by_key(|&share| Reverse(share));
         let price = answer.devices.iter().map(|device| self.offers[device.type_id].price).sum();
-        let (verdict, speed) = self.judge(figures);
-        Rank { verdict, price, cards, speed, wires, fill }
+        let ((verdict, speed), most) = (self.judge(figures), self.sharing.and_then(|it| it.max_cycles));
+        let excess = most.map_or(0, |most| answer.cycles().saturating_sub(most));
+        let cycles = if self.estimator.is_some_and(Estimator::is_real) { excess } else { answer.cycles() };
+        let shares = ids(figures.len()).zip(figures).filter_map(|(clock, it)| {
+            let period = self.estimator?.period(clock)?;
+            Some(needed(period, it.least_period, it.setup_slack) as f64 / period as f64)
+        });
+        let shares = shares.chain(most.map(|most| f64::from(answer.cycles()) / f64::from(most.max(1))));
+        let strain = (shares.fold(0.0, f64::max) * 1e6) as u64;
+        let verdict = if excess > 0 { Verdict::Missed } else { verdict };
+        Rank { verdict, price, cards, cycles, speed, wires, fill, strain }
     }
 
     /// How the clocks would do with the whole design on one `part`, which no split onto such parts betters.
@@ -155,7 +174,8 @@ impl Assignment {
         let parts: Vec<_> = self.devices.iter().map(|device| device.type_id.index()).collect();
         let legs =
             |net, from, to| self.legs(net, from, to).into_iter().map(|leg| (leg.to, leg.delay)).collect();
-        read(&Placed { layout: &self.layout, parts: &parts, names, legs: &legs })
+        let shared = |net, to| Some(self.links.as_ref()?.bringing(net, to)?.delay);
+        read(&Placed { layout: &self.layout, parts: &parts, names, legs: &legs, shared: &shared })
     }
 
     /// Shows `read` the estimate of this answer.
@@ -165,9 +185,14 @@ impl Assignment {
         run: &Run<'_>,
         read: impl FnOnce(&Timed<'_>) -> Result<T>,
     ) -> Result<T> {
+        self.named(|placed| read(&estimator.time(placed, run)?))
+    }
+
+    /// As [`Self::placed`], before the devices have their names.
+    pub(in crate::assign) fn named<T>(&self, read: impl FnOnce(&Placed<'_>) -> T) -> T {
         // Only a fixed board has delays by name.
         let names: Option<Vec<_>> =
             self.mapping().map(|it| it.fpgas.iter().map(|&fpga| it.board.fpgas[fpga].name.clone()).collect());
-        self.placed(names.as_deref(), |placed| read(&estimator.time(placed, run)?))
+        self.placed(names.as_deref(), read)
     }
 }

@@ -126,7 +126,7 @@ impl<'a> Weights<'a> {
             builder.add_wired_net(
                 ends,
                 weight as Weight,
-                Wiring { driver: Some(ends[0]), wires: 0, port: false },
+                Wiring { driver: Some(ends[0]), wires: 0, ..Wiring::default() },
             )?;
         }
         Ok(builder.build())

@@ -148,6 +148,8 @@ fn cheapest(
         let options = wcdp::WcdpOptions { starts: Some(2), ..Default::default() };
         let plan = match task.apart.is_empty() {
             true if run.should_stop() || task.graph.vertex_count() >= WCDP_VERTICES => None,
+            // It knows nothing of link logic.
+            true if !task.graph.link_load().is_empty() => None,
             true => wcdp::solve(&task.problem(), &options, Preset::Fast, seed.child(1), run),
             false => by_colours()?,
         };

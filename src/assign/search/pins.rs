@@ -103,33 +103,35 @@ impl<'a> PinCost<'a> {
         (0..self.types.len()).all(|device| self.is_legal_on(state, device))
     }
 
-    /// What it costs each of two `devices` in pins to give `vertex` the place `new`, and all devices whose pins it
-    /// may change. Whether a net's ends change is unpredictable, so nothing here branches on it.
+    /// What it costs each of two `devices` in pins and in their logic to give `vertex` the place `new`, and all
+    /// devices whose pins it may change. Each comes with the instances that it gains. Whether a net's ends change is unpredictable, so nothing here branches on it.
     #[inline]
     fn pin_rises(
         &self,
         state: &State<'_, 1>,
         vertex: VertexId,
         new: Place<1>,
-        devices: [usize; 2],
+        devices: [(usize, Weight); 2],
     ) -> ([f32; 2], Set<1>) {
         let ((left, _), (nets, outputs)) =
             (state.places[vertex].left_and_joined(new), state.level.nets(vertex));
-        let (mut sums, mut changed) = ([[0.0f32; 2]; 2], Set::EMPTY);
+        let (mut sums, mut changed) = ([[0.0f32; 3]; 2], Set::EMPTY);
         for (position, &net) in nets.iter().enumerate() {
             let net = &state.nets[net];
             let ends = net.ends_with(net.touched_after(left, new), net.driver_after(position < outputs, new));
-            let add = |[weight, wires]: [f32; 2], device| {
+            let add = |[weight, wires, slots]: [f32; 3], (device, _)| {
                 let sign = (i32::from(ends.has(device)) - i32::from(net.ends.has(device))) as f32;
-                [weight + sign * net.weight, wires + sign * net.wires]
+                [weight + sign * net.weight, wires + sign * net.wires, slots + sign * net.slots]
             };
             sums = [add(sums[0], devices[0]), add(sums[1], devices[1])];
             changed = changed | ends ^ net.ends;
         }
-        let rise = |[weight, wires]: [f32; 2], device: usize| {
+        let rise = |[weight, wires, slots]: [f32; 3], (device, sign): (usize, Weight)| {
             let prices = &self.prices[device];
             let over = state.usage[device].pins - prices.pin_limit;
-            prices.weight * weight + prices.excess * ((over + wires as Weight).max(0) - over.max(0)) as f32
+            prices.weight * weight
+                + prices.excess * ((over + wires as Weight).max(0) - over.max(0)) as f32
+                + self.room.link_rise(state, vertex, (device, sign), slots as Weight)
         };
         ([rise(sums[0], devices[0]), rise(sums[1], devices[1])], changed)
     }
@@ -232,13 +234,13 @@ impl Cost<1> for PinCost<'_> {
         let first_or = |set: Set<1>, home| select_unpredictable(set.is_empty(), Set::of(home), set).first();
         let (from, to) = (first_or(left, old.home), first_or(joined, new.home));
         let (lost, gained) = (Weight::from(!left.is_empty()), Weight::from(!joined.is_empty()));
-        let ([on_from, on_to], changed) = self.pin_rises(state, vertex, new, [from, to]);
+        let ([on_from, on_to], changed) = self.pin_rises(state, vertex, new, [(from, -lost), (to, gained)]);
         let mut rise = on_from
             + on_to
             + self.room.rise(state, vertex, from, -lost)
             + self.room.rise(state, vertex, to, gained);
         for other in (changed & !Set::of(from) & !Set::of(to)).iter() {
-            rise += self.pin_rises(state, vertex, new, [other; 2]).0[0];
+            rise += self.pin_rises(state, vertex, new, [(other, 0); 2]).0[0];
         }
         if self.has_min_use {
             rise += self.underuse_rise(state, vertex, from, -lost)

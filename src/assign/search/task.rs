@@ -146,7 +146,9 @@ impl<'a> Task<'a> {
         };
         let offers = problem.offers.iter().enumerate().map(offer).collect();
         let net_weights = graph.net_ids().map(|net| graph.net_weight(net)).collect();
-        let mut task = Self::of_parts(problem.library, builder.build(), net_weights, offers, copyable, apart);
+        let link_load = used.iter().filter_map(|&r| graph.link_load().get(r).copied()).collect();
+        let graph = builder.build().with_link_load(link_load);
+        let mut task = Self::of_parts(problem.library, graph, net_weights, offers, copyable, apart);
         if !problem.rules.is_empty() {
             task.needs.extend(bound::needs(problem));
         }
@@ -237,7 +239,7 @@ impl<'a> Task<'a> {
             vertices.iter().map(|vertex| self.copyable.get(vertex.index()) == Some(&true)).collect();
         Ok(Self::of_parts(
             self.library,
-            builder.build(),
+            builder.build().with_link_load(self.graph.link_load().into()),
             net_weights,
             offers.collect(),
             copyable,
@@ -271,7 +273,7 @@ impl<'a> Task<'a> {
         }
         Ok(Self::of_parts(
             self.library,
-            builder.build(),
+            builder.build().with_link_load(self.graph.link_load().into()),
             self.net_weights,
             self.offers,
             self.copyable,

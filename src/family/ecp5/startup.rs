@@ -35,6 +35,19 @@ pub(super) const KIT: Kit = Kit {
         is(fabric, cell, "REGSET", "SET") || ["AY", "BX", "JX"].iter().any(|end| name.ends_with(end))
     },
     hazard,
+    is_asynchronous: |fabric, cell, role| match fabric.flat.type_name(cell) {
+        // With PRLD, the data that such a reset loads acts at once too.
+        "TRELLIS_FF" => {
+            is(fabric, cell, "SRMODE", "ASYNC") && (role.reset || is(fabric, cell, "LSRMODE", "PRLD"))
+        }
+        "DP16KD" | "PDPW16KD" | "MULT18X18D" | "MULT9X9D" | "ALU54B" => {
+            role.reset && is(fabric, cell, "RESETMODE", "ASYNC")
+        }
+        name => {
+            role.reset
+                && !(name.starts_with("FD1") && name[4..].starts_with("3I") | name[4..].starts_with("3J"))
+        }
+    },
     behaviour,
 };
 

@@ -21,6 +21,15 @@ pub(super) const KIT: Kit = Kit {
     is_direct: |_, _| false,
     initial: |_, _| false,
     hazard,
+    is_asynchronous: |fabric, cell, role| {
+        role.reset
+            && match fabric.flat.type_name(cell) {
+                "ICESTORM_LC" => {
+                    fabric.property(cell, PropertyKind::Parameter, "ASYNC_SR").is_some_and(|it| it != "0")
+                }
+                name => !(name.ends_with("SR") || name.ends_with("SS")),
+            }
+    },
     behaviour,
 };
 

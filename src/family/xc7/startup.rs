@@ -28,6 +28,11 @@ pub(super) const KIT: Kit = Kit {
     is_direct: |name, _| ["ISERDESE2", "OSERDESE2", "IDELAYCTRL"].contains(&name),
     initial,
     hazard,
+    is_asynchronous: |fabric, cell, role| {
+        let starts =
+            |starts: &[&str]| starts.iter().any(|start| fabric.flat.type_name(cell).starts_with(start));
+        starts(&["LD"]) || (role.reset && !starts(&["FDR", "FDS", "RAMB", "DSP"]))
+    },
     behaviour,
 };
 

@@ -13,6 +13,7 @@ mod subject;
 use std::borrow::Cow;
 
 use super::design::Content;
+use super::links::USUAL_MEGAHERTZ;
 use super::{Design, Job};
 use crate::assign::Rules;
 use crate::base::error::Result;
@@ -20,13 +21,14 @@ use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::base::spelling::suggest;
 use crate::cells::{CellTypes, Fabric};
+use crate::formats::Source;
 use crate::formats::constraints::{Scope, read_in};
 use crate::hypergraph::{Hypergraph, Keep, VertexId};
 use crate::model::{Demands, Model};
 use crate::netlist::{CellId, Direction, Flat};
 use crate::system::pinout::Settings;
 use crate::target::constraints::{Constraints, Origin, Setting, undressed};
-use crate::target::timing::{Draft, Lookup};
+use crate::target::timing::{Draft, Lookup, Object};
 use crate::target::{Board, DeviceLibrary, DeviceType};
 pub(super) use obeyed::check_placements;
 use placed::Kind;
@@ -45,7 +47,8 @@ impl Job<'_> {
     ) -> Result<Constraints> {
         let (mut constraints, mut draft) = (Constraints::default(), Draft::default());
         constraints.whole_instances = self.options.whole_instances;
-        if self.options.constraints.is_empty() {
+        let link_clock = design.link_clock().filter(|_| timed.is_some());
+        if self.options.constraints.is_empty() && link_clock.is_none() {
             return Ok(constraints);
         }
         let primitives = library.map_or(&[][..], |library| &library.silicon.primitives);
@@ -62,6 +65,14 @@ impl Job<'_> {
         };
         for path in &self.options.constraints {
             read_in(&self.open(path)?, &scope, &mut constraints, &mut draft, run)?;
+        }
+        let pin = timed.and_then(Flat::last_port).map(Object::Port);
+        if let Some(name) =
+            link_clock.filter(|_| !draft.clocks.iter().flat_map(|it| &it.sources).any(|&it| Some(it) == pin))
+        {
+            let line = Source::from_text("--multiplex", format!("clock {name} {USUAL_MEGAHERTZ}MHz\n"));
+            read_in(&line, &scope, &mut constraints, &mut draft, run)?;
+            constraints.assumes_link_clock = true;
         }
         constraints.timing = scope.lookup.map(|lookup| draft.finish(lookup)).unwrap_or_default();
         Ok(constraints)

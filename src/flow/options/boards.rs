@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::OptionSpec;
 use super::Step::{Assign, Evaluate, Partition, SignOff, Verify};
-use super::Takes::{File, One};
+use super::Takes::{File, Flag, One};
 use super::table::{Group, put, some};
 use crate::base::error::{Error, Result};
 use crate::target::timing::{BoardDelays, picoseconds};
@@ -29,6 +29,10 @@ pub struct SystemOptions {
     pub clock_skew: Option<f64>,
     /// The nanoseconds of a whole crossing, in place of both pads, the trace and the default skew.
     pub crossing_delay: Option<f64>,
+    /// Lets signals share wires, on the clock of a new input.
+    pub multiplex: bool,
+    /// The most cycles of that clock that a path may take.
+    pub max_cycles: Option<u32>,
     /// Nested block counts for a partition, the innermost first. Their product is the number of blocks.
     pub levels: Vec<u32>,
     /// What a crossing costs at each of `levels`; by default 1, 10 and 20.
@@ -49,6 +53,7 @@ impl SystemOptions {
 }
 
 const BOARD: Group = Group(&[Assign, Verify], BOARDS);
+const LINKS: Group = Group(&[Assign], BOARDS);
 const DELAYS: Group = Group(&[Assign, SignOff], BOARDS);
 const LEVELS: Group = Group(&[Partition, Evaluate], BOARDS);
 
@@ -76,6 +81,15 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         One("N"),
         "The most nets that may leave a card, the design's ports included",
         |o, v| some(&mut o.system.card_pins, v.number(0..=u32::MAX)),
+    ),
+    LINKS.option("multiplex", Flag, "Let signals share wires, clocked by the new input link_clk", |o, v| {
+        put(&mut o.system.multiplex, v.flag())
+    }),
+    LINKS.option(
+        "max-cycles",
+        One("N"),
+        "The most cycles of link_clk that a path over shared wires may take",
+        |o, v| some(&mut o.system.max_cycles, v.number(0..=u32::MAX)),
     ),
     DELAYS.option(
         "trace-delay",

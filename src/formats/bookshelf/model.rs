@@ -113,7 +113,11 @@ impl Bookshelf {
             run.poll(net.index())?;
             let pins = self.pins(net);
             let port = pins.iter().any(|pin| vertices[pin.node].is_none());
-            let wiring = Wiring { driver: self.driver(net).and_then(|node| vertices[node]), wires: 1, port };
+            let wiring = Wiring {
+                driver: self.driver(net).and_then(|node| vertices[node]),
+                port,
+                ..Wiring::default()
+            };
             let weight = scale.steps(self.net_weight(net));
             builder.add_wired_net(pins.iter().filter_map(|pin| vertices[pin.node]), weight, wiring)?;
         }

@@ -71,11 +71,16 @@ impl Netlist {
 
     fn lower_as(&mut self, hierarchy: Hierarchy, target: Dialect, run: &Run<'_>) -> Result<Losses> {
         let source = self.dialect;
-        if source == target {
-            return Ok(Losses::default());
-        }
         let (losses, used, types) = Default::default();
         let mut lowering = Lowering { netlist: self, target, losses, used, is_in_use: true, types, run };
+        if source == target {
+            // Link logic is added in BLIF's cells, which Verilog has too.
+            let shapes = &lowering.netlist.shapes;
+            if target == Dialect::Json && shapes.ids().any(|shape| !shapes[shape].is_instance()) {
+                to_json::lower_cells(&mut lowering)?;
+            }
+            return Ok(lowering.losses);
+        }
         if source == Dialect::Verilog {
             leaves::open(&mut lowering, hierarchy)?;
             lowering.each_module(|lowering, module| lowering.netlist.expand_pin_marks(module, run))?;

@@ -17,6 +17,11 @@ const WIDEST_LUT: usize = 12;
 pub(super) fn lower(lowering: &mut Lowering<'_>) -> Result<()> {
     lowering.name_connections();
     from_blif::convert(lowering)?;
+    lower_cells(lowering)
+}
+
+/// Makes Yosys's cells of LUTs and latches.
+pub(super) fn lower_cells(lowering: &mut Lowering<'_>) -> Result<()> {
     let mut undirected = std::collections::BTreeSet::new();
     lowering.each_module(|lowering, module| {
         module.rewrite_cells(lowering.run, |module, cell, pins| {

@@ -3,7 +3,7 @@
 //! A vertex's instance in its home supplies the design's ports and every block that reads it and has no
 //! instance of its own. A copy supplies its own block only. Every instance reads all the vertex's inputs.
 
-use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights};
+use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, link_growth};
 
 /// A home for each vertex, and further blocks for some.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -109,7 +109,11 @@ impl Layout {
             }
         }
         self.for_each_route(graph, k, |route| {
-            route.ends().for_each(|block| usage[block].pins += Weight::from(graph.wiring(route.net).wires));
+            let wiring = graph.wiring(route.net);
+            for block in route.ends() {
+                usage[block].pins += Weight::from(wiring.wires);
+                usage[block].add_slots(wiring.shared.into(), graph.link_load());
+            }
         });
         usage
     }
@@ -141,4 +145,17 @@ pub(crate) struct Usage {
     pub pins: Weight,
     /// Its vertices, copies included.
     pub instances: usize,
+    /// The pins that are slots of multiplexed wires. Their logic is part of the load.
+    pub slots: Weight,
+}
+
+impl Usage {
+    /// `link_load` is that of the hypergraph.
+    #[inline]
+    pub(crate) fn add_slots(&mut self, slots: Weight, link_load: &[Weight]) {
+        for (load, &each) in self.load.iter_mut().zip(link_load) {
+            *load += link_growth(each, self.slots, self.slots + slots);
+        }
+        self.slots += slots;
+    }
 }

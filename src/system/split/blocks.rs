@@ -22,6 +22,7 @@ impl System {
     ) -> Result<Netlists> {
         let device = |number| Device { number, type_id: Default::default(), load: Vec::new(), pins: 0 };
         let assignment = Assignment {
+            links: None,
             devices: (0..names.len() as u32).map(device).collect(),
             layout,
             cost: Default::default(),

@@ -26,10 +26,13 @@ pub(super) fn build(
             Dialect::Blif => Name::EMPTY,
             _ => netlist.names.fresh(&format!("u_{}", &netlist.names[type_name])),
         };
-        let pins = ports.iter().map(|(crossing, _)| match crossing.wire {
-            Some(name) => *hops.entry(name).or_insert_with(|| board.add_wire(name)),
-            None => wires.wire(crossing.net, &mut board, netlist),
-        });
+        let pins =
+            ports.iter().filter(|(crossing, _)| crossing.shared.is_none()).map(
+                |(crossing, _)| match crossing.wire {
+                    Some(name) => *hops.entry(name).or_insert_with(|| board.add_wire(name)),
+                    None => wires.wire(crossing.net, &mut board, netlist),
+                },
+            );
         let pins: Vec<_> = pins.map(Into::into).collect();
         board.add_cell(Cell::new(name, shape), pins);
     }

@@ -7,6 +7,7 @@ mod device;
 mod hazards;
 mod ports;
 mod routed;
+mod shared;
 mod survey;
 mod wires;
 
@@ -14,7 +15,8 @@ pub(crate) use buffers::{added_mark, remove_added};
 pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};
 
-use super::startup::{Modules, Needs};
+use super::editor::Modules;
+use super::startup::Needs;
 use super::{System, device_names};
 use crate::assign::Assignment;
 use crate::base::codes::Code;
@@ -82,6 +84,7 @@ impl System {
             crossings =
                 routed::reroute(crossings, model, assignment, mapping, &mut wires, &mut netlist.names);
         }
+        let mut link_ends = shared::mark(&mut crossings, assignment, (flat, model));
         let port_name = |net, name: Option<Name>| {
             let name = name.unwrap_or_else(|| wires.name_port(net, &mut netlist.names));
             netlist.names[name].to_owned()
@@ -93,7 +96,8 @@ impl System {
         let mut devices = Vec::new();
         for (index, name) in names.iter().enumerate() {
             run.check()?;
-            let device = device::build(name, &members[index], &ports[index], &mut wires, &mut netlist);
+            let mut device = device::build(name, &members[index], &ports[index], &mut wires, &mut netlist);
+            shared::take_ports(&mut device, &ports[index], flat, &mut link_ends);
             devices.push(netlist.modules.insert(device));
             run.progress("splitting", (index + 1) as f64 / names.len() as f64);
         }
@@ -101,11 +105,17 @@ impl System {
         let board = netlist.modules.insert(board);
 
         let mut hazards = Hazards::new(flat, model, assignment);
+        let mut link_clocks = Vec::new();
+        if let Some(links) = &assignment.links {
+            let modules = Modules { netlist: &mut netlist, board, devices: &devices, members: &members };
+            let kit = library.silicon.family.map(|family| &family.startup);
+            link_clocks = system.multiplex((assignment, links), (modules, &link_ends), kit, run)?;
+        }
         if let Some(needs) = needs {
             let modules = Modules { netlist: &mut netlist, board, devices: &devices, members: &members };
-            hazards.clocks = system.start_up(needs, assignment, modules, run)?;
+            hazards.clocks = system.start_up(needs, assignment, (modules, &link_clocks), run)?;
         }
-        if system.startup.is_some() {
+        if system.startup.is_some() || system.multiplexing.is_some() {
             define_primitives(&mut netlist, &library.silicon.primitives);
         }
         let surveys = finish(&mut netlist, &devices, library, dialect, run)?;
@@ -136,9 +146,12 @@ impl System {
                     .for_each(|(sum, &more)| *sum = sum.saturating_add(more));
             }
         }
-        for (load, added) in loads.iter_mut().zip(self.startup.iter().flat_map(|startup| &startup.cells)) {
+        let added =
+            self.startup.iter().map(|it| &it.cells).chain(self.multiplexing.iter().map(|it| &it.cells));
+        for (device, added) in added.flat_map(|cells| cells.iter().enumerate()) {
             for (cell_type, &count) in added {
-                load.iter_mut()
+                loads[device]
+                    .iter_mut()
                     .zip(library.use_of(cell_type)?)
                     .for_each(|(sum, each)| *sum += each * count as Weight);
             }

@@ -21,6 +21,14 @@ pub(super) struct Crossing {
     pub ends: Vec<End>,
     /// Whether it is power or ground, which takes a port of each device's module and none of its IO pins.
     pub supply: bool,
+    /// The signal of the assignment's links that it is. Its ends are then wires inside their devices, and no ports.
+    pub shared: Option<usize>,
+}
+
+impl Crossing {
+    pub fn new(net: WireId, ends: Vec<End>) -> Self {
+        Self { net, wire: None, ends, supply: false, shared: None }
+    }
 }
 
 /// One port of one device.
@@ -56,7 +64,7 @@ pub(super) fn crossings(flat: &Flat, model: &Model, assignment: &Assignment) -> 
             route.ends().map(|device| End::new(device, known.unwrap_or(Direction::Input))).collect();
         ends.sort_unstable_by_key(|end| end.device);
         positions[net] = known.is_none().then_some(crossings.len() as u32);
-        crossings.push(Crossing { net, wire: None, ends, supply: false });
+        crossings.push(Crossing::new(net, ends));
     });
     for supply in supplies(flat, model, assignment) {
         positions[supply.net] = Some(crossings.len() as u32);
@@ -114,7 +122,7 @@ fn supplies(flat: &Flat, model: &Model, assignment: &Assignment) -> Vec<Crossing
         |devices: BTreeSet<_>| devices.into_iter().map(|device| End::new(device, Direction::Input)).collect();
     devices
         .into_iter()
-        .map(|(net, devices)| Crossing { net, wire: None, ends: ends(devices), supply: true })
+        .map(|(net, devices)| Crossing { supply: true, ..Crossing::new(net, ends(devices)) })
         .collect()
 }
 
@@ -137,7 +145,9 @@ pub(super) fn connect(
     mut port_name: impl FnMut(WireId, Option<Name>) -> String,
 ) {
     let design_ports = design_ports(flat, model);
-    for &Crossing { net, wire, ref ends, .. } in crossings.iter().filter(|crossing| !crossing.supply) {
+    for &Crossing { net, wire, ref ends, .. } in
+        crossings.iter().filter(|it| !it.supply && it.shared.is_none())
+    {
         let outside = design_ports.get(&net).filter(|_| wire.is_none()).map_or(&[][..], Vec::as_slice);
         let ports = ends.iter().map(|end| (end.device, port_name(net, end.name), end.direction)).collect();
         for (port, end) in

@@ -38,7 +38,7 @@ pub(super) fn reroute(
         });
         let ends: Vec<End> = landings.collect();
         if !ends.is_empty() {
-            routed.push(Crossing { net: crossing.net, wire: None, ends, supply: false });
+            routed.push(Crossing::new(crossing.net, ends));
         }
         net.add_hops(tree, mapping, drives, &mut routed);
     }
@@ -101,7 +101,7 @@ impl NetPorts<'_> {
                 (from.pin, to.pin) = (Some(a.into()), Some(b.into()));
             }
             let ends = if hop.from < hop.to { vec![from, to] } else { vec![to, from] };
-            routed.push(Crossing { net: self.net, wire, ends, supply: false });
+            routed.push(Crossing { wire, ..Crossing::new(self.net, ends) });
         }
     }
 }

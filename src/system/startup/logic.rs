@@ -5,18 +5,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::editor::{Editor, Modules, Role, contents};
 use super::needs::{Clock, Lock, Needs};
-use super::plan::ClockPlan;
-use super::router::Trace;
+use super::plan::{ClockPlan, FASTEST_MEGAHERTZ};
 use super::{Startup, StartupClock};
-use crate::assign::{Assignment, Mapping};
+use crate::assign::{Assignment, Mapping, Trace};
 use crate::base::error::Result;
 use crate::base::run::Run;
+use crate::family::Kit;
 use crate::hypergraph::BlockId;
 use crate::model::Source;
 use crate::netlist::{CellId, Signal, WireId};
 use crate::system::System;
+use crate::system::editor::{Editor, Modules, Role, contents};
 
 /// The cycles for which the design sees its PLL unlocked. A reset that is made of the lock needs some.
 const UNLOCKED_CYCLES: usize = 4;
@@ -32,6 +32,7 @@ type Condition = (Signal, bool);
 
 struct Builder<'a> {
     editor: Editor<'a>,
+    kit: &'static Kit,
     mapping: Option<&'a Mapping>,
     /// Whether the design has so few clocks that each may take two global buffers.
     has_spare_buffers: bool,
@@ -56,12 +57,12 @@ struct Locked {
 
 impl System {
     /// Adds start-up logic and the loops of clocks to `modules`, which [`Self::split`] has made of `assignment`.
-    /// Returns the clocks that reach some device late.
+    /// `link_clocks` has that of each device, if there are links. Returns the clocks that reach some device late.
     pub(in crate::system) fn start_up(
         &mut self,
         needs: &Needs<'_>,
         assignment: &Assignment,
-        modules: Modules<'_>,
+        (modules, link_clocks): (Modules<'_>, &[Signal]),
         run: &Run<'_>,
     ) -> Result<Vec<String>> {
         let (plan, kit, names) = (needs.plan(assignment)?, &needs.family.startup, self.names());
@@ -79,12 +80,15 @@ impl System {
         if !waits && !plan.clocks.iter().any(|placed| placed.is_looped) {
             return Ok(late);
         }
-        let (editor, mapping) = (Editor::new(self, modules, kit), assignment.mapping());
+        let (editor, mapping) = (Editor::new(self, modules, Some(kit), "startup"), assignment.mapping());
         let (up, locks, nets) = Default::default();
         let has_spare_buffers = needs.clocks.iter().filter(|clock| clock.is_gated).count() <= FEW_CLOCKS;
         let mut builder =
-            Builder { editor, mapping, has_spare_buffers, yes: !kit.unconfigured, up, locks, nets };
-        builder.handshake(&plan.ready, &plan.up);
+            Builder { editor, kit, mapping, has_spare_buffers, yes: !kit.unconfigured, up, locks, nets };
+        let wake_up = (kit.wake_up / 1000.0 * FASTEST_MEGAHERTZ) as usize;
+        let settling =
+            assignment.links.as_ref().map(|it| (it.startup_cycles() + it.cycles) as usize + wake_up);
+        builder.handshake(&plan.ready, &plan.up, settling.map(|cycles| (link_clocks, cycles)));
         for (index, (mask, devices)) in needs.masks.iter().zip(&plan.masks).enumerate() {
             for &device in devices {
                 let Some(signal) = builder.editor.signal(device, &mask.taps) else { continue };
@@ -145,7 +149,7 @@ impl Builder<'_> {
     }
 
     fn register(&mut self, device: BlockId, name: &str, clock: Signal, data: Signal) -> Signal {
-        self.editor.cell(device, name, (&self.editor.kit.rising, Role::Control), &[clock, data])
+        self.editor.cell(device, name, (&self.kit.rising, Role::Control), &[clock, data])
     }
 
     /// `signal` after `cycles` registers.
@@ -160,8 +164,9 @@ impl Builder<'_> {
         self.editor.send(trace, &format!("{name}{}", to.unwrap_or_default()), signal, self.mapping)
     }
 
-    /// Each device says that it is ready once those before it have, and the last tells those that must know.
-    fn handshake(&mut self, ready: &[Trace], up: &[Trace]) {
+    /// Each device says that it is ready once those before it have, and the last tells those that must know. With `links`,
+    /// it first lets so many cycles of its link clock pass, in which they fall into step and bring each signal.
+    fn handshake(&mut self, ready: &[Trace], up: &[Trace], links: Option<(&[Signal], usize)>) {
         let Some(root) = ready.last().map(|trace| trace.to[0]) else { return };
         let (mut heard, yes) = (BTreeMap::<BlockId, Vec<Condition>>::new(), self.yes);
         for trace in ready {
@@ -171,7 +176,13 @@ impl Builder<'_> {
                 heard.entry(device).or_default().push((signal, yes));
             }
         }
-        let all = self.all(root, "ready", heard.remove(&root).unwrap_or_default(), yes);
+        let mut all = self.all(root, "ready", heard.remove(&root).unwrap_or_default(), yes);
+        if let Some((clocks, cycles)) = links {
+            let wanted = self.level(root, "links_wanted", all);
+            let settled = self.delay(root, "links_sync", clocks[root], wanted, 2);
+            let running = self.go(root, "links", (clocks[root], settled), cycles);
+            all = self.level(root, "links_up", running);
+        }
         self.up.insert(root, all);
         for trace in up {
             let heard = self.send(trace, "up", self.up[&trace.from]);
@@ -192,7 +203,7 @@ impl Builder<'_> {
 
     /// Has the listeners of an inner clock take it from the board. Returns the maker's input, if it gains one.
     fn enter(&mut self, clock: &Clock, placed: &ClockPlan, stem: &str, waits: bool) -> Option<Signal> {
-        let (tree, kit, maker) = (&clock.tree, self.editor.kit, placed.maker?);
+        let (tree, kit, maker) = (&clock.tree, self.kit, placed.maker?);
         let root = tree.nets[0];
         let taps: Vec<_> =
             tree.buffers.iter().chain(&tree.sinks).copied().filter(|tap| tap.net == root).collect();
@@ -289,7 +300,7 @@ impl Builder<'_> {
     /// Whether the added registers take `clock` from a global buffer of their own. Beside a gate that is a buffer, they are
     /// then as late as the design's. A gate that is a LUT reads that buffer too, so its enable cannot overtake its clock.
     fn has_own_buffer(&self, clock: &Clock) -> bool {
-        self.editor.kit.gate.is_some() || (self.has_spare_buffers && clock.tree.buffers.is_empty())
+        self.kit.gate.is_some() || (self.has_spare_buffers && clock.tree.buffers.is_empty())
     }
 
     /// The clock of the added registers.
@@ -297,7 +308,7 @@ impl Builder<'_> {
         if !self.has_own_buffer(clock) {
             return raw;
         }
-        let (kit, name) = (self.editor.kit, format!("{stem}_free"));
+        let (kit, name) = (self.kit, format!("{stem}_free"));
         if kit.gate.is_none() {
             self.nets.insert(self.editor.text(&name));
         }
@@ -312,7 +323,7 @@ impl Builder<'_> {
         (clock, settled): (Signal, Signal),
         delay: usize,
     ) -> Signal {
-        let (kit, name) = (self.editor.kit, |part: &str| format!("{stem}_{part}"));
+        let (kit, name) = (self.kit, |part: &str| format!("{stem}_{part}"));
         let (go, mut due) = (self.editor.wire(device, &name("started")), settled);
         if delay > 0 {
             let fits = COUNTERS.iter().find(|&&(length, _)| delay < (1 << length) - 1);
@@ -340,7 +351,7 @@ impl Builder<'_> {
 
     /// Puts a gate before the sinks of `clock` on `device`. It opens while the clock is low, so no pulse is cut short.
     fn open(&mut self, device: BlockId, clock: &Clock, stem: &str, (free, due): (Signal, Signal)) {
-        let (kit, mut enable) = (self.editor.kit, None);
+        let (kit, mut enable) = (self.kit, None);
         for (index, taps) in clock.tree.sinks.chunk_by(|a, b| a.net == b.net).enumerate() {
             let Some(raw) = self.editor.signal(device, taps) else { continue };
             let enable = *enable.get_or_insert_with(|| {
@@ -388,8 +399,7 @@ impl Builder<'_> {
     fn show_locks(&mut self) {
         for (index, ((device, _), lock)) in std::mem::take(&mut self.locks).into_iter().enumerate() {
             let Some(shown) = lock.shown else { continue };
-            let (ran, lut) =
-                (self.all(device, &format!("pll{index}_ran"), lock.ran, true), &self.editor.kit.lut);
+            let (ran, lut) = (self.all(device, &format!("pll{index}_ran"), lock.ran, true), &self.kit.lut);
             let both = contents(2, |bits| bits[0] && bits[1]);
             self.editor.drive((device, shown), (lut, Role::Mask), &[lock.signal, ran], Some(&both));
         }

@@ -3,19 +3,16 @@
 //! [`Needs`] is what a design asks for wherever its cells go. A `Plan` is the wires that this takes on one
 //! assignment, and is known before any netlist is. `System::start_up` then adds the cells and the ports.
 
-mod editor;
 mod logic;
 mod needs;
 mod plan;
-mod router;
 mod strip;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use editor::Modules;
-pub(crate) use editor::Role;
+pub(crate) use super::editor::Role;
 pub(crate) use needs::{Needs, Wishes, lock_of};
 
 pub(crate) use strip::{role_of, strip};

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 
 use super::needs::{Clock, Mask, Needs, vertices};
-use super::router::{Router, Trace};
-use crate::assign::{self, Assignment};
+use crate::assign::{self, Assignment, Router, Trace};
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::hypergraph::{BlockId, VertexId};
@@ -13,7 +12,7 @@ use crate::hypergraph::{BlockId, VertexId};
 /// the other devices: two of the synchroniser, one of go, and one of the gate.
 const LATENCY: f64 = 4.0;
 /// What a clock of unknown frequency is taken for while devices wake up. A slower one only waits longer.
-const FASTEST_MEGAHERTZ: f64 = 200.0;
+pub(super) const FASTEST_MEGAHERTZ: f64 = 200.0;
 
 /// Empty for a single device.
 #[derive(Default)]

@@ -20,6 +20,8 @@ pub(crate) struct Constraints {
     pub placements: Vec<Placement>,
     /// How far below the top the instances lie that stay whole.
     pub whole_instances: Option<usize>,
+    /// Whether the frequency of the link clock is not the user's.
+    pub assumes_link_clock: bool,
     pub ports: Vec<PortRule>,
     /// What the netlist says of single port bits. It holds where the files say nothing of that kind.
     pub stated: Vec<PortRule>,

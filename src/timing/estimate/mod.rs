@@ -5,10 +5,12 @@
 
 mod budgets;
 mod build;
+mod links;
 mod placed;
 mod summary;
 
 pub(crate) use budgets::Budgets;
+pub(crate) use links::Signals;
 pub(crate) use placed::{Placed, Slack, Timed};
 
 use super::graph::PointId;
@@ -144,6 +146,19 @@ impl<'a> Estimator<'a> {
             timer = Timer::new(timer.graph, constraints, clocking, &name, run)?;
         }
         Ok(Self { flat, model, delays, grades, board, timer, sites, points, between, unknown })
+    }
+
+    /// Has the paths from and to ports timed as those between registers are, if the library has no delays.
+    pub fn with_ports(mut self, run: &Run<'_>) -> Result<Self> {
+        if self.between == PathEnds::Registers && !self.is_real() {
+            let mut constraints =
+                TimingConstraints { clocks: self.timer.clocks()[..1].into(), ..Default::default() };
+            time_ports(&mut constraints, &self.sites, false);
+            let name = |point: PointId| summary::clock_name(self.flat, self.sites[point].place);
+            self.timer = Timer::new(self.timer.graph, constraints, Clocking::Propagated, &name, run)?;
+            self.between = PathEnds::Ports;
+        }
+        Ok(self)
     }
 
     /// Whether its times are picoseconds, and not thousandths of a connection.

@@ -24,6 +24,8 @@ pub(crate) struct Placed<'a> {
     pub parts: &'a [usize],
     pub names: Option<&'a [String]>,
     pub legs: &'a Crossings<'a>,
+    /// What the crossing of a net to a device takes, if it is multiplexed.
+    pub shared: &'a dyn Fn(NetId, BlockId) -> Option<Ps>,
 }
 
 /// That of a connection, in the instance of its reader that has least.
@@ -48,8 +50,12 @@ pub(crate) struct Timed<'a>(pub(super) Analysis<'a, Spread<'a>>);
 
 impl<'a> Estimator<'a> {
     pub fn time<'b>(&'b self, placed: &Placed<'b>, run: &Run<'_>) -> Result<Timed<'b>> {
+        self.timer.analyse(self.spread(placed), run).map(Timed)
+    }
+
+    pub(super) fn spread<'b>(&'b self, placed: &Placed<'b>) -> Spread<'b> {
         let first = placed.parts.first().map_or_else(Grade::default, |&part| self.grades[part]);
-        self.timer.analyse(Spread { estimator: self, placed: Some(*placed), first }, run).map(Timed)
+        Spread { estimator: self, placed: Some(*placed), first }
     }
 
     /// With the whole design on one device of the type `part`.
@@ -131,12 +137,13 @@ impl Spread<'_> {
     }
 
     /// What those crossings add to a connection.
-    fn crossings(&self, point: PointId, from: Option<BlockId>, to: Option<BlockId>) -> Span {
+    pub fn crossings(&self, point: PointId, from: Option<BlockId>, to: Option<BlockId>) -> Span {
         let legs = self.legs(point, from, to);
+        let shared = |device| (self.placed?.shared)(self.estimator.sites[point].net?, device);
         if !self.estimator.is_real() {
             let late = legs
                 .iter()
-                .map(|&(_, delay)| ticks(delay))
+                .map(|&(reached, delay)| shared(reached).unwrap_or(ticks(delay)))
                 .reduce(|a, b| a + b)
                 .map_or(0, |sum| sum - RELATIVE_WIRE.late);
             return Span { early: late, late };
@@ -148,7 +155,8 @@ impl Spread<'_> {
                 .and_then(|it| it.names)
                 .zip(last)
                 .map(|(names, last)| [&*names[last], &*names[reached]]);
-            sum = sum + self.estimator.crossing([self.grade(last), self.grade(Some(reached))], names);
+            let plain = self.estimator.crossing([self.grade(last), self.grade(Some(reached))], names);
+            sum = sum + Span { late: shared(reached).unwrap_or(plain.late), ..plain };
             last = Some(reached);
         }
         sum

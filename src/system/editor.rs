@@ -4,16 +4,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::router::Trace;
-use crate::assign::Mapping;
+use crate::assign::{Mapping, Trace};
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::family::{Kit, Template};
 use crate::hypergraph::{BlockId, VertexId};
 use crate::model::Tap;
 use crate::netlist::{
-    self, Body, Cell, CellId, Connection, Constant, Dialect, Direction, Kind, Module, ModuleId, Name,
-    Netlist, Property, PropertyKind, Shape, Signal, WireId, quote, spell_bits,
+    self, Body, Cell, CellId, Connection, Constant, Dialect, Direction, Initial, Kind, Module, ModuleId,
+    Name, Netlist, Property, PropertyKind, Shape, Signal, Trigger, WireId, quote, spell_bits,
 };
 use crate::system::{Peer, Pin, Port, PortId, System};
 
@@ -34,9 +33,9 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub(super) const ALL: [Self; 5] = [Self::Gate, Self::Mask, Self::Buffer, Self::Control, Self::Tapped];
+    pub(crate) const ALL: [Self; 5] = [Self::Gate, Self::Mask, Self::Buffer, Self::Control, Self::Tapped];
 
-    pub(super) fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         ["gate", "mask", "buffer", "control", "tapped"][self as usize]
     }
 }
@@ -53,7 +52,8 @@ pub(crate) struct Modules<'a> {
 
 pub(super) struct Editor<'a> {
     pub system: &'a mut System,
-    pub kit: &'static Kit,
+    /// `None` for a library without a family, whose added cells are BLIF's.
+    pub kit: Option<&'static Kit>,
     pub mark: String,
     pub added: Vec<BTreeMap<String, usize>>,
     /// The names of the added wires of the board.
@@ -68,14 +68,24 @@ pub(super) struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    pub fn new(system: &'a mut System, modules: Modules<'a>, kit: &'static Kit) -> Self {
+    /// Its cells are marked with the name that `purpose` stands for.
+    pub fn new(
+        system: &'a mut System,
+        modules: Modules<'a>,
+        kit: Option<&'static Kit>,
+        purpose: &str,
+    ) -> Self {
         let sockets = modules.netlist.modules[modules.board].cells().map(|(_, pins)| pins.to_vec()).collect();
         let (added, (names, levels, traces)) =
             (vec![BTreeMap::new(); system.devices.len()], Default::default());
         let mut editor =
             Self { system, kit, mark: String::new(), added, traces, modules, sockets, names, levels };
-        editor.mark = editor.text("startup");
+        editor.mark = editor.text(purpose);
         editor
+    }
+
+    fn family(&self) -> &'static Kit {
+        self.kit.expect("only a family has templates")
     }
 
     fn name(&mut self, base: &str) -> Name {
@@ -138,7 +148,7 @@ impl<'a> Editor<'a> {
         pins.push((template.output, output.into()));
         let spell = |value| if value == "0" { spell_bits(dialect, &[Constant::Zero]) } else { quote(value) };
         let parameters = template.parameters.iter().map(|&(key, value)| (key, spell(value)));
-        let contents = contents.map(|bits| (self.kit.contents, spell_bits(dialect, bits)));
+        let contents = contents.map(|bits| (self.family().contents, spell_bits(dialect, bits)));
         let parameters = parameters.chain(contents);
         let mut list: Vec<_> =
             parameters.map(|(key, value)| self.property(PropertyKind::Parameter, key, &value)).collect();
@@ -156,6 +166,29 @@ impl<'a> Editor<'a> {
         self.module(device)
             .add_cell(Cell { properties, ..Cell::new(name, shape) }, pins.iter().map(|pin| pin.1));
         *self.added[device].entry(template.cell_type.into()).or_default() += 1;
+    }
+
+    /// Adds a LUT of no family, with this `cover`.
+    pub fn cover(&mut self, (device, output): (BlockId, WireId), inputs: &[Signal], cover: &str) {
+        let cell = self.modules.netlist.lut(Cell::default(), cover, inputs.len());
+        self.add_plain(device, cell, &[inputs, &[output.into()]].concat());
+    }
+
+    /// Adds a flip-flop of no family, which starts at 0.
+    pub fn latch(&mut self, (device, output): (BlockId, WireId), clock: Signal, data: Signal) {
+        let shape = self.modules.netlist.latch_shape(Some(Trigger::RisingEdge), Some(Initial::Zero), true);
+        self.add_plain(device, Cell::new(Name::EMPTY, shape), &[data, output.into(), clock]);
+    }
+
+    fn add_plain(&mut self, device: BlockId, cell: Cell, pins: &[Signal]) {
+        self.module(device).add_cell(cell, pins.iter().copied());
+        let Netlist { names, shapes, .. } = &*self.modules.netlist;
+        *self.added[device].entry(names[shapes[cell.shape].type_name].into()).or_default() += 1;
+    }
+
+    /// Makes `wire`, which nothing drives, another name of `signal`.
+    pub fn join(&mut self, device: BlockId, wire: WireId, signal: Signal) {
+        self.module(device).add_assign(wire, signal);
     }
 
     /// A black box has only the ports that the design's own cells connect, and gets the others of `shape`.
@@ -193,7 +226,7 @@ impl<'a> Editor<'a> {
         function: impl Fn(&[bool]) -> bool,
     ) -> Signal {
         let (output, contents) = (self.wire(device, name), contents(inputs.len(), function));
-        self.drive((device, output), (&self.kit.lut, role), inputs, Some(&contents));
+        self.drive((device, output), (&self.family().lut, role), inputs, Some(&contents));
         output.into()
     }
 
@@ -227,7 +260,7 @@ impl<'a> Editor<'a> {
         for cell in module.cell_ids() {
             module.pins_mut(cell).iter_mut().filter(|pin| **pin == wire.into()).for_each(|pin| *pin = inner);
         }
-        self.drive((device, wire), (&self.kit.buffer, Role::Buffer), &[inner], None);
+        self.drive((device, wire), (&self.family().buffer, Role::Buffer), &[inner], None);
     }
 
     /// Moves the connected output `port` of the design's `cell` to a wire of this `name`. Returns that, and the wire that

@@ -1,12 +1,12 @@
-//! Wires for the signals of start-up logic: new ones on a free board, and spare ones on a fixed board.
+//! Wires for the signals of added logic: new ones on a free board, and spare ones on a fixed board.
 
-use crate::assign::{self, Assignment, Hop};
+use super::{Assignment, Hop, Interconnect};
 use crate::base::id::ids;
 use crate::hypergraph::BlockId;
 
 /// One wire of the board.
-#[derive(Clone, Debug)]
-pub(super) struct Trace {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Trace {
     pub from: BlockId,
     /// In rising order.
     pub to: Vec<BlockId>,
@@ -14,7 +14,7 @@ pub(super) struct Trace {
     pub hop: Option<Hop>,
 }
 
-pub(super) struct Router<'a> {
+pub(crate) struct Router<'a> {
     assignment: &'a Assignment,
     /// The wires of each link that are taken.
     loads: Vec<usize>,
@@ -25,7 +25,13 @@ impl<'a> Router<'a> {
         let mut loads = vec![0; assignment.mapping().map_or(0, |mapping| mapping.board.links.len())];
         let hops =
             assignment.mapping().into_iter().flat_map(|mapping| &mapping.trees).flat_map(|it| &it.hops);
-        hops.for_each(|hop| loads[hop.link] += 1);
+        let frame = assignment.links.iter().flat_map(|links| &links.frame_wires).flat_map(|trace| &trace.hop);
+        hops.chain(frame).for_each(|hop| loads[hop.link] = (hop.wire + 1).max(loads[hop.link]));
+        Self::beside(assignment, loads)
+    }
+
+    /// For an assignment that is yet to take these `loads`.
+    pub fn beside(assignment: &'a Assignment, loads: Vec<usize>) -> Self {
         Self { assignment, loads }
     }
 
@@ -76,7 +82,7 @@ impl<'a> Router<'a> {
             return Ok(back.map(|hop| Trace { from: hop.from, to: vec![hop.to], hop: Some(hop) }).collect());
         }
         let card = |device: BlockId| match &self.assignment.interconnect {
-            assign::Interconnect::Cards(cards) => cards.of_device[device],
+            Interconnect::Cards(cards) => cards.of_device[device],
             _ => 0,
         };
         devices.sort_by_key(|&device| (card(device) == card(root), card(device), device == root));
