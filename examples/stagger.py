@@ -3,6 +3,7 @@
 
 The top module has the design's name and ports. Each device is configured at the time, in nanoseconds, that a plusarg
 of its name gives: `vvp board.vvp +fpga1=730`. Until then it drives nothing, hears nothing, and its pins are weakly pulled.
+A board with multiplexed wires also has the input `link_clk`, which the bench must drive.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import random
 import re
 from pathlib import Path
 
@@ -26,7 +28,11 @@ def gate_model(name: str) -> str:
     )
 
 
-def late_device(name: str, rows: list[dict[str, str]], idle: int, handshake: list[str]) -> str:
+def lag(most: float) -> str:
+    return f"#{random.uniform(0, most):.3f} " if most else ""
+
+
+def late_device(name: str, rows: list[dict[str, str]], idle: int, handshake: list[str], delay: float) -> str:
     ports = [f"\\{row['port']} " for row in rows]
     lines = [
         f"module late_{name}({', '.join(f'''{row['direction']} {port}''' for row, port in zip(rows, ports))});",
@@ -42,14 +48,15 @@ def late_device(name: str, rows: list[dict[str, str]], idle: int, handshake: lis
             continue
         lines += [f"  assign (weak0, weak1) {port} = configured ? 1'bz : 1'b{idle};"]
         if row["direction"] == "output":
-            lines += [f"  assign {port} = configured ? {inner} : 1'bz;"]
+            lines += [f"  wire late{index};", f"  assign {lag(delay)}late{index} = {inner};"]
+            lines += [f"  assign {port} = configured ? late{index} : 1'bz;"]
         else:
             lines += [f"  tranif1 ({port}, {inner}, configured);"]
     connections = ", ".join(f".{port}(inside{index})" for index, port in enumerate(ports))
     return "\n".join([*lines, f"  {name} device({connections});", "endmodule\n"])
 
 
-def board(folder: Path) -> str:
+def board(folder: Path, delay: float) -> str:
     summary = json.loads((folder / "assignment.json").read_text())
     if summary["top"] != "top.v":
         raise SystemExit(f"{folder} holds no Verilog: assign with --format verilog")
@@ -58,14 +65,18 @@ def board(folder: Path) -> str:
     for device in summary["devices"]:
         name = device["name"]
         with open(folder / device["pin_list"], newline="") as file:
-            pieces.append(late_device(name, list(csv.DictReader(file)), startup["idle_level"], startup["wires"]))
+            pieces.append(late_device(name, list(csv.DictReader(file)), startup["idle_level"], startup["wires"], delay))
         pieces.append((folder / device["netlist"]).read_text())
         top = re.sub(rf"(?m)^(\s*){name}(?=\s+u_{name})", rf"\1late_{name}", top)
-    pieces += [gate_model(name) for name in GATES if any(name in cells for cells in startup["cells"])]
+    added = startup["cells"] + (summary.get("multiplexing") or {"cells": []})["cells"]
+    pieces += [gate_model(name) for name in GATES if any(name in cells for cells in added)]
     return "\n".join(["`timescale 1ns / 1ps", top, *pieces])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    print(board(parser.parse_args().folder))
+    parser.add_argument("--delay", type=float, default=0, help="each output pin takes up to so many nanoseconds")
+    args = parser.parse_args()
+    random.seed(1)
+    print(board(args.folder, args.delay))

@@ -112,7 +112,7 @@ pub use partition::{Objective, Preset};
 pub use signoff::{SignOff, Untimed};
 pub use system::{AssignmentSummary, DeviceUse, LinkStep, Multiplexing, SharedWire, Startup, StartupClock};
 pub use target::{CellRule, DeviceLibrary, DeviceType};
-pub use timing::{ClockTiming, PathEnds, PathStep, Time, TimeUnit, TimedPath, Timing};
+pub use timing::{ClockTiming, PathEnds, PathSlot, PathStep, Time, TimeUnit, TimedPath, Timing};
 pub use verify::Verified;
 
 /// This crate's version, as `major.minor.patch`.

@@ -1,5 +1,6 @@
 //! Checking an output folder.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -10,7 +11,7 @@ use super::parts::directed;
 use super::{Design, Job};
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::fit::Site;
 use crate::formats::devices::built_in_library;
@@ -111,8 +112,15 @@ impl Job<'_> {
         };
         let parts = &exact.clone().or(built_in.clone()).map_or_else(|| stand_in(summary), Ok)?;
         let site = self.site(parts)?;
-        let flat = if let Contents::Netlist(flat) = contents { Some(flat) } else { None };
+        let mut flat = if let Contents::Netlist(flat) = contents { Some(Cow::Borrowed(flat)) } else { None };
         let is_constrained = !self.options.constraints.is_empty() || self.options.whole_instances.is_some();
+        // Constraints may name the link clock, even if no wire came to be shared.
+        let is_linked = is_constrained && (summary.multiplexing.is_some() || self.options.system.multiplex);
+        let linked = is_linked.then(|| design.with_link_clock()).transpose()?;
+        if let Some(Content::Netlist(own, _)) = linked.as_ref().map(Design::content) {
+            flat = Some(directed(own, &summary.silicon, &run.muted())?);
+        }
+        let (design, flat) = (linked.as_ref().unwrap_or(design), flat.as_deref());
         let constraints = is_constrained.then(|| self.constraints(design, flat, parts, run));
         let constraints = constraints.transpose()?;
         let settings =
@@ -121,6 +129,12 @@ impl Job<'_> {
         let given =
             Given { library: known, settings: settings.as_ref(), board: site.board().zip(Some(parts)), card };
         verify::verify_rest(folder, system, &given, &read, run)?;
+        let cycles = summary.multiplexing.as_ref().map(|links| links.cycles);
+        if let Some((cycles, most)) =
+            cycles.zip(self.options.system.max_cycles).filter(|(it, most)| it > most)
+        {
+            return Err(Error::mismatch(format!("the links take {cycles} cycles, and {most} are allowed")));
+        }
         if let Some(constraints) = constraints.as_ref().filter(|given| given.places_cells()) {
             super::constraints::check_placements(
                 constraints,

@@ -1,6 +1,5 @@
 //! The files of a result, for every kind of design.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::report::{self, Modules, REPORT_FILE};
@@ -17,8 +16,7 @@ use crate::formats::{hmetis, timing};
 use crate::hypergraph::Weight;
 use crate::model::use_of;
 use crate::netlist::{Flat, ModuleId};
-use crate::system::startup::strip;
-use crate::system::{AssignmentSummary, Startup, System};
+use crate::system::{AssignmentSummary, System};
 use crate::target::DeviceLibrary;
 
 /// The design that was split.
@@ -83,7 +81,7 @@ impl Outcome<'_> {
         for (type_name, weights) in self.contents.type_uses(self.library)? {
             summary.add_cell_type(type_name, self.library, &weights);
         }
-        for type_name in self.system.startup.iter().flat_map(Startup::cell_types) {
+        for type_name in self.system.added_types() {
             summary.add_cell_type(type_name, self.library, &self.library.use_of(type_name)?);
         }
         self.add_cells(&mut folder, run)?;
@@ -99,7 +97,7 @@ impl Outcome<'_> {
         let type_name = |shape| &flat.netlist.names[flat.netlist.shapes[shape].type_name];
         summary.supply_nets = Nets::supplies(flat).into_iter().map(|net| flat.wire_label(net)).collect();
         // With the types that were translated, since `verify` does that again.
-        let added = system.startup.iter().flat_map(Startup::cell_types);
+        let added = system.added_types();
         summary.silicon = library.silicon.limited_to(flat.netlist.shapes.ids().map(type_name).chain(added));
         let add = |folder: &mut Folder<'_>, name: &str, modules: &[ModuleId], role| {
             folder.add(name, |out| netlists::write(&split.netlist, split.dialect, modules, role, out, run))
@@ -114,19 +112,10 @@ impl Outcome<'_> {
         if let Some(stored) = self.timing {
             folder.add(timing::FILE, |out| timing::write(stored, out))?;
         }
-        let (top, whole) = (format!("top.{extension}"), format!("whole.{extension}"));
+        let top = format!("top.{extension}");
         add(folder, &top, &[split.board], Role::Board)?;
-        // It stands in for the design from the first cycle, so it is the board once that runs.
-        let mut running = Cow::Borrowed(&split.netlist);
-        if let Some((startup, family)) = system.startup.as_ref().zip(library.silicon.family) {
-            for &device in &split.devices {
-                strip(running.to_mut(), device, &family.startup, &startup.mark, run)?;
-            }
-        }
-        let modules = [&[split.board], &split.devices[..]].concat();
-        folder
-            .add(&whole, |out| netlists::write(&running, split.dialect, &modules, Role::Whole, out, run))?;
-        (summary.top, summary.whole) = (Some(top), Some(whole));
+        summary.top = Some(top);
+        self.add_models((flat, split), folder, &mut summary, run)?;
         Ok(summary)
     }
 

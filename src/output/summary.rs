@@ -16,7 +16,7 @@ use crate::base::id::ids;
 use crate::base::warning::Warning;
 use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::{BlockId, Weight};
-use crate::system::{DeviceUse, Startup};
+use crate::system::{DeviceUse, Multiplexing, Startup};
 use crate::target::{DeviceLibrary, Silicon};
 use crate::timing::{ClockTiming, Timing};
 
@@ -40,6 +40,9 @@ pub(crate) struct Summary {
     pub top: Option<String>,
     /// The file with the board and the devices together.
     pub whole: Option<String>,
+    /// The same with plain wires in place of links, if there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plain: Option<String>,
     /// The wiring list, if any pin has a name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wiring: Option<String>,
@@ -73,6 +76,8 @@ pub(crate) struct Summary {
     pub reset_crossings: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub startup: Option<Startup>,
+    #[serde(default)]
+    pub multiplexing: Option<Multiplexing>,
     /// Those of reading, searching and writing, which `verify` does not read.
     #[serde(skip_deserializing)]
     pub warnings: Vec<Warning>,
@@ -137,6 +142,7 @@ impl Summary {
             lower_bound: summary.lower_bound.to_f64(),
             top: None,
             whole: None,
+            plain: None,
             wiring: None,
             makefile: None,
             devices: summary.devices.iter().zip(&assignment.devices).map(device).collect(),
@@ -150,6 +156,7 @@ impl Summary {
             combinational_crossings: summary.combinational_crossings.clone(),
             reset_crossings: summary.reset_crossings.clone(),
             startup: summary.startup.clone(),
+            multiplexing: summary.multiplexing.clone(),
             warnings: Vec::new(),
             files: Vec::new(),
             checksums: None,
@@ -198,7 +205,7 @@ impl Summary {
         let of_devices = summary.devices.iter().flat_map(|device| [&device.netlist, &device.pin_list]);
         let builds = summary.devices.iter().filter_map(DeviceSummary::build);
         let of_builds = builds.flat_map(|build| [&build.constraints, &build.json]);
-        let of_board = [&summary.top, &summary.whole, &summary.wiring].into_iter().flatten();
+        let of_board = [&summary.top, &summary.whole, &summary.plain, &summary.wiring].into_iter().flatten();
         if let Some(name) = of_devices.chain(of_builds).chain(of_board).find(|name| !is_file_name(name)) {
             return Err(
                 source.file_error(format!("`{name}` is not the name of a file in the folder"), remedy)

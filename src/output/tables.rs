@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::Summary;
+use super::{SlotColumns, Summary};
 use crate::base::error::{Error, Result};
 use crate::formats::Source;
 use crate::formats::formula::{guard, table_writer, unguard};
@@ -55,10 +55,12 @@ impl PinRow {
 
 pub(super) fn write_pin_list(system: &System, device: usize, out: &mut dyn Write) -> io::Result<()> {
     let mut table = table_writer(out);
-    write_row(&mut table, PIN_COLUMNS)?;
+    let slots = SlotColumns::of(system.multiplexing.as_ref());
+    write_fields(&mut table, &[&PIN_COLUMNS, slots.header()].concat())?;
     for port in &system.devices[device].ports {
         let PinRow { port, direction, net, peers, pin } = &PinRow::new(port, system);
-        write_row(&mut table, [port, direction.keyword(), net, &peers.join(" "), pin])?;
+        let fields = [port, direction.keyword(), net, &peers.join(" "), pin];
+        write_fields(&mut table, &[&fields[..], &slots.fields(net)].concat())?;
     }
     table.flush()
 }
@@ -104,8 +106,10 @@ pub(super) fn write_wiring(system: &System, out: &mut dyn Write) -> io::Result<(
     let mut table = table_writer(out);
     let mut pins = system.devices.iter().flat_map(|device| &device.pinout).flat_map(|pinout| &pinout.ports);
     let width = WIRING_COLUMNS.len() - usize::from(pins.all(|port| port.complement.is_none()));
-    let mut write = |fields: [&str; 8]| write_fields(&mut table, &fields[..width]);
-    write(WIRING_COLUMNS)?;
+    let slots = SlotColumns::of(system.multiplexing.as_ref());
+    write_fields(&mut table, &[&WIRING_COLUMNS[..width], slots.header()].concat())?;
+    let mut write =
+        |fields: [&str; 8]| write_fields(&mut table, &[&fields[..width], &slots.fields(fields[1])].concat());
     for (number, (wire, first)) in wires.into_iter().enumerate() {
         let (number, net) = (&number.to_string(), &first.net);
         for &end in &wire.ends {
@@ -186,6 +190,29 @@ fn write_fields(table: &mut csv::Writer<&mut dyn Write>, fields: &[&str]) -> io:
     Ok(table.write_record(None::<&[u8]>)?)
 }
 
+/// The fields of each row under the headings `names`, wherever those are.
+pub(super) fn read_columns<const N: usize>(source: &Source, names: [&str; N]) -> Result<Vec<[String; N]>> {
+    let mut records = table_reader(source).into_records().map_while(Result::ok);
+    let header = records.next().unwrap_or_default();
+    let columns = names.map(|name| header.iter().position(|heading| heading == name));
+    if let Some((name, _)) = names.iter().zip(columns).find(|(_, column)| column.is_none()) {
+        return Err(source.error(0, format!("the table lacks the column `{name}`"), "run `assign` again"));
+    }
+    let field = |record: &csv::StringRecord, column: Option<usize>| {
+        unguard(column.and_then(|column| record.get(column)).unwrap_or_default()).into_owned()
+    };
+    Ok(records.map(|record| columns.map(|column| field(&record, column))).collect())
+}
+
+fn table_reader(source: &Source) -> csv::Reader<&[u8]> {
+    let separator = source.bytes().iter().copied().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(source.bytes())
+}
+
 /// The file may have further columns after `columns`, and a spreadsheet may have saved it with another
 /// separator or with empty rows. `parse` fails with what the row should be.
 fn read_rows<const N: usize, T>(
@@ -193,9 +220,7 @@ fn read_rows<const N: usize, T>(
     columns: [&str; N],
     parse: impl Fn([&str; N]) -> Result<T, &'static str>,
 ) -> Result<Vec<T>> {
-    let separator = source.bytes().iter().copied().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
-    let mut table = csv::ReaderBuilder::new();
-    let mut table = table.has_headers(false).flexible(true).delimiter(separator).from_reader(source.bytes());
+    let mut table = table_reader(source);
     let (mut record, mut rows) = (csv::StringRecord::new(), Vec::new());
     let header = format!("use the columns {}", columns.join(","));
     if !table.read_record(&mut record).unwrap_or(false) || !record.iter().take(N).eq(columns) {

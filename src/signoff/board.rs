@@ -12,7 +12,7 @@ use crate::netlist::{CellId, Flat, WireId};
 use crate::system::startup;
 use crate::target::delays::Grade;
 use crate::target::timing::{Check, Rule, Span, TimingConstraints};
-use crate::timing::{Capture, Generator, Graph, GraphBuilder, Launch, PointId, Sense};
+use crate::timing::{Capture, Generator, Graph, GraphBuilder, Launch, PathSlot, PointId, Sense};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -68,6 +68,10 @@ pub(super) struct Board {
     pub loose_pins: Vec<(PointId, String, bool)>,
     /// The pads at the two ends of each way from one device to another, and the net's name.
     pub crossings: Vec<(PointId, PointId, String)>,
+    /// The inputs of link logic that are checked.
+    pub strict_ends: Vec<PointId>,
+    /// The points at which multiplexed signals are held.
+    pub slots: FxHashMap<PointId, PathSlot>,
 }
 
 impl Board {
@@ -106,6 +110,7 @@ impl Board {
                 graph.mark_strict_end(capture.data);
             }
         }
+        self.strict_ends.iter().for_each(|&end| graph.mark_strict_end(end));
         for ways in self.ports.values() {
             graph.mark_input(ways.inward);
             graph.mark_output(ways.outward);
@@ -125,7 +130,7 @@ impl Board {
     }
 
     /// For each point, whether arcs lead to it from one of `seeds`; or if `is_backward`, from it to one.
-    fn reached(&self, seeds: impl Iterator<Item = PointId>, is_backward: bool) -> Vec<bool> {
+    pub fn reached(&self, seeds: impl Iterator<Item = PointId>, is_backward: bool) -> Vec<bool> {
         let mut arcs: Vec<_> =
             self.arcs.iter().map(|arc| if is_backward { (arc.1, arc.0) } else { (arc.0, arc.1) }).collect();
         arcs.sort_unstable();

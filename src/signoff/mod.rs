@@ -3,6 +3,7 @@
 mod board;
 mod constraints;
 mod device;
+mod links;
 mod matching;
 mod names;
 mod sites;
@@ -15,10 +16,11 @@ use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::warning::Warning;
 use crate::output::Written;
-use crate::target::timing::BoardDelays;
+use crate::target::timing::{BoardDelays, Check, ClockId};
 use crate::timing::{AsBuilt, ClockTiming, Clocking, Time, Timer};
 use board::Board;
 use constraints::Wishes;
+use links::Margins;
 
 /// The timing of a routed board.
 #[derive(Clone, Debug, Serialize)]
@@ -90,6 +92,14 @@ pub(crate) fn time(folder: Written<'_>, delays: BoardDelays, run: &Run<'_>) -> R
     let delays = delays.or(wishes.delays());
     let crossing_delay = wiring::join(&mut board, &system, &delays)?.map(Time);
     let constraints = wishes.constraints(&board, run);
+    let join = |stated| {
+        let clock = links::clock_of(&board, stated)?;
+        let id = constraints.clocks.iter().position(|it| it.sources.contains(&clock)).map(ClockId::new);
+        let uncertainty = id.map_or(0, |id| constraints.uncertainty(id, id, Check::Setup));
+        let margins = Margins { skew: delays.skew(), uncertainty };
+        links::join(&mut board, (folder.summary, &system), (stated, clock), margins, run)
+    };
+    let links = folder.summary.multiplexing.as_ref().map(join).transpose()?;
     let untimed = board.untimed(&constraints);
     let graph = board.graph(folder.summary.startup.as_ref().map(|it| &*it.mark), run)?;
     run.warn_of(
@@ -101,7 +111,11 @@ pub(crate) fn time(folder: Written<'_>, delays: BoardDelays, run: &Run<'_>) -> R
     );
     let timer = Timer::new(graph, constraints, Clocking::Propagated, &|point| board.signal_name(point), run)?;
     timer.warn(run);
-    let report = timer.analyse(AsBuilt, run)?.report(&|path| board.steps(path));
+    let steps = &|path: &_| board.steps(path);
+    let report = match &links {
+        Some(links) => timer.report_with_waits(&links.waits, links.period(&timer)?, steps, run)?,
+        None => timer.analyse(AsBuilt, run)?.report(steps),
+    };
     let clocks: Vec<_> = report.into_iter().map(|(_, clock)| clock).collect();
     let open = clocks.iter().filter(|clock| clock.period.is_none() && clock.least_period.is_some());
     run.warn_of(Code::NoFrequency, open.map(|clock| clock.name.clone()), |clocks| {

@@ -44,13 +44,14 @@ impl Board {
         for (position, passed) in path.points.iter().enumerate() {
             let Point { role, place, cell, .. } = self.points[passed.point];
             let device = (role != Role::Port).then(|| self.devices[place].name.clone());
-            if (previous.replace(role), role) == (Some(Role::PadOut), Role::PadIn) {
+            let slot = self.slots.get(&passed.point).cloned();
+            if (previous.replace(role), role) == (Some(Role::PadOut), Role::PadIn) || slot.is_some() {
                 route.extend(device.clone());
             }
             let step = |net, route| {
                 let name = self.cell_name(passed.point).unwrap_or_else(|| self.signal_name(passed.point));
                 let label = self.label(passed.point).unwrap_or_else(|| name.clone());
-                PathStep { name, label, device, net, route, arrival: units(passed.arrival) }
+                PathStep { name, label, device, net, route, slot, arrival: units(passed.arrival) }
             };
             if position == 0 || position + 1 == path.points.len() || role == Role::Output && cell.is_some() {
                 steps.push(step(net, std::mem::take(&mut route)));

@@ -6,6 +6,7 @@
 
 mod budgets;
 mod editor;
+pub(crate) mod link_logic;
 mod multiplex;
 pub(crate) mod pinout;
 mod port;
@@ -112,6 +113,12 @@ impl System {
         let moved: Vec<_> = self.devices.iter_mut().map(sort).collect();
         let ends = self.wires.iter_mut().flat_map(|wire| &mut wire.ends);
         ends.for_each(|end| end.index = moved[end.device][end.index]);
+    }
+
+    /// The types of the cells of start-up logic and of links, each at least once.
+    pub fn added_types(&self) -> impl Iterator<Item = &str> {
+        let of_links = self.multiplexing.iter().flat_map(|links| &links.cells).flat_map(|cells| cells.keys());
+        self.startup.iter().flat_map(Startup::cell_types).chain(of_links.map(String::as_str))
     }
 
     pub fn port(&self, id: PortId) -> &Port {

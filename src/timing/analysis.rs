@@ -18,6 +18,12 @@ pub(crate) trait Placement {
 
     /// What the `delay` from a clock's edge to `point` comes to for an instance.
     fn launch(&self, point: PointId, instance: usize, delay: Span) -> Span;
+
+    /// The latest that a path goes on from `point`, if it comes there at `arrival`. A later one must not go on sooner.
+    #[inline]
+    fn departure(&self, _point: PointId, arrival: Ps) -> Ps {
+        arrival
+    }
 }
 
 /// One instance of each point, and the delays that the graph has.
@@ -161,7 +167,11 @@ impl<'a, P: Placement> Analysis<'a, P> {
             let before = timer.graph.arcs(point).iter().find_map(|arc| {
                 let ((source, delay), mut found) = (self.placement.feed(arc, point, instance), None);
                 timer.follow_tags(arc.from, point, |from, to| {
-                    if to == tag && time(arc.from, source, from) + measure.pick(delay) == arrival {
+                    let mut left = time(arc.from, source, from);
+                    if measure != Measure::Early {
+                        left = self.placement.departure(arc.from, left);
+                    }
+                    if to == tag && left + measure.pick(delay) == arrival {
                         found = Some((arc.from, source, from));
                     }
                 });
@@ -259,8 +269,9 @@ impl<'a, P: Placement> Analysis<'a, P> {
                     let (source, delay) = self.placement.feed(arc, point, instance);
                     let from = self.slot(arc.from, source);
                     timer.follow_tags(arc.from, point, |before, after| {
-                        let arrival = self.arrivals[from + before];
-                        merge(&mut self.arrivals[to + after], arrival, delay);
+                        let [early, late, datapath] = self.arrivals[from + before];
+                        let leave = |arrival| self.placement.departure(arc.from, arrival);
+                        merge(&mut self.arrivals[to + after], [early, leave(late), leave(datapath)], delay);
                     });
                 }
             }

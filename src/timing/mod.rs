@@ -15,6 +15,7 @@ mod limits;
 mod names;
 mod needs;
 mod network;
+mod phases;
 mod report;
 mod summary;
 mod tags;
@@ -28,8 +29,9 @@ pub(crate) use estimate::{Budgets, Estimator, Placed, Signals, Slack, Timed};
 pub(crate) use graph::{Capture, Generator, Graph, GraphBuilder, Launch, PointId};
 pub(crate) use names::readable_names;
 pub(crate) use network::Clocking;
+pub(crate) use phases::{Slots, Wait};
 pub use report::{ClockTiming, Time, TimedPath};
-pub use summary::{PathEnds, PathStep, TimeUnit, Timing};
+pub use summary::{PathEnds, PathSlot, PathStep, TimeUnit, Timing};
 pub(crate) use timer::Timer;
 
 use crate::base::decimal::Decimal;

@@ -13,7 +13,8 @@ pub(crate) fn readable_names(
     let naming = Naming::of(flat);
     let rank = |wire: WireId| {
         let name = &names[module.wire_name(wire)];
-        (naming.is_made_up(name), name.starts_with('_') || name.contains("._"), name.len(), wire)
+        let is_added = name.starts_with("netkerf_");
+        (is_added, naming.is_made_up(name), name.starts_with('_') || name.contains("._"), name.len(), wire)
     };
     let mut best: FxHashMap<_, _> = nets.into_iter().map(|net| (net, rank(net))).collect();
     for assign in &module.assigns {

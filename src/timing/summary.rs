@@ -64,6 +64,21 @@ pub struct PathStep {
     pub net: Option<String>,
     /// The devices that this net reaches with each of its crossings, in order. Empty if it has none.
     pub route: Vec<String>,
+    /// Where that net was multiplexed, if this is the flip-flop that holds it. Only sign-off has such steps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slot: Option<PathSlot>,
     /// The delay from the start to here.
     pub arrival: Decimal,
+}
+
+/// The turn that a signal has on a shared wire.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PathSlot {
+    /// As the pin lists name it.
+    pub wire: String,
+    /// The signal is sampled on the edges of the link clock that are `slot` modulo `ratio`.
+    pub slot: usize,
+    /// The slots that the wire has.
+    pub ratio: usize,
 }

@@ -125,7 +125,7 @@ fn check_json(
         let mut found = read(&[json])?;
         adopt_definitions(&mut found, &expected.netlist);
         let found = Flat::new(found, run)?;
-        match compare(&expected, &found, &Silicon::default(), &run.muted())? {
+        match compare(&expected, &found, &Silicon::default(), &run.muted())?.copies {
             0 => Ok(()),
             more => Err(Error::mismatch(format!("it has {more} more cells than {}", device.netlist))),
         }

@@ -56,8 +56,12 @@ pub(super) fn check(
             }
         }
     }
-    for (listed, added) in listed.iter_mut().zip(summary.startup.iter().flat_map(|startup| &startup.cells)) {
-        added.iter().for_each(|(name, count)| *listed.entry(name).or_default() += count);
+    let added =
+        summary.startup.iter().map(|it| &it.cells).chain(summary.multiplexing.iter().map(|it| &it.cells));
+    for devices in added {
+        for (listed, added) in listed.iter_mut().zip(devices) {
+            added.iter().for_each(|(name, count)| *listed.entry(name).or_default() += count);
+        }
     }
     listed.iter().map(|counts| resources(counts, summary)).collect()
 }

@@ -60,8 +60,22 @@ pub(super) fn adopt_definitions(netlist: &mut Netlist, known: &Netlist) {
     }
 }
 
-/// Returns the number of copies in `rejoined`, or a mismatch that names the first difference.
-pub(super) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: &Run<'_>) -> Result<usize> {
+/// How two designs that are the same correspond.
+pub(super) struct Likeness {
+    /// The further cells of the rejoined one.
+    pub copies: usize,
+    /// A number for each root wire of either. Nets with one number are made alike.
+    pub original: Vec<u32>,
+    pub rejoined: Vec<u32>,
+}
+
+/// Fails with a mismatch that names the first difference.
+pub(super) fn compare(
+    original: &Flat,
+    rejoined: &Flat,
+    silicon: &Silicon,
+    run: &Run<'_>,
+) -> Result<Likeness> {
     compare_interfaces(original, rejoined)?;
     compare_leaves(&original.netlist, &rejoined.netlist)?;
     let mut graph = Graph::default();
@@ -77,7 +91,11 @@ pub(super) fn compare(original: &Flat, rejoined: &Flat, silicon: &Silicon, run: 
             _ => Ok(()),
         }
     })?;
-    check_counts(&before, &after, &colours, silicon, run)
+    let copies = check_counts(&before, &after, &colours, silicon, run)?;
+    let [original, rejoined] = [before, after].map(|Side { flat, counted }| {
+        colours[counted.start as usize - flat.module().wire_count()..counted.start as usize].to_vec()
+    });
+    Ok(Likeness { copies, original, rejoined })
 }
 
 /// The type and the name of each pin whose direction differs from cell to cell, as that of an undeclared IO cell's

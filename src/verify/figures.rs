@@ -10,7 +10,10 @@ use crate::output::SUMMARY_FILE;
 pub(super) fn check(folder: Written<'_>, devices: &[DevicePins<'_>]) -> Result<()> {
     let summary = folder.summary;
     let fault = |what: String| Err(Error::mismatch(format!("{SUMMARY_FILE} {what}")));
-    let nets: BTreeSet<_> = devices.iter().flat_map(|pins| pins.rows).map(|row| &row.net).collect();
+    let shared =
+        summary.multiplexing.iter().flat_map(|it| &it.wires).flat_map(|wire| wire.slots.iter().flatten());
+    let nets: BTreeSet<_> =
+        devices.iter().flat_map(|pins| pins.rows).map(|row| &row.net).chain(shared).collect();
     let mut crossings = summary.combinational_crossings.iter().chain(&summary.reset_crossings);
     if let Some(net) = crossings.find(|net| !nets.contains(net)) {
         return fault(format!("lists `{net}` as a crossing, and no pin carries it"));

@@ -36,6 +36,10 @@ pub(super) fn check(
         system.devices.iter().flat_map(|device| &device.ports).map(|row| row.net.as_str()).collect();
     design.module().wires().for_each(|wire| _ = unknown.remove(&*design.wire_label(wire)));
     summary.startup.iter().flat_map(|startup| &startup.wires).for_each(|net| _ = unknown.remove(&**net));
+    if let Some(links) = &summary.multiplexing {
+        let names = links.wires.iter().map(|wire| &wire.name).chain(&links.frame_wires).chain([&links.clock]);
+        names.for_each(|net| _ = unknown.remove(&**net));
+    }
     if let Some(net) = unknown.iter().min() {
         return Err(Error::mismatch(format!("a pin list names a net `{net}`, which the design lacks")));
     }

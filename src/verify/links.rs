@@ -6,7 +6,7 @@ use crate::assign::{BoardUse, CardUse};
 use crate::base::error::{Error, Result};
 use crate::netlist::Direction;
 use crate::output::{SUMMARY_FILE, Summary};
-use crate::system::Port;
+use crate::system::{Multiplexing, Port};
 
 /// One device port on a wire: its device's name, and its row.
 pub(super) type End<'a> = (&'a str, &'a Port);
@@ -27,7 +27,7 @@ pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
         let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) =
             wires.iter().partition(|ends| ends[0].1.design_ports().next().is_some());
         check_links(board, &inner)?;
-        check_hops(board, &inner)?;
+        check_hops(board, summary.multiplexing.as_ref(), &inner)?;
         check_ports(board, &outer)?;
     }
     if !summary.cards.is_empty() {
@@ -80,8 +80,9 @@ fn check_links(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
 }
 
 /// Each of `wires` has two ends.
-fn check_hops(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
-    let mut feeders = BTreeMap::new();
+fn check_hops(board: &BoardUse, links: Option<&Multiplexing>, wires: &[&[End<'_>]]) -> Result<()> {
+    let shared = links.iter().flat_map(|links| &links.wires).map(|wire| (&wire.name, &wire.slots));
+    let (shared, mut feeders): (BTreeMap<_, _>, _) = (shared.collect(), BTreeMap::new());
     for ends in wires {
         let [from, to] =
             if ends[0].1.direction == Direction::Input { [ends[1], ends[0]] } else { [ends[0], ends[1]] };
@@ -91,7 +92,8 @@ fn check_hops(board: &BoardUse, wires: &[&[End<'_>]]) -> Result<()> {
                 to.1.net
             )));
         }
-        feeders.insert((to.1.net.as_str(), to.0), from.0);
+        let signals = shared.get(&to.1.net).into_iter().flat_map(|slots| slots.iter().flatten());
+        feeders.extend(signals.chain([&to.1.net]).map(|net| ((net.as_str(), to.0), from.0)));
     }
     let Some(most) = board.hop_limit.map(|most| (most as usize).min(board.fpgas.len())) else {
         return Ok(());

@@ -11,6 +11,7 @@ mod figures;
 mod landings;
 mod library;
 mod links;
+mod multiplex;
 mod netlists;
 mod nodes;
 mod parts;
@@ -122,5 +123,6 @@ pub(crate) fn verify_rest(
     given.settings.map_or(Ok(()), |settings| settings::check(devices, settings, run))?;
     given.board.map_or(Ok(()), |(board, parts)| system::check_board(summary, devices, board, parts))?;
     given.card.map_or(Ok(()), |card| system::check_cards(summary, card))?;
+    multiplex::check_tables(folder)?;
     figures::check(folder, devices)
 }

@@ -1,6 +1,7 @@
 //! The netlists of a folder, rejoined and compared with the design.
 
 use super::compare::{adopt_definitions, compare};
+use super::multiplex::Links;
 use super::places::Digests;
 use super::{Reader, Written, board, cells, landings, parts, startup};
 use crate::base::error::{Error, Location, Result};
@@ -39,9 +40,21 @@ pub(super) fn check(
     board::check(&netlist, summary, &supplies, system)?;
     let surveys = parts::check(&mut netlist, design, summary, system, run)?;
     landings::check(&netlist, design, summary, (system, &surveys), run)?;
+    let mut links = Links::prove(&mut netlist, design, (summary, system), run)?;
+    links.iter().try_for_each(Links::check_cells)?;
     startup::check(&mut netlist, summary, system, run)?;
+    links.iter_mut().try_for_each(|links| links.unlink(&mut netlist, run))?;
     let (held, digests) = (cells::count_types(&netlist, summary), Digests::of(&netlist, summary, run)?);
-    let copies = compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)?;
+    // Returns the number of copies.
+    let rejoin = |netlist, links: Option<Links<'_>>| {
+        let rejoined = Flat::new(netlist, run)?;
+        let likeness = compare(expected, &rejoined, &summary.silicon, run)?;
+        links
+            .iter()
+            .try_for_each(|links| links.check_signals([design, expected, &rejoined], &likeness, run))?;
+        Result::Ok(likeness.copies)
+    };
+    let copies = rejoin(netlist, links)?;
 
     run.progress("verifying", 0.6);
     let namesakes;
@@ -54,23 +67,31 @@ pub(super) fn check(
         parts::add_packing(&mut used, &surveys[index], &device.used);
         device.check(&used, system.devices[index].ports.len())?;
     }
-    let check_whole = |source: Source| {
+    let check_model = |source: Source, is_plain: bool| {
         let mut netlist = read(&[source])?;
         prepare(&mut netlist, expected)?;
-        parts::strip_buffers(&mut netlist, design, summary, run)?;
-        board::check(&netlist, summary, &supplies, system)?;
+        let mut links = None;
+        if is_plain {
+            parts::restore_pulls(&mut netlist, design, summary)?;
+        } else {
+            parts::strip_buffers(&mut netlist, design, summary, run)?;
+            board::check(&netlist, summary, &supplies, system)?;
+            links = Links::prove(&mut netlist, design, (summary, system), run)?;
+            links.iter_mut().try_for_each(|links| links.unlink(&mut netlist, run))?;
+        }
         if cells::count_types(&netlist, summary) != held {
             return Err(Error::mismatch("its devices hold other cells than their own files do"));
         }
         Digests::of(&netlist, summary, run)?.check(design, system, &namesakes, run)?;
-        match compare(expected, &Flat::new(netlist, run)?, &summary.silicon, run)? {
+        match rejoin(netlist, links)? {
             count if count == copies => Ok(()),
             count => Err(Error::mismatch(format!("it holds {count} copies, and the devices hold {copies}"))),
         }
     };
-    if let Some(source) = summary.whole.as_ref().map(open).transpose()? {
+    for (name, is_plain) in [(&summary.whole, false), (&summary.plain, true)] {
+        let Some(source) = name.as_ref().map(open).transpose()? else { continue };
         let location = Location::file(source.name());
-        check_whole(source).map_err(|error| error.at(location))?;
+        check_model(source, is_plain).map_err(|error| error.at(location))?;
     }
     Ok(namesakes)
 }

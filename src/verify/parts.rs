@@ -24,7 +24,7 @@ pub(super) fn strip_buffers(
     let silicon = &summary.silicon;
     let has_buffers = silicon.input_buffer.is_some() || silicon.output_buffer.is_some();
     // The design does not define the types that were added.
-    if has_buffers || summary.startup.is_some() {
+    if has_buffers || summary.startup.is_some() || summary.multiplexing.is_some() {
         define_primitives(netlist, &silicon.primitives);
     }
     if !has_buffers {
@@ -44,7 +44,7 @@ pub(super) fn strip_buffers(
     Ok(())
 }
 
-fn restore_pulls(netlist: &mut Netlist, design: &Flat, summary: &Summary) -> Result<()> {
+pub(super) fn restore_pulls(netlist: &mut Netlist, design: &Flat, summary: &Summary) -> Result<()> {
     for (device, stated) in modules(netlist, summary).into_iter().zip(&summary.devices) {
         let Some(PackageSummary { cell_pulls, .. }) = &stated.package else { continue };
         let changed = restore_parameters(netlist, device, &design.netlist.names);

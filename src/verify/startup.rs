@@ -1,22 +1,23 @@
 //! Start-up logic, as the netlists have it: what it stands before, and what it does when it is simulated.
 //!
 //! Nothing here knows how the logic was built. Its cells are run with each device missing in turn, with each PLL
-//! unlocked, with each clock alone, and with everything there.
+//! unlocked, with each clock alone, with the link clock stopped too soon, and with everything there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::cells::{CellTypes, Fabric};
-use crate::family::{Kit, Template};
+use crate::family::Kit;
 use crate::model::{ClockTree, Source};
 use crate::netlist::{
     CellId, Constant, Flat, ModuleId, Netlist, Property, PropertyKind, Roots, Signal, WireId, quote,
 };
 use crate::output::{SUMMARY_FILE, Summary};
 use crate::system::System;
+use crate::system::link_logic::{Decoded, Function, decode};
 use crate::system::startup::{Role, Startup, lock_of, role_of, strip};
 
 /// Twice what the longest counter takes.
@@ -95,14 +96,6 @@ fn tag(netlist: &mut Netlist, (position, module): (usize, ModuleId), mark: &str)
     counts
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Function {
-    /// The output for each value of the inputs.
-    Table(u16),
-    /// A flip-flop, with the level to which its clock changes.
-    Register(bool),
-}
-
 /// Where an input of an added cell comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Input {
@@ -129,12 +122,17 @@ struct Circuit<'a> {
     summary: &'a Summary,
     /// The clocks that run by themselves and must be gated.
     trees: Vec<ClockTree>,
+    /// The one among them that is the link clock instead, which nothing holds back.
+    link_clock: Option<usize>,
     elements: Vec<Element>,
     /// The elements that are no registers, each after those that it reads.
     order: Vec<usize>,
     /// The elements that drive an input which acts without a clock, each with the level at which that does not.
     guards: Vec<(usize, bool)>,
 }
+
+/// Each element's last value, and the cycle of each gate's first pulse.
+type Outcome = (Vec<bool>, Vec<Option<usize>>);
 
 /// What a simulation assumes.
 #[derive(Clone, Copy, Default)]
@@ -143,6 +141,8 @@ struct Scene {
     unlocked: Option<CellId>,
     /// The one clock that runs, if the others stand still.
     alone: Option<usize>,
+    /// The edges that the link clock has left, if it is to stop.
+    link_edges: Option<usize>,
     data: bool,
 }
 
@@ -150,10 +150,14 @@ impl<'a> Circuit<'a> {
     fn new(fabric: &'a Fabric<'a>, kit: &'a Kit, startup: &Startup, summary: &'a Summary) -> Result<Self> {
         let flat = fabric.flat;
         let mut trees = fabric.clock_trees(&fabric.clock_nets(), kit);
+        let is_link_clock =
+            |port| summary.multiplexing.as_ref().is_some_and(|it| it.clock == flat.wire_label(port));
         trees.retain(|tree| match tree.source {
-            Source::Board(port) => !startup.ungated.contains(&flat.wire_label(port)),
+            Source::Board(port) => !startup.ungated.contains(&flat.wire_label(port)) || is_link_clock(port),
             source => matches!(source, Source::Oscillator(_)),
         });
+        let link_clock =
+            trees.iter().position(|tree| matches!(tree.source, Source::Board(port) if is_link_clock(port)));
         let device = |cell| fabric.property(cell, PropertyKind::Syntax, DEVICE)?.parse::<usize>().ok();
 
         let added: Vec<_> = fabric.cells().filter_map(|cell| Some((cell, device(cell)?))).collect();
@@ -174,7 +178,8 @@ impl<'a> Circuit<'a> {
         for &(cell, device) in &added {
             let role =
                 role_of(&flat.netlist, flat.module().cell(cell), &startup.mark).unwrap_or(Role::Control);
-            let Some((function, signals)) = decode(fabric, cell, kit) else {
+            let decoded = decode((&flat.netlist, flat.module()), cell, kit, &|signal| flat.net(signal));
+            let Some(Decoded { function, inputs: signals, .. }) = decoded else {
                 return Err(fault(format!(
                     "has a `{}` `{}` that is changed",
                     flat.type_name(cell),
@@ -190,7 +195,8 @@ impl<'a> Circuit<'a> {
             });
         }
         let describe = |cell| format!("the `{}` `{}`", flat.type_name(cell), flat.cell_label(cell));
-        if let Some(tap) = trees.iter().flat_map(|tree| &tree.sinks).find(|tap| element(tap.cell).is_none()) {
+        let gated = trees.iter().zip(0..).filter(|&(_, at)| Some(at) != link_clock);
+        if let Some(tap) = gated.flat_map(|(tree, _)| &tree.sinks).find(|tap| element(tap.cell).is_none()) {
             return Err(fault(format!("has no gate on the clock of {}", describe(tap.cell))));
         }
         let mut guards = Vec::new();
@@ -210,7 +216,7 @@ impl<'a> Circuit<'a> {
             }
         }
         let order = order(&elements).ok_or_else(|| fault("feeds itself".into()))?;
-        Ok(Self { fabric, kit, summary, trees, elements, order, guards })
+        Ok(Self { fabric, kit, summary, trees, link_clock, elements, order, guards })
     }
 
     fn check(&self, run: &Run<'_>) -> Result<()> {
@@ -223,17 +229,36 @@ impl<'a> Circuit<'a> {
         };
         let gates =
             || self.elements.iter().zip(0..).filter(|(element, _): &(_, usize)| element.role == Role::Gate);
-        for (missing, data) in (0..self.summary.devices.len()).flat_map(|at| [(at, false), (at, true)]) {
-            let (values, opened) =
-                self.simulate(Scene { missing: Some(missing), data, ..Scene::default() }, run)?;
+        // The first gate or mask that is open after a simulation, on a device that is there.
+        let open = |scene: Scene, (values, opened): &Outcome| {
             let acting =
                 self.guards.iter().filter(|&&(mask, idle)| values[mask] != idle).map(|guard| guard.0);
-            let early = gates().map(|gate| gate.1).filter(|&gate| opened[gate].is_some()).chain(acting);
-            if let Some(element) =
-                early.map(|at| &self.elements[at]).find(|element| element.device != missing)
-            {
+            let open = gates().map(|gate| gate.1).filter(|&gate| opened[gate].is_some()).chain(acting);
+            open.map(|at| &self.elements[at]).find(|element| Some(element.device) != scene.missing)
+        };
+        // The states of the registers when the last device is configured.
+        let mut states = BTreeSet::new();
+        for (missing, data) in (0..self.summary.devices.len()).flat_map(|at| [(at, false), (at, true)]) {
+            let scene = Scene { missing: Some(missing), data, ..Scene::default() };
+            let outcome = self.simulate(scene, run)?;
+            if let Some(element) = open(scene, &outcome) {
                 let missing = &self.summary.devices[missing].name;
                 return Err(fault(format!("opens {} while {missing} is not configured", name(element))));
+            }
+            let is_kept = |it: &Element| matches!(it.function, Function::Register(_)) && it.device != missing;
+            let state = self.elements.iter().zip(outcome.0).map(|(element, value)| value && is_kept(element));
+            states.insert((Vec::from_iter(state), data));
+        }
+        if let Some(links) = &self.summary.multiplexing {
+            let due = links.startup_cycles as usize + links.cycles as usize;
+            for (state, data) in states {
+                let scene = Scene { link_edges: Some(due.saturating_sub(1)), data, ..Scene::default() };
+                if let Some(element) = open(scene, &self.simulate_from(state, scene, run)?) {
+                    return Err(fault(format!(
+                        "opens {} before the links have had {due} cycles",
+                        name(element)
+                    )));
+                }
             }
         }
         for (index, tree) in self.trees.iter().enumerate() {
@@ -278,6 +303,7 @@ impl<'a> Circuit<'a> {
     fn read(&self, input: Input, scene: Scene, is_high: bool, values: &[bool]) -> bool {
         match input {
             Input::Level(level) => level,
+            Input::Clock(tree) if Some(tree) == self.link_clock => is_high && scene.link_edges != Some(0),
             Input::Clock(tree) => is_high && scene.alone.is_none_or(|alone| alone == tree),
             Input::Element(at) if scene.missing == Some(self.elements[at].device) => self.kit.unconfigured,
             Input::Element(at) => values[at],
@@ -292,13 +318,17 @@ impl<'a> Circuit<'a> {
                 continue;
             };
             let bits = inputs.iter().rev().map(|&input| self.read(input, scene, is_high, values));
-            values[at] = table >> bits.fold(0, |row, bit| row << 1 | u16::from(bit)) & 1 == 1;
+            values[at] = table >> bits.fold(0, |row, bit| row << 1 | u32::from(bit)) & 1 == 1;
         }
     }
 
-    /// Runs until nothing changes. Returns each element's last value, and the cycle of each gate's first pulse.
-    fn simulate(&self, scene: Scene, run: &Run<'_>) -> Result<(Vec<bool>, Vec<Option<usize>>)> {
-        let (mut values, mut opened) = (vec![false; self.elements.len()], vec![None; self.elements.len()]);
+    /// Runs from power-up until nothing changes.
+    fn simulate(&self, scene: Scene, run: &Run<'_>) -> Result<Outcome> {
+        self.simulate_from(vec![false; self.elements.len()], scene, run)
+    }
+
+    fn simulate_from(&self, mut values: Vec<bool>, mut scene: Scene, run: &Run<'_>) -> Result<Outcome> {
+        let mut opened = vec![None; self.elements.len()];
         self.settle(scene, false, &mut values);
         for cycle in 0..MOST_CYCLES {
             run.check()?;
@@ -330,38 +360,10 @@ impl<'a> Circuit<'a> {
             if values == at_first {
                 return Ok((values, opened));
             }
+            scene.link_edges = scene.link_edges.map(|edges| edges.saturating_sub(1));
         }
         Err(fault("never comes to rest".into()))
     }
-}
-
-/// What `cell` does and the signals on its inputs, if it is just as one of the templates of `kit` has it.
-fn decode(fabric: &Fabric<'_>, cell: CellId, kit: &Kit) -> Option<(Function, Vec<Signal>)> {
-    let (flat, parameter) = (fabric.flat, |key| fabric.property(cell, PropertyKind::Parameter, key));
-    let list = &flat.netlist.properties[flat.module().cell(cell).properties];
-    let count = list.iter().filter(|property| property.kind == PropertyKind::Parameter).count();
-    let inputs = |template: &Template, more: usize| {
-        let signal = |port| fabric.signals(cell, port).next();
-        let is_it = template.cell_type == flat.type_name(cell)
-            && count == template.parameters.len() + more
-            && template
-                .parameters
-                .iter()
-                .all(|&(key, value)| parameter(key).is_some_and(|own| own.trim() == value))
-            && template
-                .tied
-                .iter()
-                .all(|&(port, level)| signal(port) == Some(Constant::from_bit(level).into()));
-        template.inputs.iter().map(|port| signal(port).filter(|_| is_it)).collect::<Option<Vec<_>>>()
-    };
-    let lut = || Some((Function::Table(parameter(kit.contents)?.parse().ok()?), inputs(&kit.lut, 1)?));
-    let plain = [
-        (&kit.rising, Function::Register(true)),
-        (&kit.falling, Function::Register(false)),
-        (&kit.buffer, Function::Table(0b10)),
-    ];
-    let mut others = plain.into_iter().chain(kit.gate.iter().map(|gate| (gate, Function::Table(0b1000))));
-    lut().or_else(|| others.find_map(|(template, function)| Some((function, inputs(template, 0)?))))
 }
 
 /// The elements that are no registers, each after those that it reads. `None` if they form a loop.

@@ -7,6 +7,7 @@ mod carries;
 mod designs;
 mod families;
 mod flow;
+mod links;
 mod processors;
 mod random;
 mod signoff;

@@ -68,7 +68,9 @@ fn nets(
         let devices = [before.device.as_deref().unwrap_or("its port")]
             .into_iter()
             .chain(step.route.iter().map(String::as_str));
-        writeln!(out, "  net {}: {}", printable(name(before, step)), printable(&joined(devices, " > ")))?;
+        let slot = step.slot.as_ref().map(|it| format!(", slot {} of {} on {}", it.slot, it.ratio, it.wire));
+        let way = joined(devices, " > ") + &slot.unwrap_or_default();
+        writeln!(out, "  net {}: {}", printable(name(before, step)), printable(&way))?;
     }
     Ok(())
 }

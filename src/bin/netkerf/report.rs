@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use netkerf::{
-    AssignmentSummary, Decimal, DeviceLibrary, DeviceType, Evaluation, OrderSummary, Stats, Verified,
+    AssignmentSummary, Decimal, DeviceLibrary, DeviceType, Evaluation, Multiplexing, OrderSummary, Stats,
+    Verified,
 };
 
 use crate::table::Table;
@@ -65,6 +66,7 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
             start.unwrap_or_default()
         )?;
     }
+    summary.multiplexing.iter().try_for_each(|links| multiplexing(links, out))?;
     for (nets, kind) in
         [(&summary.combinational_crossings, "combinational"), (&summary.reset_crossings, "reset")]
     {
@@ -76,6 +78,24 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
     clocks::write(&summary.clocks, out)?;
     let is_shown = summary.clocks.iter().any(|clock| clock.worst_path.is_some());
     summary.timing.iter().filter(|_| !is_shown).try_for_each(|timing| clocks::longest_path(timing, out))
+}
+
+fn multiplexing(links: &Multiplexing, out: &mut dyn Write) -> io::Result<()> {
+    let Multiplexing { clock, cycles, wires, limit, .. } = links;
+    let signals = wires.iter().flat_map(|wire| wire.slots.iter().flatten()).count();
+    let ratio = wires.iter().map(|wire| wire.slots.len()).max().unwrap_or(0);
+    let (signals, wires) = (counted(signals, "signal"), counted(wires.len(), "shared wire"));
+    writeln!(
+        out,
+        "links: {signals} on {wires}, up to {ratio} on each; {cycles} cycles of {}",
+        printable(clock)
+    )?;
+    match limit.is_empty() {
+        true => Ok(()),
+        false => {
+            writeln!(out, "  limited by: {}", printable(&joined(limit.iter().map(|step| &step.net), " > ")))
+        }
+    }
 }
 
 pub fn verified(verified: &Verified, out: &mut dyn Write) -> io::Result<()> {

@@ -53,7 +53,7 @@ impl SystemOptions {
 }
 
 const BOARD: Group = Group(&[Assign, Verify], BOARDS);
-const LINKS: Group = Group(&[Assign], BOARDS);
+const LINKS: Group = Group(&[Assign, Verify], BOARDS);
 const DELAYS: Group = Group(&[Assign, SignOff], BOARDS);
 const LEVELS: Group = Group(&[Partition, Evaluate], BOARDS);
 

@@ -1,6 +1,13 @@
 //! Covers, beside the truth tables and product tables that Yosys keeps in parameters.
 
-use crate::netlist::Constant;
+use crate::netlist::{Cell, Constant, Netlist};
+
+impl Netlist {
+    /// That of a LUT, whose first input is the lowest bit.
+    pub fn truth_table(&self, lut: &Cell) -> Vec<Constant> {
+        truth_table(&self.names[lut.cover], self.shapes[lut.shape].connections.len() - 1)
+    }
+}
 
 /// Each row's input values, and whether the rows are those for 1.
 pub(super) fn rows(cover: &str) -> (Vec<&[u8]>, bool) {

@@ -35,13 +35,14 @@ const isSent = ({ direction, peers }) => direction !== "input" && peers.some((pe
 
 function tiles() {
   const { timing, board, copies } = summary;
-  const crossing = new Set(pins.filter(isSent).map(({ net }) => net));
+  const crossing = new Set(pins.filter(isSent).flatMap(({ net }) => (sharedWires.has(net) ? signalsOn(net) : [net])));
   return html("div", { class: "tiles" }, [
     costTile(),
     devicesTile(),
     fullestTile(),
     tile("Nets between devices", figure(crossing.size), `${counted(pins.length, "pin")} in all`, copies > 0 && `${counted(copies, "cell")} copied`),
     board && tile("Hops", figure(board.hops), `At most ${figure(board.longest)} on one route${board.hop_limit == null ? "" : `, of ${board.hop_limit} allowed`}`),
+    linksTile(),
     clockTile() ?? (timing && tile("Longest path", delayOf(timing.delay), `${delayOf(timing.unsplit_delay)} before the split`, counted(timing.crossings, "crossing"))),
   ]);
 }
@@ -50,7 +51,7 @@ document.title = `${data.design}: netkerf report`;
 const cellCount = sum(devices.map(({ cells }) => cells)) - summary.copies;
 const subtitle = html("p", { class: "muted" }, `${counted(cellCount, "cell")} on ${counted(devices.length, "device")} from the library ${data.library}`);
 const heading = html("header", {}, html("div", {}, html("h1", {}, data.design), subtitle), html("span", { class: "brand" }, "netkerf"));
-const makers = [systemSection, notesSection, clocksSection, devicesSection, cardsSection, boardSections, modulesSection, pathSection, pinsSection];
+const makers = [systemSection, notesSection, clocksSection, sharedSection, devicesSection, cardsSection, boardSections, modulesSection, pathSection, pinsSection];
 if (selection.value && !graph.nodes.some(({ name }) => name === selection.value)) selection.set("");
 const sections = makers.flatMap((make) => make()).filter(Boolean);
 const sectionLink = ({ id, firstChild: title }) => {

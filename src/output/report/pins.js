@@ -8,9 +8,9 @@ const combinational = new Set(summary.combinational_crossings ?? []);
 const resets = new Set(summary.reset_crossings ?? []);
 const handshake = new Set(summary.startup?.wires ?? []);
 const looped = new Set(summary.startup?.clocks.filter((clock) => clock.looped).map(({ net }) => net));
-const tagged = Object.entries({ combinational, reset: resets, "start-up": handshake, "looped clock": looped });
+const tagged = Object.entries({ combinational, reset: resets, "start-up": handshake, "looped clock": looped, shared: sharedWires, frame: new Set(multiplexing?.frame_wires) });
 const tagsOf = ({ net }) => tagged.filter(([, nets]) => nets.has(net)).map(([tag]) => tag);
-const pinNames = new Set(pins.flatMap(({ net, port }) => [net, port]));
+const pinNames = new Set(pins.flatMap(({ net, port }) => [net, port, ...signalsOn(net)]));
 
 const peerName = (peer) => (deviceIndex.has(peer) ? peer : peer.slice(PORT_PEER.length));
 const peerChip = (peer) => (deviceIndex.has(peer) ? deviceChip(peer) : html("span", { class: "chip" }, html("span", { class: "muted" }, "port "), code(peerName(peer))));
@@ -21,7 +21,7 @@ function matching(candidates, text) {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   if (words.length === 0) return { found: candidates, exact: 0 };
   const ranked = candidates.flatMap((pin) => {
-    pin.own ??= [devices[pin.device].name, pin.pin, pin.complement, pin.port, pin.direction, pin.net, pin.standard, ...tagsOf(pin)].map((name) => name.toLowerCase());
+    pin.own ??= [devices[pin.device].name, pin.pin, pin.complement, pin.port, pin.direction, pin.net, pin.standard, ...tagsOf(pin), ...signalsOn(pin.net)].map((name) => name.toLowerCase());
     pin.all ??= [...pin.own, ...pin.peers.map((peer) => peerName(peer).toLowerCase())];
     if (!words.every((word) => pin.all.some((name) => name.includes(word)))) return [];
     const [whole, own] = [pin.all, pin.own].map((names) => words.filter((word) => names.includes(word)).length);
@@ -41,6 +41,7 @@ function pinsSection() {
     textColumn("Direction", ({ direction }) => direction),
     { heading: "Net", key: ({ net }) => net, cell: (pin) => [code(pin.net), tagsOf(pin).map((tag) => [" ", html("span", { class: "tag" }, tag)])] },
     pins.some(({ standard }) => standard) && textColumn("Standard", ({ standard }) => standard),
+    multiplexing && { heading: "Signals, by slot", cell: ({ net }) => sharedWires.has(net) && firstOf(slotsOf(sharedWires.get(net)), MOST_PEERS, slotChip) },
     { heading: "Peers", cell: ({ peers }) => firstOf(peers, MOST_PEERS, peerChip) },
   ];
   const list = tableOf(columns.filter(Boolean), { page: PAGE_OF_ROWS });

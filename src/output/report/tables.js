@@ -98,8 +98,9 @@ function stepsTable(steps, shown, options = {}) {
     { heading: "Device", cell: ({ device }) => deviceChip(device ?? "a port") },
     { heading: "Crossing", cell: crossing },
     { heading: "Through the net", cell: ({ net }) => code(net ?? "") },
+    steps.some(({ slot }) => slot) && { heading: "Slot", cell: ({ slot }) => slot && [`${slot.slot} of ${slot.ratio} on `, code(slot.wire)] },
   ];
-  return tableOf(columns, { ...options, look: ({ route }) => ({ class: route.length > 0 ? "crossing" : null }) }).show(steps);
+  return tableOf(columns.filter(Boolean), { ...options, look: ({ route }) => ({ class: route.length > 0 ? "crossing" : null }) }).show(steps);
 }
 
 function pathSection() {

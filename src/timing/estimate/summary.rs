@@ -110,6 +110,7 @@ impl Timed<'_> {
             let route = legs.into_iter().map(|(reached, _)| device_name(reached)).collect();
             known_by.push(own_net);
             steps.push(PathStep {
+                slot: None,
                 label: name.clone(),
                 name,
                 device: device.map(device_name),
