@@ -9,7 +9,6 @@ use std::cell::RefCell;
 use super::presets::{Answer, is_fatal};
 use super::{Attempts, Fit, Site};
 use crate::assign::improve::{Rank, Verdict};
-use crate::assign::links::knob::knob;
 use crate::assign::links::{Reduced, Sharing, Terms};
 use crate::assign::{Assignment, Problem, Refill, Search};
 use crate::base::error::{Error, Result};
@@ -43,7 +42,7 @@ impl<'a> Fit<'a> {
         let mut ladder = Ladder { fit: self, best: None, refusal: None };
         let highest =
             sharing.max_cycles.map_or(HIGHEST_RATIO, |most| most.saturating_sub(1).clamp(1, HIGHEST_RATIO));
-        let mut ratio = highest.min(knob("FIRST", FIRST_RATIO as f32) as u32);
+        let mut ratio = highest.min(FIRST_RATIO);
         let mut last = ladder.climb(ratio, run)?;
         let is_dear =
             |(answer, _): &(Answer<'_>, _)| answer.built.found.cost > sharing.lower_bound(&self.problem);
@@ -91,9 +90,6 @@ impl Ladder<'_> {
         };
         let attempts = Attempts { terms: Terms::new(ratio), ..Attempts::new(fit, search)? };
         let rival = self.best.as_ref().filter(|_| self.is_met()).map(|(answer, _)| &answer.built.found);
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!("rung {ratio}");
-        }
         let answer = match attempts.run(rival, run) {
             Err(error) if is_fatal(&error) || error.kind() != crate::base::error::ErrorKind::Infeasible => {
                 return Err(error);
@@ -107,14 +103,6 @@ impl Ladder<'_> {
         let Some(answer) = answer else { return Ok(None) };
         let rank = fit.ranker().rank(&answer.built.assignment, run)?;
         let found = (answer.built.found.links.as_ref().map_or(1, |links| links.ratio), rank.strain());
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "rung {ratio}: cost {} cycles {} {found:?} {:?}",
-                answer.built.found.cost,
-                answer.built.found.cycles(),
-                answer.attempts.terms
-            );
-        }
         let is_better = |known: &Rank| match rank.verdict.min(known.verdict) {
             Verdict::Met => rank < *known,
             _ => rank.strain() < known.strain(),
@@ -176,12 +164,7 @@ impl Site {
             };
             match sharing.wire_up((problem, self.board()), (&reduced, terms), &found, run)? {
                 Ok(answer) => return Ok(answer),
-                Err(shortage) => {
-                    if knob("TRACE", 0.0) > 0.0 {
-                        eprintln!("  cost {} short of {shortage:?}", found.cost);
-                    }
-                    terms.tighten(&shortage)
-                }
+                Err(shortage) => terms.tighten(&shortage),
             }
             last = Some(found);
         }
@@ -216,29 +199,9 @@ impl Site {
         let (graph, how) =
             (unweighted.as_ref().unwrap_or(&reduced).graph(), Refill { start: start.as_ref(), ..*how });
         let mut answers = Vec::new();
-        let t0 = std::time::Instant::now();
         let all = self.reduced(&reduced).refill(graph, &reduced.problem(weighted), &how, run)?;
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!("  round at {} fresh {} {:?}", terms.ratio, how.start.is_none(), t0.elapsed());
-        }
         for found in all {
-            let t0 = std::time::Instant::now();
             let answer = sharing.wire_up((problem, self.board()), (&reduced, &terms), &found, run)?;
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "     {:?} {:?}",
-                    answer.as_ref().map(|it| (
-                        it.cycles(),
-                        it.links.as_ref().map(|it| (
-                            it.ratio,
-                            it.frame,
-                            it.signals.len(),
-                            it.worst_path.len()
-                        ))
-                    )),
-                    t0.elapsed()
-                );
-            }
             answers.extend(answer.ok());
         }
         self.onto_cards(problem.graph, answers, run)

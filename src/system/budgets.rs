@@ -4,9 +4,11 @@
 //! What crosses is timed against a virtual clock for each edge that launches it. The user's exceptions for paths that
 //! cross are in the budgets already, so here they are kept from those clocks, unless they go by clocks alone.
 
+mod links;
+
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{PortId, System};
 use crate::base::codes::Code;
@@ -25,6 +27,8 @@ use crate::timing::{Budgets, Estimator, Placed};
 
 /// The receiver of a go signal gets the period over this. It needs little, since its clock comes as late as the signal.
 const GO_DIVISOR: Ps = 8;
+/// Likewise that of a shared wire, which may have many registers behind it.
+const LINK_DIVISOR: Ps = 3;
 
 type Launch = (ClockId, Edge);
 /// An input or an output delay of a crossing: the row of the pin list, whether it sends, and the least and the most.
@@ -71,16 +75,23 @@ impl System {
             .iter()
             .map(|clock| clock.clone().unwrap_or_else(|| Clock::new(String::new(), 0.0, Vec::new())));
         let whole = TimingConstraints { clocks: clocks.collect(), ..given.clone() };
+        let pin = self.multiplexing.as_ref().and(flat.last_port()).map(Object::Port);
+        let link_clock = ids(whole.clocks.len())
+            .find(|&id: &ClockId| whole.clocks[id].sources.first() == pin.as_ref() && pin.is_some());
+        let stretch = link_clock.map(|_| estimator.longest_stretch(placed, run)).transpose()?;
         for device in devices {
             run.check()?;
             let clock_on =
                 |index| nets.get(&PortId { device, index }).and_then(|&net| estimator.clock_on(net));
             let mut timing = self.local(flat, &whole, device, clock_on, run)?;
             bound_unrelated(&mut timing, &budgets);
-            delays[device].extend(self.go_delays(device, clock_on, &budgets, board));
+            delays[device].extend(self.added_delays(device, (clock_on, link_clock), &budgets, board));
             add_budgets(&mut timing, &delays[device], |index| {
                 Named::Port(self.devices[device].ports[index].name.clone())
             });
+            if let Some((links, (clock, limit))) = self.multiplexing.as_ref().zip(link_clock.zip(stretch)) {
+                links.limit_paths(&self.devices[device].name, &mut timing, clock, limit);
+            }
             self.devices[device]
                 .pinout
                 .iter_mut()
@@ -94,27 +105,38 @@ impl System {
         wires.flat_map(|(wire, net)| wire.ends.iter().map(move |&end| (end, net))).collect()
     }
 
-    /// Those of the wires by which start-up logic tells `device`, or is told by it, to start a clock that it has.
-    fn go_delays(
+    /// Those of the wires of added logic, which cross in one cycle: the links', and those by which start-up logic tells
+    /// `device`, or is told by it, to start a clock that it has.
+    fn added_delays(
         &self,
         device: BlockId,
-        clock_on: impl Fn(usize) -> Option<ClockId>,
+        (clock_on, link_clock): (impl Fn(usize) -> Option<ClockId>, Option<ClockId>),
         budgets: &Budgets,
         board: &BoardDelays,
     ) -> Delays {
         let (rows, mut delays) = (&self.devices[device].ports, Delays::new());
-        for clock in self.startup.iter().flat_map(|startup| &startup.clocks) {
+        let starts = self.startup.iter().flat_map(|startup| &startup.clocks).map(|clock| {
             let id = (0..rows.len()).filter(|&index| rows[index].net == clock.net).find_map(&clock_on);
+            (id, FxHashSet::from_iter(&clock.go_wires), GO_DIVISOR)
+        });
+        let links = self.multiplexing.iter().map(|links| {
+            (
+                link_clock,
+                links.wires.iter().map(|wire| &wire.name).chain(&links.frame_wires).collect(),
+                LINK_DIVISOR,
+            )
+        });
+        for (id, wires, divisor) in starts.chain(links) {
             let Some((id, known)) = id.and_then(|id| Some((id, budgets.clocks[id].as_ref()?))) else {
                 continue;
             };
             let period = known.period as Ps;
-            for (index, row) in rows.iter().enumerate().filter(|(_, row)| clock.go_wires.contains(&row.net)) {
+            for (index, row) in rows.iter().enumerate().filter(|(_, row)| wires.contains(&row.net)) {
                 let names =
                     row.peer_devices().map(|peer| [&*self.devices[device].name, &*self.devices[peer].name]);
                 let trace =
                     names.map(|names| board.crossing(Some(names), Span::default()).late).max().unwrap_or(0);
-                let (sends, left) = (row.direction.drives(), period / GO_DIVISOR);
+                let (sends, left) = (row.direction.drives(), period / divisor);
                 let (min, max) = if sends { (-board.skew(), left + trace) } else { (0, period - left) };
                 delays.insert(((id, Edge::Rise), index, sends), [Some(min), Some(max)]);
             }

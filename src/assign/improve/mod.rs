@@ -42,7 +42,7 @@ const ROUNDS_PER_START: usize = 4;
 const CLOSING_PART: usize = 4;
 
 /// About the cycles of the link clock that one more multiplexed crossing adds to a path.
-const LINK_CYCLES: Ps = 4;
+const LINK_CYCLES: Ps = 3;
 
 /// Fills devices as asked, on whatever joins them. It gives the answer, if it finds a legal one, and then the
 /// same on cheaper parts, if those hold it.
@@ -95,10 +95,7 @@ impl<'a> Improver<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let part = start.devices.first().map_or(0, |device| device.type_id.index());
-        let shared = ranker
-            .sharing
-            .filter(|_| start.links.is_some())
-            .map(|it| (super::links::knob::knob("CROSS", LINK_CYCLES as f32) as Ps) * it.period);
+        let shared = ranker.sharing.filter(|_| start.links.is_some()).map(|it| LINK_CYCLES * it.period);
         let weights = ranker.estimator.map(|it| Weights::new(it, shared.unwrap_or(it.crossing_delay(part))));
         let figures = match ranker.estimator {
             Some(estimator) => start.timed(estimator, run, |timed| Ok(timed.figures().to_vec()))?,
@@ -107,6 +104,9 @@ impl<'a> Improver<'a> {
         let is_relative = ranker.estimator.is_some_and(|estimator| !estimator.is_real());
         let rounds = rounds(problem, start.mapping().is_some(), is_relative, search.preset);
         let best = Ranked { rank: ranker.rank_with(&start, &figures), answer: start, figures };
+        // One round would double the time of so large a design, and seldom saves its links a cycle.
+        let is_content = rounds == 1 && best.answer.links.is_some() && best.rank.verdict == Verdict::Met;
+        let rounds = if is_content { 0 } else { rounds };
         let seed = Seed::new(search.seed).child(search.preset as usize);
         Ok(Self { problem, ranker, refill, weights, best, rounds, done: 0, seed })
     }

@@ -4,7 +4,7 @@
 //! answer is then given real wires (`wire_up`), by a `schedule` that shares out the pins (`pack`) and orders the `slots`.
 
 mod circuit;
-pub(crate) mod knob;
+mod keep;
 mod pack;
 mod reduce;
 mod schedule;
@@ -12,6 +12,7 @@ mod slots;
 mod wire_up;
 
 pub(crate) use circuit::{Circuit, Function, Logic, Source};
+pub(crate) use keep::{GivenLinks, GivenWire};
 pub(crate) use reduce::{Reduced, Terms};
 
 use super::{Assignment, Offer, Problem, Trace, bound};
@@ -71,6 +72,8 @@ pub(crate) struct Signal {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SharedWire {
     pub trace: Trace,
+    /// It tells the wires of one sender apart.
+    pub number: usize,
     /// The signal that is sampled on each edge, modulo their number.
     pub slots: Vec<Option<usize>>,
 }
@@ -85,6 +88,12 @@ impl Links {
     /// The one that brings `net` to `device`.
     pub fn bringing(&self, net: NetId, device: BlockId) -> Option<&Signal> {
         self.signals_of(net).map(|(_, signal)| signal).find(|signal| signal.to.contains(&device))
+    }
+
+    /// Those on its shared wires, in rising order.
+    fn devices(&self) -> Vec<BlockId> {
+        let ends = self.wires.iter().flat_map(|wire| wire.trace.to.iter().copied().chain([wire.trace.from]));
+        std::collections::BTreeSet::from_iter(ends).into_iter().collect()
     }
 
     /// The registers that the leader's pulse has passed when it is in the first of `device`.

@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::knob::knob;
 use crate::base::random::mix;
 use crate::hypergraph::Weight;
 
@@ -19,6 +18,9 @@ const DITHER: f32 = 1.25;
 /// The steps that settle the prices, and the packings before the ratios are all the frame.
 const PRICE_STEPS: usize = 12;
 const PACKINGS: usize = 8;
+/// How much more a wire prefers guests that add no listener. More fills wires less well, and wastes fewer pins of listeners.
+const SHYNESS: f32 = 2.0;
+/// The range of a price.
 const PRICES: [f32; 2] = [1e-8, 1e8];
 
 /// Limits by number, in rising order: the devices whose pins a wire takes, or the link that it is in.
@@ -102,7 +104,7 @@ impl<'a> Packer<'a> {
         let dither = (mix(signal as u64) & 0xFF) as f32 / 255.0;
         let ideal = self.ideal(signal) * (1.0 / DITHER + dither * (DITHER - 1.0 / DITHER));
         let is_nearer = |pair: &&[u8]| ideal * ideal < f32::from(pair[0]) * f32::from(pair[1]);
-        if ideal < knob("PLAIN", PLAIN_BELOW) {
+        if ideal < PLAIN_BELOW {
             1
         } else {
             self.ratios.windows(2).find(is_nearer).map_or(self.frame(), |pair| pair[0])
@@ -209,7 +211,7 @@ impl<'a> Packer<'a> {
             let added: f32 = alike.limits.iter().filter(|&&limit| !has[limit as usize]).map(price).sum();
             let (all, count) = (alike.limits.iter().map(price).sum::<f32>(), alike.signals.len());
             let seats = count.min(free) as f32;
-            (position, all * seats / count.min(alike.ratio.into()) as f32 - knob("ADDED", 1.0) * added, added)
+            (position, all * seats / count.min(alike.ratio.into()) as f32 - added, added)
         };
         let savings = waiting
             .iter()
@@ -217,9 +219,8 @@ impl<'a> Packer<'a> {
             .take_while(|_| free > 0)
             .map(saving)
             .filter(|it| it.1 > 0.0 || it.2 == 0.0);
-        let bias = knob("BIAS", 2.0);
         savings
-            .max_by(|a, b| (a.1 - bias * a.2).total_cmp(&(b.1 - bias * b.2)))
+            .max_by(|a, b| (a.1 - SHYNESS * a.2).total_cmp(&(b.1 - SHYNESS * b.2)))
             .map(|(position, ..)| position)
     }
 

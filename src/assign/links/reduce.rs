@@ -15,6 +15,9 @@ use crate::target::Board;
 /// The pins of each device for the link clock and the frame.
 pub(super) const TIMING_PINS: Weight = 2;
 
+/// One part in so many of each resource is kept free, since what a signal takes is known only on average.
+const MARGIN_PART: Weight = 400;
+
 /// What a search may count on.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
@@ -94,7 +97,9 @@ impl Sharing<'_> {
             }
             .max(0);
             for (resource, room) in offer.capacity.iter_mut().enumerate() {
-                *room = (*room - counts[resource] - terms.load.get(resource).unwrap_or(&0)).max(0);
+                *room =
+                    (*room - *room / MARGIN_PART - counts[resource] - terms.load.get(resource).unwrap_or(&0))
+                        .max(0);
             }
         }
         let link_load = if board.is_none() { self.logic.of_end() } else { Vec::new() };

@@ -1,6 +1,5 @@
 //! The frame, the ratios and the slots for given signals: pack, seat, and let those with slack wish for higher ratios.
 
-use super::knob::knob;
 use super::pack::{Packer, Request};
 use super::slots::Seating;
 use crate::base::run::Run;
@@ -39,9 +38,7 @@ impl Scheduler<'_> {
         let needed =
             loads.iter().zip(self.room).map(|(load, &room)| load / room.max(1) as f32).fold(1.0, f32::max);
         let deepest = self.chains.depths.iter().copied().max().unwrap_or(0);
-        let wish = |&depth: &u32| {
-            knob("W0", 2.0) + knob("W1", 0.5) * needed + CROSSING_CYCLES * (deepest - depth) as f32
-        };
+        let wish = |&depth: &u32| 2.0 + 0.5 * needed + CROSSING_CYCLES * (deepest - depth) as f32;
         let mut packer = Packer::new(self.requests, self.room, self.chains.depths.iter().map(wish).collect());
         let first =
             self.frames.partition_point(|&frame| f32::from(frame) < needed).min(self.frames.len() - 1);
@@ -69,9 +66,6 @@ impl Scheduler<'_> {
                 break;
             }
             let found = self.step(&mut packer, 1.0 - 0.7 * step as f32 / self.steps as f32);
-            if knob("TRACE", 0.0) > 1.0 {
-                eprintln!("    step {step} frame {} {:?}", seating.frame, found.as_ref().map(|it| it.strain));
-            }
             seating = found.ok().filter(|found| found.strain < seating.strain).unwrap_or(seating);
         }
         Ok(seating)
@@ -83,17 +77,11 @@ impl Scheduler<'_> {
 
     /// Seats the signals at the ratios that they wish for, and revises those by `pace` times the usual.
     fn step(&self, packer: &mut Packer<'_>, pace: f32) -> Result<Seating, Weight> {
-        let (seating, slacks) = Seating::new(
-            self.chains,
-            self.requests,
-            packer.pack()?,
-            packer.frame(),
-            knob("SWEEPS", SWEEPS as f32) as usize,
-        );
-        let (share, most) = (knob("SHARE", SLACK_SHARE), knob("MOSTUP", 1.0));
+        let (seating, slacks) =
+            Seating::new(self.chains, self.requests, packer.pack()?, packer.frame(), SWEEPS);
         for (signal, (slack, seat)) in slacks.into_iter().zip(&seating.seats).enumerate() {
-            let growth = share * slack.max(0.0) / (f32::from(seat.ratio) + CROSSING_CYCLES);
-            packer.revise(signal, 1.0 + pace * growth.min(most));
+            let growth = SLACK_SHARE * slack.max(0.0) / (f32::from(seat.ratio) + CROSSING_CYCLES);
+            packer.revise(signal, 1.0 + pace * growth.min(1.0));
         }
         Ok(seating)
     }

@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use super::knob::knob;
 use super::pack::{Bundle, Limits, Request};
 use crate::timing::chains::{Chains, Seat, Times, longest};
 
@@ -29,7 +28,8 @@ pub(super) struct Seating {
     pub frame: u8,
     pub seats: Vec<Seat>,
     pub pools: Vec<Pool>,
-    /// `None` for a signal whose plain wire is its port's, and so is not for another to take.
+    /// `None` for a signal whose plain wire is its port's, and so is not for another to take; and for
+    /// one whose seat is given.
     pool_of: Vec<Option<usize>>,
     /// The pools of the sender of each.
     siblings: Vec<std::ops::Range<usize>>,
@@ -66,6 +66,22 @@ impl Seating {
             pairs.map(|(due, there)| due - there).fold(f32::MAX, f32::min)
         };
         (best, (0..requests.len()).map(slack).collect())
+    }
+
+    /// On given wires, which have these `ratios`. Each signal has its wire, and perhaps its slot.
+    pub fn on_wires(chains: &Chains, ratios: &[u8], given: &[(usize, Option<usize>)], frame: u8) -> Self {
+        let pool =
+            |&ratio: &u8| Pool { limits: Limits::new(), wires: 1, slots: vec![Vec::new(); ratio.into()] };
+        let (mut pools, mut seats, mut pool_of) =
+            (Vec::from_iter(ratios.iter().map(pool)), Vec::new(), Vec::new());
+        for (signal, &(wire, slot)) in given.iter().enumerate() {
+            slot.inspect(|&slot| pools[wire].slots[slot].push(signal));
+            seats.push(Seat { ratio: ratios[wire], slot: slot.unwrap_or(0) as u8 });
+            pool_of.push(slot.is_none().then_some(wire));
+        }
+        let mut seating = Self { frame, seats, pools, pool_of, siblings: Vec::new(), strain: (0.0, 0.0) };
+        seating.strain = chains.strain(&seating.seat_in_order(chains));
+        seating
     }
 
     fn unseated(requests: &[Request], bundles: Vec<Bundle>, frame: u8) -> Self {
@@ -131,14 +147,13 @@ impl Seating {
         };
         let serves =
             |pool: &Pool, signal: usize| requests[signal].limits.iter().all(|it| pool.limits.contains(it));
-        let urgent = knob("URGENT", URGENT);
         chains.arrivals(frame, seats, |seats, signals| {
             signals
                 .iter()
                 .for_each(|&(signal, ready)| readies[signal * frame..][..frame].copy_from_slice(ready));
             for &mut (signal, _) in signals {
                 let (old, mut most) = (seats[signal], slack(&readies, signal, seats[signal]));
-                let Some(own) = pool_of[signal].filter(|_| most < urgent && old.ratio > 1) else { continue };
+                let Some(own) = pool_of[signal].filter(|_| most < URGENT && old.ratio > 1) else { continue };
                 let mut best = None;
                 for index in siblings[own].clone().filter(|&index| serves(&pools[index], signal)) {
                     for (owners, slot) in pools[index].slots.iter().zip(0..) {

@@ -1,12 +1,14 @@
 //! From a search's answer, in slots, to an assignment with real wires that is counted again.
 
+use rustc_hash::FxHashSet;
+
 use super::pack::{Limits, Request};
 use super::reduce::TIMING_PINS;
 use super::schedule::Scheduler;
 use super::slots::Seating;
 use super::{Links, Reduced, SharedWire, Sharing, Signal, Terms};
 use crate::assign::improve::ESTIMATE_ERROR;
-use crate::assign::{Assignment, ClockUse, Hop, Interconnect, Problem, Router, Trace};
+use crate::assign::{Assignment, ClockUse, Hop, Interconnect, Problem, Router, Trace, TypeId};
 use crate::base::error::Result;
 use crate::base::id::ids;
 use crate::base::run::Run;
@@ -46,8 +48,8 @@ impl Terms {
 
 /// The signals of an answer that may be multiplexed, and the wires that the others leave.
 #[derive(Default)]
-struct Demand {
-    signals: Vec<Signal>,
+pub(super) struct Demand {
+    pub signals: Vec<Signal>,
     requests: Vec<Request>,
     feeders: Vec<Option<u32>>,
     /// By device, or on a fixed board by link.
@@ -55,7 +57,13 @@ struct Demand {
 }
 
 impl Demand {
-    fn add(&mut self, (net, hop): (NetId, Option<usize>), from: BlockId, to: Vec<BlockId>, request: Request) {
+    pub fn add(
+        &mut self,
+        (net, hop): (NetId, Option<usize>),
+        from: BlockId,
+        to: Vec<BlockId>,
+        request: Request,
+    ) {
         let feeder = self.signals.iter().rposition(|it| it.net != net || it.to.contains(&from));
         self.feeders.push(feeder.filter(|&it| self.signals[it].net == net).map(|it| it as u32));
         self.signals.push(Signal { net, hop, from, to, delay: 0 });
@@ -98,42 +106,30 @@ impl Sharing<'_> {
         if self.lack(problem, &answer).is_none() {
             return Ok(Ok(answer));
         }
-        let mut demand = self.demand(problem, &answer, &landings);
+        let mut demand = self.demand(&|part| problem.offers[part].pins, &answer, &landings);
         let Some((leader, loads)) = self.keep_frame_wires(problem, &answer, &mut demand) else {
             return Ok(Err(Shortage::Wires(1)));
         };
         let (latency, ratio) =
             (self.latency(&answer), least_ratio(&demand, terms.wires - Weight::from(board.is_some())));
-        let bringing = |net, device: Option<BlockId>| {
-            let port = || Some(answer.mapping()?.tree(net)?.landings.first()?.device);
-            demand.bringing(net, device.or_else(port)?)
-        };
-        let signals = Signals { feeders: &demand.feeders, bringing: &bringing };
-        let chains =
-            answer.named(|placed| self.estimator.chains(placed, &signals, (self.period, latency), run))?;
+        let chains = self.chains(&answer, &demand, latency, run)?;
         let (instant, mut lack) = (chains.instant(latency), Shortage::Wires(1));
         // Real delays put slots further apart than a limit on cycles may bear.
         for aim in [&chains, &instant].into_iter().skip(usize::from(!self.estimator.is_real())) {
             let (requests, room, frames) = (&demand.requests, &demand.room, terms.frames());
-            let seating = Scheduler {
-                chains: aim,
-                requests,
-                room,
-                frames,
-                steps: super::knob::knob("STEPS", STEPS as f32) as usize,
-            }
-            .run(run);
+            let seating = Scheduler { chains: aim, requests, room, frames, steps: STEPS }.run(run);
             run.check()?;
             let mut seating = match seating {
                 Ok(seating) => seating,
                 Err(wires) => return Ok(Err(Shortage::Wires(wires))),
             };
-            let mut links = self.links(&demand, &mut seating, [&chains, &instant], (leader, latency, ratio));
+            let wires = seating.shared_wires().into_iter().map(|slots| (None, slots)).collect();
+            let mut links =
+                self.links(&demand, (&mut seating, wires), [&chains, &instant], (leader, latency, ratio));
+            // Each device has a pin for it, and may need links after an edit.
             let listeners =
-                links.wires.iter().flat_map(|wire| wire.trace.to.iter().chain([&wire.trace.from]));
-            let listeners: std::collections::BTreeSet<_> = listeners.copied().collect();
-            let frame_wires =
-                Router::beside(&answer, loads.clone()).spread(leader, &Vec::from_iter(listeners));
+                if board.is_some() { links.devices() } else { ids(answer.devices.len()).collect() };
+            let frame_wires = Router::beside(&answer, loads.clone()).spread(leader, &listeners);
             links.frame_wires = frame_wires.expect("wires were kept for the frame");
             let is_slow =
                 self.max_cycles.is_some_and(|most| links.cycles > most) && !std::ptr::eq(aim, &instant);
@@ -150,15 +146,35 @@ impl Sharing<'_> {
         Ok(Err(lack))
     }
 
+    pub(super) fn chains(
+        &self,
+        answer: &Assignment,
+        demand: &Demand,
+        latency: u8,
+        run: &Run<'_>,
+    ) -> Result<Chains> {
+        let bringing = |net, device: Option<BlockId>| {
+            let port = || Some(answer.mapping()?.tree(net)?.landings.first()?.device);
+            demand.bringing(net, device.or_else(port)?)
+        };
+        let signals = Signals { feeders: &demand.feeders, bringing: &bringing };
+        answer.named(|placed| self.estimator.chains(placed, &signals, (self.period, latency), run))
+    }
+
     /// An input register costs each crossing a cycle, so there is one only if the link clock may need it.
-    fn latency(&self, answer: &Assignment) -> u8 {
+    pub(super) fn latency(&self, answer: &Assignment) -> u8 {
         let periods =
             answer.devices.iter().filter_map(|device| self.estimator.link_period(device.type_id.index(), 1));
         1 + u8::from(periods.max().is_some_and(|least| least as f64 * ESTIMATE_ERROR > self.period as f64))
     }
 
     /// `landings` has the device on which each input may be passed on.
-    fn demand(&self, problem: &Problem<'_>, answer: &Assignment, landings: &[(NetId, BlockId)]) -> Demand {
+    pub(super) fn demand(
+        &self,
+        pins: &dyn Fn(TypeId) -> Weight,
+        answer: &Assignment,
+        landings: &[(NetId, BlockId)],
+    ) -> Demand {
         let mut demand = Demand::default();
         if let Some(mapping) = answer.mapping() {
             demand.room = mapping.board.links.iter().map(|link| link.wires.unwrap_or(0).into()).collect();
@@ -179,8 +195,7 @@ impl Sharing<'_> {
             }
             return demand;
         }
-        demand.room =
-            answer.devices.iter().map(|device| problem.offers[device.type_id].pins - TIMING_PINS).collect();
+        demand.room = answer.devices.iter().map(|device| pins(device.type_id) - TIMING_PINS).collect();
         answer.for_each_route(self.graph, |route| {
             let landing = landings.binary_search_by_key(&route.net, |it| it.0).ok().map(|at| landings[at].1);
             let from = route.source.or(landing).filter(|_| self.shareable[route.net]);
@@ -233,15 +248,16 @@ impl Sharing<'_> {
         Some((leader, loads))
     }
 
-    /// Without the frame's wires. The `chains` are with real delays, and with none.
-    fn links(
+    /// Without the frame's wires. Each of the `wires` has its slots, and perhaps its number. The chains are with real
+    /// delays, and with none.
+    pub(super) fn links(
         &self,
         demand: &Demand,
-        seating: &mut Seating,
+        (seating, wires): (&mut Seating, Vec<(Option<usize>, Vec<Option<usize>>)>),
         [real, instant]: [&Chains; 2],
         (leader, latency, ratio): (BlockId, u8, u32),
     ) -> Links {
-        let (slots, frame) = (seating.shared_wires(), seating.frame);
+        let frame = seating.frame;
         let arrivals = real.arrivals(frame.into(), &mut seating.seats, |_, _| {});
         let (mut signals, mut new_of, mut ready) = (Vec::new(), Vec::new(), vec![0.0; frame.into()]);
         for (index, signal) in demand.signals.iter().enumerate() {
@@ -258,13 +274,22 @@ impl Sharing<'_> {
                 });
             }
         }
-        let wire = |slots: Vec<Option<usize>>| {
+        let sender =
+            |slots: &[Option<usize>]| slots.iter().flatten().map(|&it| demand.signals[it].from).next();
+        let mut taken: FxHashSet<_> = wires.iter().map(|(number, slots)| (sender(slots), *number)).collect();
+        let wire = |(number, slots): (Option<usize>, Vec<Option<usize>>)| {
+            let number =
+                number.or_else(|| (0..).find(|&it| taken.insert((sender(&slots), Some(it))))).unwrap_or(0);
             let slots: Vec<_> = slots.into_iter().map(|signal| new_of[signal?]).collect();
             let own: Vec<&Signal> = slots.iter().flatten().map(|&signal| &signals[signal]).collect();
             let to = std::collections::BTreeSet::from_iter(own.iter().flat_map(|signal| &signal.to).copied());
-            SharedWire { trace: Trace { from: own[0].from, to: to.into_iter().collect(), hop: None }, slots }
+            SharedWire {
+                trace: Trace { from: own[0].from, to: to.into_iter().collect(), hop: None },
+                number,
+                slots,
+            }
         };
-        let wires = slots.into_iter().map(wire).collect();
+        let wires = wires.into_iter().map(wire).collect();
         let arrivals = instant.arrivals(frame.into(), &mut seating.seats, |_, _| {});
         let path = instant.worst_path(&arrivals).into_iter();
         let worst_path = path.filter_map(|(signal, time)| Some((new_of[signal]?, time as u32))).collect();
@@ -284,7 +309,7 @@ impl Sharing<'_> {
     }
 
     /// `answer` with the wires and the logic of `links`.
-    fn with_links(&self, mut answer: Assignment, links: Links) -> Assignment {
+    pub(super) fn with_links(&self, mut answer: Assignment, links: Links) -> Assignment {
         let circuits = links.circuits(answer.devices.len(), &|_| String::new());
         for (device, circuit) in answer.devices.iter_mut().zip(&circuits) {
             add_weights(&mut device.load, &self.logic.load(circuit));
@@ -312,7 +337,7 @@ impl Sharing<'_> {
             tree.hops.iter_mut().filter(|hop| !is_shared(hop)).for_each(&mut take);
         }
         if let Some(Links { wires, signals, frame_wires, .. }) = links.as_deref_mut() {
-            for SharedWire { trace, slots } in wires {
+            for SharedWire { trace, slots, .. } in wires {
                 for signal in slots.iter().flatten().map(|&signal| &signals[signal]) {
                     let tree = mapping.trees.partition_point(|tree| tree.net < signal.net);
                     let hop = &mut mapping.trees[tree].hops[signal.hop.unwrap_or(0)];

@@ -180,11 +180,26 @@ impl<'a> Pool<'a> {
                 miss = if again.strain() < miss.strain() { again } else { miss };
             }
             least_growth *= LEAST_GROWTH.1[usize::from(run.should_stop())];
-            let growth = f64::from(GROWTH * miss.excess / miss.io_pins.max(1.0)).max(least_growth).min(1.0);
+            let lack = f64::from(GROWTH * miss.excess / miss.io_pins.max(1.0));
+            let growth = self.lack_of_room(&miss.draft).unwrap_or(lack.max(least_growth)).min(1.0);
             next = self.catalogue.larger(&mix, growth, &mut random);
             self.keep(miss);
         }
         Ok(())
+    }
+
+    /// The share by which link logic overfills the devices of `draft` in all, if it does and they have pins enough. The
+    /// bound cannot know of that logic, and so many more devices mend it.
+    fn lack_of_room(&self, draft: &Draft) -> Option<f64> {
+        let devices = || draft.types.iter().map(|&id| &self.task.offers[id]).zip(&draft.usage);
+        let share = |r: usize| {
+            let (load, room) =
+                devices().fold((0, 0), |sum, it| (sum.0 + it.1.load[r], sum.1 + it.0.capacity[r]));
+            load as f64 / room.max(1) as f64 - 1.0
+        };
+        let lack = (0..self.task.graph.link_load().len()).map(share).reduce(f64::max)?;
+        (lack > 0.0 && devices().all(|(offer, usage)| usage.pins <= offer.pins))
+            .then_some(lack + LEAST_GROWTH.0)
     }
 
     fn round(&mut self, run: &Run<'_>) -> Result<()> {

@@ -70,7 +70,10 @@ impl Job<'_> {
         if let Some(name) =
             link_clock.filter(|_| !draft.clocks.iter().flat_map(|it| &it.sources).any(|&it| Some(it) == pin))
         {
-            let line = Source::from_text("--multiplex", format!("clock {name} {USUAL_MEGAHERTZ}MHz\n"));
+            let line = Source::from_text(
+                "--multiplex",
+                format!("netkerf-constraints 1\nclock {name} {USUAL_MEGAHERTZ}MHz\n"),
+            );
             read_in(&line, &scope, &mut constraints, &mut draft, run)?;
             constraints.assumes_link_clock = true;
         }

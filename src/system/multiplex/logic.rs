@@ -24,6 +24,14 @@ pub(in crate::system) struct LinkEnds {
     pub wires: FxHashMap<(usize, BlockId), WireId>,
     /// The name of each signal's net.
     pub labels: Vec<String>,
+    /// The signal that each goes by among the `wires`. A net on several shared wires has one name in each device.
+    pub stand_ins: Vec<usize>,
+}
+
+impl LinkEnds {
+    fn wire(&self, signal: usize, device: BlockId) -> WireId {
+        self.wires[&(self.stand_ins[signal], device)]
+    }
 }
 
 impl System {
@@ -37,13 +45,9 @@ impl System {
         run: &Run<'_>,
     ) -> Result<Vec<Signal>> {
         let (devices, mut editor) = (self.names(), Editor::new(self, modules, kit, "link"));
-        let mut counts = FxHashMap::default();
-        let name = |wire: &crate::assign::links::SharedWire| {
-            let count: &mut usize = counts.entry(wire.trace.from).or_default();
-            *count += 1;
-            format!("link_{}_{}", devices[wire.trace.from], *count - 1)
-        };
-        let names: Vec<_> = links.wires.iter().map(name).collect();
+        let names =
+            links.wires.iter().map(|wire| format!("link_{}_{}", devices[wire.trace.from], wire.number));
+        let names: Vec<_> = names.collect();
         let circuits = links.circuits(devices.len(), &|wire| names[wire]["link_".len()..].into());
         let mut outputs = Vec::new();
         for (device, circuit) in ids(devices.len()).zip(&circuits) {
@@ -77,7 +81,7 @@ impl System {
             run.check()?;
             let read = |source| match source {
                 Source::Gate(gate) => outputs[device.index()][gate].into(),
-                Source::Signal(signal) => ends.wires[&(signal, device)].into(),
+                Source::Signal(signal) => ends.wire(signal, device).into(),
                 Source::Wire(wire) => heard[&(Some(wire), device)],
                 Source::Frame => heard[&(None, device)],
             };
@@ -136,7 +140,7 @@ fn add_cells(
         let inputs: Vec<_> = gate.inputs.iter().map(|&source| read(source)).collect();
         let clock = match gate.function {
             Function::Hold(signal) => {
-                editor.join(device, ends.wires[&(signal, device)], output.into());
+                editor.join(device, ends.wire(signal, device), output.into());
                 Some(holding)
             }
             function => function.is_register().then_some(clock),

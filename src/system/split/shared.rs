@@ -18,10 +18,8 @@ pub(super) fn mark(
         return LinkEnds::default();
     };
     let name = flat.wire_label(clock);
-    let signals = links.signals.iter().enumerate();
-    let signals: rustc_hash::FxHashMap<_, _> = signals
-        .map(|(index, it)| ((model.wire(it.net), it.hop.map(|_| [it.from, it.to[0]])), index))
-        .collect();
+    let keys = links.signals.iter().map(|it| (model.wire(it.net), it.hop.map(|_| [it.from, it.to[0]])));
+    let signals: rustc_hash::FxHashMap<_, _> = keys.clone().zip(0..).collect();
     let mut ports = Vec::new();
     for crossing in crossings.iter_mut() {
         let end = |direction| Some(crossing.ends.iter().find(|end| end.direction == direction)?.device);
@@ -50,7 +48,12 @@ pub(super) fn mark(
     ports.push(Crossing::new(clock, ids(assignment.devices.len()).map(end).collect()));
     crossings.append(&mut ports);
     let labels = links.signals.iter().map(|signal| flat.wire_label(model.wire(signal.net))).collect();
-    LinkEnds { clock: name, labels, ..LinkEnds::default() }
+    LinkEnds {
+        clock: name,
+        labels,
+        stand_ins: keys.map(|key| signals[&key]).collect(),
+        ..LinkEnds::default()
+    }
 }
 
 /// Turns those `ports` of a `device` that are ends of signals into plain wires, and notes them and its link clock.

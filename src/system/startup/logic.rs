@@ -86,8 +86,11 @@ impl System {
         let mut builder =
             Builder { editor, kit, mapping, has_spare_buffers, yes: !kit.unconfigured, up, locks, nets };
         let wake_up = (kit.wake_up / 1000.0 * FASTEST_MEGAHERTZ) as usize;
-        let settling =
-            assignment.links.as_ref().map(|it| (it.startup_cycles() + it.cycles) as usize + wake_up);
+        // Rounded, so that a small edit seldom changes the counter.
+        let settling = assignment
+            .links
+            .as_ref()
+            .map(|it| (it.startup_cycles() + it.cycles).next_power_of_two() as usize + wake_up);
         builder.handshake(&plan.ready, &plan.up, settling.map(|cycles| (link_clocks, cycles)));
         for (index, (mask, devices)) in needs.masks.iter().zip(&plan.masks).enumerate() {
             for &device in devices {

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, NetId};
-use crate::target::timing::{Ps, Span};
+use crate::target::timing::{Check, Ps, Span};
 use crate::timing::Placement;
 use crate::timing::chains::{Chains, Crossing, End, Node, Step};
 use crate::timing::graph::PointId;
@@ -56,6 +56,15 @@ impl Estimator<'_> {
             }
         }
         Ok(urgent)
+    }
+
+    /// The longest that a path of `placed` takes from or to a link, or between two, by its plain wires and its logic.
+    pub fn longest_stretch(&self, placed: &Placed<'_>, run: &Run<'_>) -> Result<Ps> {
+        let free = |net, device| (placed.shared)(net, device).map(|_| 0);
+        let timed = self.time(&Placed { shared: &free, ..*placed }, run)?.0;
+        let paths = ids(timed.figures().len()).filter_map(|clock| timed.worst_path(clock, Check::Setup));
+        let level = placed.parts.iter().map(|&part| self.logic_level(part)).max().unwrap_or(0);
+        Ok(paths.map(|path| path.delay()).max().unwrap_or(0) + (SENDING_LEVELS + FANOUT_LEVELS) * level)
     }
 
     /// The paths of `placed` that pass `signals`, in cycles of the link clock's `period`.
