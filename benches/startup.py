@@ -56,6 +56,11 @@ def run(folder: Path, *command: object) -> str:
     return subprocess.run([str(word) for word in command], cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
+def write_firmware(folder: Path) -> None:
+    code = b"".join(word.to_bytes(4, "little") for word in PROGRAM).ljust(64, b"\0")
+    (folder / "firmware.hex").write_text(f"@100000\n{code.hex(' ')}\n")
+
+
 def compile_bench(case: Case, folder: Path, sources: list[Path]) -> None:
     (folder / "bench.v").write_text(
         f"""`timescale 1ns / 1ps
@@ -106,8 +111,7 @@ def main() -> None:
             design = (args.netlists or folder).resolve() / f"{case.top}.json"
             if not design.exists():
                 run(folder, "yosys", "-q", "-p", f"synth_ice40 -top {case.top} -json {design}", *case.sources)
-            code = b"".join(word.to_bytes(4, "little") for word in PROGRAM).ljust(64, b"\0")
-            (folder / "firmware.hex").write_text(f"@100000\n{code.hex(' ')}\n")
+            write_firmware(folder)
             compile_bench(case, folder, case.sources)
             due, matches = trace(folder, {}), []
             assert len({line for line in due[: case.cycles] if "x" not in line}) > 3, f"{case.top} does nothing"

@@ -24,7 +24,12 @@ fn hypergraph(vertices: u32, random: &mut Random) -> Hypergraph {
         let (first, size) = (random.random_range(0..vertices), random.random_range(0..7));
         let pins: Vec<_> =
             (0..size).map(|_| VertexId((first + random.random_range(0..8)) % vertices)).collect();
-        let wiring = Wiring { driver: None, wires: random.random_range(1..3), port: random.random_bool(0.2) };
+        let wiring = Wiring {
+            driver: None,
+            wires: random.random_range(1..3),
+            port: random.random_bool(0.2),
+            shared: 0,
+        };
         builder.add_wired_net(pins, random.random_range(0..5), wiring).unwrap();
     }
     builder.build()

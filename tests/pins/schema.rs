@@ -48,6 +48,11 @@ fn the_schema_describes_every_field_and_refuses_faults() {
     let connectors = "<connector name='J' fpga='left'><pin name='95'/></connector><connector name='K' fpga='right' wires='9'/></board>";
     sandbox.write("board.xml", crate::boards::BOARD.replace("</board>", connectors));
     sandbox.write("ice.xml", library(&[("iCE40HX1K-TQ144", 30, 6)]));
+    let lane = |at: usize| format!(".latch far{at} near{0} re clk 0\n.names near{0} far{0}\n0 1\n", at + 1);
+    let lanes = String::from_iter((0..9).map(lane));
+    sandbox.write("wide.blif", format!(".model top\n.inputs clk far0\n.outputs near9\n{lanes}.end\n"));
+    sandbox.write("few.xml", library(&[("plain", 10, 90)]));
+    sandbox.write("halves.txt", "netkerf-constraints 1\nfix fpga0 near*\nfix fpga1 far*\n");
     let case = repository("formats/boards/elite/design.info");
     let runs = [
         ("design.blif", "--devices parts.xml"),
@@ -58,6 +63,7 @@ fn the_schema_describes_every_field_and_refuses_faults() {
         ("a.hgr", "--devices parts.xml"),
         ("design.blif", "--devices parts.xml --card-devices 1"),
         ("design.blif", "--devices ice.xml --board board.xml"),
+        ("wide.blif", "--devices few.xml --multiplex --preset fast --constraints halves.txt"),
     ];
     let mut summaries = Vec::from(runs.map(|(design, options)| {
         sandbox.assign_file(design, options).ok();

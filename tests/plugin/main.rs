@@ -17,6 +17,7 @@ mod packaging;
 mod prefix;
 mod report;
 mod report_clocks;
+mod report_links;
 mod report_use;
 mod same_bytes;
 mod signoff;

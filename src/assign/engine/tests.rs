@@ -20,8 +20,12 @@ pub(crate) fn graph(is_plain: bool, seed: Seed) -> Hypergraph {
     for size in (1..15).chain([2, 3, 4].repeat(5)) {
         let pins: Vec<_> = (0..size).map(|_| VertexId::new(random.random_range(0..VERTICES))).collect();
         let driver = (is_plain || random.random_bool(0.8)).then_some(pins[0]);
-        let wiring =
-            Wiring { driver, wires: random.random_range(0..3), port: !is_plain && random.random_bool(0.2) };
+        let wiring = Wiring {
+            driver,
+            wires: random.random_range(0..3),
+            port: !is_plain && random.random_bool(0.2),
+            shared: 0,
+        };
         builder.add_wired_net(pins, random.random_range(0..5), wiring).unwrap();
     }
     builder.build()

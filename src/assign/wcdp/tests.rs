@@ -16,7 +16,12 @@ fn graph(random: &mut Random) -> Hypergraph {
     }
     for _ in 0..16 {
         let pins: Vec<_> = (0..3).map(|_| VertexId::new(random.random_range(0..VERTICES))).collect();
-        let wiring = Wiring { driver: None, wires: random.random_range(1..3), port: random.random_bool(0.2) };
+        let wiring = Wiring {
+            driver: None,
+            wires: random.random_range(1..3),
+            port: random.random_bool(0.2),
+            shared: 0,
+        };
         builder.add_wired_net(pins, 1, wiring).unwrap();
     }
     builder.build()

@@ -68,10 +68,10 @@ pub(super) fn prove(circuit: &Circuit<'_>, run: &Run<'_>) -> Result<Frame> {
         in_step |=
             flip_flops.iter().fold(!0, |same, &index| same & first[index][(values[index][1] & 1) as usize]);
         simulation.step();
-        if cycles > 1
-            && in_step == !0
-            && simulation.flip_flops.iter().all(|&it| simulation.values[it] == first[it])
-        {
+        if simulation.flip_flops.iter().all(|&it| simulation.values[it] == first[it]) {
+            if cycles == 1 || in_step != !0 {
+                break;
+            }
             let origin = levels[ring[0]].trailing_zeros() as usize % cycles;
             let turned = |level: u64| (u128::from(level) << cycles | u128::from(level)) >> origin;
             let levels = levels.into_iter().map(|level| turned(level) as u64 & !0 >> (MOST_CYCLES - cycles));

@@ -8,6 +8,8 @@ mod cells;
 mod circuit;
 mod frame;
 mod slots;
+#[cfg(test)]
+mod tests;
 mod unlink;
 
 use std::collections::BTreeMap;

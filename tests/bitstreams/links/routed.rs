@@ -133,7 +133,7 @@ fn an_ice40_board_is_timed_through_its_links() {
         "to": {"clocks": [[0, null], [1, null]], "points": []}, "origin": "the test"}]);
     let result = timing_with(&sandbox, "--trace-delay 40", |stored| stored["exceptions"] = nothing_counts);
     assert!(clock(&result, "link_clk")["setup_slack_ns"].as_f64() < Some(0.0), "{result:#}");
-    assert!(clock(&result, "clk")["setup_slack_ns"].as_f64() > Some(900.0), "{result:#}");
+    assert!(clock(&result, "clk")["least_period_ns"].as_f64().unwrap() < 40.0, "{result:#}");
 }
 
 #[test]
