@@ -78,6 +78,8 @@ mod output;
 
 mod verify;
 
+mod earlier;
+
 mod signoff;
 
 mod flow;
@@ -110,7 +112,10 @@ pub use partition::cluster::ClusterOptions;
 pub use partition::order::OrderOptions;
 pub use partition::{Objective, Preset};
 pub use signoff::{SignOff, Untimed};
-pub use system::{AssignmentSummary, DeviceUse, LinkStep, Multiplexing, SharedWire, Startup, StartupClock};
+pub use system::{
+    AssignmentSummary, DeviceUse, LinkStep, Multiplexing, Probe, Rerun, SharedWire, SpareWire, Startup,
+    StartupClock, WiringChange,
+};
 pub use target::{CellRule, DeviceLibrary, DeviceType};
 pub use timing::{ClockTiming, PathEnds, PathSlot, PathStep, Time, TimeUnit, TimedPath, Timing};
 pub use verify::Verified;

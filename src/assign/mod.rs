@@ -8,6 +8,7 @@ mod cards;
 mod engine;
 pub(crate) mod improve;
 mod interconnect;
+pub(crate) mod keep;
 pub(crate) mod links;
 mod problem;
 mod proof;

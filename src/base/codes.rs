@@ -83,6 +83,8 @@ codes! {
     OpenDrain = "open-drain", "A device reads another's open-drain output";
     PortVoltage = "port-voltage", "Too few pins take 3.3 V, so the board's ports or named wires would be at 1.8 V";
     ResetCrossing = "reset-crossing", "A reset goes from one device to another, and they do not wait for each other";
+    Rewired = "rewired", "The board must be changed as changes.csv says before it takes this result";
+    TurnedWire = "turned-wire", "A wire is driven from another end than before, so no device may keep its earlier bitstream";
     UnbuildableCell = "unbuildable-cell", "A primitive of the parts is one that nextpnr cannot place";
     UndefinedOutput = "undefined-output", "An output is undefined, and may be meant to float";
     UngatedClock = "ungated-clock", "A clock that start-up logic cannot hold back may run while a device is not configured";

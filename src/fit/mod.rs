@@ -4,6 +4,7 @@
 //! packed, and have a pin for every port is known only when they are built. Each of these that falls short
 //! takes something from what the next search is offered.
 
+mod again;
 mod links;
 mod packing;
 mod presets;
@@ -24,6 +25,7 @@ use crate::system::System;
 use crate::system::pinout::Settings;
 use crate::system::startup::Needs;
 use crate::timing::Estimator;
+pub(crate) use again::{Again, Copper};
 use presets::Answer;
 pub(crate) use site::Site;
 use startup::Reserve;

@@ -1,7 +1,7 @@
 //! Fitting a design into devices, and writing the folder.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::clocks::judge_startup;
 use super::constraints::{Placements, Subject, port_bits, port_settings};
@@ -10,20 +10,23 @@ use super::design::Content;
 use super::links::Multiplexer;
 use super::nodes::as_nodes;
 use super::parts::directed;
-use super::{Assignment, Design, Job, PartOptions};
+use super::{Assignment, Design, Job, PartOptions, again};
 use crate::assign::{AssignAlgorithm, Problem, Search};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::cells::CellTypes;
 use crate::fit::Fit;
+use crate::formats::atomic::check_not_input;
 use crate::formats::timing::Stored;
+use crate::hypergraph::Weight;
 use crate::model::{Demands, Hierarchy, Model, translated_cells};
 use crate::netlist::{CellId, Dialect, Flat};
 use crate::output::report::Modules;
-use crate::output::{Contents, Folder, Outcome};
-use crate::system::System;
+use crate::output::{BOARD_FILE, Contents, Folder, Outcome};
 use crate::system::pinout::Prospects;
+use crate::system::split::Extras;
 use crate::system::startup::{Needs, Wishes};
+use crate::system::{Rerun, System};
 use crate::target::DeviceLibrary;
 use crate::target::timing::Named;
 use crate::timing::Estimator;
@@ -49,7 +52,29 @@ impl Job<'_> {
     /// # Ok::<(), netkerf::Error>(())
     /// ```
     pub fn assign(&self, design: &Design, library: &DeviceLibrary) -> Result<Assignment> {
+        self.assign_for(design, library, None)
+    }
+
+    /// [`Self::assign`], for a result that is to be written to `folder`. If that holds a result with package pins for the
+    /// same top module, its board is kept, as by [`SystemOptions::from`](crate::SystemOptions::from).
+    pub fn assign_into(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        folder: impl AsRef<Path>,
+    ) -> Result<Assignment> {
+        self.check_output_folder(design, &folder)?;
+        self.assign_for(design, library, Some(folder.as_ref()))
+    }
+
+    fn assign_for(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        folder: Option<&Path>,
+    ) -> Result<Assignment> {
         self.run_on(design, |run| {
+            self.check_rerun_options(matches!(design.content(), Content::Netlist(..)))?;
             self.check_assign_options(design, run)?;
             self.check_link_options()?;
             let linked = self.options.system.multiplex.then(|| design.with_link_clock()).transpose()?;
@@ -59,7 +84,7 @@ impl Job<'_> {
             let library = &self.options.parts.applied_to(library)?;
             if let Content::Netlist(flat, _) = linked.as_ref().unwrap_or(design).content() {
                 let assignment =
-                    self.assign_netlist(linked.as_ref().unwrap_or(design), flat, library, run)?;
+                    self.assign_netlist(linked.as_ref().unwrap_or(design), flat, library, folder, run)?;
                 return Ok(assignment.of(design.with_inputs(self.inputs(design))));
             }
             let constraints = self.constraints(design, None, library, run)?;
@@ -71,11 +96,13 @@ impl Job<'_> {
     /// Writes each device's netlist and pin list, the board and the report, all of them or none.
     ///
     /// It removes the files that an earlier run listed in `folder`, and refuses if one was edited. Bitstreams
-    /// of an earlier split are moved aside.
+    /// of devices that have changed are moved aside. A result with package pins is replaced only by one that keeps its
+    /// board, unless the options say [`afresh`](crate::SystemOptions::afresh).
     pub fn write_assignment(&self, assignment: &Assignment, folder: impl AsRef<Path>) -> Result<()> {
         let Assignment { design, library, solution, system, directed, summary, timing, .. } = assignment;
         self.run(|run| {
             run.recall(&summary.warnings);
+            self.check_board_is_kept(assignment, folder.as_ref())?;
             let nodes;
             let contents = match (design.content(), design.case()) {
                 (Content::Netlist(flat, _), _) => Contents::Netlist(directed.as_ref().unwrap_or(flat)),
@@ -96,13 +123,20 @@ impl Job<'_> {
                 timing: timing.as_ref(),
                 modules,
             }
-            .write(folder.as_ref(), &self.inputs(design), run)
+            .write(folder.as_ref(), &self.spared(design, folder.as_ref()), run)
         })
     }
 
     /// Refuses a `folder` that [`Self::write_assignment`] would, so that a caller can know before a search.
     pub fn check_output_folder(&self, design: &Design, folder: impl AsRef<Path>) -> Result<()> {
-        self.run(|run| Folder::open(folder.as_ref(), &self.inputs(design), run).map(drop))
+        self.run(|run| Folder::open(folder.as_ref(), &self.spared(design, folder.as_ref()), run).map(drop))
+    }
+
+    /// The inputs that a result in `folder` must not replace. The board's file there is written again.
+    fn spared(&self, design: &Design, folder: &Path) -> Vec<PathBuf> {
+        let (own, mut inputs) = (folder.join(BOARD_FILE), self.inputs(design));
+        inputs.retain(|input| check_not_input(&own, std::slice::from_ref(input)).is_ok());
+        inputs
     }
 
     fn assign_netlist(
@@ -110,6 +144,7 @@ impl Job<'_> {
         design: &Design,
         given: &Flat,
         library: &DeviceLibrary,
+        folder: Option<&Path>,
         run: &Run<'_>,
     ) -> Result<Assignment> {
         let flat = directed(given, &library.silicon, run)?;
@@ -117,15 +152,16 @@ impl Job<'_> {
         let settings = &port_settings(constraints, design, run)?;
         let prospects = &Prospects::new(given, &port_bits(given), library, settings, run)?;
         let library = &*prospects.offered(library, settings);
-        let mut site = self.site(library)?;
+        let (mut site, past) = self.site_and_past(design.name(), library, folder, run)?;
+        let board = site.board().or(past.as_ref().map(|past| &past.board));
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
         let cells = translated_cells(given, &library.silicon);
-        let board_delays = self.board_delays(site.board(), constraints)?;
+        let board_delays = self.board_delays(board, constraints)?;
         let mut placements = Placements::for_devices(
             || Subject::of_netlist(&flat, &library.silicon),
             settings,
             library,
-            site.board(),
+            board,
             run,
         )?;
         if site.board().is_none() {
@@ -143,9 +179,15 @@ impl Job<'_> {
         rules.apart.extend(model.rivals.iter().map(|rivals| rivals.iter().map(|&one| vec![one]).collect()));
         drop(placements);
         site.learn_ports(&flat, &model, &demands.direct, run)?;
-        let name = |vertex| model.describe(&flat, vertex);
+        past.iter().for_each(|past| past.bind_ports(&mut site));
+        let (name, taps) =
+            (|vertex| model.describe(&flat, vertex), &again::taps(constraints, &flat, &model, run)?);
         let mut problem =
             Problem { copyable: &model.copyable, name: &name, rules, ..Problem::new(&model.graph, library) };
+        // Any device may come to hold all that is probed.
+        for offer in problem.offers.iter_mut().filter(|_| past.is_none() && site.board().is_none()) {
+            offer.pins = (offer.pins - taps.len() as Weight).max(0);
+        }
         let search = self.device_search()?;
         let mut estimator =
             Estimator::new(&flat, &model, library, &constraints.timing, board_delays.clone(), run)?;
@@ -172,6 +214,17 @@ impl Job<'_> {
             .family
             .map(|family| Needs::new(&flat, &model, family, &wishes, run))
             .transpose()?;
+        let split = &|solution: &_, extras: Extras<'_>, run: &Run<'_>| {
+            System::split(
+                &flat,
+                &model,
+                solution,
+                (library, needs.as_ref()),
+                Extras { taps, ..extras },
+                dialect,
+                run,
+            )
+        };
         let fit = Fit {
             problem,
             site: &site,
@@ -179,15 +232,23 @@ impl Job<'_> {
             estimator: is_timed.then_some(&estimator),
             sharing: multiplexer.as_ref().map(|it| &it.sharing),
             improves: is_timed || (is_auto && library.silicon.family.is_some()),
-            split: &|solution, run| {
-                System::split(&flat, &model, solution, library, needs.as_ref(), dialect, run)
-            },
+            split: &|solution, run| split(solution, Extras::default(), run),
             packed: library.silicon.family.is_some().then_some(&flat),
             startup: needs.as_ref(),
             settings: Some(settings),
         };
-        let (solution, mut system) =
-            fit.run(run).map_err(|error| multiplexer.iter().fold(error, |error, it| it.blame(error)))?;
+        let ((solution, mut system), rerun) = match &past {
+            Some(past) => {
+                self.fit_again(&fit, past, again::Subject { flat: &flat, model: &model, split }, run)?
+            }
+            None => {
+                let found = self.fit_anew(&fit, run);
+                (
+                    found.map_err(|error| multiplexer.iter().fold(error, |error, it| it.blame(error)))?,
+                    Rerun::default(),
+                )
+            }
+        };
         let mut estimate = solution.placed(Some(&system.names()), |placed| {
             system.share_timing(&flat, &constraints.timing, (&estimator, placed), &board_delays, run)?;
             estimator.summary(placed, run)
@@ -211,8 +272,20 @@ impl Job<'_> {
                 .map(|point, _| is_wired(point).then(|| point.clone())),
             board: board_delays,
         });
+        past.map_or(Ok(()), |past| past.compare(&mut assignment, rerun, run))?;
         assignment.directed = if let Cow::Owned(flat) = flat { Some(Box::new(flat)) } else { None };
         Ok(assignment)
+    }
+
+    /// `fit` with no earlier result, and with the spare wires of its board.
+    pub(super) fn fit_anew(
+        &self,
+        fit: &Fit<'_>,
+        run: &Run<'_>,
+    ) -> Result<(crate::assign::Assignment, System)> {
+        let (mut solution, mut system) = fit.run(run)?;
+        system.wire_up(&mut solution, fit.problem.library, self.options.system.spare_wires)?;
+        Ok((solution, system))
     }
 
     pub(super) fn device_search(&self) -> Result<Search> {

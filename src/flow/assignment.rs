@@ -11,7 +11,7 @@ use crate::formats::timing::Stored;
 use crate::netlist::Flat;
 use crate::output::PinRow;
 use crate::system::{AssignmentSummary, Device, System};
-use crate::target::DeviceLibrary;
+use crate::target::{Board, DeviceLibrary};
 
 /// Devices, and the cells and the pins of each. [`Job::assign`](crate::Job::assign) makes one.
 ///
@@ -26,6 +26,8 @@ pub struct Assignment {
     pub(super) summary: AssignmentSummary,
     /// What the routed board must meet, if its parts are of a family that can be routed.
     pub(super) timing: Option<Stored>,
+    /// The board of the earlier result that it started from.
+    pub(super) earlier_board: Option<Box<Board>>,
     homes: Vec<Option<u32>>,
     copies: Copies,
     pin_lists: OnceLock<Vec<Vec<PinRow>>>,
@@ -52,6 +54,7 @@ impl Assignment {
             system,
             directed: None,
             timing: None,
+            earlier_board: None,
             pin_lists: OnceLock::new(),
         }
     }

@@ -1,5 +1,6 @@
 //! The jobs that users call. The command line, C and Tcl are thin shells over them.
 
+mod again;
 mod algorithm;
 mod anchors;
 mod arrays;

@@ -77,7 +77,7 @@ impl Job<'_> {
             startup: None,
             settings: Some(settings),
         };
-        let found = fit.run(run)?;
+        let found = self.fit_anew(&fit, run)?;
         let cells = match design.circuit(&run.muted())?.view {
             View::Bookshelf(_, cells) => cells.nodes.clone(),
             _ => nodes.node_ids().collect(),

@@ -126,8 +126,7 @@ impl Job<'_> {
         let settings =
             constraints.as_ref().map(|constraints| port_settings(constraints, design, run)).transpose()?;
         let card = if let Site::Cards(card) = site { Some(card) } else { None };
-        let given =
-            Given { library: known, settings: settings.as_ref(), board: site.board().zip(Some(parts)), card };
+        let given = Given { library: known, settings: settings.as_ref(), board: site.board(), parts, card };
         verify::verify_rest(folder, system, &given, &read, run)?;
         let cycles = summary.multiplexing.as_ref().map(|links| links.cycles);
         if let Some((cycles, most)) =
@@ -164,7 +163,7 @@ fn stand_in(summary: &Summary) -> Result<DeviceLibrary> {
 
 /// How the design of a folder was read. The folders that have no checksums have a LUT for each inverted pin,
 /// and their pulls if they hold nothing but Verilog.
-fn stored(summary: &Summary) -> Stored {
+pub(super) fn stored(summary: &Summary) -> Stored {
     let is_verilog = |file: &String| Format::of_path(file.as_ref()) == Some(Format::Verilog);
     let is_all_verilog = summary.top.as_ref().is_some_and(is_verilog) && summary.makefile.is_none();
     Stored {

@@ -53,6 +53,14 @@ impl Flat {
         self.netlist.names[name].into()
     }
 
+    /// Gives the design a last output, which repeats `source`.
+    pub fn add_output(&mut self, name: &str, source: WireId) {
+        let (name, module) = (self.netlist.names.intern(name), &mut self.netlist.modules[self.top]);
+        let port = module.add_port(name, Direction::Output, None);
+        module.add_assign(port, source.into());
+        self.rejoin();
+    }
+
     /// The first bit of its last port, which is that of [`Self::add_input`] if there was one.
     pub fn last_port(&self) -> Option<WireId> {
         self.module().ports.last()?.bits.first().copied()

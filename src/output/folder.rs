@@ -11,7 +11,7 @@ use super::checksums::{self, Checksums};
 use super::previous::{self, State};
 use super::staging::{Fate, STALE, Staging};
 use super::summary::is_file_name;
-use super::{CELLS_FILE, SUMMARY_FILE, Summary};
+use super::{CELLS_FILE, DeviceSummary, SUMMARY_FILE, Summary};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
@@ -77,12 +77,12 @@ impl<'a> Folder<'a> {
     pub fn commit(mut self, mut summary: Summary, run: &Run<'_>) -> Result<()> {
         // Those about what the folder held come later, so that the same input gives the same bytes.
         (summary.files, summary.warnings) = (self.files.clone(), run.warnings());
-        let checksums = std::mem::take(&mut self.checksums);
+        let (checksums, devices) = (std::mem::take(&mut self.checksums), summary.devices.clone());
         self.add(SUMMARY_FILE, |out| summary.write(checksums, out))?;
         // Writing takes a while, and the user may have saved a file meanwhile.
         self.look(run)?;
         self.files.iter().try_for_each(|name| self.check_free(name))?;
-        let leaving = self.leaving()?;
+        let leaving = self.leaving(&devices)?;
         let of = |fate| leaving.iter().filter(move |file| file.1 == fate).map(|file| file.0.clone());
         let shelter = self.staging.shelter().display().to_string();
         match self.previous.values().any(|&state| state == State::Unknown) {
@@ -129,19 +129,38 @@ impl<'a> Folder<'a> {
         )
     }
 
-    /// The files to take out of the folder.
-    fn leaving(&self) -> Result<Vec<(String, Fate)>> {
-        let mut leaving = Vec::new();
+    /// The files to take out of the folder. A file of one of `devices` that has not changed stays where it is, so that
+    /// `make` sees no change; and so does what was built from such files alone.
+    fn leaving(&self, devices: &[DeviceSummary]) -> Result<Vec<(String, Fate)>> {
+        let own: FxHashSet<_> = devices
+            .iter()
+            .flat_map(|it| it.sources().into_iter().chain([&it.netlist, &it.pin_list]))
+            .collect();
+        let (mut leaving, mut staying) = (Vec::new(), FxHashSet::default());
         for (name, &state) in &self.previous {
-            let read = |path: PathBuf| fs::read(path).ok();
-            let is_rewritten =
-                || read(self.staging.path(name)).is_some_and(|new| Some(new) == read(self.path.join(name)));
+            let (staged, read) = (self.staging.path(name), |path: &Path| fs::read(path).ok());
+            let is_rewritten = || read(&staged).is_some_and(|new| Some(new) == read(&self.path.join(name)));
+            if own.contains(name) && is_rewritten() {
+                fs::remove_file(&staged).map_err(|cause| write_error(&staged, cause))?;
+                staying.insert(name);
+                continue;
+            }
             let is_safe = state == State::Untouched || is_rewritten();
             leaving.push((name.clone(), if is_safe { Fate::Deleted } else { Fate::Kept }));
         }
+        let earlier = (!staying.is_empty()).then(|| Summary::read(self.path).ok()).flatten();
+        let earlier: BTreeMap<_, _> =
+            earlier.iter().flat_map(|it| &it.devices).map(|it| (&it.name, it.part())).collect();
+        let is_same = |it: &&DeviceSummary| {
+            earlier.get(&it.name) == Some(&it.part())
+                && it.sources().iter().all(|file| staying.contains(file))
+        };
+        let unchanged: FxHashSet<_> = devices.iter().filter(is_same).map(|device| &*device.name).collect();
         let mut products = previous::products_in(self.path, self.previous.keys().chain(&self.files))?;
         products.retain(|name| {
-            !self.previous.contains_key(name) && check_not_input(&self.path.join(name), self.inputs).is_ok()
+            !self.previous.contains_key(name)
+                && !name.rsplit_once('.').is_some_and(|(device, _)| unchanged.contains(device))
+                && check_not_input(&self.path.join(name), self.inputs).is_ok()
         });
         let stale = self.path.join(STALE);
         if !products.is_empty() && stale.symlink_metadata().is_ok_and(|found| !found.is_dir()) {

@@ -14,6 +14,7 @@ mod staging;
 pub(crate) mod statements;
 mod summary;
 mod tables;
+mod wiring;
 mod written;
 
 use std::path::Path;
@@ -22,11 +23,12 @@ use crate::base::error::{Error, Result};
 use crate::formats::{Source, SourceOptions};
 pub(crate) use folder::Folder;
 pub(crate) use outcome::{Contents, Outcome};
-pub(crate) use pins::{BuildSummary, PackageSummary, WIRING_FILE};
+pub(crate) use pins::{BuildSummary, PackageSummary};
 pub(crate) use slots::SlotColumns;
 pub(crate) use summary::{Amounts, DeviceSummary, Summary};
 pub use tables::PinRow;
-pub(crate) use tables::{CellRow, WiringRow, is_cell_table, read_cells, read_wiring};
+pub(crate) use tables::{CellRow, is_cell_table, read_cells};
+pub(crate) use wiring::{BOARD_FILE, WIRING_FILE, WiringRow, read_wiring};
 pub(crate) use written::{Namesakes, Written};
 
 pub(crate) const SUMMARY_FILE: &str = "assignment.json";

@@ -1,5 +1,6 @@
 //! The files of a result, for every kind of design.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::report::{self, Modules, REPORT_FILE};
@@ -15,7 +16,7 @@ use crate::formats::netlists::{self, Role};
 use crate::formats::{hmetis, timing};
 use crate::hypergraph::Weight;
 use crate::model::use_of;
-use crate::netlist::{Flat, ModuleId};
+use crate::netlist::Flat;
 use crate::system::{AssignmentSummary, System};
 use crate::target::DeviceLibrary;
 
@@ -84,6 +85,7 @@ impl Outcome<'_> {
         for type_name in self.system.added_types() {
             summary.add_cell_type(type_name, self.library, &self.library.use_of(type_name)?);
         }
+        self.add_wiring(&mut folder, &mut summary)?;
         self.add_cells(&mut folder, run)?;
         folder.add(REPORT_FILE, |out| report::write(self, &run.warnings(), out))?;
         folder.commit(summary, run)
@@ -99,21 +101,25 @@ impl Outcome<'_> {
         // With the types that were translated, since `verify` does that again.
         let added = system.added_types();
         summary.silicon = library.silicon.limited_to(flat.netlist.shapes.ids().map(type_name).chain(added));
-        let add = |folder: &mut Folder<'_>, name: &str, modules: &[ModuleId], role| {
-            folder.add(name, |out| netlists::write(&split.netlist, split.dialect, modules, role, out, run))
+        let write = |module, role, out: &mut dyn Write| {
+            netlists::write(&split.netlist, split.dialect, &[module], role, out, run)
         };
         for (index, device) in summary.devices.iter().enumerate() {
             run.progress("writing", index as f64 / (2 * summary.devices.len()) as f64);
             run.check()?;
-            add(folder, &device.netlist, &[split.devices[index]], Role::Device)?;
-            folder.add(&device.pin_list, |out| tables::write_pin_list(system, index, out))?;
+            folder.add_of(&system.devices[index], &device.netlist, |out| {
+                write(split.devices[index], Role::Device, out)
+            })?;
+            folder.add_of(&system.devices[index], &device.pin_list, |out| {
+                tables::write_pin_list(system, index, out)
+            })?;
         }
         folder.add_pinout(system, &mut summary, run)?;
         if let Some(stored) = self.timing {
             folder.add(timing::FILE, |out| timing::write(stored, out))?;
         }
         let top = format!("top.{extension}");
-        add(folder, &top, &[split.board], Role::Board)?;
+        folder.add(&top, |out| write(split.board, Role::Board, out))?;
         summary.top = Some(top);
         self.add_models((flat, split), folder, &mut summary, run)?;
         Ok(summary)

@@ -1,24 +1,23 @@
-//! The files that follow from package pins: constraint files, JSON netlists, the Makefile and the wiring list.
+//! The files that follow from package pins: constraint files, JSON netlists and the Makefile.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
 use super::makefile::{self, MAKEFILE};
-use super::{Folder, Summary, statements, tables};
+use super::{Folder, Summary, statements};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::family::Build;
 use crate::formats::constraints;
 use crate::formats::netlists::{self, Role};
 use crate::netlist::Dialect;
-use crate::system::System;
 use crate::system::pinout::DevicePinout;
+use crate::system::{Device, System};
 use crate::target::constraints::Pull;
 use crate::target::package::{Kept, is_safe_name};
-
-pub(crate) const WIRING_FILE: &str = "wiring.csv";
 
 /// What `assignment.json` says of a device whose pins have names.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,22 +61,30 @@ pub(crate) struct BuildSummary {
 }
 
 impl Folder<'_> {
+    /// Adds a file of `device`: the earlier one if it keeps that, or else what `write` makes.
+    pub(super) fn add_of(
+        &mut self,
+        device: &Device,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        self.add(name, |out| match device.earlier_file(name) {
+            Some(earlier) => out.write_all(earlier),
+            None => write(out),
+        })
+    }
+
     /// Adds what the pins of `system` call for, and notes it in `summary`. Only netlists can be built.
     pub(super) fn add_pinout(&mut self, system: &System, summary: &mut Summary, run: &Run<'_>) -> Result<()> {
         for (stated, device) in summary.devices.iter_mut().zip(&system.devices) {
             stated.package = device.pinout.as_ref().map(package_summary);
         }
-        if system.devices.iter().flat_map(|device| &device.ports).any(|port| port.pin.name().is_some()) {
-            self.add(WIRING_FILE, |out| tables::write_wiring(system, out))?;
-            summary.wiring = Some(WIRING_FILE.into());
-        }
         let Some(split) = &system.netlists else { return Ok(()) };
         let mut builds = system.devices.iter().map(|device| device.pinout.as_ref()?.package.build.as_ref());
         let signs_off = builds.all(|build| build.is_some_and(|build| build.family.recipe.unpack.is_some()));
         let (mut netlist, mut built) = (Cow::Borrowed(&split.netlist), Vec::new());
-        for ((device, stated), &module) in system.devices.iter().zip(&mut summary.devices).zip(&split.devices)
-        {
-            let (Some(device), Some(package)) = (&device.pinout, &mut stated.package) else { continue };
+        for ((own, stated), &module) in system.devices.iter().zip(&mut summary.devices).zip(&split.devices) {
+            let (Some(device), Some(package)) = (&own.pinout, &mut stated.package) else { continue };
             let (name, Some(build)) = (device.name.as_str(), &device.package.build) else { continue };
             run.check()?;
             if let Some(port) = device.ports.iter().find(|port| !is_safe_name(&port.name)) {
@@ -96,7 +103,11 @@ impl Folder<'_> {
             }
             let (constraints, mut text) = (format!("{name}.{}", build.family.syntax.extension()), Vec::new());
             self.add(&constraints, |out| {
-                constraints::write(device, build.family.syntax, &mut text).and_then(|()| out.write_all(&text))
+                match own.earlier_file(&constraints) {
+                    Some(earlier) => text.extend(earlier),
+                    None => constraints::write(device, build.family.syntax, &mut text)?,
+                }
+                out.write_all(&text)
             })?;
             let files = BuildSummary {
                 constraints,
@@ -113,7 +124,7 @@ impl Folder<'_> {
                 if netlist.dialect != Dialect::Json {
                     netlist.to_mut().lower(Dialect::Json, run)?;
                 }
-                self.add(&files.json, |out| {
+                self.add_of(own, &files.json, |out| {
                     netlists::write(&netlist, Dialect::Json, &[module], Role::Device, out, run)
                 })?;
             }

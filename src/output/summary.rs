@@ -14,9 +14,10 @@ use crate::assign::{BoardUse, CardUse, Device};
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::base::warning::Warning;
+use crate::family::Build;
 use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::{BlockId, Weight};
-use crate::system::{DeviceUse, Multiplexing, Startup};
+use crate::system::{DeviceUse, KeptNames, Multiplexing, Probe, Rerun, SpareWire, Startup};
 use crate::target::{DeviceLibrary, Silicon};
 use crate::timing::{ClockTiming, Timing};
 
@@ -43,9 +44,12 @@ pub(crate) struct Summary {
     /// The same with plain wires in place of links, if there are any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub plain: Option<String>,
-    /// The wiring list, if any pin has a name.
+    /// The wiring list.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wiring: Option<String>,
+    /// The board, as the option `board` reads it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub board_file: Option<String>,
     /// If the open tools can build any device.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub makefile: Option<String>,
@@ -78,6 +82,13 @@ pub(crate) struct Summary {
     pub startup: Option<Startup>,
     #[serde(default)]
     pub multiplexing: Option<Multiplexing>,
+    /// They are read from the wiring list.
+    #[serde(skip_deserializing)]
+    pub spare_wires: Vec<SpareWire>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probes: Vec<Probe>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub rerun: Option<Rerun>,
     /// Those of reading, searching and writing, which `verify` does not read.
     #[serde(skip_deserializing)]
     pub warnings: Vec<Warning>,
@@ -105,18 +116,22 @@ pub(crate) struct DeviceSummary {
     pub least: Amounts,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub package: Option<PackageSummary>,
+    /// If its files have the names of an earlier version of the design.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kept: Option<KeptNames>,
 }
 
 impl Summary {
     /// The figures of `outcome`, with no files and no cell types yet. Each device's netlist is `NAME.extension`.
     pub fn new(design: &str, outcome: &Outcome<'_>, extension: &str) -> Self {
-        let Outcome { library, assignment, summary, .. } = *outcome;
-        let device = |(usage, device): (&DeviceUse, &Device)| {
+        let Outcome { library, assignment, system, summary, .. } = *outcome;
+        let device = |((usage, device), built): ((&DeviceUse, &Device), &crate::system::Device)| {
             let (name, part) = (&usage.name, &library.devices()[device.type_id]);
             let least = |resource: &String| Some((resource.clone(), part.least(resource)?));
             let mut least: Amounts = library.resources().iter().filter_map(least).collect();
             // The FPGAs of a board are given, however little of them is used.
-            if summary.board.is_some() || least.values().any(|&amount| amount == 0) {
+            if summary.board.is_some() || summary.rerun.is_some() || least.values().any(|&amount| amount == 0)
+            {
                 least.clear();
             }
             DeviceSummary {
@@ -131,6 +146,7 @@ impl Summary {
                 capacity: usage.capacity.iter().cloned().collect(),
                 least,
                 package: None,
+                kept: built.earlier.as_ref().and_then(|earlier| earlier.names.clone()),
             }
         };
         Self {
@@ -144,8 +160,15 @@ impl Summary {
             whole: None,
             plain: None,
             wiring: None,
+            board_file: None,
             makefile: None,
-            devices: summary.devices.iter().zip(&assignment.devices).map(device).collect(),
+            devices: summary
+                .devices
+                .iter()
+                .zip(&assignment.devices)
+                .zip(&system.devices)
+                .map(device)
+                .collect(),
             timing: summary.timing.clone(),
             clocks: summary.clocks.clone(),
             board: summary.board.clone(),
@@ -157,6 +180,9 @@ impl Summary {
             reset_crossings: summary.reset_crossings.clone(),
             startup: summary.startup.clone(),
             multiplexing: summary.multiplexing.clone(),
+            spare_wires: summary.spare_wires.clone(),
+            probes: summary.probes.clone(),
+            rerun: summary.rerun.clone(),
             warnings: Vec::new(),
             files: Vec::new(),
             checksums: None,
@@ -165,6 +191,29 @@ impl Summary {
 
     pub fn device_ids(&self) -> FxHashMap<&str, BlockId> {
         self.devices.iter().map(|device| &*device.name).zip(ids(self.devices.len())).collect()
+    }
+
+    /// The type of each FPGA of its board, be it in use or not.
+    pub fn fpga_types(&self) -> Vec<&str> {
+        match &self.board {
+            Some(board) => board.fpgas.iter().map(|fpga| &*fpga.type_name).collect(),
+            None => self.devices.iter().map(|device| &*device.type_name).collect(),
+        }
+    }
+
+    /// Whether a package or a board has named pins, so that its wiring may have been built.
+    pub fn has_package_pins(&self) -> bool {
+        let names_pins = |board: &BoardUse| {
+            board.links.iter().any(|it| !it.pins.is_empty())
+                || board.connectors.iter().any(|it| !it.pins.is_empty())
+        };
+        self.devices.iter().any(|device| device.package.is_some())
+            || self.board.as_ref().is_some_and(names_pins)
+    }
+
+    /// Whether some device has the names of an earlier version of the design.
+    pub fn keeps_devices(&self) -> bool {
+        self.devices.iter().any(|device| device.kept.is_some())
     }
 
     /// What one cell of `type_name` takes.
@@ -205,7 +254,9 @@ impl Summary {
         let of_devices = summary.devices.iter().flat_map(|device| [&device.netlist, &device.pin_list]);
         let builds = summary.devices.iter().filter_map(DeviceSummary::build);
         let of_builds = builds.flat_map(|build| [&build.constraints, &build.json]);
-        let of_board = [&summary.top, &summary.whole, &summary.plain, &summary.wiring].into_iter().flatten();
+        let of_board = [&summary.top, &summary.whole, &summary.plain, &summary.wiring, &summary.board_file]
+            .into_iter()
+            .flatten();
         if let Some(name) = of_devices.chain(of_builds).chain(of_board).find(|name| !is_file_name(name)) {
             return Err(
                 source.file_error(format!("`{name}` is not the name of a file in the folder"), remedy)
@@ -226,6 +277,16 @@ impl Summary {
 impl DeviceSummary {
     pub fn build(&self) -> Option<&BuildSummary> {
         self.package.as_ref()?.build.as_ref()
+    }
+
+    /// The files that its bitstream is built from.
+    pub fn sources(&self) -> [&String; 2] {
+        self.build().map_or([&self.netlist, &self.pin_list], |build| [&build.json, &build.constraints])
+    }
+
+    /// The part that it is built for.
+    pub fn part(&self) -> (&str, Option<&Build>) {
+        (&self.type_name, self.build().and_then(|build| build.part.as_ref()))
     }
 
     /// Checks a recount of the device against its limits, and against what is stated of it.

@@ -1,7 +1,6 @@
 //! The CSV files: pin lists and `cells.csv`.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::{SlotColumns, Summary};
@@ -9,14 +8,9 @@ use crate::base::error::{Error, Result};
 use crate::formats::Source;
 use crate::formats::formula::{guard, table_writer, unguard};
 use crate::netlist::Direction;
-use crate::system::pinout::bus_bit;
 use crate::system::{PORT_MARK, Peer, Port, System};
 
 const PIN_COLUMNS: [&str; 5] = ["port", "direction", "net", "peers", "pin"];
-const WIRING_COLUMNS: [&str; 8] =
-    ["wire", "net", "device", "port", "pin", "direction", "standard", COMPLEMENT];
-/// Only a board with a port that takes both pins of a pair has this column.
-const COMPLEMENT: &str = "complement";
 const CELL_COLUMNS: [&str; 4] = ["cell", "type", "device", "role"];
 
 /// One instance of a cell: at its home, or a copy.
@@ -80,51 +74,6 @@ pub(super) fn write_cells<'a>(
     table.flush()
 }
 
-/// One end of one wire of the board.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct WiringRow {
-    pub wire: String,
-    pub net: String,
-    /// Empty for a port of the design, as are the fields after `port`.
-    pub device: String,
-    pub port: String,
-    pub pin: String,
-    pub direction: String,
-    pub standard: String,
-    /// The other pin, if the port takes both of a pair.
-    pub complement: String,
-}
-
-/// Wires are numbered by their nets, the bits of a bus in order, and then by the names of their ends.
-pub(super) fn write_wiring(system: &System, out: &mut dyn Write) -> io::Result<()> {
-    let mut wires: Vec<_> = system.wires.iter().map(|wire| (wire, system.port(wire.ends[0]))).collect();
-    wires.sort_by_cached_key(|&(wire, first)| {
-        let own = system.devices[wire.ends[0].device].name.clone();
-        let ends: BTreeSet<_> = first.peers.iter().map(|peer| peer.text(system)).chain([own]).collect();
-        (bus_bit(&first.net), wire.net, ends)
-    });
-    let mut table = table_writer(out);
-    let mut pins = system.devices.iter().flat_map(|device| &device.pinout).flat_map(|pinout| &pinout.ports);
-    let width = WIRING_COLUMNS.len() - usize::from(pins.all(|port| port.complement.is_none()));
-    let slots = SlotColumns::of(system.multiplexing.as_ref());
-    write_fields(&mut table, &[&WIRING_COLUMNS[..width], slots.header()].concat())?;
-    let mut write =
-        |fields: [&str; 8]| write_fields(&mut table, &[&fields[..width], &slots.fields(fields[1])].concat());
-    for (number, (wire, first)) in wires.into_iter().enumerate() {
-        let (number, net) = (&number.to_string(), &first.net);
-        for &end in &wire.ends {
-            let (device, Port { name, direction, pin, .. }) = (&system.devices[end.device], system.port(end));
-            let chosen = device.pinout.as_ref().map(|pinout| &pinout.ports[end.index]);
-            let standard = chosen.map_or("", |port| &port.standard);
-            let complement = chosen.and_then(|port| port.complement.as_deref()).unwrap_or_default();
-            let way = direction.keyword();
-            write([number, net, &device.name, name, &pin.text(), way, standard, complement])?;
-        }
-        first.design_ports().try_for_each(|port| write([number, net, "", port, "", "", "", ""]))?;
-    }
-    table.flush()
-}
-
 /// `summary` has the devices that it may name.
 pub(super) fn read_pin_list(source: &Source, summary: &Summary) -> Result<Vec<Port>> {
     let (devices, mark) = (summary.device_ids(), format!(" {PORT_MARK}"));
@@ -144,20 +93,6 @@ pub(super) fn read_pin_list(source: &Source, summary: &Summary) -> Result<Vec<Po
         Ok(peers.map(|peers| Port { name: name.into(), direction, net: net.into(), peers, pin: pin.into() }))
     });
     ports?.into_iter().collect()
-}
-
-pub(crate) fn read_wiring(source: &Source) -> Result<Vec<WiringRow>> {
-    let row = |fields: [&str; 8]| {
-        let [wire, net, device, port, pin, direction, standard, complement] = fields.map(String::from);
-        Ok(WiringRow { wire, net, device, port, pin, direction, standard, complement })
-    };
-    if source.text().lines().next().is_some_and(|header| header.contains(COMPLEMENT)) {
-        return read_rows(source, WIRING_COLUMNS, row);
-    }
-    let [single_ended @ .., _] = WIRING_COLUMNS;
-    read_rows(source, single_ended, |fields| {
-        row(std::array::from_fn(|at| fields.get(at).map_or("", |it| it)))
-    })
 }
 
 /// Whether `source` begins with the header of `cells.csv`, whatever its separator.
@@ -183,7 +118,7 @@ fn write_row<const N: usize>(table: &mut csv::Writer<&mut dyn Write>, fields: [&
     write_fields(table, &fields)
 }
 
-fn write_fields(table: &mut csv::Writer<&mut dyn Write>, fields: &[&str]) -> io::Result<()> {
+pub(super) fn write_fields(table: &mut csv::Writer<&mut dyn Write>, fields: &[&str]) -> io::Result<()> {
     for field in fields {
         table.write_field(&*guard(field))?;
     }
@@ -215,7 +150,7 @@ fn table_reader(source: &Source) -> csv::Reader<&[u8]> {
 
 /// The file may have further columns after `columns`, and a spreadsheet may have saved it with another
 /// separator or with empty rows. `parse` fails with what the row should be.
-fn read_rows<const N: usize, T>(
+pub(super) fn read_rows<const N: usize, T>(
     source: &Source,
     columns: [&str; N],
     parse: impl Fn([&str; N]) -> Result<T, &'static str>,

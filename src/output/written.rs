@@ -7,14 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::tables::{CellRow, read_cells, read_pin_list};
-use super::{CELLS_FILE, Contents, Summary, open_in};
+use super::{CELLS_FILE, Contents, DeviceSummary, Summary, checksums, open_in};
 use crate::base::error::{Error, Result};
 use crate::base::id::ids;
 use crate::base::run::Run;
 use crate::formats::{Source, SourceOptions};
 use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::replication::Layout;
-use crate::system::{PortId, System, Wire};
+use crate::system::{Port, PortId, System, Wire};
 
 /// A folder that `assign` wrote.
 #[derive(Clone, Copy)]
@@ -32,12 +32,30 @@ impl Written<'_> {
         open_in(self.path, name, self.options)
     }
 
+    /// The bytes of a file, if they are known to be as they were written.
+    pub fn intact(self, name: &str) -> Option<Vec<u8>> {
+        let (sum, path) = (self.summary.checksums.as_ref()?.files.get(name)?, self.path.join(name));
+        (path.is_file() && checksums::of_file(&path).ok()? == *sum).then(|| std::fs::read(path).ok())?
+    }
+
+    /// That of `device` as it stands, which may have the names of an earlier version of the design.
+    pub fn pin_list(self, device: &DeviceSummary) -> Result<Vec<Port>> {
+        read_pin_list(&self.open(&device.pin_list)?, self.summary)
+    }
+
     /// The devices, their ports and the wires between them, as the pin lists have them. It has no cells.
     pub fn system(self) -> Result<System> {
         let names = self.summary.devices.iter().map(|device| device.name.clone());
         let mut system = System::new(names.collect(), Layout::default());
         for (device, stated) in system.devices.iter_mut().zip(&self.summary.devices) {
-            device.ports = read_pin_list(&self.open(&stated.pin_list)?, self.summary)?;
+            device.ports = self.pin_list(stated)?;
+            for port in &mut device.ports {
+                stated
+                    .kept
+                    .as_ref()
+                    .and_then(|kept| kept.nets.get(&port.name))
+                    .inspect(|net| port.net.clone_from(net));
+            }
         }
         // A wire is known by its net and its ends. Should several share both, their ports pair up in order.
         let mut alike = BTreeMap::<_, Vec<Vec<PortId>>>::new();

@@ -1,11 +1,13 @@
 //! Nets onto a board's links, by negotiated congestion: after McMurchie and Ebeling, "PathFinder", FPGA 1995.
 //! Unlike theirs, a link holds many nets, and a route may have a limit on its hops.
 
+mod direct;
 mod network;
 mod paths;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use direct::{Pool, Span, Want};
 pub(crate) use network::{Distance, Network};
 
 use smallvec::SmallVec;
@@ -72,9 +74,24 @@ impl Network {
         rounds: usize,
         run: &Run<'_>,
     ) -> Routing {
-        let (mut paths, mut penalties) = (Paths::new(self), penalties.to_vec());
-        let trees = vec![Steps::new(); demands.len()];
-        let mut now = Routing { trees, loads: vec![0; self.channels.len()], excess: 0, work: 0 };
+        self.route_from(demands, vec![Steps::new(); demands.len()], penalties, rounds, run)
+    }
+
+    /// Likewise. A demand that has one of `trees` keeps it, unless that is in another's way.
+    pub(crate) fn route_from(
+        &self,
+        demands: &[Demand],
+        trees: Vec<Steps>,
+        penalties: &[f64],
+        rounds: usize,
+        run: &Run<'_>,
+    ) -> Routing {
+        let (mut paths, mut penalties, mut loads) =
+            (Paths::new(self), penalties.to_vec(), vec![0; self.channels.len()]);
+        for (demand, tree) in demands.iter().zip(&trees) {
+            tree.iter().for_each(|step| loads[step.link] += Weight::from(demand.wires));
+        }
+        let mut now = Routing { trees, loads, excess: 0, work: 0 };
         let mut best = Routing { excess: Weight::MAX, ..now.clone() };
         // Heavy nets choose first, and are the last to yield.
         let mut order: Vec<usize> = (0..demands.len()).collect();
@@ -85,7 +102,7 @@ impl Network {
                 if run.poll(position).is_err() {
                     return best;
                 }
-                if round % PERIOD == 0
+                if (round % PERIOD == 0 && (round > 0 || now.trees[net].is_empty()))
                     || now.trees[net].iter().any(|step| self.excess(step.link, &now.loads) > 0)
                 {
                     self.reroute(

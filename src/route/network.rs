@@ -11,6 +11,9 @@ const LONGEST_LINK: f64 = 1000.0;
 /// a table of distances take time with the square of the board.
 const NEAR_FPGAS: usize = 25;
 
+/// How much longer a wire counts that has never been driven, so that it is the last to be taken.
+const SPARE_LENGTH: f64 = 1.05;
+
 /// A link as the numbers that routing needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Channel {
@@ -66,6 +69,29 @@ impl Network {
         let most_hops = most_hops.map_or(fpgas, |most| fpgas.min(most as usize));
         let network = Self { channels, most_hops, adjacent, hops, lengths: Vec::new() };
         Self { lengths: network.shortest_lengths(), ..network }
+    }
+
+    /// The same with each link as three: its wires that only the first end may drive, only the second, and either. `ways`
+    /// has their numbers. Link `n` is then `3n` to `3n + 2`, and a want of wires falls on the last.
+    pub(crate) fn directed(&self, ways: &[[u32; 3]]) -> Self {
+        let parted = self.channels.iter().zip(ways).flat_map(|(&link, &[forth, back, free])| {
+            let spare = Channel { wires: free.into(), length: link.length * SPARE_LENGTH, ..link };
+            [Channel { wires: forth.into(), ..link }, Channel { wires: back.into(), ..link }, spare]
+        });
+        let mut network = Self { channels: parted.collect(), ..self.clone() };
+        for (fpga, adjacent) in network.adjacent.iter_mut().enumerate() {
+            let both = |&(to, link): &(usize, usize)| {
+                let way = usize::from(self.channels[link].ends[0] != fpga);
+                (ways[link][way] > 0).then_some((to, 3 * link + way)).into_iter().chain([(to, 3 * link + 2)])
+            };
+            *adjacent = adjacent.iter().flat_map(both).collect();
+        }
+        network
+    }
+
+    /// The links from one FPGA to another.
+    pub(crate) fn links(&self, from: usize, to: usize) -> impl Iterator<Item = usize> {
+        self.adjacent[from].iter().filter(move |next| next.0 == to).map(|next| next.1)
     }
 
     pub(crate) fn fpga_count(&self) -> usize {

@@ -17,7 +17,7 @@ use crate::netlist::{
 use crate::system::{Peer, Pin, Port, PortId, System};
 
 /// How every added name begins.
-const PREFIX: &str = "netkerf_";
+pub(crate) const PREFIX: &str = "netkerf_";
 
 /// What a marked cell is for, which is the value of its mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

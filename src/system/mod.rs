@@ -2,9 +2,10 @@
 //!
 //! A design's own pass makes it from an assignment ([`System::split`] for a netlist, which also routes the
 //! nets of a fixed board, and adds start-up logic and IO buffers). [`System::packed_loads`] then counts what the devices take, and
-//! [`System::pin_out`] gives each port its package pin.
+//! [`System::pin_out`] gives each port its package pin, and [`System::wire_up`] records the board.
 
 mod budgets;
+mod earlier;
 mod editor;
 pub(crate) mod link_logic;
 mod multiplex;
@@ -13,20 +14,25 @@ mod port;
 pub(crate) mod split;
 pub(crate) mod startup;
 mod summary;
+pub(crate) mod wiring;
 
 use crate::assign::Assignment;
 use crate::hypergraph::{BlockId, VertexId};
 use crate::netlist::{Direction, WireId};
 use crate::partition::replication::Layout;
+pub(crate) use earlier::{EarlierFiles, KeptNames};
+pub(crate) use editor::PREFIX as ADDED_PREFIX;
 pub use multiplex::{LinkStep, Multiplexing, SharedWire};
 use pinout::DevicePinout;
 pub(crate) use port::{PORT_MARK, Peer, Pin, Port};
 use split::Netlists;
 pub use startup::{Startup, StartupClock};
 pub(crate) use summary::as_map;
-pub use summary::{AssignmentSummary, DeviceUse};
+pub use summary::{AssignmentSummary, DeviceUse, Rerun};
+use wiring::Wiring;
+pub use wiring::{Probe, SpareWire, WiringChange};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct System {
     /// Indexed by the assignment's blocks.
     pub devices: Vec<Device>,
@@ -39,15 +45,21 @@ pub(crate) struct System {
     pub startup: Option<Startup>,
     /// What was added to them so that signals share wires.
     pub multiplexing: Option<Multiplexing>,
+    pub probes: Vec<Probe>,
+    /// `None` until it is laid on a board, or its own is recorded.
+    pub wiring: Option<Wiring>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Device {
     pub name: String,
     /// In the order of its pin list.
     pub ports: Vec<Port>,
     /// `None` until it is pinned out, and if its type names no pins.
     pub pinout: Option<DevicePinout>,
+    /// The pins that constraints keep from its ports.
+    pub reserved: Vec<Pin>,
+    pub earlier: Option<EarlierFiles>,
 }
 
 /// A device, and the position of a port among its own.
@@ -69,9 +81,8 @@ pub(crate) struct Wire {
 impl System {
     /// Devices with these `names`, and no ports yet.
     pub fn new(names: Vec<String>, cells: Layout) -> Self {
-        let devices =
-            names.into_iter().map(|name| Device { name, ports: Vec::new(), pinout: None }).collect();
-        Self { devices, wires: Vec::new(), cells, netlists: None, startup: None, multiplexing: None }
+        let devices = names.into_iter().map(|name| Device { name, ..Device::default() }).collect();
+        Self { devices, cells, ..Self::default() }
     }
 
     /// Adds a wire that joins `ends` to each other and to the design's ports that are `outside`. Each end is a

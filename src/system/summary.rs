@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{Device, Multiplexing, Startup, System};
+use super::{Device, Multiplexing, Probe, SpareWire, Startup, System, WiringChange};
 use crate::assign::{self, Assignment, BoardUse, CardUse, Limit};
 use crate::base::decimal::Decimal;
 use crate::base::warning::Warning;
@@ -39,12 +39,38 @@ pub struct AssignmentSummary {
     /// The cards that the devices are packed onto, if that was asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cards: Vec<CardUse>,
+    /// The wires between devices that carry nothing.
+    pub spare_wires: Vec<SpareWire>,
+    /// The nets that `probe` constraints bring to pins.
+    pub probes: Vec<Probe>,
+    /// What has changed since the earlier result whose board it keeps, if there is one.
+    pub rerun: Option<Rerun>,
     /// The longest path. `None` if the design has none, or is no netlist.
     pub timing: Option<Timing>,
     /// The estimate for each clock, before place and route. Empty if the device library has no delays.
     pub clocks: Vec<ClockTiming>,
     /// The warnings of reading the design, and of this job.
     pub warnings: Vec<Warning>,
+}
+
+/// How a result differs from the earlier one whose board it keeps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Rerun {
+    /// The cells that are on another device now.
+    pub moved_cells: usize,
+    /// Those of them that are more than logic: registers, memories and the like.
+    pub moved_registers: usize,
+    /// The cells that the earlier design has no match for.
+    pub new_cells: usize,
+    /// The cells of the earlier design that this one has no match for.
+    pub removed_cells: usize,
+    /// The devices that must be built again.
+    pub changed_devices: Vec<String>,
+    /// The devices that keep their files.
+    pub unchanged_devices: Vec<String>,
+    /// What must be done to the board, in order.
+    pub changes: Vec<WiringChange>,
 }
 
 /// One device of an assignment.
@@ -118,6 +144,9 @@ impl System {
             devices,
             board: assignment.mapping().map(|mapping| mapping.usage.clone()),
             cards: assignment.cards(&self.names()),
+            spare_wires: self.spare_wires(),
+            probes: self.probes.clone(),
+            rerun: None,
             timing: None,
             clocks: Vec::new(),
             warnings: Vec::new(),

@@ -1,6 +1,7 @@
 //! Fixed boards: given FPGAs, and the wires between them. `formats/board.md` describes the file.
 
 use super::timing::BoardDelays;
+use super::{BoardSupply, BoardWire};
 use crate::base::decimal::Decimal;
 use crate::base::id::id_type;
 use crate::base::pattern::Pattern;
@@ -25,6 +26,9 @@ pub(crate) struct Board {
     /// With none, the design's ports take the pins that the links leave free.
     pub connectors: Vec<Connector>,
     pub clocks: Vec<Clock>,
+    /// In place of links, connectors and clocks: wires that each go straight to all their ends.
+    pub wires: Vec<BoardWire>,
+    pub supplies: Vec<BoardSupply>,
     /// The most links between a net's source and any FPGA that needs it.
     pub most_hops: Option<u32>,
     /// In real time, unlike the `delay` of a link.

@@ -10,9 +10,11 @@ pub(crate) use board::{Board, CARD_DELAY, CHIP_DELAY, Clock, Connector, Connecto
 pub(crate) mod package;
 mod silicon;
 pub(crate) mod timing;
+mod wires;
 
 pub use library::{CellRule, DeviceLibrary, DeviceType};
 pub(crate) use library::{InputLimit, Refusal};
 pub(crate) use overrides::Override;
 pub(crate) use package::Package;
 pub(crate) use silicon::Silicon;
+pub(crate) use wires::{BoardSupply, BoardWire, WireEnd};

@@ -24,8 +24,12 @@ pub(super) fn check(summary: &Summary, wires: &[&[End<'_>]]) -> Result<()> {
                 device.type_name, device.name
             )));
         }
-        let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) =
-            wires.iter().partition(|ends| ends[0].1.design_ports().next().is_some());
+        let is_probe =
+            |row: &Port| row.design_ports().any(|port| summary.probes.iter().any(|it| it.port == port));
+        let (outer, inner): (Vec<&[End<'_>]>, Vec<_>) = wires
+            .iter()
+            .filter(|ends| !is_probe(ends[0].1))
+            .partition(|ends| ends[0].1.design_ports().next().is_some());
         check_links(board, &inner)?;
         check_hops(board, summary.multiplexing.as_ref(), &inner)?;
         check_ports(board, &outer)?;

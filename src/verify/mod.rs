@@ -8,6 +8,7 @@ mod colours;
 mod compare;
 mod elite;
 mod figures;
+mod kept;
 mod landings;
 mod library;
 mod links;
@@ -20,6 +21,7 @@ mod places;
 mod settings;
 mod startup;
 mod system;
+mod wires;
 
 use crate::assign::Card;
 use crate::base::error::{Error, Result};
@@ -32,6 +34,7 @@ use crate::system::System;
 use crate::system::pinout::Settings;
 use crate::target::{Board, DeviceLibrary};
 pub(crate) use elite::verify_case;
+pub(crate) use kept::{Version, is_same_device, running_devices};
 use netlists::convert;
 
 /// What a folder that passed holds.
@@ -67,8 +70,9 @@ pub(crate) struct Given<'a> {
     pub library: Known<'a>,
     /// `None` if no constraints are given.
     pub settings: Option<&'a Settings<'a>>,
-    /// With the library that it was read by.
-    pub board: Option<(&'a Board, &'a DeviceLibrary)>,
+    pub board: Option<&'a Board>,
+    /// The library by which boards are read. It has the names of the folder's parts at least.
+    pub parts: &'a DeviceLibrary,
     pub card: Option<Card>,
 }
 
@@ -121,7 +125,7 @@ pub(crate) fn verify_rest(
     };
     builds::check(folder, parts, read, run)?;
     given.settings.map_or(Ok(()), |settings| settings::check(devices, settings, run))?;
-    given.board.map_or(Ok(()), |(board, parts)| system::check_board(summary, devices, board, parts))?;
+    wires::check(folder, (system, devices), given.board, given.parts)?;
     given.card.map_or(Ok(()), |card| system::check_cards(summary, card))?;
     multiplex::check_tables(folder)?;
     figures::check(folder, devices)

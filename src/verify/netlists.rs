@@ -3,13 +3,13 @@
 use super::compare::{adopt_definitions, compare};
 use super::multiplex::Links;
 use super::places::Digests;
-use super::{Reader, Written, board, cells, landings, parts, startup};
+use super::{Reader, Written, board, cells, kept, landings, parts, startup};
 use crate::base::error::{Error, Location, Result};
 use crate::base::run::Run;
 use crate::cells::Nets;
 use crate::formats::{Source, netlists};
 use crate::netlist::{Dialect, Flat, Netlist};
-use crate::output::{Contents, Namesakes};
+use crate::output::{Contents, Namesakes, Summary};
 use crate::system::System;
 
 /// Rejoins the netlists in `folder` and compares them with `design`; then checks the pin lists,
@@ -22,6 +22,7 @@ pub(super) fn check(
     run: &Run<'_>,
 ) -> Result<Namesakes> {
     let (summary, open) = (folder.summary, |name: &String| folder.open(name));
+    let design = &*kept::as_built(design, summary)?;
     let Some(top) = &summary.top else {
         return Err(Error::mismatch("the folder has no board netlist, so it was not made from this design"));
     };
@@ -33,7 +34,7 @@ pub(super) fn check(
     let expected = converted.as_ref().unwrap_or(design);
 
     run.progress("verifying", 0.2);
-    prepare(&mut netlist, expected)?;
+    prepare(&mut netlist, expected, summary)?;
     parts::strip_buffers(&mut netlist, design, summary, run)?;
     let supplies = Nets::supplies(design).into_iter().map(|net| design.wire_label(net));
     let supplies = supplies.chain(summary.supply_nets.iter().cloned()).collect();
@@ -69,7 +70,7 @@ pub(super) fn check(
     }
     let check_model = |source: Source, is_plain: bool| {
         let mut netlist = read(&[source])?;
-        prepare(&mut netlist, expected)?;
+        prepare(&mut netlist, expected, summary)?;
         let mut links = None;
         if is_plain {
             parts::restore_pulls(&mut netlist, design, summary)?;
@@ -109,7 +110,7 @@ pub(super) fn convert(design: &Flat, dialect: Dialect, read: Reader<'_>, run: &R
 }
 
 /// Makes the board the top, and lets the cells be known as those of `expected` are.
-fn prepare(netlist: &mut Netlist, expected: &Flat) -> Result<()> {
+fn prepare(netlist: &mut Netlist, expected: &Flat, summary: &Summary) -> Result<()> {
     netlist.top = netlist.names.find(expected.name()).filter(|&name| netlist.modules.find(name).is_some());
     if netlist.top.is_none() {
         return Err(Error::mismatch(format!(
@@ -118,5 +119,8 @@ fn prepare(netlist: &mut Netlist, expected: &Flat) -> Result<()> {
         )));
     }
     adopt_definitions(netlist, &expected.netlist);
+    if summary.keeps_devices() {
+        kept::forget_origins(netlist);
+    }
     Ok(())
 }

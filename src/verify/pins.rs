@@ -71,7 +71,8 @@ pub(super) fn check<'a>(
     else {
         return Ok(devices);
     };
-    let rows = read_wiring(&folder.open(file)?)?;
+    let mut rows = read_wiring(&folder.open(file)?)?;
+    rows.retain(|row| !row.is_idle());
     check_wiring(&rows, &mut devices).map_err(|fault| Error::mismatch(format!("{file} {fault}")))?;
     Ok(devices)
 }

@@ -20,6 +20,8 @@ pub(super) struct Digests {
     /// With the device's position.
     shown: FxHashSet<(u64, usize)>,
     anywhere: FxHashSet<u64>,
+    /// The devices whose names are those of an earlier version of the design, and so say nothing.
+    renamed: Vec<bool>,
 }
 
 fn digest(is_net: bool, name: &str) -> u64 {
@@ -35,8 +37,9 @@ fn shared_labels(design: &Flat) -> FxHashSet<u64> {
 
 impl Digests {
     pub fn of(netlist: &Netlist, summary: &Summary, run: &Run<'_>) -> Result<Self> {
-        let mut digests = Self::default();
-        for (index, device) in summary.devices.iter().enumerate() {
+        let mut digests =
+            Self { renamed: summary.devices.iter().map(|it| it.kept.is_some()).collect(), ..Self::default() };
+        for (index, device) in summary.devices.iter().enumerate().filter(|(_, it)| it.kept.is_none()) {
             run.check()?;
             let Some(module) = netlist.module_named(&device.name) else { continue };
             let roots = Roots::of(module);
@@ -68,8 +71,10 @@ impl Digests {
                 self.anywhere.contains(digest)
                     && !shared.get_or_insert_with(|| shared_labels(design)).contains(digest)
             };
-            let lacks =
-                |device: &BlockId| !own.iter().any(|&digest| self.shown.contains(&(digest, device.index())));
+            let lacks = |device: &BlockId| {
+                !self.renamed[*device]
+                    && !own.iter().any(|&digest| self.shown.contains(&(digest, device.index())))
+            };
             if let Some(device) = system.instances(cell.index()).find(lacks)
                 && own.iter().any(&mut is_elsewhere)
             {

@@ -181,6 +181,7 @@ impl<const W: usize> Cost<W> for HopCost<'_> {
     fn enter(&mut self, state: &mut State<'_, W>, stage: &Stage, run: &Run<'_>) {
         let (task, graph) = (self.task, state.level.graph);
         if !stage.is_random
+            && task.earlier.is_none()
             && let Some(new_of) = arrange(task, state, self, stage.work / ARRANGE_PART, stage.seed, run)
         {
             *state =
@@ -221,7 +222,7 @@ impl<const W: usize> Cost<W> for HopCost<'_> {
     #[inline]
     fn rise(&self, state: &State<'_, W>, vertex: VertexId, new: Place<W>, limit: f32) -> f32 {
         let (old, (outputs, inputs)) = (state.places[vertex], state.level.outputs_and_inputs(vertex));
-        let ((left, joined), mut rise) = (old.left_and_joined(new), 0.0);
+        let ((left, joined), mut rise) = (old.left_and_joined(new), state.level.pull_rise(vertex, old, new));
         left.iter().for_each(|fpga| rise += self.room.rise(state, vertex, fpga, -1));
         joined.iter().for_each(|fpga| rise += self.room.rise(state, vertex, fpga, 1));
         for net in outputs.iter().map(|&net| &state.nets[net]) {
@@ -317,6 +318,7 @@ mod tests {
             signal_limits: vec![12; k],
             apart: std::iter::once(1..3).collect(),
             wire_weight: 1.0,
+            earlier: None,
         };
         let (graph, level) = (&task.graph, Level::<W>::finest(&task.graph, k, &task.domains, &task.copyable));
         tests::check(&level, HopCost::new(&task), seed, |cost, layout, usage| {

@@ -3,6 +3,7 @@
 mod arrange;
 mod hops;
 mod hubs;
+mod keep;
 mod reduce;
 mod refusal;
 mod result;
@@ -20,8 +21,8 @@ use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId};
 use crate::partition::Preset;
 use crate::partition::replication::Layout;
-use crate::route::Routing;
 use crate::target::Board;
+pub(crate) use keep::{Linked, keep};
 use reduce::{BoardProblem, Reduction, image};
 use search::Answer;
 use sites::IoSites;
@@ -105,21 +106,28 @@ fn solve(
     let sites = IoSites::new(asked.problem, asked.board, asked.terminals, run)?;
     let reduction = asked.reduce(&sites)?;
     asked.check_sizes(&reduction)?;
-    let mut answer = if reduction.task.graph.vertex_count() == 0 {
-        Answer { layout: Layout::default(), nets: Vec::new(), routing: Routing::default() }
-    } else {
-        let start = start.and_then(|start| Some(asked.restate(&reduction, &start.layout, start.mapping()?)));
-        search::search(&reduction.task, start.as_ref(), preset, seed, run)?
-    };
+    let start = start.and_then(|start| Some(asked.restate(&reduction, &start.layout, start.mapping()?)));
+    let answer = search::search(&reduction.task, start.as_ref(), preset, seed, run)?;
     asked.check_answer(&reduction, &answer)?;
-    answer.nets.retain(|&net| reduction.nets[net].index() < graph.net_count());
-    answer.routing.trees.truncate(answer.nets.len());
-    let asked = BoardProblem { problem: &Problem { graph, ..asked.problem.clone() }, ..asked };
-    let (layout, mapping) = asked.wire_up(&reduction, &answer, sites)?;
-    asked.certify(layout, mapping)
+    asked.finish(graph, &reduction, answer, sites)
 }
 
 impl BoardProblem<'_> {
+    /// The assignment for a legal `answer`. `graph` has the nets that get wires.
+    fn finish(
+        &self,
+        graph: &Hypergraph,
+        reduction: &Reduction,
+        mut answer: Answer,
+        sites: IoSites<'_>,
+    ) -> Result<Assignment> {
+        answer.nets.retain(|&net| reduction.nets[net].index() < graph.net_count());
+        answer.routing.trees.truncate(answer.nets.len());
+        let asked = BoardProblem { problem: &Problem { graph, ..self.problem.clone() }, ..*self };
+        let (layout, mapping) = asked.wire_up(reduction, &answer, sites)?;
+        asked.certify(layout, mapping)
+    }
+
     /// An earlier answer, over the task's vertices and the board's FPGAs.
     fn restate(&self, reduction: &Reduction, layout: &Layout, mapping: &Mapping) -> Layout {
         let fpga = |device: BlockId| BlockId(mapping.fpgas[device].0);

@@ -74,6 +74,7 @@ impl BoardProblem<'_> {
             capacities: capacities.collect(),
             signal_limits: offers().map(|offer| offer.pins).filter(|_| board.counts_signals()).collect(),
             apart,
+            earlier: None,
         };
         Ok(Reduction { task, images, nets, resources })
     }

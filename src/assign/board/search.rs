@@ -41,6 +41,9 @@ const COARSEST: usize = 8;
 /// A shallow cycle clusters only once, to so many fifths of the vertices, and so keeps more of its start.
 const SHALLOW_FIFTHS: usize = 2;
 
+/// What it costs to move a cell from its place in an earlier result, in hops. More moves fewer, and gets legal later.
+const MOVE_WEIGHT: f32 = 3.0;
+
 /// The best answer that was found, which need not be legal.
 pub(super) struct Answer {
     /// Over the task's vertices and the board's FPGAs.
@@ -50,7 +53,7 @@ pub(super) struct Answer {
     pub routing: Routing,
 }
 
-/// With a `start`, it only improves that. The task has vertices.
+/// With a `start`, it only improves that.
 pub(super) fn search(
     task: &Task,
     start: Option<&Layout>,
@@ -58,6 +61,9 @@ pub(super) fn search(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Answer> {
+    if task.graph.vertex_count() == 0 {
+        return Ok(Answer { layout: Layout::default(), nets: Vec::new(), routing: Routing::default() });
+    }
     run.in_pool(|| match task.fpga_count() {
         ..=64 => Searcher::<1>::new(task).search(start, preset, seed, run),
         _ => Searcher::<{ super::MOST_FPGAS / 64 }>::new(task).search(start, preset, seed, run),
@@ -82,8 +88,14 @@ struct Searcher<'a, const W: usize> {
 
 impl<'a, const W: usize> Searcher<'a, W> {
     fn new(task: &'a Task) -> Self {
-        let finest = Level::finest(&task.graph, task.fpga_count(), &task.domains, &task.copyable);
-        let (classes, hubs) = hubs::classes(task, &finest, COARSEST * finest.k);
+        let mut finest = Level::finest(&task.graph, task.fpga_count(), &task.domains, &task.copyable);
+        let (mut classes, hubs) = hubs::classes(task, &finest, COARSEST * finest.k);
+        if let Some(earlier) = &task.earlier {
+            finest.anchors = earlier.start.anchors(MOVE_WEIGHT * task.wire_weight as f32);
+            finest.confine_anchors();
+            classes.resize(task.graph.vertex_count(), 0);
+            classes = finest.parted_by_anchors(classes.into_iter());
+        }
         Self { task, classes, coarsest: COARSEST * finest.k + hubs, finest }
     }
 
@@ -100,7 +112,9 @@ impl<'a, const W: usize> Searcher<'a, W> {
         let (work, (starts, rounds)) =
             if W > 1 { (WIDE_SHARE * work, WIDE_CYCLES) } else { (work, (STARTS, ROUNDS)) };
         run.progress("mapping", 0.0);
-        let mut best = match start {
+        let anchored = Vec::from_iter(self.finest.anchors.iter().map(|anchor| anchor.place));
+        let anchored = self.task.earlier.as_ref().map(|_| to_layout(&anchored));
+        let mut best = match start.or(anchored.as_ref()) {
             Some(layout) => self.adopt(layout, run),
             None => {
                 let count = starts * times * (length * SMALL_DESIGN / pins).clamp(1.0, MOST_REPEATS) as usize;
@@ -119,7 +133,8 @@ impl<'a, const W: usize> Searcher<'a, W> {
             let is_legal = best.score.is_legal();
             let goes_on = preset == Preset::Best && run.time_spent().is_some();
             let is_done = round >= if is_legal { rounds } else { 2 * rounds } && !goes_on;
-            if is_done || (is_legal && best.score.value == 0.0) || run.should_stop() {
+            let is_kept = self.task.earlier.as_ref().is_some_and(|earlier| round >= earlier.least_rounds);
+            if is_done || (is_legal && (best.score.value == 0.0 || is_kept)) || run.should_stop() {
                 break;
             }
             let done = STARTS_SHARE + (1.0 - STARTS_SHARE) * round as f64 / rounds as f64;

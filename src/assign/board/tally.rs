@@ -50,6 +50,8 @@ impl Tally {
                 .sum(),
             ..Self::default()
         };
+        tally.cost = state.level.pull(&state.places);
+        tally.penalised = tally.cost;
         for net in state.nets.iter().filter(|net| !net.targets().is_empty()) {
             let source = usize::from(net.home);
             tally.penalised += f64::from(cost.of_net(net, source, net.targets()));
@@ -90,7 +92,7 @@ impl Tally {
         }
         let (nets, routing) = route(task, state, run);
         let mut lengths = vec![0.0; task.fpga_count()];
-        self.cost = 0.0;
+        self.cost = state.level.pull(&state.places);
         for (&net, tree) in nets.iter().zip(&routing.trees) {
             let net = &state.nets[net];
             lengths[usize::from(net.home)] = 0.0;
@@ -112,7 +114,14 @@ pub(super) fn route<const W: usize>(
     run: &Run<'_>,
 ) -> (Vec<NetId>, Routing) {
     let (nets, demands) = demands(task, state);
-    (nets, task.network.route(&demands, &vec![0.0; task.network.channels.len()], FULL_ROUNDS, run))
+    let (network, penalties) = (&task.network, &vec![0.0; task.network.channels.len()]);
+    let routing = match task.earlier.as_ref().filter(|_| std::ptr::eq(state.level.graph, &task.graph)) {
+        Some(earlier) => {
+            network.route_from(&demands, earlier.trees(network, &nets, &demands), penalties, FULL_ROUNDS, run)
+        }
+        None => network.route(&demands, penalties, FULL_ROUNDS, run),
+    };
+    (nets, routing)
 }
 
 fn demands<const W: usize>(task: &Task, state: &State<'_, W>) -> (Vec<NetId>, Vec<Demand>) {

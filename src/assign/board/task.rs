@@ -21,6 +21,7 @@ pub(super) struct Task {
     pub apart: Vec<std::ops::Range<usize>>,
     /// The unit of the penalties on wires: see [`wire_weight`].
     pub wire_weight: f64,
+    pub earlier: Option<super::keep::Earlier>,
 }
 
 impl Task {

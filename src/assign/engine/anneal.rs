@@ -216,6 +216,7 @@ impl<'a, 'b, const W: usize, C: Cost<W>> Annealer<'a, 'b, W, C> {
             return false;
         }
         self.work += MOVE_WORK * degree;
+        self.cost.follow(self.state, vertex, new);
         let mut is_new = |index: usize| !std::mem::replace(&mut self.is_listed[index], true);
         self.state.put(vertex, new, |net| match C::SCHEDULE.sweeps {
             true => {

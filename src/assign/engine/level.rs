@@ -1,6 +1,6 @@
 //! One level of the hierarchy: a hypergraph, and what each of its vertices may do.
 
-use super::Set;
+use super::{Anchor, Set};
 use crate::hypergraph::{Hypergraph, NetId, VertexId, Weight};
 use crate::partition::{Domains, multilevel};
 
@@ -11,6 +11,8 @@ pub(crate) struct Level<'a, const W: usize> {
     pub allowed: Vec<Set<W>>,
     /// The cells in each vertex if it may be copied, or else 0.
     pub copy_sizes: Vec<u32>,
+    /// Where each vertex was in an earlier result. Empty if there is none.
+    pub anchors: Vec<Anchor<W>>,
     /// The mean weight of the vertices that have any, in each resource.
     pub typical_weights: Vec<f32>,
     /// That of the finest hypergraph.
@@ -37,7 +39,12 @@ impl<'a, const W: usize> Level<'a, W> {
             sizes[cluster] = sizes[cluster].filter(|_| size > 0).map(|sum| sum + size);
         }
         let sizes = sizes.into_iter().map(|size| size.unwrap_or(0));
-        let level = Self::new(&clusters.graph, self.k, clusters.restrict(&self.allowed), sizes.collect());
+        let mut level = Self::new(&clusters.graph, self.k, clusters.restrict(&self.allowed), sizes.collect());
+        level.anchors.resize(self.anchors.len().min(clusters.graph.vertex_count()), Anchor::default());
+        for (&cluster, &anchor) in clusters.cluster_of.iter().zip(&self.anchors) {
+            level.anchors[cluster] =
+                Anchor { weight: level.anchors[cluster].weight + anchor.weight, ..anchor };
+        }
         Self { link_load: self.link_load, ..level }
     }
 
@@ -54,7 +61,8 @@ impl<'a, const W: usize> Level<'a, W> {
         let totals = graph.total_weights().iter().enumerate();
         let typical_weights =
             totals.map(|(r, &total)| total.max(1) as f32 / users(r).max(1) as f32).collect();
-        Self { graph, k, allowed, copy_sizes, typical_weights, link_load: graph.link_load(), starts, nets }
+        let (anchors, link_load) = (Vec::new(), graph.link_load());
+        Self { graph, k, allowed, copy_sizes, anchors, typical_weights, link_load, starts, nets }
     }
 
     /// The nets of `vertex`, and how many of the first it drives.

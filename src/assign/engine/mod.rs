@@ -5,6 +5,7 @@
 //! can pass through illegal states and still end in a legal one. Effort is counted in nets read, never in time, so
 //! that a result repeats.
 
+mod anchor;
 mod anneal;
 mod cycle;
 mod level;
@@ -15,6 +16,7 @@ mod state;
 #[cfg(test)]
 pub(super) mod tests;
 
+pub(super) use anchor::Anchor;
 pub(super) use anneal::{Schedule, Step};
 pub(super) use cycle::{Cycle, Outcome, Stage};
 pub(super) use level::Level;
@@ -46,6 +48,9 @@ pub(super) trait Cost<const W: usize> {
     /// What it adds to the cost, penalties included, to give `vertex` the place `new`. Once that is sure to reach
     /// `limit`, any value from `limit` up will do. Nearly all time is spent here.
     fn rise(&self, state: &State<'_, W>, vertex: VertexId, new: Place<W>, limit: f32) -> f32;
+
+    /// Notes a move that is about to be made.
+    fn follow(&mut self, _state: &State<'_, W>, _vertex: VertexId, _new: Place<W>) {}
 
     /// How good the state is without penalties, if the cycle may end with it. It is asked after each step.
     fn score(&self, state: &State<'_, W>) -> Option<Score<Self::Value>>;

@@ -73,8 +73,7 @@ impl<'a> Call<'a> {
         let library = self.matches.get_one::<PathBuf>("devices").map(|name| self.job.read_library(name));
         let (library, design) = (library.transpose()?, self.design()?);
         let library = library.as_ref().map_or_else(|| design.own_library(), Ok)?;
-        self.job.check_output_folder(&design, self.path("output"))?;
-        let assignment = self.job.assign(&design, library)?;
+        let assignment = self.job.assign_into(&design, library, self.path("output"))?;
         self.write(
             || self.job.write_assignment(&assignment, self.path("output")),
             || {

@@ -6,6 +6,7 @@ mod hmetis;
 mod hmetis2;
 mod manual;
 mod report;
+mod rerun;
 mod signals;
 mod signoff;
 mod syntax;

@@ -11,7 +11,7 @@ use netkerf::{
 
 use crate::table::Table;
 use crate::terminal::printable;
-use crate::{clocks, system};
+use crate::{clocks, rerun, system};
 
 /// With more blocks than this, the summary gives only their range.
 const MOST_BLOCK_ROWS: usize = 32;
@@ -66,6 +66,7 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
             start.unwrap_or_default()
         )?;
     }
+    rerun::write(summary, out)?;
     summary.multiplexing.iter().try_for_each(|links| multiplexing(links, out))?;
     for (nets, kind) in
         [(&summary.combinational_crossings, "combinational"), (&summary.reset_crossings, "reset")]

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::OptionSpec;
-use super::Step::{Assign, Evaluate, Partition, SignOff, Verify};
+use super::Step::{Assign, Evaluate, Partition, SignOff, Verify, WriteAssignment};
 use super::Takes::{File, Flag, One};
 use super::table::{Group, put, some};
 use crate::base::error::{Error, Result};
 use crate::target::timing::{BoardDelays, picoseconds};
 
 const BOARDS: &str = "Boards and levels";
+const RERUNS: &str = "Keeping a board";
 
 /// What holds the devices or the blocks.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +34,14 @@ pub struct SystemOptions {
     pub multiplex: bool,
     /// The most cycles of that clock that a path may take.
     pub max_cycles: Option<u32>,
+    /// The folder of an earlier result, whose devices, wires and pins are kept.
+    pub from: Option<PathBuf>,
+    /// Designs a new board, even if the output folder holds a result with package pins.
+    pub afresh: bool,
+    /// Allows changes to a board that is kept.
+    pub rewire: bool,
+    /// The most spare wires between each two devices of a new board. By default they are a quarter of those in use.
+    pub spare_wires: Option<u32>,
     /// Nested block counts for a partition, the innermost first. Their product is the number of blocks.
     pub levels: Vec<u32>,
     /// What a crossing costs at each of `levels`; by default 1, 10 and 20.
@@ -54,6 +63,8 @@ impl SystemOptions {
 
 const BOARD: Group = Group(&[Assign, Verify], BOARDS);
 const LINKS: Group = Group(&[Assign, Verify], BOARDS);
+const RERUN: Group = Group(&[Assign], RERUNS);
+const LOCK: Group = Group(&[Assign, WriteAssignment], RERUNS);
 const DELAYS: Group = Group(&[Assign, SignOff], BOARDS);
 const LEVELS: Group = Group(&[Partition, Evaluate], BOARDS);
 
@@ -126,5 +137,29 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         One("COSTS"),
         "What a crossing costs at each level (default 1,10,20)",
         |o, v| put(&mut o.system.level_costs, v.list(0..=1_000_000)),
+    ),
+    RERUN.option(
+        "from",
+        File,
+        "Keep the devices, wires and pins of the result in this folder, and move few cells",
+        |o, v| some(&mut o.system.from, v.path()),
+    ),
+    LOCK.option(
+        "afresh",
+        Flag,
+        "Design a new board, even if the output folder holds a result with package pins",
+        |o, v| put(&mut o.system.afresh, v.flag()),
+    ),
+    RERUN.option(
+        "rewire",
+        Flag,
+        "Allow changes to the board that is kept, and list them in changes.csv",
+        |o, v| put(&mut o.system.rewire, v.flag()),
+    ),
+    RERUN.option(
+        "spare-wires",
+        One("N"),
+        "The most spare wires between each two devices of a new board (default: a quarter of those in use)",
+        |o, v| some(&mut o.system.spare_wires, v.number(0..=u32::MAX)),
     ),
 ];

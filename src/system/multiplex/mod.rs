@@ -64,8 +64,10 @@ pub struct LinkStep {
 }
 
 impl super::System {
-    /// Takes the link clock, which is its last port, from a board that turned out to need no links.
+    /// Takes the link clock, which is its last port before the probes, from a board that turned out to need no links.
     pub fn drop_link_clock(&mut self) {
-        self.netlists.iter_mut().for_each(|it| _ = it.netlist.modules[it.board].ports.pop());
+        for ports in self.netlists.iter_mut().map(|it| &mut it.netlist.modules[it.board].ports) {
+            ports.remove(ports.len() - 1 - self.probes.len());
+        }
     }
 }

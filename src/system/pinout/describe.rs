@@ -72,6 +72,7 @@ impl<'a> Device<'a> {
             preamble,
             supplies,
             references,
+            open: chosen.open_pins(|pin| self.settings.names_pin(pin)),
             timing: Default::default(),
         }
     }

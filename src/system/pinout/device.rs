@@ -12,9 +12,9 @@ use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
 use crate::netlist::{Direction, Module, Netlist};
 use crate::system::{Pin, Port, StartupClock};
-use crate::target::constraints::{Origin, Setting};
+use crate::target::constraints::{Origin, Setting, is_differential};
 use crate::target::package::{Kept, PinId};
-use crate::target::{Connector, DeviceType, Package};
+use crate::target::{Board, Connector, DeviceType, FpgaId, Package};
 
 /// The IO standards of ports that are given none.
 #[derive(Clone, Copy)]
@@ -111,9 +111,19 @@ impl<'a> Device<'a> {
         for (name, why) in wired.chain(self.reserved().map(|(pin, _)| (pin, Closed::Reserved))) {
             package.find(name).inspect(|&pin| chooser.closed[pin] = Some(why));
         }
-        for supply in &self.settings.constraints.supplies {
-            let bank = package.banks.iter().position(|bank| bank.name == supply.bank);
-            bank.inspect(|&bank| chooser.stated_supplies[bank] = Some(supply.volts));
+        let built = self
+            .built()
+            .into_iter()
+            .flat_map(|(board, fpga)| board.supplies.iter().filter(move |it| it.fpga == fpga));
+        for supply in built.clone().filter(|it| it.is_reference) {
+            package.find(&supply.place).inspect(|&pin| chooser.closed[pin] = Some(Closed::Reserved));
+        }
+        let built = built.filter(|it| !it.is_reference).map(|it| (&it.place, it.volts));
+        for (name, volts) in
+            built.chain(self.settings.constraints.supplies.iter().map(|it| (&it.bank, it.volts)))
+        {
+            let bank = package.banks.iter().position(|bank| bank.name == *name);
+            bank.inspect(|&bank| chooser.stated_supplies[bank] = Some(volts));
         }
         let is_word = |letter: char| letter.is_alphanumeric() || "_.".contains(letter);
         for (_, line) in &self.settings.constraints.preamble {
@@ -162,7 +172,19 @@ impl<'a> Device<'a> {
     /// The pins that a fixed board has wired to something.
     fn wired_pins(self) -> impl Iterator<Item = &'a str> {
         let mapping = self.all.assignment.mapping().into_iter();
-        mapping.flat_map(move |mapping| mapping.board.wired_pins(mapping.fpgas[self.index]))
+        let of_links = mapping.flat_map(move |mapping| mapping.board.wired_pins(mapping.fpgas[self.index]));
+        of_links.chain(self.built().into_iter().flat_map(|(board, fpga)| board.soldered_pins(fpga)))
+    }
+
+    /// The earlier result's board that it is laid on, and its FPGA there.
+    fn built(self) -> Option<(&'a Board, FpgaId)> {
+        self.all.system.wiring.as_ref().map(|wiring| (&wiring.board, wiring.fpgas[self.index]))
+    }
+
+    /// The standard of the wire that `row` is laid on.
+    fn built_standard(self, row: &Port) -> Option<&'a str> {
+        let ((board, fpga), pin) = (self.built()?, row.pin.name()?);
+        board.wires.iter().find(|wire| wire.ends.iter().any(|end| end.is_at(fpga, pin)))?.standard.as_deref()
     }
 
     /// The connector of a fixed board that has `pin` for any of its ports.
@@ -179,7 +201,7 @@ impl<'a> Device<'a> {
             .pin
             .name()
             .and_then(|pin| self.connector(pin))
-            .filter(|_| matches!(request.given, Some((_, None))));
+            .filter(|_| matches!(request.given, Some((_, None))) && self.built().is_none());
         let Some(Connector { name, pins, .. }) = connector else { return request.clone() };
         let pins = pins.iter().filter(|pin| pin.port.is_none()).filter_map(|pin| package.find(&pin.name));
         Request { given: None, connector: Some((name, pins.collect())), ..request.clone() }
@@ -246,6 +268,7 @@ impl<'a> Device<'a> {
                 return Err(origin.error(cause, format!("it has {count} pins, counted from IOB0")));
             }
         }
+        taken.extend(self.wired_pins().map(|pin| (Pin::from(pin), None)));
         let mut free = (0..).map(Pin::Numbered).filter(|pin| !taken.contains_key(pin));
         Ok(given
             .iter()
@@ -271,6 +294,8 @@ impl<'a> Device<'a> {
         let settings: Vec<_> =
             [row].into_iter().chain(other_side).flat_map(|row| self.wire_settings(row)).collect();
         let usual = if row.design_ports().next().is_some() { defaults.outside } else { defaults.between };
+        let built = self.built_standard(row).filter(|_| self.settings.constraints.default_standard.is_none());
+        let usual = built.filter(|standard| !is_differential(standard)).unwrap_or(usual);
         let defaults = Demand::defaults(&pad, usual, self.settings);
         let placed = given.map(|(pin, _)| pin).or_else(|| package.find(self.given(other_side?).ok()??.0));
         let demand = Demand::new(package, (pad, row.direction), &settings, &defaults, placed);
@@ -303,7 +328,9 @@ impl<'a> Device<'a> {
             };
             origin.into_iter().fold(error, |error, origin| error.at(origin.0.clone()))
         };
-        if stated.is_none() && demand.standard == LOW_STANDARD && defaults.between != LOW_STANDARD {
+        let was_low = self.built_standard(row) == Some(LOW_STANDARD) && demand.pad.needs.is_empty();
+        if stated.is_none() && demand.standard == LOW_STANDARD && defaults.between != LOW_STANDARD && !was_low
+        {
             remarks.lowered.push((*label).into());
         }
         let unknown = demand.unknown_standard(label);

@@ -13,7 +13,7 @@ mod settings;
 
 use std::sync::Arc;
 
-use super::System;
+use super::{Pin, System};
 use crate::assign::{Assignment, TypeId};
 use crate::base::codes::Code;
 use crate::base::decimal::Decimal;
@@ -22,6 +22,7 @@ use crate::base::run::Run;
 use crate::base::spelling::listing;
 use crate::netlist::CellId;
 use crate::target::constraints::Pull;
+use crate::target::package::PinId;
 use crate::target::timing::{Named, TimingConstraints};
 use crate::target::{DeviceLibrary, Package};
 use carried::{Carried, add_slower_clocks};
@@ -57,6 +58,8 @@ pub(crate) struct DevicePinout {
     pub supplies: Vec<(String, Decimal)>,
     /// The VREF pins that the board must supply, with their volts.
     pub references: Vec<(String, f64)>,
+    /// The pins that a plain port could still have, either way, and whose loss costs nothing.
+    pub open: Vec<PinId>,
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +153,11 @@ impl System {
         let ports = self.devices.iter_mut().flat_map(|device| &mut device.ports);
         ports.zip(pins.into_iter().flatten()).for_each(|(port, pin)| port.pin = pin);
         self.set_parameters();
+        for device in &mut self.devices {
+            let rules = settings.constraints.reserved.iter();
+            let own = rules.filter(|rule| rule.device.as_ref().is_none_or(|name| *name == device.name));
+            device.reserved = own.map(|rule| Pin::from(&*rule.pin.to_uppercase())).collect();
+        }
         Ok(())
     }
 

@@ -127,9 +127,19 @@ impl<'c> Settings<'c> {
     }
 
     /// A pin that is given for `device` comes before one that is given for any.
-    pub(super) fn pin(&self, port: &str, device: &str) -> Option<GivenPin<'c>> {
+    pub(crate) fn pin(&self, port: &str, device: &str) -> Option<GivenPin<'c>> {
         let pins = self.ports.get(port)?.iter().filter_map(|rule| rule.pin());
         pins.filter(|pin| pin.device.is_none_or(|name| name == device)).max_by_key(|pin| pin.device)
+    }
+
+    /// Whether a constraint gives `pin` to a port, be it one that the design lacks. The board has it wired then.
+    pub(super) fn names_pin(&self, pin: &str) -> bool {
+        let rules = self.constraints.ports.iter().chain(&self.constraints.stated);
+        let mut lists =
+            rules.filter_map(
+                |rule| if let Setting::Pins { pins, .. } = &rule.setting { Some(pins) } else { None },
+            );
+        lists.any(|pins| pins.iter().any(|name| name.eq_ignore_ascii_case(pin)))
     }
 
     /// The design's ports that `row` is. A device that only listens to an output is not that output.

@@ -1,6 +1,6 @@
 //! The modules of a partition, whose blocks are devices of no part.
 
-use super::Netlists;
+use super::{Extras, Netlists};
 use crate::assign::{self, Assignment, Device};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
@@ -30,8 +30,9 @@ impl System {
             binding: None,
             interconnect: assign::Interconnect::Free,
         };
+        let extras = Extras { names: Some(&names), ..Extras::default() };
         let system =
-            Self::split_as(names, flat, model, &assignment, (&DeviceLibrary::new(""), None), dialect, run)?;
+            Self::split_as(flat, model, &assignment, (&DeviceLibrary::new(""), None), extras, dialect, run)?;
         system.netlists.ok_or_else(|| Error::internal("a netlist was split into no modules"))
     }
 }

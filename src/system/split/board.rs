@@ -1,11 +1,13 @@
 //! The board: the design's name and ports, each device once, and nothing else but wires and constants.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ports::DevicePort;
 use super::wires::Wires;
 use crate::model::Model;
-use crate::netlist::{Cell, Connection, Dialect, Kind, Module, ModuleId, Name, Netlist, Port, Shape, WireId};
+use crate::netlist::{
+    Cell, Connection, Dialect, Direction, Kind, Module, ModuleId, Name, Netlist, Port, Shape, WireId,
+};
 
 pub(super) fn build(
     devices: &[ModuleId],
@@ -14,7 +16,7 @@ pub(super) fn build(
     wires: &mut Wires<'_>,
     netlist: &mut Netlist,
 ) -> Module {
-    let mut board = with_design_ports(model, wires, netlist);
+    let mut board = with_design_ports(model, ports, wires, netlist);
     let mut hops = FxHashMap::default();
     for (&device, ports) in devices.iter().zip(ports) {
         let device = &netlist.modules[device];
@@ -41,7 +43,12 @@ pub(super) fn build(
 }
 
 /// A module with the design's ports, declared as they were, buses intact.
-fn with_design_ports(model: &Model, wires: &mut Wires<'_>, netlist: &mut Netlist) -> Module {
+fn with_design_ports(
+    model: &Model,
+    ports: &[Vec<DevicePort<'_>>],
+    wires: &mut Wires<'_>,
+    netlist: &mut Netlist,
+) -> Module {
     let design = wires.flat.module();
     let mut board = Module::new(design.name);
     board.properties = design.properties;
@@ -66,6 +73,16 @@ fn with_design_ports(model: &Model, wires: &mut Wires<'_>, netlist: &mut Netlist
     }
     // A device drives each outlet.
     declared.retain(|&(wire, _)| model.outlet(wire).is_none());
+    // In BLIF an assignment is a buffer, so a device's output goes straight to its port.
+    let outputs = ports
+        .iter()
+        .flatten()
+        .filter(|(crossing, end)| crossing.wire.is_none() && end.direction == Direction::Output);
+    let driven: FxHashSet<_> =
+        outputs.filter(|_| wires.dialect == Dialect::Blif).map(|it| it.0.net).collect();
+    declared.retain(|&(wire, local)| {
+        !wires.flat.net(wire).wire().is_some_and(|net| driven.contains(&net) && wires.stand_in(wire, local))
+    });
     declared.into_iter().for_each(|(wire, _)| wires.feed(wire, &mut board, netlist));
     board
 }

@@ -4,6 +4,7 @@ mod blocks;
 mod board;
 mod buffers;
 mod device;
+mod forks;
 mod hazards;
 mod ports;
 mod routed;
@@ -12,6 +13,7 @@ mod survey;
 mod wires;
 
 pub(crate) use buffers::{added_mark, remove_added};
+pub(crate) use forks::{Extras, Tap};
 pub(crate) use hazards::Hazards;
 pub(crate) use survey::{Survey, survey};
 
@@ -50,28 +52,28 @@ impl System {
         flat: &Flat,
         model: &Model,
         assignment: &Assignment,
-        library: &DeviceLibrary,
-        needs: Option<&Needs<'_>>,
+        (library, needs): (&DeviceLibrary, Option<&Needs<'_>>),
+        extras: Extras<'_>,
         dialect: Dialect,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let taken = flat.netlist.type_names();
-        let names = device_names(assignment, |name| taken.contains(name));
-        let system = Self::split_as(names, flat, model, assignment, (library, needs), dialect, run)?;
+        let system = Self::split_as(flat, model, assignment, (library, needs), extras, dialect, run)?;
         warn_of_unnamed_clock(flat, &system, run);
         Ok(system)
     }
 
-    /// With these `names` for the devices.
     fn split_as(
-        names: Vec<String>,
         flat: &Flat,
         model: &Model,
         assignment: &Assignment,
         (library, needs): (&DeviceLibrary, Option<&Needs<'_>>),
+        extras: Extras<'_>,
         dialect: Dialect,
         run: &Run<'_>,
     ) -> Result<Self> {
+        let taken = flat.netlist.type_names();
+        let names =
+            extras.names.map_or_else(|| device_names(assignment, |name| taken.contains(name)), Vec::from);
         run.progress("splitting", 0.0);
         let mut netlist = flat.leaves();
         if names.len() > 1 {
@@ -85,11 +87,13 @@ impl System {
                 routed::reroute(crossings, model, assignment, mapping, &mut wires, &mut netlist.names);
         }
         let mut link_ends = shared::mark(&mut crossings, assignment, (flat, model));
+        let (members, cells) = place_cells(flat, model, assignment);
+        forks::fork(&mut crossings, extras.forks, model, &names, &mut wires, &mut netlist.names);
+        let probes = forks::tap(&mut crossings, extras.taps, flat, cells.homes(), &mut netlist.names)?;
         let port_name = |net, name: Option<Name>| {
             let name = name.unwrap_or_else(|| wires.name_port(net, &mut netlist.names));
             netlist.names[name].to_owned()
         };
-        let (members, cells) = place_cells(flat, model, assignment);
         let mut system = Self::new(names.clone(), cells);
         ports::connect(&mut system, flat, model, &crossings, port_name);
         let ports = ports::by_device(&crossings, names.len());
@@ -101,7 +105,8 @@ impl System {
             devices.push(netlist.modules.insert(device));
             run.progress("splitting", (index + 1) as f64 / names.len() as f64);
         }
-        let board = board::build(&devices, &ports, model, &mut wires, &mut netlist);
+        let mut board = board::build(&devices, &ports, model, &mut wires, &mut netlist);
+        system.add_probes(extras.taps, &probes, &mut board, &netlist.names)?;
         let board = netlist.modules.insert(board);
 
         let mut hazards = Hazards::new(flat, model, assignment);

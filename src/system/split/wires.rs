@@ -77,6 +77,15 @@ impl<'a> Wires<'a> {
         self.present.push(wire);
     }
 
+    /// Lets `local`, which is the module's for `wire`, be the root of that net too, unless the module has the root already
+    /// or would lose a property by it. Returns whether it does.
+    pub fn stand_in(&mut self, wire: WireId, local: WireId) -> bool {
+        let is_plain =
+            self.assigns.get(&wire).is_some_and(|it| it.name.is_empty() && it.properties.is_empty());
+        let root = self.flat.net(wire).wire().filter(|&root| is_plain && self.local[root].is_none());
+        root.inspect(|&root| self.adopt(root, local)).is_some()
+    }
+
     /// A scalar keeps its name, and a bit of a bus becomes `bus[index]`.
     pub fn name(&mut self, wire: WireId, names: &mut Names) -> Name {
         if self.names[wire].is_empty() {

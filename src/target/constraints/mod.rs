@@ -27,6 +27,7 @@ pub(crate) struct Constraints {
     pub stated: Vec<PortRule>,
     /// Pins that no port may have.
     pub reserved: Vec<Reservation>,
+    pub probes: Vec<ProbeRule>,
     /// The IO standard of the ports that are given none, those between devices included.
     pub default_standard: Option<(String, Origin)>,
     /// Lines about a whole part, which go as they are to each device whose file has that syntax.
@@ -40,6 +41,15 @@ pub(crate) struct Constraints {
     /// The clocks, IO delays and exceptions, whose names are looked up already.
     pub timing: TimingConstraints<Object>,
     pub board_delays: BoardDelays,
+}
+
+/// Nets to bring out.
+#[derive(Clone, Debug)]
+pub(crate) struct ProbeRule {
+    pub nets: Vec<Selector>,
+    /// One for each net, or none.
+    pub pins: Vec<String>,
+    pub origin: Origin,
 }
 
 #[derive(Clone, Debug)]

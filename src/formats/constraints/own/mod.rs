@@ -8,14 +8,14 @@ use crate::base::spelling::suggest;
 use crate::formats::words::{is_space, quoted, skip_space};
 use crate::system::PORT_MARK;
 use crate::target::constraints::{
-    Placement, PlacementKind, Pull, Reservation, Selector, Setting, Target, Unmatched,
+    Placement, PlacementKind, ProbeRule, Pull, Reservation, Selector, Setting, Target, Unmatched,
 };
 
 pub(super) const HEADER: &str = "netkerf-constraints";
 const VERSION: &str = "1";
 
 /// Each command, with what it takes.
-const COMMANDS: [(&str, &str); 20] = [
+const COMMANDS: [(&str, &str); 21] = [
     ("fix", "DEVICE NAME..."),
     ("type", "DEVICE-TYPE NAME..."),
     ("together", "NAME..."),
@@ -23,6 +23,7 @@ const COMMANDS: [(&str, &str); 20] = [
     ("no-replicate", "NAME..."),
     ("pin", "PORT PIN... [on DEVICE]"),
     ("reserve", "PIN... [on DEVICE]"),
+    ("probe", "NET... [at PIN...]"),
     ("standard", "PORT STANDARD"),
     ("default-standard", "STANDARD"),
     ("pull", "PORT up|down|keep|none"),
@@ -38,7 +39,7 @@ const COMMANDS: [(&str, &str); 20] = [
     ("crossing-delay", "8ns"),
 ];
 /// Where the commands for timing begin among them.
-const FIRST_FOR_TIMING: usize = 11;
+const FIRST_FOR_TIMING: usize = 12;
 
 pub(super) fn read(reader: &mut Reader<'_>) -> Result<()> {
     let (mut has_header, mut for_timing) = (false, Vec::new());
@@ -143,6 +144,20 @@ fn add_wiring(reader: &mut Reader<'_>, command: &str, arguments: &[&str], statem
             let reserve = |pin| Reservation { pin, device: device.clone(), origin: origin.clone() };
             let pins = pins(arguments)?;
             reader.constraints.reserved.extend(pins.into_iter().map(reserve));
+            return Ok(());
+        }
+        ("probe", [_, ..]) if arguments.last() != Some(&"at") => {
+            let mut lists = arguments.splitn(2, |&word| word == "at");
+            let nets: Vec<_> = lists.next().into_iter().flatten().map(|name| Selector::new(name)).collect();
+            if nets.is_empty() {
+                return Err(misused(reader, command, statement));
+            }
+            let rule = ProbeRule {
+                nets,
+                pins: pins(lists.next().unwrap_or_default())?,
+                origin: reader.origin(statement),
+            };
+            reader.constraints.probes.push(rule);
             return Ok(());
         }
         ("default-standard", [name]) => {

@@ -131,6 +131,25 @@ impl<'a> Chooser<'a> {
         Ok(())
     }
 
+    /// The free pins that no clock, no cell's site and no neighbour has a claim on, and that no constraint `names`.
+    pub(super) fn open_pins(&self, names: impl Fn(&str) -> bool) -> Vec<PinId> {
+        let is_plain = |other: usize| self.requests[other].demand.pad.controls.is_none();
+        let is_open = |&pin: &PinId| {
+            let bank = &self.package.banks[self.bank(pin)];
+            self.is_free(pin)
+                && !(self.outputs_only[pin] || self.package.clocks.contains(&pin) || names(self.name(pin)))
+                && self.neighbour(pin).is_none_or(is_plain)
+                && (self.supplies[self.bank(pin)].is_some() || bank.max_volts.is_none())
+                && (self.stated_supplies[self.bank(pin)].is_none()
+                    || self
+                        .owners
+                        .iter()
+                        .enumerate()
+                        .any(|(at, owner)| owner.is_some() && self.bank(PinId::new(at)) == self.bank(pin)))
+        };
+        self.all_pins().filter(is_open).collect()
+    }
+
     fn waiting(&self) -> std::vec::IntoIter<usize> {
         (0..self.requests.len()).filter(|&i| self.pins[i].is_none()).collect::<Vec<_>>().into_iter()
     }

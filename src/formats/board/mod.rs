@@ -1,6 +1,11 @@
 //! Boards in XML. `formats/board.md` describes them.
 
+mod wires;
+mod write;
+
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use write::write;
 
 use super::Source;
 use super::words::quoted;
@@ -25,7 +30,7 @@ pub(crate) fn read(source: &Source, library: &DeviceLibrary) -> Result<Board> {
     let root = xml::read(source, "board")?;
     root.allow(
         &["name", "max-hops", "trace-delay", "clock-skew", "crossing-delay"],
-        &["fpga", "group", "link", "connector", "clock"],
+        &["fpga", "group", "link", "connector", "clock", "wire", "supply"],
     )?;
     let name = root.optional("name").map_or_else(|| source.stem(), Into::into);
     let delays = BoardDelays {
@@ -48,8 +53,21 @@ pub(crate) fn read(source: &Source, library: &DeviceLibrary) -> Result<Board> {
     if reader.board.fpgas.is_empty() {
         return Err(root.error("the board has no FPGA", "add an <fpga name=… type=…>"));
     }
+    let is_wired = root.children().iter().any(|element| element.name() == "wire");
     for element in wiring {
+        if is_wired != ["wire", "supply"].contains(&element.name()) {
+            let cause = format!(
+                "a board {} <wire>s of its own cannot have a <{}>",
+                if is_wired { "with" } else { "without" },
+                element.name()
+            );
+            return Err(
+                element.error(cause, "give either <wire> and <supply>, or <link>, <connector> and <clock>")
+            );
+        }
         match element.name() {
+            "wire" => reader.add_wire(element)?,
+            "supply" => reader.add_supply(element)?,
             "link" => reader.add_link(element)?,
             "connector" => reader.add_connector(element)?,
             _ => reader.add_clock(element)?,
@@ -202,7 +220,9 @@ impl<'a, 's> Reader<'a, 's> {
     /// The package pin of `fpga` that `attribute` names, which nothing else may have taken.
     fn pin(&mut self, element: &Element<'_>, attribute: &str, fpga: FpgaId) -> Result<String> {
         let (pin, Fpga { name, device, .. }) = (element.required(attribute)?, &self.board.fpgas[fpga]);
-        let is_made_up = pin.strip_prefix("IOB").is_some_and(|number| number.parse::<u64>().is_ok());
+        // Only a result's own wires are on numbered pins.
+        let is_made_up = !self.board.is_wired()
+            && pin.strip_prefix("IOB").is_some_and(|number| number.parse::<u64>().is_ok());
         if pin.is_empty()
             || is_made_up
             || !pin.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
@@ -230,13 +250,13 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     fn check_pin_counts(&self) -> Result<()> {
+        let ends = self.board.end_counts();
         for (id, fpga) in ids::<FpgaId>(self.board.fpgas.len()).zip(&self.board.fpgas) {
-            let (wired, pins) = (self.board.wires_at(id), self.library.devices()[fpga.device].pins);
+            let (wired, pins) =
+                (self.board.wires_at(id) + ends[id] as u64, self.library.devices()[fpga.device].pins);
             if wired > pins.into() {
-                let cause = format!(
-                    "`{}` has {pins} pins, and its links, connectors and clocks take {wired}",
-                    fpga.name
-                );
+                let takers = if self.board.is_wired() { "wires" } else { "links, connectors and clocks" };
+                let cause = format!("`{}` has {pins} pins, and its {takers} take {wired}", fpga.name);
                 return Err(self.places[id].error(cause, "correct its type, or their wires"));
             }
         }

@@ -1,0 +1,107 @@
+//! A board whose wires go straight from a driver to its listeners, and what a layout asks of them.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::hypergraph::{BlockId, Hypergraph, NetId};
+use crate::partition::replication::Layout;
+use crate::route::{Pool, Span, Want};
+
+/// The wires of a board, as a search sees them.
+pub(crate) struct Wired {
+    /// Those that any net may have.
+    pub pool: Pool,
+    /// The wire of each net whose port the board has.
+    pub ports: FxHashMap<NetId, Span>,
+    /// The wires that nets had.
+    pub had: FxHashMap<NetId, SmallVec<[usize; 1]>>,
+    /// The nets that must be one wire: clocks, and those that several may drive.
+    pub whole: Vec<bool>,
+    /// The clocks that are made inside, each with the devices that it reached.
+    pub clocks: Vec<(NetId, Vec<BlockId>)>,
+    /// For each FPGA, the pins that no wire has.
+    pub free_pins: Vec<usize>,
+}
+
+/// A further wire of a net, from its driver to these of its listeners.
+pub(crate) type Fork = (NetId, Vec<BlockId>);
+
+/// A layout on the wires.
+pub(crate) struct Use {
+    pub forks: Vec<Fork>,
+    /// The wires that are lacking, or that lack an end.
+    pub lacking: usize,
+    /// The pins that those need, and the FPGAs do not have.
+    pub lacking_pins: usize,
+    /// From each FPGA to each, row by row: the nets that get there, and the wires that are free to bring more.
+    pub room: Vec<u32>,
+    /// Likewise without the free wires that nothing has driven yet.
+    pub driven: Vec<u32>,
+}
+
+impl Wired {
+    /// Only nets that `graph` has count.
+    pub(crate) fn lay(&self, graph: &Hypergraph, layout: &Layout) -> Use {
+        let k = self.free_pins.len();
+        let (mut wants, mut nets, mut lacking) = (Vec::new(), Vec::new(), 0);
+        let (mut driven, mut new_ends) = (vec![0; k * k], vec![0_usize; k]);
+        layout.for_each_route(graph, k, |route| {
+            let driver = route.source.map(BlockId::index);
+            let mut span = Span { driver, listeners: route.receivers.iter().map(|it| it.index()).collect() };
+            let may_fork = driver.is_some() && !self.whole[route.net];
+            if graph.wiring(route.net).port {
+                // A port that the board lacks needs its wire wherever its cells are.
+                let Some(wire) = self.ports.get(&route.net) else { return };
+                let is_moved = driver.is_some() && wire.driver.is_some() && wire.driver != driver;
+                let served = span.listeners.iter().filter(|it| wire.listeners.contains(it));
+                served.for_each(|to| driver.into_iter().for_each(|from| driven[from * k + to] += 1));
+                span.listeners.retain(|to| {
+                    !wire.listeners.contains(to) && (driver.is_some() || wire.driver != Some(*to))
+                });
+                if is_moved || !may_fork {
+                    lacking += span.listeners.len() + usize::from(is_moved);
+                    return span
+                        .listeners
+                        .iter()
+                        .chain(driver.iter().filter(|_| is_moved))
+                        .for_each(|&it| new_ends[it] += 1);
+                } else if span.listeners.is_empty() {
+                    return;
+                }
+            }
+            wants.push(Want { span, had: self.had.get(&route.net).cloned().unwrap_or_default(), may_fork });
+            nets.push(route.net);
+        });
+        let (laying, mut forks) = (self.pool.lay(&wants), Vec::new());
+        for ((&net, Want { span, .. }), wires) in nets.iter().zip(&wants).zip(&laying.wires) {
+            if wires.is_empty() {
+                lacking += 1;
+                span.listeners.iter().chain(&span.driver).for_each(|&fpga| new_ends[fpga] += 1);
+                continue;
+            }
+            span.listeners
+                .iter()
+                .for_each(|to| span.driver.into_iter().for_each(|from| driven[from * k + to] += 1));
+            let mut left = span.listeners.clone();
+            for (part, wire) in wires.iter().filter_map(|&wire| self.pool.span(wire)).enumerate() {
+                let reached =
+                    left.iter().filter(|&&to| wire.reaches(span.driver, to)).map(|&to| BlockId::new(to));
+                forks.extend((part > 0 || graph.wiring(net).port).then(|| (net, reached.collect())));
+                left.retain(|&mut to| !wire.reaches(span.driver, to));
+            }
+        }
+        let mut room = driven.clone();
+        let free = (0..laying.users.len()).filter(|&wire| laying.users[wire].is_none());
+        for wire in free.filter_map(|wire| self.pool.span(wire)) {
+            for from in if wire.driver.is_some() { wire.driver.as_slice() } else { &wire.listeners } {
+                wire.listeners.iter().for_each(|to| room[from * k + to] += 1);
+                wire.listeners
+                    .iter()
+                    .for_each(|to| driven[from * k + to] += u32::from(wire.driver.is_some()));
+            }
+        }
+        let lacking_pins =
+            new_ends.iter().zip(&self.free_pins).map(|(new, &free)| new.saturating_sub(free)).sum();
+        Use { forks, lacking, lacking_pins, room, driven }
+    }
+}
