@@ -4,6 +4,7 @@
 
 tools=${CARGO_TARGET_DIR:-$PWD/target}/tools
 unpacked=$tools/debian
+tcl9=$tools/tcl9
 
 # Each command, with the Debian package that has it.
 declare -A package_of=(
@@ -22,7 +23,9 @@ missing_packages() {
     for command in "${!package_of[@]}"; do
         command -v "$command" >/dev/null || echo "${package_of[$command]}"
     done
-    # This one has no command.
+    # These have no command.
+    local keys=usr/share/keyrings/debian-archive-keyring.gpg
+    [[ -f /$keys || -f $unpacked/$keys ]] || echo debian-archive-keyring
     local chipdb=usr/share/fpga-icestorm/chipdb
     [[ -d /$chipdb || -d $unpacked/$chipdb ]] || echo fpga-icestorm-chipdb
 }
@@ -34,18 +37,28 @@ install_packages() {
     "${as_root[@]}" apt-get install -qq --no-install-recommends libc6-dev "$@"
 }
 
-# Fetches the packages, and whatever they need that the machine lacks, without root.
-unpack_packages() {
-    local state=$tools/apt
+# extract STATE FOLDER ARGUMENT...: has apt-get fetch packages without root, and unpacks them in FOLDER.
+# The arguments are packages, and options as -oNAME=VALUE. STATE is a folder for apt's own files.
+extract() {
+    local state=$1 folder=$2 archive argument packages=()
     local apt=(apt-get -qq -o Debug::NoLocking=1 -o Dir::State::Lists="$state/lists" -o Dir::Cache="$state")
-    mkdir -p "$state/lists/partial" "$state/archives/partial" "$unpacked/wrappers"
+    for argument in "${@:3}"; do
+        if [[ $argument == -o* ]]; then apt+=("$argument"); else packages+=("$argument"); fi
+    done
+    mkdir -p "$state/lists/partial" "$state/archives/partial" "$folder"
     # Hooks that tidy the system's own cache would fail here.
     printf '#clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n' >"$state/config"
     "${apt[@]}" -c "$state/config" update
-    "${apt[@]}" install --download-only --no-install-recommends "$@"
+    "${apt[@]}" install --download-only --no-install-recommends "${packages[@]}"
     for archive in "$state"/archives/*.deb; do
-        dpkg-deb --extract "$archive" "$unpacked"
+        dpkg-deb --extract "$archive" "$folder"
     done
+}
+
+# Fetches the packages, and whatever they need that the machine lacks.
+unpack_packages() {
+    extract "$tools/apt" "$unpacked" "$@"
+    mkdir -p "$unpacked/wrappers"
     # What a package's own script would link, and programs that look for their parts under /usr.
     wrap cc gcc
     wrap c++ g++
@@ -61,6 +74,22 @@ wrap() {
     [[ -x $program ]] || return 0
     printf '#!/bin/bash\nexec %s"$@"\n' "$(printf '%q ' "$program" "${@:3}")" >"$wrapper"
     chmod +x "$wrapper"
+}
+
+# Debian 12 has no Tcl 9. Debian 13's is unpacked with the C library that it needs, and started by that one's loader.
+unpack_tcl9() {
+    local state=$tcl9/apt usr=$tcl9/root/usr key=/usr/share/keyrings/debian-archive-keyring.gpg
+    [[ -f $key ]] || key=$unpacked$key
+    mkdir -p "$state" "$tcl9/bin"
+    echo "deb [signed-by=$key] http://deb.debian.org/debian trixie main" >"$state/sources.list"
+    : >"$state/status"
+    extract "$state" "$tcl9/root" tcl9.0 -oAcquire::Languages=none -oDir::State::status="$state/status" \
+        -oDir::Etc::SourceList="$state/sources.list" -oDir::Etc::SourceParts=-
+    rm -r "$state"
+    local lib=$usr/lib/$(uname -m)-linux-gnu
+    printf '#!/bin/bash\nexec %s"$@"\n' "$(printf '%q ' env TCL_LIBRARY="$usr/lib/tcl9.0" \
+        "$lib"/ld-linux-*.so.? --library-path "$lib" "$usr/bin/tclsh9.0")" >"$tcl9/bin/tclsh9.0"
+    chmod +x "$tcl9/bin/tclsh9.0"
 }
 
 use_unpacked() {
@@ -91,6 +120,9 @@ if ((${#missing[@]})); then
         use_unpacked
     fi
 fi
+
+export PATH=$PATH:$tcl9/bin
+command -v tclsh9.0 >/dev/null || unpack_tcl9
 
 if [[ $(cat "$tools/python/installed" 2>/dev/null) != "${python_packages[*]}" ]]; then
     rm -rf "$tools/python"

@@ -115,7 +115,7 @@ fn by_wcdp(problem: &Problem<'_>, search: &Search, run: &Run<'_>) -> Result<(Pla
     run.check()?;
     plan.zip(cover.map(|cover| cover.bound)).ok_or_else(|| {
         Error::infeasible(
-            "wcdp found no fit, though it is not proved that none exists; time-multiplexed pins are not supported",
+            "wcdp found no fit, though it is not proved that none exists",
             "use the algorithm auto, which searches further and says what would fit",
         )
     })

@@ -4,6 +4,7 @@ use super::Rules;
 use crate::base::decimal::Decimal;
 use crate::base::id::{id_type, ids};
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
+use crate::model::Causes;
 use crate::partition::replication::Usage;
 use crate::target::{DeviceLibrary, DeviceType};
 
@@ -85,6 +86,8 @@ pub(crate) struct Problem<'a> {
     pub rules: Rules,
     /// How errors name a vertex, such as "cell `u1`".
     pub name: &'a (dyn Fn(VertexId) -> String + Sync),
+    /// How they name what the design lacks room for; `None` if it is no netlist.
+    pub causes: Option<&'a Causes<'a>>,
 }
 
 impl<'a> Problem<'a> {
@@ -99,6 +102,7 @@ impl<'a> Problem<'a> {
             copyable: &[],
             rules: Rules::default(),
             name: &|vertex| format!("vertex {vertex}"),
+            causes: None,
         }
     }
 

@@ -73,6 +73,7 @@ codes! {
     ClockCrossing = "clock-crossing", "A clock that is made inside reaches some device late, so sign-off must judge its paths";
     DeviceWideCell = "device-wide-cell", "A cell that serves a whole device is missing from some";
     FabricClock = "fabric-clock", "An edge clock cannot reach its pads on its own wiring, and would go through the fabric";
+    FarAboveBound = "far-above-bound", "The devices cost far more than the design's logic does, for a cause that its designer may remove";
     FallingEdgeTile = "falling-edge-tile", "An IO register on the falling edge shares its tile with a plain pin, which nextpnr 0.4 cannot build";
     GatedClock = "gated-clock", "One of several clocks has no frequency, so it may start out of step, or run only in bursts";
     JoinedPorts = "joined-ports", "Several ports are one net, and share a pin";

@@ -13,13 +13,14 @@ use super::parts::directed;
 use super::{Assignment, Design, Job, PartOptions, again};
 use crate::assign::{AssignAlgorithm, Problem, Search};
 use crate::base::error::{Error, Result};
+use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::cells::CellTypes;
 use crate::fit::Fit;
 use crate::formats::atomic::check_not_input;
 use crate::formats::timing::Stored;
 use crate::hypergraph::Weight;
-use crate::model::{Demands, Hierarchy, Model, translated_cells};
+use crate::model::{Causes, Demands, Hierarchy, Model, translated_cells};
 use crate::netlist::{CellId, Dialect, Flat};
 use crate::output::report::Modules;
 use crate::output::{BOARD_FILE, Contents, Folder, Outcome};
@@ -188,6 +189,9 @@ impl Job<'_> {
         for offer in problem.offers.iter_mut().filter(|_| past.is_none() && site.board().is_none()) {
             offer.pins = (offer.pins - taps.len() as Weight).max(0);
         }
+        let (family, may_multiplex) = (library.silicon.family, design.link_clock().is_none());
+        let causes = Causes { flat: &flat, model: &model, family, replicate, may_multiplex };
+        problem.causes = Some(&causes);
         let search = self.device_search()?;
         let mut estimator =
             Estimator::new(&flat, &model, library, &constraints.timing, board_delays.clone(), run)?;
@@ -284,6 +288,12 @@ impl Job<'_> {
         run: &Run<'_>,
     ) -> Result<(crate::assign::Assignment, System)> {
         let (mut solution, mut system) = fit.run(run)?;
+        if fit.search.algorithm == AssignAlgorithm::Auto
+            && fit.site.board().is_none()
+            && solution.links.is_none()
+        {
+            fit.problem.explain_cost(&solution, Seed::new(fit.search.seed), run)?;
+        }
         system.wire_up(&mut solution, fit.problem.library, self.options.system.spare_wires)?;
         Ok((solution, system))
     }

@@ -1,5 +1,6 @@
 //! Replicated cells, as partitions and assignments both tell of them, and a partition's budget for them.
 
+use super::block_pins::broken_pins;
 use super::circuit::View;
 use super::problem::tolerance;
 use super::{Circuit, Job};
@@ -92,13 +93,36 @@ impl Job<'_> {
 }
 
 impl Allowance {
-    /// The blocks of `solution`, with the copies that lower the objective most.
-    pub(super) fn spend(&self, problem: &Problem<'_>, solution: &Solution, run: &Run<'_>) -> Result<Layout> {
+    /// The blocks of `solution`, with the copies that lower the objective most. A copy may take more pins than it saves,
+    /// so fewer are made if they break `pin_limits`.
+    pub(super) fn spend(
+        &self,
+        problem: &Problem<'_>,
+        solution: &Solution,
+        pin_limits: &[Weight],
+        run: &Run<'_>,
+    ) -> Result<Layout> {
+        for part in [1.0, 0.25] {
+            let layout = self.copies(problem, solution, part * self.area, run)?;
+            let pins = || {
+                layout
+                    .usage(problem.graph, pin_limits.len())
+                    .into_iter()
+                    .map(|usage| usage.pins)
+                    .collect::<Vec<_>>()
+            };
+            if pin_limits.is_empty() || broken_pins(pin_limits, &pins()).is_none() {
+                return Ok(layout);
+            }
+        }
+        Ok(Layout::new(solution.blocks.clone()))
+    }
+
+    fn copies(&self, problem: &Problem<'_>, solution: &Solution, area: f64, run: &Run<'_>) -> Result<Layout> {
         let (graph, bounds) = (problem.graph, problem.bounds);
         let share =
             |weight: Weight, share: f64| (weight as f64 * share).min(Weight::MAX as f64 / 4.0) as Weight;
-        let mut budget: Vec<Weight> =
-            graph.total_weights().iter().map(|&total| share(total, self.area)).collect();
+        let mut budget: Vec<Weight> = graph.total_weights().iter().map(|&total| share(total, area)).collect();
         let room = |block: BlockId| {
             let pairs = bounds.upper(block).iter().zip(solution.metrics.load(block));
             pairs.map(|(&most, load)| (most + share(most, self.stretch) - load).max(0)).collect()

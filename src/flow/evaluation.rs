@@ -43,8 +43,12 @@ pub struct Evaluation {
     /// Its worst slack, if the options ask for timing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timing: Option<CutTiming>,
-    /// The least epsilon that allows the heaviest block if all are to be equal, in the resource that is worst off.
+    /// The least epsilon that allows each block, if all are to be equal or to have their shares, in the resource that
+    /// is worst off.
     pub imbalance: f64,
+    /// The cells that have left their blocks in the first start, if the options put a price on that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<usize>,
     /// The copies of cells. The cut, km1, soed and blocks count them, and the imbalance does not.
     pub copies: usize,
     /// Whether it keeps every limit that it was given.
@@ -86,18 +90,25 @@ impl BlockUse {
     }
 }
 
+/// That of blocks which are to divide the weight in the ratio of `shares`.
+pub(super) fn imbalance(graph: &Hypergraph, metrics: &Metrics, shares: &[u64]) -> f64 {
+    let sum = shares.iter().copied().map(u128::from).sum::<u128>().max(1);
+    let excess = |(block, &share): (BlockId, &u64)| {
+        graph.total_weights().iter().zip(metrics.load(block)).map(move |(&total, &load)| {
+            let due = (total as u128 * u128::from(share)).div_ceil(sum).max(1) as Weight;
+            (load - due) as f64 / due as f64
+        })
+    };
+    ids(shares.len()).zip(shares).flat_map(excess).fold(0.0, f64::max)
+}
+
 impl Evaluation {
     pub(super) fn new(graph: &Hypergraph, metrics: &Metrics, broken_limit: Option<String>) -> Self {
         let usage = |block: BlockId| {
             BlockUse::new(graph, metrics.sizes[block], metrics.load(block), metrics.pins[block])
         };
         let blocks: Vec<BlockUse> = ids(metrics.sizes.len()).map(usage).collect();
-        let excess = |(resource, &total): (usize, &Weight)| {
-            let share = (total as u64).div_ceil(blocks.len().max(1) as u64).max(1) as Weight;
-            let heaviest = ids(blocks.len()).map(|block| metrics.load(block)[resource]).max().unwrap_or(0);
-            (heaviest - share) as f64 / share as f64
-        };
-        let imbalance = graph.total_weights().iter().enumerate().map(excess).fold(0.0, f64::max);
+        let imbalance = imbalance(graph, metrics, &vec![1; blocks.len()]);
         let costs = [metrics.cut, metrics.km1, metrics.soed];
         let [cut, km1, soed] = costs.map(|cost| graph.net_scale().whole(cost));
         let [decimal_cut, decimal_km1, decimal_soed] = costs.map(|cost| graph.net_scale().amount(cost));
@@ -112,6 +123,7 @@ impl Evaluation {
             levels: None,
             timing: None,
             imbalance,
+            moved: None,
             copies: 0,
             legal: broken_limit.is_none(),
             broken_limit,

@@ -7,6 +7,7 @@ mod arrays;
 mod assign;
 mod assignment;
 mod bins;
+mod block_pins;
 mod board;
 mod circuit;
 mod clocks;
@@ -31,6 +32,7 @@ mod parts;
 mod problem;
 mod read;
 mod signoff;
+mod starts;
 mod stats;
 mod structure;
 #[cfg(test)]

@@ -4,17 +4,20 @@ use std::io::Write;
 use std::path::Path;
 
 use super::anchors::Anchors;
+use super::block_pins::broken_pins;
 use super::circuit::View;
 use super::copies::Copies;
+use super::evaluation::imbalance;
 use super::job::HoldsWarnings;
 use super::problem::{DEFAULT_EPSILON, block_ids, check_length, unlimited};
+use super::starts::{completed, moved};
 use super::{Circuit, CutTiming, Design, Evaluation, Job, LevelCost};
 use crate::base::error::{Error, Result};
 use crate::base::run::Run;
 use crate::base::warning::Warning;
 use crate::formats::bookshelf::Bookshelf;
 use crate::formats::{atomic, lists};
-use crate::hypergraph::{BlockId, Hypergraph, VertexId};
+use crate::hypergraph::{BlockId, Hypergraph, VertexId, Weight};
 use crate::partition::replication::Layout;
 use crate::partition::{Bounds, Metrics, Problem, Search};
 
@@ -49,6 +52,23 @@ impl Partition {
 
     fn with_figures(self, levels: Option<LevelCost>, timing: Option<CutTiming>) -> Self {
         Self { evaluation: Evaluation { levels, timing, ..self.evaluation }, ..self }
+    }
+
+    /// With its imbalance against `shares`, if there are any, and its pins against their `limits`.
+    fn against(
+        mut self,
+        (graph, metrics): (&Hypergraph, &Metrics),
+        shares: &[u64],
+        limits: &[Weight],
+    ) -> Self {
+        let evaluation = &mut self.evaluation;
+        if !shares.is_empty() {
+            evaluation.imbalance = imbalance(graph, metrics, shares);
+        }
+        let pins: Vec<_> = evaluation.blocks.iter().map(|block| block.pins).collect();
+        evaluation.broken_limit = evaluation.broken_limit.take().or_else(|| broken_pins(limits, &pins));
+        evaluation.legal = evaluation.broken_limit.is_none();
+        self
     }
 
     /// With the copies that `layout` has, besides the same homes.
@@ -167,26 +187,32 @@ impl Job<'_> {
             let mut starts = self.starts(circuit, k, run)?;
             for start in starts.iter_mut().filter(|_| !anchors.blocks.is_empty()) {
                 check_length("the initial partition", start.len(), cells)?;
-                start.extend(&anchors.blocks);
+                start.extend(anchors.blocks.iter().copied().map(Some));
             }
             let problem = Problem { graph, bounds: &bounds, domains: &domains, objective: options.objective };
             let search = Search {
                 algorithm: &algorithm,
                 preset: options.preset,
                 seed: options.seed,
-                initial: &starts,
+                initial: &[],
                 allow_imbalance: options.allow_imbalance,
                 name: &|vertex| anchors.describe(circuit, vertex),
             };
             let allowance = self.allowance(circuit, &problem, run)?;
-            let plain = self.partition_within_constraints(circuit, &problem, &search, run)?;
+            let pin_limits = self.pin_limits(k)?;
+            let initial = starts.iter().map(|start| completed(start, &problem, &search, run));
+            let search = Search { initial: &initial.collect::<Result<Vec<_>>>()?, ..search };
             let (solution, layout, timing) = self.with_paths(circuit, run, |mut paths| {
-                let solution = match &mut paths {
-                    Some(paths) => self.shorten(circuit, (&problem, &search), paths, plain, run)?,
-                    None => plain,
-                };
+                let solution =
+                    self.with_few_moves(starts.first(), (&problem, &search), |problem, search| {
+                        let plain = self.partition_within_constraints(circuit, problem, search, run)?;
+                        match &mut paths {
+                            Some(paths) => self.shorten(circuit, (problem, search), paths, plain, run),
+                            None => Ok(plain),
+                        }
+                    })?;
                 let layout =
-                    allowance.map(|allowance| allowance.spend(&problem, &solution, run)).transpose()?;
+                    allowance.map(|it| it.spend(&problem, &solution, &pin_limits, run)).transpose()?;
                 let timed = || layout.clone().unwrap_or_else(|| Layout::new(solution.blocks.clone()));
                 let timing = paths.map(|paths| paths.timing(&timed(), run)).transpose()?;
                 Ok((solution, layout, timing))
@@ -195,10 +221,14 @@ impl Job<'_> {
                 .broken_limit(&solution.metrics)
                 .or_else(|| algorithm.bins()?.broken_limit(&problem, &solution.blocks));
             let levels = options.level_cost(graph, &solution.blocks)?;
-            let partition = Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit);
+            let moved = options.move_cost.and(starts.first()).map(|start| moved(start, &solution.blocks));
+            let mut partition =
+                Partition::new(circuit, graph, solution.blocks, &solution.metrics, broken_limit);
+            partition.evaluation.moved = moved;
             self.write_trace(algorithm, circuit, graph.net_scale(), run)?;
             Ok(partition
                 .with_copies(graph, layout.as_ref())
+                .against((graph, &solution.metrics), &options.share_parts(), &pin_limits)
                 .with_figures(levels, timing)
                 .without(&anchors, graph))
         })
@@ -279,6 +309,7 @@ impl Job<'_> {
         let partition = Partition::new(circuit, graph, blocks, &metrics, broken_limit);
         Ok(partition
             .with_copies(graph, copied.as_ref())
+            .against((graph, &metrics), &self.options.share_parts(), &self.pin_limits(k)?)
             .with_figures(levels, timing)
             .without(&anchors, graph))
     }

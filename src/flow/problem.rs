@@ -1,7 +1,6 @@
 //! The min-cut problem that a design and the options pose together.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
 
 use super::arrays::with_weights;
 use super::{Circuit, Job, Options};
@@ -115,14 +114,6 @@ impl Job<'_> {
         }
         Ok(domains)
     }
-
-    /// The partitions to start from.
-    pub(super) fn starts(&self, circuit: Circuit<'_>, k: usize, run: &Run<'_>) -> Result<Vec<Vec<BlockId>>> {
-        let homes =
-            |path: &PathBuf| Ok(circuit.read_layout(&self.open(path)?, Some(k), run)?.homes().to_vec());
-        let read = self.options.initial.iter().map(homes);
-        read.chain(self.options.initial_blocks.iter().map(|blocks| Ok(block_ids(blocks)))).collect()
-    }
 }
 
 impl Options {
@@ -169,6 +160,11 @@ impl Options {
         })
     }
 
+    /// The shares as whole numbers in the same ratio.
+    pub(super) fn share_parts(&self) -> Vec<u64> {
+        self.shares.iter().map(|share| share.scaled(SHARE_PLACES) as u64).collect()
+    }
+
     fn bounds_of_shares(&self, graph: &Hypergraph) -> Result<Bounds> {
         if self.capacity_count() > 0 {
             return Err(Error::usage(
@@ -176,7 +172,7 @@ impl Options {
                 "give only one of them",
             ));
         }
-        let parts: Vec<u64> = self.shares.iter().map(|share| share.scaled(SHARE_PLACES) as u64).collect();
+        let parts = self.share_parts();
         if parts.contains(&0) || self.shares.iter().copied().sum::<Decimal>() > Decimal::from(MOST_SHARES) {
             let remedy = format!("give numbers above 0 that add up to at most {MOST_SHARES}");
             return Err(Error::usage("the shares are out of range", remedy));

@@ -302,7 +302,9 @@ impl Paths<'_> {
         match &self.kind {
             Kind::Netlist(weights, _) => weights.apply(graph, own, false, run),
             Kind::Given(_, added) => {
-                let weight = |net: NetId| (own(net) as f32 * NET_WEIGHT + added[net]) as Weight;
+                let weight = |net: NetId| {
+                    (own(net) as f32 * NET_WEIGHT + added.get(net.index()).unwrap_or(&0.0)) as Weight
+                };
                 graph.clone().with_net_weights(graph.net_ids().map(weight).collect())
             }
         }

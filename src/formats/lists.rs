@@ -53,6 +53,26 @@ pub(crate) fn read_fixed(
     Ok(blocks.into_iter().map(Option::flatten).collect())
 }
 
+/// The same for a partition to start from, with the names in it that no item has.
+pub(crate) fn read_start(
+    source: &Source,
+    items: Items<'_>,
+    k: usize,
+) -> Result<(Vec<Option<BlockId>>, Vec<String>)> {
+    let lines = source.text().split('\n').map(str::trim_ascii).filter(|line| !is_comment(line));
+    let mut names =
+        lines.filter_map(|line| Some(line.rsplit_once([' ', '\t'])?.0.trim_ascii_end())).peekable();
+    let known = names.peek().map(|_| Directory::new(items, &[]).first).unwrap_or_default();
+    let strangers: Vec<_> =
+        names.filter(|&name| !known.contains_key(name)).map(|name| (name.to_owned(), None)).collect();
+    let blocks =
+        read(source, items, &strangers, |word| (word != "-1").then(|| block(word, Some(k))).transpose())?;
+    Ok((
+        blocks.into_iter().map(Option::flatten).collect(),
+        strangers.into_iter().map(|(name, _)| name).collect(),
+    ))
+}
+
 /// The item and the block of each `name block` line. An item may be in any number of blocks.
 pub(crate) fn read_members(source: &Source, items: Items<'_>) -> Result<Vec<(usize, BlockId)>> {
     let (directory, mut members) = (Directory::new(items, &[]), Vec::new());

@@ -1,5 +1,7 @@
 //! Which cells may be copied into further devices without changing what the design does.
 
+use rustc_hash::FxHashMap;
+
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 use crate::base::run::Run;
@@ -27,9 +29,7 @@ pub(crate) fn copyable_cells(fabric: &Fabric<'_>, replicate: Replicate, run: &Ru
         return Ok(vec![false; module.cell_count()]);
     }
     let design = Design { flat: fabric.flat, fabric, run };
-    let is_logic =
-        |cell| matches!(fabric.kind(cell), CellKind::Logic | CellKind::Constant) && design.drives_alone(cell);
-    let logic: Vec<bool> = module.cell_ids().map(is_logic).collect();
+    let logic = design.logic();
     // What cannot be peeled from either end is on a loop, or between two, and so holds state.
     let mut looped = logic.clone();
     let order = design.peel(&mut looped, Direction::Input)?;
@@ -41,9 +41,27 @@ pub(crate) fn copyable_cells(fabric: &Fabric<'_>, replicate: Replicate, run: &Ru
     if replicate == Replicate::All {
         let timing = design.timing(&order);
         run.check()?;
-        module.cell_ids().for_each(|cell| copyable[cell] |= design.is_settled_flip_flop(cell, &timing));
+        module.cell_ids().for_each(|cell| {
+            copyable[cell] |= design.clock(cell).is_some() && design.unsettled_input(cell, &timing).is_none();
+        });
     }
     Ok(copyable)
+}
+
+/// For each flip-flop that may not be copied, a net that it samples and that is out of step with its clock: as far back
+/// through logic as one net is to blame.
+pub(super) fn unsettled_inputs(fabric: &Fabric<'_>, run: &Run<'_>) -> Result<FxHashMap<CellId, WireId>> {
+    let design = Design { flat: fabric.flat, fabric, run };
+    let order = design.peel(&mut design.logic(), Direction::Input)?;
+    let (timing, mut sources) = (design.timing(&order), FxHashMap::default());
+    for &cell in &order {
+        let input = design.nets_of(cell, Direction::Input).find(|&net| timing[net] == Timing::Anytime);
+        if let Some(source) = input.map(|net| sources.get(&net).copied().unwrap_or(net)) {
+            sources.extend(design.nets_of(cell, Direction::Output).map(|net| (net, source)));
+        }
+    }
+    let unsettled = fabric.cells().filter_map(|cell| Some((cell, design.unsettled_input(cell, &timing)?)));
+    Ok(unsettled.map(|(cell, net)| (cell, sources.get(&net).copied().unwrap_or(net))).collect())
 }
 
 /// Whether a folder may hold a copy of each cell, whatever was asked of replication. In a `rejoined` design
@@ -94,6 +112,12 @@ struct Design<'a> {
 impl Design<'_> {
     fn nets_of(&self, cell: CellId, side: Direction) -> impl Iterator<Item = WireId> {
         self.flat.cell_nets(cell).filter(move |&(_, direction)| direction == Some(side)).map(|(net, _)| net)
+    }
+
+    /// Whether each cell is combinational, and drives its nets alone.
+    fn logic(&self) -> Vec<bool> {
+        let is_logic = |cell| matches!(self.fabric.kind(cell), CellKind::Logic | CellKind::Constant);
+        self.fabric.cells().map(|cell| is_logic(cell) && self.drives_alone(cell)).collect()
     }
 
     /// Whether each pin of `cell` is an input, or an output that nothing else can drive against.
@@ -164,14 +188,14 @@ impl Design<'_> {
             .then(|| (pin.map(|pin| self.flat.net(self.flat.module().pins(cell)[pin])), pin))
     }
 
-    /// Two copies of a flip-flop agree only if its inputs are steady at each of its clock's edges.
-    fn is_settled_flip_flop(&self, cell: CellId, timing: &[Timing]) -> bool {
-        let Some((clock, clock_pin)) = self.clock(cell) else { return false };
+    /// Two copies of a flip-flop agree only if its inputs are steady at each of its clock's edges. This is one that is not.
+    fn unsettled_input(&self, cell: CellId, timing: &[Timing]) -> Option<WireId> {
+        let (clock, clock_pin) = self.clock(cell)?;
         let pins = self.flat.module().pins(cell).iter().zip(self.flat.shape(cell).directions()).enumerate();
         pins.filter(|&(index, (_, direction))| {
             Some(index) != clock_pin && direction == Some(Direction::Input)
         })
         .filter_map(|(_, (&pin, _))| self.flat.net(pin).wire())
-        .all(|net| timing[net].or(Timing::After(clock)) != Timing::Anytime)
+        .find(|&net| timing[net].or(Timing::After(clock)) == Timing::Anytime)
     }
 }

@@ -1,6 +1,7 @@
 //! A flat design as a hypergraph, and the way back to its cells.
 
 mod build;
+mod causes;
 mod checks;
 mod clock_trees;
 mod clocks;
@@ -19,6 +20,7 @@ mod weights;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use causes::Causes;
 pub(crate) use clock_trees::{ClockTree, Source, Tap};
 pub use copyable::Replicate;
 use copyable::copyable_cells;

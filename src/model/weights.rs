@@ -15,6 +15,16 @@ pub(super) fn count(library: &DeviceLibrary) -> usize {
 
 /// With the resources of those that the design uses.
 pub(super) fn cell_types(flat: &Flat, library: &DeviceLibrary) -> Result<CellTypes> {
+    let has_area = |shape| area_of(&flat.netlist, shape).is_some();
+    if library.use_of_area(Decimal::ZERO).is_some()
+        && flat.module().cell_count() > 0
+        && !flat.used_shapes().into_iter().any(has_area)
+    {
+        return Err(Error::input(
+            format!("the device library `{}` counts area, and no cell of the design has one", library.name()),
+            "give their Liberty or genlib file with --cells",
+        ));
+    }
     let mut types = CellTypes::new(&flat.netlist, &library.silicon.primitives);
     for shape in flat.used_shapes() {
         types.0[shape].resources = use_of(&flat.netlist, shape, library)?;
@@ -48,9 +58,26 @@ pub(super) fn summed(
     sums
 }
 
-/// What a cell takes of each of the library's resources. Without a rule of its own, a gate primitive or
-/// one of Yosys's single-bit cells goes by that of the `$lut` or `$latch` that it is in BLIF.
+fn area_of(netlist: &Netlist, shape: ShapeId) -> Option<f64> {
+    netlist.modules[netlist.definition(shape)?].area
+}
+
+/// What a cell takes of each of the library's resources. One whose area counts needs no other rule.
 pub(crate) fn use_of(netlist: &Netlist, shape: ShapeId, library: &DeviceLibrary) -> Result<Vec<Weight>> {
+    let area = area_of(netlist, shape).filter(|_| library.use_of_area(Decimal::ZERO).is_some());
+    let Some(mut uses) = area.map(Decimal::try_from).transpose()?.and_then(|area| library.use_of_area(area))
+    else {
+        return use_of_type(netlist, shape, library);
+    };
+    for (sum, more) in uses.iter_mut().zip(use_of_type(netlist, shape, library).unwrap_or_default()) {
+        *sum = sum.saturating_add(more);
+    }
+    Ok(uses)
+}
+
+/// Without a rule of its own, a gate primitive or one of Yosys's single-bit cells goes by that of the `$lut` or
+/// `$latch` that it is in BLIF.
+fn use_of_type(netlist: &Netlist, shape: ShapeId, library: &DeviceLibrary) -> Result<Vec<Weight>> {
     let type_name = &netlist.names[netlist.shapes[shape].type_name];
     library.use_of(type_name).or_else(|error| {
         if type_name == ONE_WAY {

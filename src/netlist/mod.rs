@@ -31,7 +31,7 @@ use crate::base::error::{Error, Result};
 use crate::base::id::{id_type, ids};
 use crate::base::run::Run;
 
-pub(crate) use arcs::{ArcKind, CellTiming, TimingArc, interpolate};
+pub(crate) use arcs::{ArcEdge, ArcKind, Axis, CellTiming, Point, Table, TimingArc};
 pub(crate) use definitions::split_bit;
 pub(crate) use drivers::ONE_WAY;
 pub(crate) use flat::{Flat, Roots};

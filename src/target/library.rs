@@ -9,13 +9,15 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::RESOURCES;
 use crate::base::pattern::{Pattern, Patterns};
 use crate::base::spelling::nearest;
-use crate::hypergraph::Weight;
+use crate::hypergraph::{Scale, Weight};
 
 /// The largest count of a resource, which keeps every sum within a [`Weight`].
 const MOST_COUNT: u64 = 1 << 48;
 /// The largest cost and its most decimal places. Together they let a search add costs as integers.
 const MOST_COST: u32 = 1_000_000_000;
 const COST_PLACES: u32 = 6;
+/// The type of the rules that count for each unit of a cell's area.
+const AREA: &str = "$area";
 
 /// The device types to choose from, and what each type of cell takes of them.
 ///
@@ -120,7 +122,8 @@ impl DeviceLibrary {
     }
 
     /// Makes each cell whose type matches `pattern` take `count` of `resource`, on top of what other rules
-    /// give it. With no resource, the rule only says that such cells are allowed.
+    /// give it. With no resource, the rule only says that such cells are allowed. With the pattern `$area`, a cell
+    /// takes `count` for each unit of the area that its Liberty or genlib definition gives it.
     pub fn add_rule(&mut self, pattern: &str, resource: Option<&str>, count: u64) -> Result<()> {
         self.add_limited_rule(pattern, resource, count, None)
     }
@@ -199,6 +202,16 @@ impl DeviceLibrary {
         Ok(self.resources.iter().map(amount).collect())
     }
 
+    /// What a cell takes for its `area`, rounded up. `None` if no rule counts area.
+    pub(crate) fn use_of_area(&self, area: Decimal) -> Option<Vec<Weight>> {
+        let rules = || self.rules.iter().filter(|rule| rule.pattern() == AREA);
+        let amount = |resource: &String| {
+            let counts = rules().filter(|rule| rule.resource() == Some(resource)).map(|rule| rule.count);
+            Scale::default().steps(area * counts.fold(0, u64::saturating_add))
+        };
+        rules().next().map(|_| self.resources.iter().map(amount).collect())
+    }
+
     pub(crate) fn input_limits(&self, cell_type: &str) -> impl Iterator<Item = InputLimit> {
         self.rules.iter().filter_map(move |rule| rule.inputs.filter(|_| rule.pattern.matches(cell_type)))
     }
@@ -234,6 +247,15 @@ impl DeviceLibrary {
             return Error::input(
                 format!("the design holds `{cell_type}` cells, which are no primitives of {}", family.name),
                 format!("map it to the family first, with Yosys's `{}`", family.synthesis),
+            );
+        }
+        if self.use_of_area(Decimal::ZERO).is_some() {
+            return Error::input(
+                format!(
+                    "the device library `{}` counts area, and cells of type `{cell_type}` have none",
+                    self.name
+                ),
+                "give their Liberty or genlib file with --cells, or add a <cell> rule for them",
             );
         }
         let hint = nearest(cell_type, self.rules.iter().map(CellRule::pattern))

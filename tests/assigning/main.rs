@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod apart;
+mod causes;
 mod circuit;
 #[path = "../common/mod.rs"]
 mod common;

@@ -4,7 +4,7 @@ use crate::circuit::{ASSIGN, Answer, Circuit, Dice, Part, library, sandbox};
 use crate::common::Sandbox;
 
 const PROVED: &str = "that is proved";
-const MULTIPLEXING: &str = "time-multiplexed pins are not supported";
+const MULTIPLEXING: &str = "--multiplex";
 
 #[track_caller]
 fn refusal(sandbox: &Sandbox, words: &[&str]) -> String {
@@ -21,7 +21,7 @@ fn chain() -> Circuit {
 fn a_cell_with_too_many_ports_is_a_proof() {
     let mut circuit = Circuit { inputs: 6, cells: Vec::new() };
     circuit.add_lut(&[0, 1, 2, 3, 4, 5], true);
-    let words = [PROVED, "`n6` is on 7 of the design's ports", MULTIPLEXING, "fits with 3 more pins"];
+    let words = [PROVED, "`n6` is on 7 of the design's ports", "ports are 7 nets", "fits with 3 more pins"];
     refusal(&sandbox(&circuit, &[Part::new(1, [4, 4, 4])]), &words);
 }
 

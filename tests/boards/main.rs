@@ -10,6 +10,7 @@ mod designs;
 mod elite;
 mod faults;
 mod levels;
+mod nodes;
 mod recount;
 mod shapes;
 mod surprises;

@@ -4,6 +4,7 @@
 mod common;
 
 mod case;
+mod chiplets;
 mod control;
 mod odd;
 mod optimum;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::{Outcome, Sandbox, repository};
 use crate::designs::{assert_rejoins, mesh, mesh_cut, numbers, sandbox, sizes};
-use crate::prefix::{WARNINGS, compile, installed, tclsh, valgrind};
+use crate::prefix::{WARNINGS, compile, installed, tclsh, tclsh9, valgrind};
 
 fn links_shared(sandbox: &Sandbox, program: &str) -> bool {
     sandbox.run("readelf", &["-d", program]).ok().stdout.contains("Shared library: [libnetkerf.so.0]")
@@ -96,6 +96,35 @@ fn the_tcl_flow_does_the_main_job() {
     let printed = Outcome::of(tclsh(&sandbox).args(arguments)).ok().stdout;
     assert!(printed.starts_with("180 cells\n") && printed.contains("input   [exit]\n"), "{printed}");
     assert_rejoins(&sandbox);
+}
+
+#[test]
+fn the_tcl_example_cuts_standard_cells_for_slack_and_abc_proves_the_result() {
+    let sandbox = Sandbox::new();
+    let [netlist, cells, sdc] =
+        ["sums.v", "cells.lib", "sums.sdc"].map(|file| repository(&format!("examples/cells/{file}")));
+    let arguments = |output: &'static str| {
+        [
+            repository("c_examples/chiplets.tcl"),
+            netlist.clone(),
+            cells.clone(),
+            sdc.clone(),
+            "3".into(),
+            output.into(),
+        ]
+    };
+    let printed = Outcome::of(tclsh(&sandbox).args(arguments("cut.v"))).ok().stdout;
+    assert_eq!(Outcome::of(tclsh9(&sandbox).args(arguments("nine.v"))).ok().stdout, printed);
+    assert_eq!(sandbox.read("nine.v"), sandbox.read("cut.v"));
+    let slacks: Vec<f64> =
+        printed.lines().take(3).map(|line| line.split(' ').nth(2).unwrap().parse().unwrap()).collect();
+    assert!(slacks[0] >= slacks[2] && slacks[2] > slacks[1], "{printed}");
+    assert_eq!(sandbox.read("cut.v").matches("module chiplet").count(), 3);
+    for (file, flat) in [(&*netlist, "whole.blif"), ("cut.v", "cut.blif")] {
+        let read = format!("read_liberty \"{cells}\"; read_verilog \"{file}\"");
+        sandbox.yosys(&format!("{read}; hierarchy -top sums; flatten; techmap; setundef -zero -init; opt_clean -purge; write_blif {flat}"));
+    }
+    sandbox.assert_equivalent("dsec", "whole.blif", "cut.blif");
 }
 
 #[test]

@@ -87,6 +87,11 @@ pub fn tcl_host(sandbox: &Sandbox, program: &str) -> Command {
     host
 }
 
+/// Tcl 9, as `.ci/tools.sh` provides it.
+pub fn tclsh9(sandbox: &Sandbox) -> Command {
+    tcl_host(sandbox, "tclsh9.0")
+}
+
 /// tclsh 8.6, or the one that `NETKERF_TCLSH` names.
 pub fn tclsh(sandbox: &Sandbox) -> Command {
     tcl_host(sandbox, &std::env::var("NETKERF_TCLSH").unwrap_or_else(|_| "tclsh8.6".into()))

@@ -5,12 +5,23 @@ use netkerf::Step;
 use crate::abi::STEPS;
 use crate::common::{Outcome, Sandbox, repository};
 use crate::designs::sandbox;
-use crate::prefix::{installed, tcl_host, tclsh};
+use crate::prefix::{installed, tcl_host, tclsh, tclsh9};
 
 #[test]
 fn the_commands_work_in_tclsh() {
     let sandbox = sandbox();
     let outcome = Outcome::of(tclsh(&sandbox).arg(repository("tests/plugin/tcl/commands.tcl"))).ok();
+    assert_eq!(outcome.stdout + &outcome.stderr, "passed\n");
+}
+
+#[test]
+fn the_commands_work_in_tcl_9() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "nine.tcl",
+        format!("package require Tcl 9\nsource {{{}}}", repository("tests/plugin/tcl/commands.tcl")),
+    );
+    let outcome = Outcome::of(tclsh9(&sandbox).arg("nine.tcl")).ok();
     assert_eq!(outcome.stdout + &outcome.stderr, "passed\n");
 }
 

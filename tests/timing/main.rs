@@ -11,6 +11,7 @@ mod cutting;
 mod estimate;
 mod opensta;
 mod recount;
+mod slews;
 
 use serde_json::{Value, json};
 

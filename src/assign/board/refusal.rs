@@ -98,6 +98,12 @@ impl BoardProblem<'_> {
             if overfull.len() > 1 {
                 cause += &format!(" ({} links lack {} in all)", overfull.len(), answer.routing.excess);
             }
+            if let Some(causes) = self.problem.causes {
+                let routed = answer.nets.iter().zip(&answer.routing.trees);
+                let on_link = routed.filter(|(_, steps)| steps.iter().any(|step| step.link == link));
+                let nets: Vec<_> = on_link.map(|(&net, _)| reduction.nets[net]).collect();
+                cause += &format!(". It carries {}", causes.nets(&nets));
+            }
             return refuse(cause, "give the link more wires, or let more be copied with --replicate all");
         }
         match usage.iter().zip(&task.signal_limits).enumerate().find(|&(_, (usage, &most))| usage.pins > most)

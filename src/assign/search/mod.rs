@@ -5,6 +5,7 @@
 
 mod colours;
 mod fill;
+mod given;
 mod mix;
 mod parts;
 mod pins;

@@ -199,6 +199,7 @@ impl<'a> Task<'a> {
             copyable: &self.copyable,
             rules: Rules::default(),
             name: &|vertex| format!("vertex {vertex}"),
+            causes: None,
         }
     }
 

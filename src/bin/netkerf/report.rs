@@ -137,6 +137,10 @@ pub fn evaluation(evaluation: &Evaluation, out: &mut dyn Write) -> io::Result<()
     table.write(out)?;
     let blocks = counted(*k, "block");
     writeln!(out, "{blocks}: cut {cut}, km1 {km1}, soed {soed}, imbalance {:.2}%", 100.0 * imbalance)?;
+    evaluation
+        .moved
+        .iter()
+        .try_for_each(|moved| writeln!(out, "cells that have left their blocks in the start: {moved}"))?;
     if evaluation.copies > 0 {
         writeln!(out, "copies of cells: {}, counted in all but the imbalance", evaluation.copies)?;
     }

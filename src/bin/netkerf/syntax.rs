@@ -144,12 +144,58 @@ pub fn parse(mut arguments: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
     if arguments.get(1..).is_some_and(|words| *words == ALGORITHMS_PAGE) {
         return algorithms_page().try_get_matches_from(["netkerf", "--help"]);
     }
-    let parse = |greedy| with_short_help(command(greedy)).try_get_matches_from(&arguments);
+    let parse = |greedy, words: &[OsString]| with_short_help(command(greedy)).try_get_matches_from(words);
     // In `--cells a.lib cpu.v`, the second file must be the design.
-    parse(true).or_else(|error| match error.kind() {
-        ErrorKind::MissingRequiredArgument => parse(false),
+    let parsed = parse(true, &arguments).or_else(|error| match error.kind() {
+        ErrorKind::MissingRequiredArgument => parse(false, &arguments),
+        _ => Err(error),
+    });
+    parsed.or_else(|error| match error.kind() {
+        ErrorKind::MissingRequiredArgument | ErrorKind::UnknownArgument | ErrorKind::TooManyValues => {
+            with_files_first(&arguments).and_then(|words| parse(true, &words).ok()).ok_or(error)
+        }
         _ => Err(error),
     })
+}
+
+/// The words of a job with its files before its options. Clap needs a command's files in one run to tell which is the
+/// last, as in `evaluate cpu.v -k 2 cpu.part`.
+fn with_files_first(arguments: &[OsString]) -> Option<Vec<OsString>> {
+    let is_option = |word: &OsString| word.len() > 1 && word.as_encoded_bytes()[0] == b'-';
+    let name = arguments.iter().skip(1).position(|word| !is_option(word))? + 1;
+    let command = JOBS.iter().find(|job| arguments[name] == job.name)?.command(true);
+    // The option of `word` that takes the next word as its value.
+    let taker = |word: &str| {
+        let mut takers = command.get_arguments().filter(|arg| arg.get_action().takes_values());
+        match word.strip_prefix("--") {
+            Some(long) => takers.find(|arg| arg.get_id() == long && !arg.is_positional()),
+            None => {
+                let (flags, last) = word.split_at_checked(word.len() - 1)?;
+                takers.find(|arg| {
+                    arg.get_short() == last.chars().next() && flags.chars().all(|it| "-qv".contains(it))
+                })
+            }
+        }
+    };
+    // The files, and the further values of options that take several.
+    let (mut files, mut further, mut taking, mut is_owed) = (Vec::new(), Vec::new(), None::<&Arg>, false);
+    for (at, word) in arguments.iter().enumerate().skip(name + 1) {
+        if std::mem::take(&mut is_owed) {
+            continue;
+        } else if is_option(word) {
+            taking = taker(word.to_str().filter(|&word| word != "--")?);
+            is_owed = taking.is_some();
+        } else if taking.and_then(Arg::get_num_args).is_some_and(|range| range.max_values() > 1) {
+            further.push(at);
+        } else {
+            files.push(at);
+        }
+    }
+    let lacking = command.get_positionals().count().saturating_sub(files.len());
+    files.extend(further.split_off(further.len().checked_sub(lacking)?));
+    files.sort_unstable();
+    let options = (name + 1..arguments.len()).filter(|at| !files.contains(at));
+    Some((0..=name).chain(files.iter().copied()).chain(options).map(|at| arguments[at].clone()).collect())
 }
 
 /// The options of the command `name`, as `matches` gives them.

@@ -295,7 +295,7 @@ pub unsafe extern "C" fn netkerf_options_set_positions(
 }
 
 /// Gives partitions to start from: `blocks` has `partition_count` rows, each with a block for each of
-/// `cell_count` cells. They need not be balanced. Several are recombined.
+/// `cell_count` cells. They need not be balanced, and -1 leaves a cell for the search to place. Several are recombined.
 ///
 /// The array is copied, and replaces any earlier one. A `partition_count` of 0 leaves none.
 #[unsafe(no_mangle)]
@@ -309,7 +309,11 @@ pub unsafe extern "C" fn netkerf_options_set_initial(
     change(options, error, |handle| {
         let cells = count(cell_count, "cell_count")?;
         let rows = array(blocks, count(partition_count, "partition_count")? * cells, "blocks")?;
-        let starts: Vec<_> = rows.chunks(cells.max(1)).map(block_numbers).collect::<Result<_>>()?;
+        let start = |row| {
+            let blocks = numbers_or_none("block", row)?.into_iter();
+            Ok(blocks.map(|block| block.unwrap_or(crate::flow::Options::NO_BLOCK)).collect())
+        };
+        let starts: Vec<_> = rows.chunks(cells.max(1)).map(start).collect::<Result<_>>()?;
         handle.options.replace("initial-blocks", starts, |options, starts| options.initial_blocks = starts);
         Ok(())
     })

@@ -13,7 +13,7 @@ use crate::base::run::Run;
 use crate::flow::circuit::View;
 use crate::flow::{Circuit, Job};
 use crate::hypergraph::{BlockId, Keep, VertexId, Weight};
-use crate::partition::{self, Domains, Metrics, Problem, Search, Solution};
+use crate::partition::{Domains, Metrics, Problem, Search, Solution};
 use crate::system::plain_number;
 use crate::target::constraints::{Constraints, Origin};
 
@@ -59,7 +59,7 @@ impl Job<'_> {
         super::effect::check_for_blocks(&constraints, timed.is_some(), run).map(|()| constraints)
     }
 
-    /// [`partition::partition`], within the constraints that the options give.
+    /// [`Self::partition_within_pins`], within the constraints that the options give.
     pub(in crate::flow) fn partition_within_constraints(
         &self,
         circuit: Circuit<'_>,
@@ -69,11 +69,12 @@ impl Job<'_> {
     ) -> Result<Solution> {
         self.check_partition_options(run);
         if !self.constrains_blocks() {
-            return partition::partition(problem, search, run);
+            return self.partition_within_pins(problem, search, run);
         }
         let (constraints, k) = (self.block_constraints(circuit, run)?, problem.bounds.k());
         let placements = self.placements(&constraints, circuit, k, run)?;
-        let grouped = placements.grouped(problem.graph, Keep::Cut, run)?;
+        let keep = if self.options.tiers.block_pins.is_empty() { Keep::Cut } else { Keep::Pins };
+        let grouped = placements.grouped(problem.graph, keep, run)?;
         if self.options.trace.is_some() && grouped.graph.vertex_count() < grouped.vertices.len() {
             return Err(Error::usage(
                 "a trace cannot follow cells that are kept together",
@@ -100,7 +101,7 @@ impl Job<'_> {
         let name = |vertex| grouped.describe(vertex, search.name);
         let coarse = Problem { graph: &grouped.graph, domains: &domains, ..*problem };
         let solution =
-            partition::partition(&coarse, &Search { initial: &initial, name: &name, ..*search }, run)?;
+            self.partition_within_pins(&coarse, &Search { initial: &initial, name: &name, ..*search }, run)?;
         let blocks = grouped.spread(&solution.blocks);
         if let Some(broken) = placements.broken(&blocks[..circuit.graph().vertex_count()]) {
             return Err(Error::internal(broken));

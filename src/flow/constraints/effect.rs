@@ -46,6 +46,8 @@ impl Job<'_> {
             ("net-weights", options.net_weights.is_some() || !options.net_weight_values.is_empty()),
             ("net-slacks", !options.net_slacks.is_empty()),
             ("timing-path", !options.timing_paths.is_empty()),
+            ("block-pins", !options.tiers.block_pins.is_empty()),
+            ("move-cost", options.move_cost.is_some()),
             ("cell-weights", options.weighs_cells()),
             ("initial", !(options.initial.is_empty() && options.initial_blocks.is_empty())),
         ];

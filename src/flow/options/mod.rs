@@ -108,10 +108,12 @@ pub struct Options {
     pub whole_instances: Option<usize>,
     /// For each cell, the block that it is fixed to, if any. Empty when none is.
     pub fixed_blocks: Vec<Option<u32>>,
-    /// Files of partitions to start from.
+    /// Files of partitions to start from, which may leave cells out.
     pub initial: Vec<PathBuf>,
-    /// Partitions to start from, each with a block for every cell.
+    /// Partitions to start from, each with a block or [`Self::NO_BLOCK`] for every cell.
     pub initial_blocks: Vec<Vec<u32>>,
+    /// What it adds to the objective, in the weight of nets, that a cell leaves its block in the first start.
+    pub move_cost: Option<f64>,
     /// Returns the least overloaded partition, with a warning, when no legal one is found.
     pub allow_imbalance: bool,
     /// Lets a block have no cell.
@@ -148,6 +150,9 @@ pub struct Options {
 }
 
 impl Options {
+    /// In [`Self::initial_blocks`], it leaves a cell for the search to place.
+    pub const NO_BLOCK: u32 = u32::MAX;
+
     /// Sets an option by name. `-` and `_` are the same in a name, and a flag takes `true` or `false`.
     /// An option that the command line lets one repeat gains a value with each call.
     pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> Result<()> {

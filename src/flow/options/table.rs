@@ -160,14 +160,26 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         "The block that each cell is fixed to, or -1 where it is free",
         |o, v| put(&mut o.fixed_blocks, v.numbers_or_none()),
     ),
-    CUT.option("initial", Files, "Improve this partition; several are recombined", |o, v| {
-        push(&mut o.initial, v.path())
-    }),
+    CUT.option(
+        "initial",
+        Files,
+        "Improve this partition, which may leave cells out; several are recombined",
+        |o, v| push(&mut o.initial, v.path()),
+    ),
     CUT.option(
         "initial-blocks",
         PerCell,
-        "Improve the partition that has this block for each cell; several are recombined",
-        |o, v| push(&mut o.initial_blocks, v.list(0..=MOST_BLOCKS)),
+        "Improve the partition that has this block for each cell, or -1 for none; several are recombined",
+        |o, v| {
+            let blocks = v.numbers_or_none()?.into_iter().map(|block| block.unwrap_or(Options::NO_BLOCK));
+            push(&mut o.initial_blocks, Ok(blocks.collect()))
+        },
+    ),
+    CUT.option(
+        "move-cost",
+        One("NETS"),
+        "Move a cell from its block in the first start only where that saves more than so many nets",
+        |o, v| some(&mut o.move_cost, v.number(0.0..=1e6)),
     ),
     CUT.option(
         "allow-imbalance",

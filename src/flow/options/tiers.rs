@@ -17,6 +17,8 @@ const TIERS: Group = Group(&[Partition, Evaluate], "Tiers and chiplets");
 pub struct TierOptions {
     /// Patterns for ports, each with the block that those ports are on. Their cells stay free. Later pairs win.
     pub port_blocks: Vec<(String, u32)>,
+    /// The most pins that a block may have: one limit for all, or one for each. Empty for none.
+    pub block_pins: Vec<u32>,
     /// The columns and the rows of a grid over the cells, in each bin of which the blocks are balanced.
     pub bins: Option<[u32; 2]>,
     /// In a bin, a block may hold 1 + this times its share; by default 0.1.
@@ -33,6 +35,12 @@ pub(super) static OPTIONS: &[OptionSpec] = &[
         Lists("[PORT=]BLOCK"),
         "Fix ports to blocks, by name or pattern, and leave their cells free",
         |o, v| add(&mut o.tiers.port_blocks, v, "0, or data*=1"),
+    ),
+    TIERS.option(
+        "block-pins",
+        One("PINS"),
+        "The most nets that may leave a block, with ports: one limit for all, or one for each between commas",
+        |o, v| put(&mut o.tiers.block_pins, v.list(0..=u32::MAX)),
     ),
     TIERS.option("allow-empty", Flag, "Let a block have no cell", |o, v| put(&mut o.allow_empty, v.flag())),
     TIERS.option(

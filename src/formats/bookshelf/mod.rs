@@ -14,6 +14,7 @@ mod pads;
 mod pieces;
 mod read;
 mod solution;
+mod ways;
 mod write;
 
 use std::path::PathBuf;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use model::NodeModel;
 pub(crate) use pads::Naming;
 pub(crate) use read::read;
+pub(crate) use ways::Way;
 
 use self::blocks::{Blocks, Fixed};
 use self::files::Part;

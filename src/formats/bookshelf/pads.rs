@@ -50,36 +50,38 @@ impl Bookshelf {
                 };
                 (device, name, direction)
             };
-            let terminals = BTreeSet::from_iter(self.terminals_on(net));
-            let outside: Vec<_> = terminals.into_iter().map(|node| self.node_name(node).into()).collect();
             let ends = BTreeSet::from_iter(route.ends()).into_iter().map(end).collect();
-            system.connect((None, self.net_name(net)), ends, &outside);
+            system.connect((None, self.net_name(net)), ends, &self.terminal_names(net));
         });
         system.cells = layout;
     }
 }
 
 /// Names the pad of each net: as the terminal that it leads to, or else after the net.
-struct PadNames<'a> {
+pub(super) struct PadNames<'a> {
     design: &'a Bookshelf,
     lent: Vec<bool>,
     made: FxHashSet<String>,
 }
 
 impl<'a> PadNames<'a> {
-    fn new(design: &'a Bookshelf) -> Self {
+    pub(super) fn new(design: &'a Bookshelf) -> Self {
         Self { design, lent: vec![false; design.nodes.len()], made: FxHashSet::default() }
     }
 
-    fn name(&mut self, net: NetId) -> String {
+    pub(super) fn name(&mut self, net: NetId) -> String {
         let design = self.design;
         if let Some(node) = design.terminals_on(net).find(|&node| !self.lent[node]) {
             self.lent[node] = true;
             return design.node_name(node).into();
         }
-        // A prefix, since the name of a net may begin like a keyword.
-        let mut name = format!("pad_{}", design.net_name(net));
-        while design.names.find(&name).is_some() || !self.made.insert(name.clone()) {
+        self.fresh(design.net_name(net))
+    }
+
+    /// A name that nothing else has. It has a prefix, since `stem` may begin like a keyword.
+    pub(super) fn fresh(&mut self, stem: &str) -> String {
+        let mut name = format!("pad_{stem}");
+        while self.design.names.find(&name).is_some() || !self.made.insert(name.clone()) {
             name.push('_');
         }
         name

@@ -1,5 +1,7 @@
 //! The design that is written for each device: its cells, its share of their nets, and a pad for each port.
 
+use rustc_hash::FxHashMap;
+
 use super::files::Part;
 use super::{Bookshelf, Grammar, Node, NodeId, Pin, direction_letter};
 use crate::base::codes::Code;
@@ -15,6 +17,8 @@ struct Share {
     cells: Vec<NodeId>,
     /// The pins of its cells, net by net.
     pins: Vec<(NetId, Pin)>,
+    /// The net of each of its ports, in rising order. A device that only passes a net on has no other pin on it.
+    ports: Vec<NetId>,
 }
 
 impl Bookshelf {
@@ -36,11 +40,22 @@ impl Bookshelf {
                 homes[pin.node].inspect(|&home| shares[home].pins.push((net, pin)));
             }
         }
+        let nets = self.nets_of_ports(system);
+        for (share, device) in shares.iter_mut().zip(&system.devices) {
+            share.ports.extend(device.ports.iter().filter_map(|port| nets.get(&*port.net)));
+        }
         Ok(shares.into_iter().zip(&system.devices).map(|(share, device)| self.piece(&share, device)))
     }
 
+    /// By name, those of its nets that the ports of `system` are on.
+    pub(crate) fn nets_of_ports(&self, system: &System) -> FxHashMap<&str, NetId> {
+        let named: rustc_hash::FxHashSet<_> =
+            system.devices.iter().flat_map(|device| &device.ports).map(|port| &*port.net).collect();
+        self.net_ids().map(|net| (self.net_name(net), net)).filter(|(name, _)| named.contains(name)).collect()
+    }
+
     /// The cells of `device`, and then a pad for each of its ports.
-    fn piece(&self, Share { cells, pins }: &Share, device: &Device) -> Self {
+    fn piece(&self, Share { cells, pins, ports }: &Share, device: &Device) -> Self {
         let mut piece = Self { name: device.name.clone(), ..self.without_nodes() };
         let own = |piece: &mut Self, name: Name| piece.names.intern(&self.names[name]);
         for &cell in cells {
@@ -49,18 +64,20 @@ impl Bookshelf {
             piece.add_node(Node { name, terminal: false, detail, weights, place });
         }
         let placed = cells.iter().any(|&cell| !self.nodes[cell].place.is_empty());
-        let mut ports = device.ports.iter().peekable();
-        for pins in pins.chunk_by(|a, b| a.0 == b.0) {
-            let net = pins[0].0;
+        let (mut pins, mut ports) = (pins.iter().peekable(), ports.iter().zip(&device.ports).peekable());
+        while let Some(net) =
+            pins.peek().map(|pin| pin.0).into_iter().chain(ports.peek().map(|port| *port.0)).min()
+        {
             let [name, weight] = [self.nets[net].name, self.nets[net].weight].map(|of| own(&mut piece, of));
             piece.open_net(name, weight);
-            for (_, pin) in pins {
+            while let Some((_, pin)) = pins.next_if(|pin| pin.0 == net) {
                 let node = NodeId::new(cells.partition_point(|&cell| cell < pin.node));
                 let detail = own(&mut piece, pin.detail);
                 piece.pins.push(Pin { node, detail });
             }
-            if let Some(port) = ports.next_if(|port| port.net == self.net_name(net)) {
-                let terminal = self.terminals_on(net).next().map(|node| self.nodes[node]);
+            while let Some((_, port)) = ports.next_if(|port| *port.0 == net) {
+                let terminal = self.terminals_on(net).next().filter(|_| port.design_ports().next().is_some());
+                let terminal = terminal.map(|node| self.nodes[node]);
                 let texts = terminal.map(|node| [&self.names[node.detail], &self.names[node.place]]);
                 let unplaced = ["", if placed { "0 0 : N" } else { "" }];
                 piece.add_pad(port, texts.unwrap_or(unplaced));

@@ -38,10 +38,9 @@ pub(crate) fn read(source: &Source, run: &Run<'_>) -> Result<Netlist> {
             source.name()
         )
     });
-    let slew = timing::nominal_slew(timed.iter().map(|(_, pins)| pins));
     for (name, pins) in timed {
         if let Some(cell) = library.modules.find(name) {
-            library.modules[cell].timing = pins.at_slew(slew).map(Arc::new);
+            library.modules[cell].timing = pins.into_timing(&shared.timing).map(Arc::new);
         }
     }
     Ok(library)

@@ -1,16 +1,11 @@
 //! A library's timing groups and their tables.
-//!
-//! The analysis carries no slews, so each table is read at one slew for the whole library: that of its typical gate.
 
 use rustc_hash::FxHashMap;
 
 use super::Reader;
 use super::syntax::Event;
 use crate::base::error::Result;
-use crate::netlist::{ArcKind, CellTiming, TimingArc, interpolate};
-
-/// The typical gate drives so many like itself. More makes every input slower, and so every delay longer.
-const TYPICAL_FANOUT: f32 = 4.0;
+use crate::netlist::{ArcEdge, ArcKind, Axis, CellTiming, Table, TimingArc};
 
 /// What holds for the cells that follow.
 pub(super) struct Settings {
@@ -19,21 +14,15 @@ pub(super) struct Settings {
     load_unit: f32,
     default_load: f32,
     templates: FxHashMap<String, Table>,
+    wire_loads: FxHashMap<String, Table>,
+    default_wire_load: String,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { time_unit: 1e3, load_unit: 1e3, default_load: 0.0, templates: FxHashMap::default() }
+        let (templates, wire_loads, default_wire_load) = Default::default();
+        Self { time_unit: 1e3, load_unit: 1e3, default_load: 0.0, templates, wire_loads, default_wire_load }
     }
-}
-
-/// In picoseconds and femtofarads.
-#[derive(Clone, Default)]
-struct Table {
-    /// Whether each is the output's load, and else a slew; and its points.
-    axes: Vec<(bool, Vec<f32>)>,
-    /// The last axis counts fastest.
-    values: Vec<f32>,
 }
 
 /// One `timing` group.
@@ -41,8 +30,9 @@ struct Table {
 pub(super) struct Group {
     from: Vec<String>,
     kind: Option<ArcKind>,
-    delays: Vec<Table>,
-    slews: Vec<Table>,
+    /// For a rise, and for a fall.
+    delays: [Option<Table>; 2],
+    slews: [Option<Table>; 2],
     is_damaged: bool,
 }
 
@@ -53,27 +43,11 @@ pub(super) struct Pins {
     pub loads: Vec<(String, f32)>,
 }
 
-impl Table {
-    /// The value for each load, at `slew` on all other axes.
-    fn curve(&self, slew: f32) -> Vec<(f32, f32)> {
-        let loads = self.axes.iter().find(|axis| axis.0).map_or(&[0.0][..], |axis| &axis.1);
-        loads.iter().map(|&load| (load, value(&self.axes, &self.values, load, slew))).collect()
-    }
-
-    fn is_whole(&self) -> bool {
-        let size = self.axes.iter().try_fold(1_usize, |size, axis| size.checked_mul(axis.1.len()));
-        size == Some(self.values.len())
-            && !self.values.is_empty()
-            && self.axes.iter().all(|axis| axis.1.is_sorted())
-    }
-}
-
-fn value(axes: &[(bool, Vec<f32>)], values: &[f32], load: f32, slew: f32) -> f32 {
-    let Some(((is_load, points), rest)) = axes.split_first() else { return values[0] };
-    let at = if *is_load { load } else { slew };
-    let next = points.partition_point(|&point| point < at).clamp(1, points.len().max(2) - 1);
-    let rows = points.iter().zip(values.chunks(values.len() / points.len())).skip(next - 1).take(2);
-    interpolate(&rows.map(|(&point, row)| (point, value(rest, row, load, slew))).collect::<Vec<_>>(), at)
+fn is_whole(table: &Table) -> bool {
+    let size = table.axes.iter().try_fold(1_usize, |size, axis| size.checked_mul(axis.1.len()));
+    size == Some(table.values.len())
+        && !table.values.is_empty()
+        && table.axes.iter().all(|axis| axis.1.is_sorted())
 }
 
 /// All numbers of `lists`, times `unit`. Empty if there is anything else.
@@ -122,6 +96,11 @@ impl<'a> Reader<'a> {
             Event::Attribute("default_input_pin_cap", text) => {
                 settings.default_load = numbers(&[text], 1.0).pop().unwrap_or(0.0)
             }
+            Event::Attribute("default_wire_load", name) => settings.default_wire_load = name.into(),
+            Event::Open("wire_load", names) if let [name] = names[..] => {
+                let model = self.wire_load()?;
+                self.shared.timing.wire_loads.extend(model.map(|model| (name.into(), model)));
+            }
             Event::Open("lu_table_template", names) if let [name] = names[..] => {
                 let template = self.table(Table::default())?;
                 self.shared.timing.templates.insert(name.into(), template);
@@ -129,6 +108,35 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// The open `wire_load` group, unless it gives no length. Beyond its fanouts, the length follows its slope.
+    fn wire_load(&mut self) -> Result<Option<Table>> {
+        let (mut per_length, mut slope, mut lengths) = (0.0, 0.0, Vec::new());
+        self.contents(|reader, event| {
+            let number = |text, unit| numbers(&[text], unit).pop().unwrap_or(0.0);
+            match event {
+                Event::Attribute("capacitance", text) => {
+                    per_length = number(text, reader.shared.timing.load_unit)
+                }
+                Event::Attribute("slope", text) => slope = number(text, 1.0),
+                Event::List("fanout_length", words)
+                    if let [fanout, length, ..] = numbers(&words, 1.0)[..] =>
+                {
+                    lengths.push((fanout, length));
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((&first, &last)) = lengths.first().zip(lengths.last()) else { return Ok(None) };
+        let all = [(first.0 - 1.0, first.1 - slope)]
+            .into_iter()
+            .chain(lengths)
+            .chain([(last.0 + 1.0, last.1 + slope)]);
+        let (fanouts, values) = all.map(|(fanout, length)| (fanout, length * per_length)).unzip();
+        Ok(Some(Table { axes: vec![(Axis::Load, fanouts)], values }))
     }
 
     /// The femtofarads of a pin with this `capacitance`.
@@ -148,7 +156,11 @@ impl<'a> Reader<'a> {
                     if let (true, Some(axis)) = (key.starts_with("variable_"), axis(key)) =>
                 {
                     template.axes.resize(template.axes.len().max(axis + 1), Default::default());
-                    template.axes[axis].0 = variable.contains("capacitance");
+                    template.axes[axis].0 = match variable {
+                        "related_pin_transition" => Axis::ClockSlew,
+                        _ if variable.contains("capacitance") => Axis::Load,
+                        _ => Axis::Slew,
+                    };
                 }
                 Event::List(key, lists) if key.starts_with("index_") => {
                     indices.extend(axis(key).map(|axis| (axis, lists)))
@@ -159,8 +171,8 @@ impl<'a> Reader<'a> {
             Ok(())
         })?;
         for (axis, lists) in indices {
-            if let Some((is_load, points)) = template.axes.get_mut(axis) {
-                *points = numbers(&lists, if *is_load { load_unit } else { time_unit });
+            if let Some((kind, points)) = template.axes.get_mut(axis) {
+                *points = numbers(&lists, if *kind == Axis::Load { load_unit } else { time_unit });
             }
         }
         Ok(template)
@@ -194,22 +206,23 @@ impl<'a> Reader<'a> {
                     let template =
                         names.first().and_then(|&name| reader.shared.timing.templates.get(name)).cloned();
                     let table = reader.table(template.unwrap_or_default())?;
-                    group.is_damaged |= !table.is_whole();
-                    if name.ends_with("transition") { &mut group.slews } else { &mut group.delays }
-                        .push(table);
+                    group.is_damaged |= !is_whole(&table);
+                    let tables =
+                        if name.ends_with("transition") { &mut group.slews } else { &mut group.delays };
+                    tables[usize::from(name.contains("fall"))] = Some(table);
                 }
                 _ => {}
             }
             Ok(())
         })?;
-        let axes = vec![(true, vec![0.0, self.shared.timing.load_unit])];
+        let axes = vec![(Axis::Load, vec![0.0, self.shared.timing.load_unit])];
         let line = |[delay, slope]: [Option<f32>; 2]| {
             Some(Table { axes: axes.clone(), values: vec![delay?, delay? + slope.unwrap_or(0.0)] })
         };
-        if group.delays.is_empty() {
-            group.delays.extend(linear.into_iter().filter_map(line));
+        if group.delays == [None, None] {
+            group.delays = linear.map(line);
         }
-        group.kind = kind_of(timing_type, sense).filter(|_| !group.delays.is_empty());
+        group.kind = kind_of(timing_type, sense).filter(|_| group.delays != [None, None]);
         Ok(group)
     }
 }
@@ -221,34 +234,22 @@ impl Pins {
     }
 
     /// `None` for a cell without arcs.
-    pub fn at_slew(self, slew: f32) -> Option<CellTiming> {
+    pub fn into_timing(self, settings: &Settings) -> Option<CellTiming> {
         let (mut arcs, mut places) = (Vec::<TimingArc>::new(), FxHashMap::default());
         for (to, group) in &self.groups {
             for (from, kind) in group.from.iter().filter_map(|from| Some((from, group.kind?))) {
                 let place = *places.entry((from, to, kind)).or_insert(arcs.len());
                 if place == arcs.len() {
-                    arcs.push(TimingArc { from: from.clone(), to: to.clone(), kind, curves: Vec::new() });
+                    arcs.push(TimingArc { from: from.clone(), to: to.clone(), kind, edges: Vec::new() });
                 }
-                arcs[place].curves.extend(group.delays.iter().map(|table| table.curve(slew)));
+                let edge = |falls: bool| {
+                    let way = usize::from(falls);
+                    Some(ArcEdge { falls, delay: group.delays[way].clone()?, slew: group.slews[way].clone() })
+                };
+                arcs[place].edges.extend([false, true].into_iter().filter_map(edge));
             }
         }
-        (!arcs.is_empty()).then_some(CellTiming { arcs, loads: self.loads })
+        let wire_load = settings.wire_loads.get(&settings.default_wire_load).cloned();
+        (!arcs.is_empty()).then_some(CellTiming { arcs, loads: self.loads, wire_load })
     }
-}
-
-/// The median of the slews that the gates of `cells` make under their typical load, from a sharp input.
-pub(super) fn nominal_slew<'p>(cells: impl Iterator<Item = &'p Pins>) -> f32 {
-    let mut slews = Vec::new();
-    for cell in cells {
-        for (_, group) in
-            cell.groups.iter().filter(|(_, group)| matches!(group.kind, Some(ArcKind::Through(_))))
-        {
-            let load = cell.loads.iter().find(|(pin, _)| group.from.contains(pin)).map_or(0.0, |pin| pin.1);
-            slews.extend(
-                group.slews.iter().map(|table| value(&table.axes, &table.values, TYPICAL_FANOUT * load, 0.0)),
-            );
-        }
-    }
-    slews.sort_unstable_by(f32::total_cmp);
-    slews.get(slews.len() / 2).map_or(0.0, |slew| slew.max(0.0))
 }

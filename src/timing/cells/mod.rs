@@ -1,5 +1,7 @@
 //! The arcs and the registers of each cell, worked out once for all cells that are alike.
 
+mod tables;
+
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -12,9 +14,7 @@ use crate::netlist::{
 };
 use crate::target::delays::{Condition, Delays, Sense, StageKind, TimingRule, UNSCALED};
 use crate::target::timing::{Edge, Ps, Span};
-
-/// Loads are rounded up to so many femtofarads. A finer step is more exact, and fewer cells share their timing.
-const LOAD_STEP: f32 = 0.25;
+use tables::Tables;
 
 /// A pin of a cell by its position, or after those, a node inside it. A path enters an inout as `from`, and leaves
 /// by it as `to`.
@@ -61,23 +61,22 @@ struct OfShape<'a> {
     /// The parameters that the rule asks about, and the timing for each list of their values.
     keys: Vec<Name>,
     timings: FxHashMap<Vec<Option<Name>>, Rc<CellTiming>>,
-    /// Without a rule: what the cell's definition says, and the timing for each list of its outputs' loads.
-    defined: Option<&'a Defined>,
-    by_loads: FxHashMap<Vec<u32>, Rc<CellTiming>>,
+    /// Whether it has no rule, and a definition with arcs.
+    is_defined: bool,
 }
 
 pub(crate) struct CellTimings<'a> {
     fabric: &'a Fabric<'a>,
     delays: Option<&'a Delays>,
     shapes: FxHashMap<ShapeId, OfShape<'a>>,
-    /// In femtofarads, by net, once a cell asks.
-    loads: Option<Vec<f32>>,
+    /// Made once a cell asks.
+    tables: Option<Tables<'a>>,
 }
 
 impl<'a> CellTimings<'a> {
     /// Without `delays`, cells take no time, and each is either logic or a register on the one clock.
     pub fn new(fabric: &'a Fabric<'a>, delays: Option<&'a Delays>) -> Self {
-        Self { fabric, delays, shapes: FxHashMap::default(), loads: None }
+        Self { fabric, delays, shapes: FxHashMap::default(), tables: None }
     }
 
     pub fn of(&mut self, cell: CellId) -> Rc<CellTiming> {
@@ -92,8 +91,8 @@ impl<'a> CellTimings<'a> {
             let mut keys: Vec<_> = asked.collect();
             keys.sort_unstable();
             keys.dedup();
-            let defined = definition(fabric, cell).filter(|it| rule.is_none() && !it.arcs.is_empty());
-            OfShape { rule, keys, timings: FxHashMap::default(), defined, by_loads: FxHashMap::default() }
+            let is_defined = rule.is_none() && definition(fabric, cell).is_some_and(|it| !it.arcs.is_empty());
+            OfShape { rule, keys, timings: FxHashMap::default(), is_defined }
         });
         let Some(delays) = delays else {
             // Whether a buffer only repeats its pad depends on its nets.
@@ -101,15 +100,9 @@ impl<'a> CellTimings<'a> {
             let timing = known.timings.entry(if is_logic { Vec::new() } else { vec![None] });
             return timing.or_insert_with(|| Pins::new(fabric, cell).relative(is_logic).into()).clone();
         };
-        if let Some(defined) = known.defined {
-            let loads = self.loads.get_or_insert_with(|| loads(fabric));
-            let load =
-                |pin: Terminal| pin.signal.wire().filter(|_| pin.is_output()).map_or(0.0, |net| loads[net]);
-            let steps = fabric.terminals(cell).map(|pin| (load(pin) / LOAD_STEP).ceil() as u32).collect();
-            let timing = known.by_loads.entry(steps);
-            return timing
-                .or_insert_with_key(|steps| Pins::new(fabric, cell).by_definition(defined, steps).into())
-                .clone();
+        if known.is_defined {
+            let tables = self.tables.get_or_insert_with(|| Tables::new(fabric));
+            return by_definition(tables, cell, fabric.flat.module().pins(cell).len()).into();
         }
         let values =
             known.keys.iter().map(|&key| netlist.properties.value(properties, PropertyKind::Parameter, key));
@@ -126,16 +119,27 @@ fn definition<'a>(fabric: &Fabric<'a>, cell: CellId) -> Option<&'a Defined> {
     netlist.modules[netlist.definition(fabric.flat.module().cell(cell).shape)?].timing.as_deref()
 }
 
-fn loads(fabric: &Fabric<'_>) -> Vec<f32> {
-    let mut loads = vec![0.0; fabric.flat.module().wire_count()];
-    for (cell, defined) in
-        fabric.flat.module().cell_ids().filter_map(|cell| Some((cell, definition(fabric, cell)?)))
-    {
-        for (net, pin) in fabric.terminals(cell).filter_map(|pin| Some((pin.signal.wire()?, pin))) {
-            loads[net] += defined.load(bus_name(&fabric.flat.netlist.names[pin.port]));
+/// For a cell with so many `pins`.
+fn by_definition(tables: &Tables<'_>, cell: CellId, pins: usize) -> CellTiming {
+    let mut timing = CellTiming::default();
+    for bound in tables.arcs(cell).iter() {
+        let (delay, to, none) = (tables.delay(cell, bound), &bound.to[..], &[][..]);
+        let (is_falling, checked, checks, launched) = match bound.arc.kind {
+            ArcKind::Through(inverts) => {
+                let sense =
+                    inverts.map_or(Sense::Either, |it| if it { Sense::Inverted } else { Sense::Same });
+                timing.connect(pins, &bound.from, to, delay, sense);
+                continue;
+            }
+            ArcKind::Launch { falling } => (falling, none, [None; 2], to),
+            ArcKind::Setup { falling } => (falling, to, [Some(delay.late), None], none),
+            ArcKind::Hold { falling } => (falling, to, [None, Some(delay.late)], none),
+        };
+        for &clock in &bound.from {
+            timing.register((Some(clock), edge(is_falling)), checked, checks, launched, delay);
         }
     }
-    loads
+    timing
 }
 
 fn conditions(rule: &TimingRule) -> impl Iterator<Item = &Condition> {
@@ -225,33 +229,6 @@ impl<'a> Pins<'a> {
                 &self.outputs(),
                 delays.launch,
             );
-        }
-        timing
-    }
-
-    /// `loads` are those of its pins, in steps.
-    fn by_definition(&self, defined: &Defined, loads: &[u32]) -> CellTiming {
-        let (labels, mut timing) = (self.labels(), CellTiming::default());
-        let find = |port: &str| self.those(|node, _| labels[node].0 == port);
-        for arc in &defined.arcs {
-            let (from, to) = (find(&arc.from), find(&arc.to));
-            let load = to.iter().map(|&node| loads[node]).max().unwrap_or(0) as f32 * LOAD_STEP;
-            let [early, late] = arc.delay(load).map(Ps::from);
-            let (delay, none) = (Span { early, late }, &[][..]);
-            let (is_falling, checked, checks, launched) = match arc.kind {
-                ArcKind::Through(inverts) => {
-                    let sense =
-                        inverts.map_or(Sense::Either, |it| if it { Sense::Inverted } else { Sense::Same });
-                    timing.connect(self.pins.len(), &from, &to, delay, sense);
-                    continue;
-                }
-                ArcKind::Launch { falling } => (falling, none, [None; 2], &to[..]),
-                ArcKind::Setup { falling } => (falling, &to[..], [Some(late), None], none),
-                ArcKind::Hold { falling } => (falling, &to[..], [None, Some(late)], none),
-            };
-            for clock in from {
-                timing.register((Some(clock), edge(is_falling)), checked, checks, launched, delay);
-            }
         }
         timing
     }

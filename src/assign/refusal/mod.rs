@@ -1,5 +1,7 @@
 //! Why nothing fits, how near the search came, and the smallest changes to the library that are known to fit.
 
+mod shortfall;
+
 use super::proof::{self, Proof};
 use super::search::{self, Effort};
 use super::{Offer, Plan, Problem, TypeId};
@@ -9,9 +11,8 @@ use crate::base::id::ids;
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::Weight;
-use crate::partition::replication::Usage;
+use shortfall::Shortfall;
 
-const NO_MULTIPLEXING: &str = "; time-multiplexed pins are not supported";
 /// Each kind of change gets so many short searches, or the second number if the design has many pins.
 const SEARCHES: [usize; 2] = [8, 2];
 const MANY_PINS: usize = 200_000;
@@ -19,10 +20,10 @@ const MANY_PINS: usize = 200_000;
 /// The refusal of a problem that has no answer.
 pub(super) fn proved(problem: &Problem<'_>, proof: &Proof, seed: Seed, run: &Run<'_>) -> Result<Error> {
     let changes = changes(problem, proof.pins_lacking.unwrap_or(1), seed, run)?;
-    let note = if proof.pins_lacking.is_some() || changes.iter().any(|c| c.0 == Change::Pins) {
-        NO_MULTIPLEXING
-    } else {
-        ""
+    let ports: Vec<_> = problem.graph.net_ids().filter(|&net| problem.graph.wiring(net).port).collect();
+    let note = match problem.causes.filter(|_| proof.pins_lacking.is_some() && !ports.is_empty()) {
+        Some(causes) => format!(". The design's ports are {}", causes.nets(&ports)),
+        None => lopsided(problem, run)?,
     };
     let remedy = if changes.is_empty() { proof.remedy.into() } else { advice(&changes) };
     Ok(Error::infeasible(format!("nothing fits, and that is proved: {}{note}", proof.cause), remedy))
@@ -43,12 +44,17 @@ pub(super) fn not_found(
         let usage = plan.layout.usage(problem.graph, plan.types.len());
         let lacks = plan.types.iter().zip(&usage).map(|(&id, usage)| usage.pins - problem.offers[id].pins);
         pins_lacking = lacks.fold(0, Weight::max);
-        message += &format!("; in the nearest miss, {}", describe(problem, plan, &usage));
+        message += &match Shortfall::of_refusal(problem, plan, seed, run)? {
+            Some(it) => format!(
+                "; in the nearest miss on {}, {}{}",
+                it.devices(problem),
+                describe(problem, &it.plan),
+                it.causes(problem, run)?
+            ),
+            None => format!("; in the nearest miss, {}{}", describe(problem, plan), lopsided(problem, run)?),
+        };
     }
     let changes = changes(problem, pins_lacking.max(1), seed, run)?;
-    if pins_lacking > 0 || changes.iter().any(|change| change.0 == Change::Pins) {
-        message += NO_MULTIPLEXING;
-    }
     let first = if changes.is_empty() {
         "give larger devices, or fewer constraints".into()
     } else {
@@ -57,8 +63,17 @@ pub(super) fn not_found(
     Ok(Error::infeasible(message, format!("{first}; or search longer, with a higher preset or time limit")))
 }
 
+/// The sentences on why one resource fills several of the largest devices, if it alone does.
+fn lopsided(problem: &Problem<'_>, run: &Run<'_>) -> Result<String> {
+    let largest = problem.types().max_by_key(|&id| &problem.offers[id].capacity);
+    let too_small = largest.filter(|&id| !problem.offers[id].has_room(problem.graph.total_weights()));
+    let cause = too_small.map(|id| problem.lopsided(id, run)).transpose()?.flatten();
+    Ok(cause.map(|(_, cause)| format!(". {cause}")).unwrap_or_default())
+}
+
 /// The device that is furthest from its limits, and by how much of what.
-fn describe(problem: &Problem<'_>, plan: &Plan, usage: &[Usage]) -> String {
+fn describe(problem: &Problem<'_>, plan: &Plan) -> String {
+    let usage = &plan.layout.usage(problem.graph, plan.types.len());
     let numbers = problem.rules.numbers(plan.layout.homes(), usage.len());
     let faults = plan.types.iter().zip(usage).zip(&numbers).filter_map(|((&id, usage), number)| {
         let offer = &problem.offers[id];
