@@ -1,14 +1,15 @@
 //! Smaller hypergraphs from a larger: clusters contracted, or a part cut out.
 
-use std::ops::Range;
-
 use super::{Hypergraph, NetId, Parts, VertexId, Weight, Wiring, add_weights};
 use crate::base::random::mix;
 use crate::base::run::Run;
 
-/// Nets are mapped in parallel in runs of this many.
-const CHUNK: usize = 8192;
-const OUTSIDE: VertexId = VertexId(u32::MAX);
+/// Nets are mapped in runs of this many, and each run is put in order of size. Then a loop over the pins
+/// of one net after another ends where the processor expects it to, which halves its time. Longer runs
+/// are easier to predict, and shorter ones keep neighbours closer in memory.
+const CHUNK: usize = 4096;
+/// Nets of more pins count as equal in that order.
+const SORTED_SIZE: usize = 31;
 
 /// What must stay exact when small nets are dropped and identical ones merged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,71 +39,150 @@ impl Hypergraph {
         for (vertex, cluster) in self.vertex_ids().zip(cluster_of) {
             add_weights(&mut weights[cluster.index() * self.resources..], self.weights(vertex));
         }
-        let projection = Projection { graph: self, image: cluster_of, keep, crossing: Crossing::Split };
-        let chunks =
-            (0..self.net_count()).step_by(CHUNK).map(|start| start..self.net_count().min(start + CHUNK));
-        let is_cancelled = || self.net_count() > CHUNK && run.cancelled();
-        let map =
-            |nets: Range<usize>| projection.map(if is_cancelled() { 0..0 } else { nets }.map(NetId::new));
-        merge(run.map(chunks, map), Parts::new(self.resources, weights), keep, &is_cancelled)
-            .with_scales(self.vertex_scale, self.net_scale)
+        let projection =
+            Projection { graph: self, image: cluster_of, count, keep, crossing: Crossing::Split };
+        projection.apply(&self.net_ids().collect::<Vec<_>>(), weights, run)
     }
 
     /// The part on `vertices`, which are numbered in the order given.
     pub(crate) fn extract(&self, vertices: &[VertexId], keep: Keep, crossing: Crossing) -> Self {
-        let mut image = vec![OUTSIDE; self.vertex_count()];
-        let mut touched = vec![false; self.net_count()];
-        let mut weights = Vec::with_capacity(vertices.len() * self.resources);
+        let count = vertices.len();
+        let mut image = vec![VertexId::new(count); self.vertex_count()];
+        let mut touched = vec![0u64; self.net_count().div_ceil(64)];
+        let mut weights = Vec::with_capacity(count * self.resources);
         for (inner, &vertex) in vertices.iter().enumerate() {
             image[vertex] = VertexId::new(inner);
             weights.extend_from_slice(self.weights(vertex));
-            self.nets(vertex).iter().for_each(|&net| touched[net] = true);
+            self.nets(vertex).iter().for_each(|net| touched[net.index() / 64] |= 1 << (net.index() % 64));
         }
-        let projection = Projection { graph: self, image: &image, keep, crossing };
-        let nets = projection.map(self.net_ids().filter(|&net| touched[net]));
-        merge(vec![nets], Parts::new(self.resources, weights), keep, &|| false)
-            .with_scales(self.vertex_scale, self.net_scale)
+        let mut nets = Vec::new();
+        for (word, mut bits) in touched.into_iter().enumerate() {
+            while bits != 0 {
+                nets.push(NetId::new(word * 64 + bits.trailing_zeros() as usize));
+                bits &= bits - 1;
+            }
+        }
+        let projection = Projection { graph: self, image: &image, count, keep, crossing };
+        projection.merge(projection.map(&nets, &|| false), weights, &|| false)
     }
 }
 
 /// A map of vertices, applied to nets.
 struct Projection<'a> {
     graph: &'a Hypergraph,
+    /// A number below `count` for each vertex, or `count` itself if the vertex is left out.
     image: &'a [VertexId],
+    count: usize,
     keep: Keep,
     crossing: Crossing,
 }
 
-/// The images of a run of nets, each with its pins in rising order.
-struct Images {
-    nets: Parts,
-    fingerprints: Vec<u32>,
+/// What becomes of a net.
+#[derive(Clone, Copy, Default)]
+struct Image {
+    net: NetId,
+    /// Where its pins are in its chunk's list.
+    start: u32,
+    size: u32,
+    /// The same for the same pins, in any order.
+    fingerprint: u32,
+    crosses: bool,
+}
+
+/// The images of a run of nets that still cost something, the smallest first.
+struct Chunk {
+    images: Vec<Image>,
+    pins: Vec<VertexId>,
 }
 
 impl Projection<'_> {
-    fn map(&self, nets: impl Iterator<Item = NetId>) -> Images {
-        let (mut out, mut fingerprints) = (Parts::new(1, Vec::new()), Vec::new());
-        let mut pins = Vec::new();
-        for net in nets {
-            pins.clear();
-            pins.extend(self.graph.pins(net).iter().map(|&pin| self.image[pin]));
-            sort_and_dedup(&mut pins);
-            let crosses = pins.pop_if(|pin| *pin == OUTSIDE).is_some();
-            let (weight, wiring) = (self.graph.net_weight(net), self.wiring(net, crosses));
-            let costs = match pins.len() {
-                0 => false,
-                1 => wiring.port,
-                _ => weight > 0 || self.keep != Keep::Cut,
+    fn apply(&self, nets: &[NetId], weights: Vec<Weight>, run: &Run<'_>) -> Hypergraph {
+        let is_cancelled = || nets.len() > CHUNK && run.cancelled();
+        let share = nets.len().div_ceil(run.threads()).max(1).next_multiple_of(CHUNK);
+        let chunks = run.map(nets.chunks(share), |nets| self.map(nets, &is_cancelled));
+        self.merge(chunks.into_iter().flatten().collect(), weights, &is_cancelled)
+    }
+
+    fn map(&self, nets: &[NetId], is_cancelled: &dyn Fn() -> bool) -> Vec<Chunk> {
+        // For each new vertex, one more than the last net that had it.
+        let mut last_net = vec![0; self.count + 1];
+        let chunks = nets.chunks(CHUNK).take_while(|_| !is_cancelled());
+        chunks.map(|nets| self.map_chunk(nets, &mut last_net)).collect()
+    }
+
+    /// No branch here depends on the images, since no processor could predict it.
+    fn map_chunk(&self, nets: &[NetId], last_net: &mut [u32]) -> Chunk {
+        let graph = self.graph;
+        let mut pins = vec![VertexId(0); nets.iter().map(|&net| graph.net_size(net)).sum()];
+        let mut images = vec![Image::default(); nets.len()];
+        let (mut kept, mut start) = (0, 0);
+        for &net in nets {
+            let (mut end, mut fingerprint, mut crosses) = (start, 0u32, false);
+            for &pin in graph.pins(net) {
+                let image = self.image[pin];
+                let is_inside = image.index() != self.count;
+                let is_new = (std::mem::replace(&mut last_net[image], net.0 + 1) != net.0 + 1) & is_inside;
+                pins[end] = image;
+                end += usize::from(is_new);
+                fingerprint = fingerprint.wrapping_add(mix(image.0.into()) as u32 * u32::from(is_new));
+                crosses |= !is_inside;
+            }
+            let size = (end - start) as u32;
+            let costs = match self.keep {
+                Keep::Cut => (size > 1) & (graph.net_weight(net) > 0),
+                _ => size + u32::from(crosses | graph.wiring(net).port) > 1,
             };
-            if costs && !(crosses && self.crossing == Crossing::Drop) {
-                let folded =
-                    pins.iter().fold(0u64, |sum, pin| sum.wrapping_mul(0x1_0000_01B3) ^ u64::from(pin.0));
-                fingerprints.push(mix(folded) as u32);
-                out.pins.extend_from_slice(&pins);
-                out.close_net(weight, wiring);
+            let stays = usize::from(costs & !(crosses & (self.crossing == Crossing::Drop)));
+            images[kept] = Image { net, start: start as u32, size, fingerprint, crosses };
+            kept += stays;
+            start += (end - start) * stays;
+        }
+        pins.truncate(start);
+        pins.shrink_to_fit();
+        Chunk { images: by_size(&images[..kept]), pins }
+    }
+
+    /// The hypergraph of the images, each merged into the first that is just like it.
+    fn merge(&self, chunks: Vec<Chunk>, weights: Vec<Weight>, is_cancelled: &dyn Fn() -> bool) -> Hypergraph {
+        const EMPTY: u32 = u32::MAX;
+        let mut parts = Parts::new(self.graph.resources, weights);
+        let nets: usize = chunks.iter().map(|chunk| chunk.images.len()).sum();
+        parts.pins.reserve(chunks.iter().map(|chunk| chunk.pins.len()).sum());
+        parts.pin_starts.reserve(nets);
+        parts.net_weights.reserve(nets);
+        // Open addressing, by hand: it takes half the time of a general table here.
+        let mask = (nets * 2).next_power_of_two() - 1;
+        let mut table = vec![(0, EMPTY); mask + 1];
+        // For each vertex, the last new net that was compared and has it.
+        let mut marks = vec![EMPTY; self.count];
+        for chunk in chunks {
+            if is_cancelled() {
+                return Parts::new(parts.resources, parts.vertex_weights).finish();
+            }
+            for Image { net, start, size, fingerprint, crosses } in chunk.images {
+                let pins = &chunk.pins[start as usize..][..size as usize];
+                let (weight, wiring) = (self.graph.net_weight(net), self.wiring(net, crosses));
+                let mut alike = |twin: u32| {
+                    let (twin_pins, other) = parts.net(twin as usize);
+                    twin_pins.iter().for_each(|&pin| marks[pin] = twin);
+                    (twin_pins.len(), other.driver, other.port) == (pins.len(), wiring.driver, wiring.port)
+                        && pins.iter().all(|&pin| marks[pin] == twin)
+                };
+                let mut slot = fingerprint as usize & mask;
+                while table[slot].1 != EMPTY && !(table[slot].0 == fingerprint && alike(table[slot].1)) {
+                    slot = (slot + 1) & mask;
+                }
+                if table[slot].1 == EMPTY {
+                    table[slot] = (fingerprint, parts.net_weights.len() as u32);
+                    parts.pins.extend_from_slice(pins);
+                    parts.close_net(weight, wiring);
+                } else {
+                    parts.absorb(table[slot].1 as usize, weight, (self.keep != Keep::Cut).then_some(wiring));
+                }
             }
         }
-        Images { nets: out, fingerprints }
+        drop((table, marks));
+        parts.finish().with_scales(self.graph.vertex_scale, self.graph.net_scale)
     }
 
     #[inline]
@@ -112,63 +192,34 @@ impl Projection<'_> {
         }
         let Wiring { driver, wires, port, shared } = self.graph.wiring(net);
         let driver = driver.filter(|_| self.keep == Keep::Drivers).map(|driver| self.image[driver]);
-        Wiring { driver: driver.filter(|&driver| driver != OUTSIDE), wires, port: port || crosses, shared }
+        Wiring {
+            driver: driver.filter(|&driver| driver.index() != self.count),
+            wires,
+            port: port || crosses,
+            shared,
+        }
     }
 }
 
-#[inline]
-fn sort_and_dedup(pins: &mut Vec<VertexId>) {
-    // Most nets have two pins, and then no branch need depend on their order.
-    if let [a, b] = &mut pins[..] {
-        (*a, *b) = ((*a).min(*b), (*a).max(*b));
-    } else {
-        pins.sort_unstable();
+/// A counting sort.
+fn by_size(images: &[Image]) -> Vec<Image> {
+    let rank = |image: &Image| SORTED_SIZE.min(image.size as usize);
+    let mut starts = [0; SORTED_SIZE + 2];
+    images.iter().for_each(|image| starts[rank(image) + 1] += 1);
+    (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
+    let mut sorted = vec![Image::default(); images.len()];
+    for image in images {
+        sorted[starts[rank(image)]] = *image;
+        starts[rank(image)] += 1;
     }
-    pins.dedup();
-}
-
-/// Appends the images to `parts`, each merged into the first that is just like it.
-fn merge(images: Vec<Images>, mut parts: Parts, keep: Keep, is_cancelled: &dyn Fn() -> bool) -> Hypergraph {
-    const EMPTY: u32 = u32::MAX;
-    let nets: usize = images.iter().map(|chunk| chunk.fingerprints.len()).sum();
-    parts.pins.reserve(images.iter().map(|chunk| chunk.nets.pins.len()).sum());
-    parts.pin_starts.reserve(nets);
-    parts.net_weights.reserve(nets);
-    // Open addressing, by hand: it takes half the time of a general table here.
-    let mask = (nets * 2).next_power_of_two() - 1;
-    let mut table = vec![(0, EMPTY); mask + 1];
-    for chunk in images {
-        if is_cancelled() {
-            return Parts::new(parts.resources, parts.vertex_weights).finish();
-        }
-        for (index, &fingerprint) in chunk.fingerprints.iter().enumerate() {
-            let (pins, weight, wiring) = chunk.nets.net(index);
-            let mut slot = fingerprint as usize & mask;
-            let alike = |net: u32| {
-                let (other_pins, _, other) = parts.net(net as usize);
-                other_pins == pins && (other.driver, other.port) == (wiring.driver, wiring.port)
-            };
-            while table[slot].1 != EMPTY && !(table[slot].0 == fingerprint && alike(table[slot].1)) {
-                slot = (slot + 1) & mask;
-            }
-            if table[slot].1 == EMPTY {
-                table[slot] = (fingerprint, parts.net_weights.len() as u32);
-                parts.pins.extend_from_slice(pins);
-                parts.close_net(weight, wiring);
-            } else {
-                parts.absorb(table[slot].1 as usize, weight, (keep != Keep::Cut).then_some(wiring));
-            }
-        }
-    }
-    drop(table);
-    parts.finish()
+    sorted
 }
 
 impl Parts {
     #[inline]
-    fn net(&self, net: usize) -> (&[VertexId], Weight, Wiring) {
+    fn net(&self, net: usize) -> (&[VertexId], Wiring) {
         let pins = &self.pins[self.pin_starts[net] as usize..self.pin_starts[net + 1] as usize];
-        (pins, self.net_weights[net], self.wiring.get(net).copied().unwrap_or_default())
+        (pins, self.wiring.get(net).copied().unwrap_or_default())
     }
 
     #[inline]

@@ -1,6 +1,6 @@
-//! Answers against optima that brute force or geometry gives.
+//! Answers against those that brute force, geometry or the making of the problem gives.
 
-use netkerf::{ErrorKind, Preset};
+use netkerf::{ErrorKind, Objective, Preset};
 use rand::RngExt;
 
 use crate::case::{Case, OBJECTIVES, PRESETS, random};
@@ -77,4 +77,50 @@ fn a_ring_of_dense_clusters_is_cut_between_them() {
 fn a_mesh_larger_than_the_core_is_cut_straight() {
     let case = Case::mesh(40, 1400, 2, 500).with(|options| options.preset = Preset::Fast);
     assert_eq!(case.cost(&case.solve()), 40);
+}
+
+#[test]
+fn fill_cells_on_the_supply_nets_do_not_part_the_logic() {
+    for (vertices, k, presets) in [(1500, 4, &PRESETS[..]), (600, 3, &PRESETS[..2]), (6000, 8, &PRESETS[..2])]
+    {
+        let (logic, random) = (vertices * 14 / 15 / k, &mut random(1));
+        let ring = (0..logic).map(|v| vec![v, (v + 1) % logic, (v + random.random_range(2..7)) % logic]);
+        let case = Case::plain(vertices, ring.chain(vec![(0..vertices).collect(); 2]), k, vertices / k / 30);
+        for &preset in presets {
+            let case = case.clone().with(|options| options.preset = preset);
+            assert_eq!(case.cost(&case.solve()), 2, "{vertices} vertices, {preset:?}");
+        }
+    }
+}
+
+#[test]
+fn blocks_are_found_under_as_many_stray_pins() {
+    const VERTICES: usize = 4200;
+    for (k, objective) in [2, 3, 4].into_iter().zip(OBJECTIVES) {
+        // Vertex v belongs in block v % k. Every second net has its pins anywhere.
+        let random = &mut random(k as u64);
+        let net = |net: usize| {
+            let step = if net.is_multiple_of(2) { 1 } else { k };
+            (0..4).map(|_| random.random_range(0..VERTICES / step) * step + net / 2 % step).collect()
+        };
+        let case = Case::plain(VERTICES, (0..3 * VERTICES).map(net), k, 30).with(|o| o.objective = objective);
+        let planted: Vec<_> = (0..VERTICES).map(|v| (v % k) as u32).collect();
+        assert!(case.cost(&case.solve()) <= case.cost(&planted), "k {k}");
+    }
+}
+
+#[test]
+fn hubs_share_a_block_and_fixed_vertices_stay() {
+    const VERTICES: usize = 6000;
+    // The lower its number, the more nets a vertex is on.
+    let random = &mut random(1);
+    let net = |v| (0..4).map(|_| (VERTICES as f64).powf(random.random()) as usize - 1).chain([v]).collect();
+    let case = Case::plain(VERTICES, (0..VERTICES).map(net), 6, 30).with(|options| {
+        (options.objective, options.preset) = (Objective::Km1, Preset::Fast);
+        options.fixed_blocks = (0..VERTICES as u32).map(|v| (v % 1000 == 999).then_some(v / 1000)).collect();
+    });
+    let (blocks, by_degree) = (case.solve(), (0..VERTICES as u32).map(|v| v / 1000).collect::<Vec<_>>());
+    assert!(blocks[..20].iter().all(|&block| block == blocks[0]));
+    assert!(case.cost(&blocks) < case.cost(&by_degree));
+    assert_eq!(blocks, case.with(|options| options.threads = Some(3)).solve());
 }

@@ -1,5 +1,10 @@
 //! Annealing of the boundary, which finds cuts that no short run of improving moves leads to.
 //!
+//! The true cost of a net changes only with a block's last pin, so most moves tell a search nothing.
+//! Here the cost is smooth: each pin that leaves a block earns a part of the net's weight, and more the
+//! fewer are left. That draws whole nets across the cut. It hardens into the true cost as the heat falls.
+//! Kabiljo and others use a like cost in "Social Hash Partitioner", VLDB 2017.
+//!
 //! Limits are soft: a move may overload a block at a price, which rises until the end. The temperature
 //! follows the uphill moves that it causes, so no setting depends on the weights or on the level.
 
@@ -7,18 +12,33 @@ use rand::RngExt;
 
 use crate::base::random::Seed;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, NetId, VertexId, Weight};
-use crate::partition::Problem;
-use crate::partition::gains::{GainCache, LARGE_NET};
-use crate::partition::kway::KWay;
+use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
+use crate::partition::gains::LARGE_NET;
+use crate::partition::kway::{Charge, KWay, Share};
 use crate::partition::twoway::TwoWay;
+use crate::partition::{Objective, Problem};
 
 /// A vertex whose best move loses more than this many temperatures rests until a neighbour moves.
-const FROZEN: f32 = 6.0;
-/// At the end, overloading a block by one mean vertex costs one temperature; at first, this many times less.
-const LAXITY: f32 = 32.0;
-/// The heat of the last sweep, as a share of the first's.
+const FROZEN: f32 = 3.0;
+/// At first, overloading a block by one mean vertex costs the temperature divided by this share of the
+/// block's boundary, or by the second number if that is more. More lets larger groups change places.
+const LAXITY: f32 = 0.3;
+const LEAST_LAXITY: f32 = 32.0;
+/// The laxity, the warmth and the heat of the last sweep, as shares of the first's.
+const LAST_LAXITY: f32 = 0.02;
+const LAST_WARMTH: f32 = 0.1;
 const LAST_HEAT: f32 = 0.02;
+/// The vertices that the swing is measured on.
+const SAMPLES: usize = 128;
+/// What the last pin but one earns by leaving a block, as a share of what the last does: in the first
+/// sweep and at the end. More sees further, and strays further from the true cost.
+const SOFTNESS: [f32; 2] = [0.45, 0.15];
+/// More pins of a net in one block count as so many.
+const MOST_PINS: u32 = 63;
+/// A move wakes the pins of no larger net: they are many, and seldom gain.
+const LARGEST_WAKING_NET: usize = 20;
+/// The most blocks of a [`Table`].
+const TABLE_BLOCKS: usize = 16;
 const NOISE_BITS: u32 = 8;
 /// The most by which one sweep corrects the temperature. More follows the schedule closer, and swings more.
 const TEMPERATURE_STEP: f32 = 0.4;
@@ -30,18 +50,34 @@ const BIAS_STEP: f64 = 0.2;
 pub(super) struct Schedule {
     /// Passes over the boundary.
     pub sweeps: usize,
+    /// The first temperature, as a share of how far gains [`swing`]. It falls at least in a straight line.
+    pub warmth: f32,
     /// The cost that the uphill moves of the first sweep add, as a share of the partition's.
     pub heat: f32,
 }
 
-/// A partition that knows its gains.
+/// What a pin costs a block in which its net has so many others, as a share of the net's weight.
+struct Curve([f32; MOST_PINS as usize + 1]);
+
+impl Curve {
+    fn new(softness: f32) -> Self {
+        Self(std::array::from_fn(|others| softness / (softness + (1.0 - softness) * others as f32)))
+    }
+
+    #[inline]
+    fn at(&self, others: u32) -> f32 {
+        self.0[others.min(MOST_PINS) as usize]
+    }
+}
+
+/// A partition that can be annealed.
 trait Moves {
     fn block(&self, vertex: VertexId) -> BlockId;
 
-    /// Tells `each` the blocks that the vertex could go to, and the gains.
-    fn options(&mut self, vertex: VertexId, each: impl FnMut(BlockId, Weight));
+    /// Tells `each` the blocks that the vertex could go to, and the smooth gains.
+    fn options(&mut self, vertex: VertexId, curve: &Curve, each: impl FnMut(BlockId, f32));
 
-    /// Moves the vertex, and tells `risen` those whose gains rose.
+    /// Moves the vertex, and tells `risen` those whose gains rose most.
     fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId));
 }
 
@@ -52,8 +88,13 @@ impl Moves for TwoWay<'_> {
     }
 
     #[inline]
-    fn options(&mut self, vertex: VertexId, mut each: impl FnMut(BlockId, Weight)) {
-        each(BlockId::new(1 - self.side(vertex)), self.gain(vertex));
+    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
+        let (graph, side) = (self.graph(), self.side(vertex));
+        let gain = |&net: &NetId| {
+            let counts = self.counts(net);
+            graph.net_weight(net) as f32 * (curve.at(counts[side] - 1) - curve.at(counts[1 - side]))
+        };
+        each(BlockId::new(1 - side), graph.nets(vertex).iter().map(gain).sum());
     }
 
     #[inline]
@@ -62,21 +103,122 @@ impl Moves for TwoWay<'_> {
     }
 }
 
-impl Moves for (&mut KWay<'_>, GainCache) {
+/// Any number of blocks, with room to add up one vertex's gains.
+struct Blocks<'s, 'a> {
+    state: &'s mut KWay<'a>,
+    /// How much less the vertex costs each block than one that none of its nets touches. 0 until it is met.
+    pulls: Vec<f32>,
+    met: Vec<BlockId>,
+    /// The block that the last vertex was offered, whether it is a neighbour or not.
+    stranger: BlockId,
+}
+
+impl Moves for Blocks<'_, '_> {
     #[inline]
     fn block(&self, vertex: VertexId) -> BlockId {
-        self.0.block(vertex)
+        self.state.block(vertex)
     }
 
     #[inline]
-    fn options(&mut self, vertex: VertexId, mut each: impl FnMut(BlockId, Weight)) {
-        let options = self.1.options(self.0, vertex);
-        options.neighbours().for_each(|(to, join)| each(to, options.leave - join));
+    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
+        let Self { state, pulls, met, stranger } = self;
+        let (graph, own) = (state.graph(), state.block(vertex));
+        let (mut stay, mut count) = (0.0, 0);
+        for &net in graph.nets(vertex).iter().filter(|&&net| graph.net_size(net) <= LARGE_NET) {
+            let (others, spread) = (graph.net_size(net) as u32 - 1, state.spread(net));
+            let Charge { touch, whole } = state.charge_of(net);
+            let pull = |pins: u32| {
+                let nearer = if whole == 0 { 0.0 } else { curve.at(others - pins) - curve.at(others) };
+                touch as f32 * (1.0 - curve.at(pins)) + whole as f32 * nearer
+            };
+            stay += if spread.is_empty() { pull(others) } else { 0.0 };
+            for &Share { block, pins } in spread {
+                met[count] = block;
+                count += usize::from(pulls[block] == 0.0);
+                pulls[block] += pull(pins - u32::from(block == own)) + f32::MIN_POSITIVE;
+            }
+        }
+        stay += pulls[own];
+        *stranger = BlockId::new(if stranger.index() + 1 == pulls.len() { 0 } else { stranger.index() + 1 });
+        met[count] = *stranger;
+        count += usize::from(pulls[*stranger] == 0.0);
+        for &block in &met[..count] {
+            let pull = std::mem::take(&mut pulls[block]);
+            if block != own {
+                each(block, pull - stay);
+            }
+        }
     }
 
     #[inline]
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId)) {
-        self.1.relocate(self.0, vertex, to, risen);
+    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
+        let graph = self.state.graph();
+        self.state.relocate(vertex, to, |_, net, _, left, met| {
+            if (met == 1 || left == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
+                graph.pins(net).iter().for_each(|&pin| risen(pin));
+            }
+        });
+    }
+}
+
+/// A few blocks, with each net's pins in each. Where most nets are cut, that is far quicker than [`Blocks`].
+struct Table<'a> {
+    problem: Problem<'a>,
+    blocks: Vec<BlockId>,
+    counts: Vec<u32>,
+}
+
+impl<'a> Table<'a> {
+    fn of(state: &KWay<'a>) -> Self {
+        let (problem, blocks, k) = (*state.problem(), state.blocks().to_vec(), state.problem().bounds.k());
+        let mut counts = vec![0; k * problem.graph.net_count()];
+        for (net, row) in problem.graph.net_ids().zip(counts.chunks_mut(k)) {
+            problem.graph.pins(net).iter().for_each(|&pin| row[blocks[pin]] += 1);
+        }
+        Self { problem, blocks, counts }
+    }
+}
+
+impl Moves for Table<'_> {
+    #[inline]
+    fn block(&self, vertex: VertexId) -> BlockId {
+        self.blocks[vertex]
+    }
+
+    #[inline]
+    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
+        let (Problem { graph, bounds, objective, .. }, own) = (self.problem, self.blocks[vertex]);
+        let (k, mut pulls, mut stay) = (bounds.k(), [0.0; TABLE_BLOCKS], 0.0);
+        for &net in graph.nets(vertex) {
+            let row = &self.counts[net.index() * k..][..k];
+            let weight = graph.net_weight(net) as f32;
+            if objective != Objective::Cut {
+                pulls.iter_mut().zip(row).for_each(|(pull, &pins)| *pull -= weight * curve.at(pins));
+                stay -= weight * curve.at(row[own] - 1);
+            }
+            if objective != Objective::Km1 {
+                let others = graph.net_size(net) as u32 - 1;
+                let nearness = |pins: u32| weight * curve.at(others.saturating_sub(pins));
+                pulls.iter_mut().zip(row).for_each(|(pull, &pins)| *pull += nearness(pins));
+                stay += nearness(row[own] - 1);
+            }
+        }
+        pulls[own] = f32::MIN;
+        bounds.blocks().zip(pulls).for_each(|(to, pull)| each(to, pull - stay));
+    }
+
+    #[inline]
+    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
+        let (Problem { graph, bounds, .. }, from) =
+            (self.problem, std::mem::replace(&mut self.blocks[vertex], to));
+        for &net in graph.nets(vertex) {
+            let row = &mut self.counts[net.index() * bounds.k()..];
+            row[from] -= 1;
+            row[to] += 1;
+            if (row[to] == 1 || row[from] == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
+                graph.pins(net).iter().for_each(|&pin| risen(pin));
+            }
+        }
     }
 }
 
@@ -89,10 +231,21 @@ pub(super) fn two_way(state: &mut TwoWay<'_>, schedule: &Schedule, seed: Seed, r
 
 /// Anneals any number of blocks. It may end a little out of balance, and worse than it began.
 pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
-    let problem = *state.problem();
+    let (problem, k) = (*state.problem(), state.problem().bounds.k());
     let (cost, boundary) = (state.score().cost, Boundary::of(&problem, state.cut_nets()));
-    let cache = GainCache::new(state);
-    anneal(&mut (state, cache), &problem, boundary, cost, schedule, seed, run);
+    if k <= TABLE_BLOCKS && 2 * boundary.vertices.len() > problem.graph.vertex_count() {
+        let mut table = Table::of(state);
+        anneal(&mut table, &problem, boundary, cost, schedule, seed, run);
+        for (vertex, block) in problem.graph.vertex_ids().zip(table.blocks) {
+            if state.block(vertex) != block {
+                state.relocate(vertex, block, |_, _, _, _, _| {});
+            }
+        }
+        return;
+    }
+    let mut blocks =
+        Blocks { state, pulls: vec![0.0; k], met: vec![BlockId(0); k + 1], stranger: BlockId(0) };
+    anneal(&mut blocks, &problem, boundary, cost, schedule, seed, run);
 }
 
 /// The vertices that may be worth moving.
@@ -125,12 +278,16 @@ fn anneal(
     }
     let (mut random, noise) = (seed.random(), noise());
     let mut penalty = Penalty::new(problem, |vertex| state.block(vertex));
-    let mut temperature = 2.0 * cost as f32 / vertices.len().max(1) as f32;
-    let mut work = 0;
+    let warmest = schedule.warmth * swing(problem.graph, &vertices);
+    let laxity = LEAST_LAXITY.max(LAXITY * vertices.len() as f32 / problem.bounds.k() as f32);
+    let (mut temperature, mut work) = (warmest, 0);
     for sweep in 0..schedule.sweeps {
         let left = 1.0 - sweep as f32 / schedule.sweeps as f32;
-        let price = temperature / (1.0 + LAXITY * left * left * left);
+        temperature = temperature.min(warmest * (left + LAST_WARMTH));
+        let price = temperature / (1.0 + laxity * (left * left * left + LAST_LAXITY));
+        let frozen = -FROZEN * temperature;
         penalty.adjust();
+        let curve = Curve::new(SOFTNESS[1] + (SOFTNESS[0] - SOFTNESS[1]) * left);
         let (mut kept, mut uphill, end) = (0, 0.0, vertices.len());
         for index in 0..end {
             work += 1;
@@ -141,11 +298,11 @@ fn anneal(
             let from = state.block(vertex);
             let weights = problem.graph.weights(vertex);
             let relief = -price * penalty.change(from, weights, -1.0);
-            let (mut best, mut is_frozen) = ((0.0, from, 0), true);
-            state.options(vertex, |to, gain| {
-                is_frozen &= gain as f32 + relief < -FROZEN * temperature;
+            let (mut best, mut is_frozen) = ((0.0, from, 0.0), true);
+            state.options(vertex, &curve, |to, gain| {
+                is_frozen &= gain + relief < frozen;
                 luck = luck.rotate_right(NOISE_BITS);
-                let hope = gain as f32 + relief + temperature * noise[luck as usize % noise.len()];
+                let hope = gain + relief + temperature * noise[luck as usize % noise.len()];
                 if hope > best.0 {
                     let merit = hope - price * penalty.change(to, weights, 1.0);
                     if merit > best.0 && problem.domains.allows(vertex, to) {
@@ -158,7 +315,7 @@ fn anneal(
             kept += usize::from(!is_frozen);
             let (_, to, gain) = best;
             if to != from && penalty.shift(weights, from, to) {
-                uphill -= gain.min(0) as f32;
+                uphill -= gain.min(0.0);
                 state.relocate(vertex, to, |other| {
                     if !std::mem::replace(&mut listed[other], true) {
                         vertices.push(other);
@@ -170,6 +327,14 @@ fn anneal(
         let wanted = schedule.heat * cost as f32 * (left * left + LAST_HEAT);
         temperature *= 1.0 + TEMPERATURE_STEP * (wanted - uphill) / (wanted + uphill);
     }
+}
+
+/// The size of a typical gain among `vertices`: that of a sum of their nets' weights with random signs.
+fn swing(graph: &Hypergraph, vertices: &[VertexId]) -> f32 {
+    let square = |&net: &NetId| graph.net_weight(net) as f32 * graph.net_weight(net) as f32;
+    let sample = vertices.iter().step_by(vertices.len() / SAMPLES + 1);
+    let count = sample.len().max(1) as f32;
+    sample.map(|&vertex| graph.nets(vertex).iter().map(square).sum::<f32>().sqrt()).sum::<f32>() / count
 }
 
 /// Quantiles of the exponential distribution. A move is made if its loss is less than the temperature
@@ -231,7 +396,7 @@ impl Penalty {
     }
 
     /// By how much the block's penalty rises if it gains (`sign` 1) or loses (−1) `weights`.
-    #[inline]
+    #[inline(always)]
     fn change(&self, block: BlockId, weights: &[Weight], sign: f64) -> f32 {
         let change = |load: &Load, weight: Weight| {
             let after = load.excess(load.level + sign * load.scale * weight as f64);

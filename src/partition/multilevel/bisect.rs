@@ -5,7 +5,7 @@
 
 use super::coarsen::{Coarsening, Level, groups};
 use super::refine::Refinement;
-use super::{Answer, initial, sized};
+use super::{Answer, dense, initial, sized};
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
@@ -24,7 +24,12 @@ const LEEWAY: f64 = 1.5;
 /// The most winners whose cuts an overlay keeps.
 const FINALISTS: usize = 6;
 /// The reach of the flows on a cut that will move again. More gives a better start, for time.
-const MINOR_PINS_PER_NET: usize = 40;
+const MINOR_PINS_PER_NET: usize = 30;
+
+/// If the leaves keep more than one in so many of the pins and their cuts are [`dense`], each level costs as
+/// much as the input and decides little. Then one entrant goes on, with few sweeps.
+const DENSE_SHRINKAGE: f64 = 3.0;
+const DENSE_SWEEPS: usize = 3;
 
 /// The size of a tournament.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +62,11 @@ impl Tournament {
         let mut minor = self.single();
         minor.refinement.flows.pins_per_net = self.refinement.flows.pins_per_net.min(MINOR_PINS_PER_NET);
         minor
+    }
+
+    /// A small run, for a cut that is one of many tries.
+    pub(super) fn light(&self) -> Self {
+        Self { breadth: 0.7 * self.breadth, field: 0.6 * self.field, ..self.minor() }
     }
 }
 
@@ -126,16 +136,22 @@ fn play(
         answers.into_iter().map(|answer| Entrant { answer, branch }).collect::<Vec<_>>()
     };
     let mut field: Vec<Entrant> = run.map(0..leaves, enter).into_iter().flatten().collect();
+    let mut refinement = size.refinement;
+    let is_cut_dense = |entrant: &Entrant| entrant.answer.score.cost > dense::threshold(problem);
+    let is_dense = tree.shrinkage() < DENSE_SHRINKAGE && field.iter().all(is_cut_dense);
+    if is_dense {
+        refinement.anneal.sweeps = refinement.anneal.sweeps.min(DENSE_SWEEPS);
+    }
     while let Some(branches) = tree.depths.pop() {
         run.check()?;
         run.progress("bisecting", 1.0 / tree.shrinkage());
-        let places = if run.should_stop() { 1 } else { (size.field * tree.shrinkage()) as usize };
+        let places = if is_dense || run.should_stop() { 1 } else { (size.field * tree.shrinkage()) as usize };
         eliminate(&mut field, &branches, places.max(1));
         let seed = seed.child(2 + tree.depths.len());
         let advance = |(place, entrant): (usize, Entrant)| {
             let Branch { level, parent, .. } = &branches[entrant.branch];
             let blocks = level.project(&entrant.answer.blocks);
-            let answer = size.refinement.by_moves(&tree.problem(*parent), blocks, seed.child(place), run);
+            let answer = refinement.by_moves(&tree.problem(*parent), blocks, seed.child(place), run);
             Entrant { answer, branch: *parent }
         };
         field = run.map(field.into_iter().enumerate(), advance);

@@ -3,17 +3,29 @@
 //! Vertices choose in rounds. Within a round all choose at once against the clusters as they stood
 //! before it, and then join in a fixed order, so the result does not depend on the threads.
 
+use std::hint::select_unpredictable;
+
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
-use crate::hypergraph::{Hypergraph, VertexId, Weight};
+use crate::hypergraph::{Hypergraph, VertexId};
 
 const NONE: VertexId = VertexId(u32::MAX);
-/// A net of more pins is rated by a few of them.
-const WHOLE_NET: usize = 12;
+/// A net is seen through a window of so many pins. More would rate larger nets better, for time.
+const WINDOW: usize = 4;
+/// A net on more than one in so many vertices, such as a supply, says nothing of which belong together.
+/// Nor does one of more than the second number of pins, while one of the first always does.
+const WIDE_NET_SHARE: usize = 8;
+const WIDE_NET_PINS: [usize; 2] = [32, 1000];
+/// The most nets that a vertex looks at.
+const MOST_NETS: usize = 256;
+/// Slots for one vertex's ties. Of two clusters in one slot, a part of the tie is lost.
+const SLOTS: usize = 512;
+/// The share of a vertex's volume that its cluster gains. More keeps clusters even, and makes more levels.
+const VOLUME_GAIN: f32 = 0.5;
 const ROUNDS: usize = 16;
 /// Vertices for each parallel task.
 const TASK: usize = 512;
@@ -40,7 +52,7 @@ pub(super) fn cluster(
     let order = visiting_order(graph.vertex_count(), seed);
     let rounds = if order.len() < 8 * TASK { 1 } else { ROUNDS };
     if rounds == 1 {
-        let mut ratings = Ratings::new(order.len());
+        let mut ratings = Ratings::new();
         for &vertex in &order {
             let choice = clusters.choose(vertex, &mut ratings);
             clusters.follow(vertex, choice);
@@ -48,7 +60,7 @@ pub(super) fn cluster(
     } else {
         for round in order.chunks(order.len().div_ceil(rounds)) {
             let choose = |vertices: &[VertexId]| {
-                let mut ratings = Ratings::new(order.len());
+                let mut ratings = Ratings::new();
                 let wanted = if run.cancelled() { &[] } else { vertices };
                 wanted.iter().map(|&vertex| clusters.choose(vertex, &mut ratings)).collect::<Vec<_>>()
             };
@@ -112,16 +124,21 @@ impl<'a> Clusters<'a> {
                 .zip(&scales)
                 .map(|(&weight, scale)| weight as f32 * scale)
                 .sum(),
-            volume: graph.nets(vertex).iter().map(|&net| graph.net_weight(net)).sum::<Weight>() as f32 + 1.0,
+            volume: 1.0,
             group: limits.groups.get(vertex.index()).copied().unwrap_or(0),
         };
+        let mut clusters: Vec<_> = graph.vertex_ids().map(single).collect();
+        for net in graph.net_ids() {
+            let weight = graph.net_weight(net) as f32;
+            graph.pins(net).iter().for_each(|&pin| clusters[pin].volume += weight);
+        }
         let count = graph.vertex_count();
         Self {
             graph,
             limits,
             seed,
             leaders: graph.vertex_ids().collect(),
-            clusters: graph.vertex_ids().map(single).collect(),
+            clusters,
             alone: vec![true; count],
             count,
             strays: Vec::new(),
@@ -135,55 +152,54 @@ impl<'a> Clusters<'a> {
 
     #[inline]
     fn fits(&self, a: Cluster, b: Cluster) -> bool {
-        a.group == b.group && a.size + b.size <= self.limits.largest
+        (a.group == b.group) & (a.size + b.size <= self.limits.largest)
     }
 
+    /// Sums w(e)/(|e|−1) for each neighbouring cluster. The sums only grow, so the best of them at any
+    /// time is the best at the end. No branch depends on them, since no processor could predict it.
     #[inline]
     fn choose(&self, vertex: VertexId, ratings: &mut Ratings) -> Choice {
-        let mut choice = Choice { target: NONE, favourite: NONE };
         if !self.may_move(vertex) {
-            return choice;
+            return Choice { target: NONE, favourite: NONE };
         }
         let luck = self.seed.hash(vertex.index());
-        self.rate(vertex, luck, ratings);
-        let (own, mut best, mut strongest) = (self.clusters[vertex], 0, 0.0);
-        for (leader, tie) in ratings.drain() {
-            let other = self.clusters[leader];
-            if leader == vertex {
-                continue;
-            }
-            if tie > strongest {
-                (strongest, choice.favourite) = (tie, leader);
-            }
+        let count = self.list_neighbours(vertex, luck, &mut ratings.neighbours);
+        let (own, mut best, mut strongest) = (self.clusters[vertex], 0, 0);
+        for &(pin, tie) in &ratings.neighbours[..count] {
+            let leader = self.leaders[pin];
+            let (other, pair) = (self.clusters[leader], u64::from(vertex.0) << 32 | u64::from(leader.0));
+            let slot = &mut ratings.slots[(leader.0.wrapping_mul(0x9E37_79B1) >> 20) as usize % SLOTS];
+            let tie = tie + f32::from_bits(select_unpredictable(slot.0 == pair, slot.1, 0));
+            *slot = (pair, tie.to_bits());
             // Positive floats order as their bits do, which leaves room for a random tie-break below.
-            let rating = tie / other.volume;
-            let key = u64::from(rating.to_bits()) << 32
-                | u64::from((leader.0 ^ luck as u32).wrapping_mul(0x9E37_79B1));
-            if self.fits(own, other) && key > best {
-                (best, choice.target) = (key, leader);
-            }
+            let key = |rating: f32| u64::from(rating.to_bits()) << 32 | u64::from(leader.0 ^ luck as u32);
+            strongest = strongest.max(key(tie));
+            best = best.max(select_unpredictable(self.fits(own, other), key(tie / other.volume), 0));
         }
-        choice
+        let leader = |key: u64| if key == 0 { NONE } else { VertexId((key ^ luck) as u32) };
+        Choice { target: leader(best), favourite: leader(strongest) }
     }
 
-    /// Sums w(e)/(|e|−1) for each neighbouring cluster. A large net is seen through a window of its pins.
+    /// Puts the vertex's neighbours into `list`, each with its net's tie, and returns their number.
     #[inline]
-    fn rate(&self, vertex: VertexId, luck: u64, ratings: &mut Ratings) {
-        for &net in self.graph.nets(vertex) {
-            let mut pins = self.graph.pins(net);
-            if pins.len() < 2 {
+    fn list_neighbours(&self, vertex: VertexId, luck: u64, list: &mut [(VertexId, f32)]) -> usize {
+        let widest = (self.leaders.len() / WIDE_NET_SHARE).clamp(WIDE_NET_PINS[0], WIDE_NET_PINS[1]);
+        let mut count = 0;
+        for &net in self.graph.nets(vertex).iter().take(MOST_NETS) {
+            let pins = self.graph.pins(net);
+            if pins.len() > widest {
                 continue;
             }
-            let tie = self.graph.net_weight(net) as f32 / (pins.len() - 1) as f32;
-            if pins.len() > WHOLE_NET {
-                let start = (((luck >> 32) * (pins.len() - 3) as u64) >> 32) as usize;
-                pins = &pins[start..start + 4];
+            let last = pins.len() - 1;
+            let tie = self.graph.net_weight(net) as f32 / last as f32;
+            let start = (((luck >> 32) * (pins.len().saturating_sub(WINDOW) + 1) as u64) >> 32) as usize;
+            for place in (0..WINDOW).map(|step| start + step) {
+                let pin = pins[place.min(last)];
+                list[count] = (pin, tie);
+                count += usize::from((place <= last) & (pin != vertex));
             }
-            if !ratings.has_room(pins.len()) {
-                return;
-            }
-            pins.iter().for_each(|&pin| ratings.add(self.leaders[pin], tie));
         }
+        count
     }
 
     /// Carries out a choice, as far as the choices before it allow.
@@ -200,7 +216,7 @@ impl<'a> Clusters<'a> {
         let fits = self.fits(self.clusters[vertex], self.clusters[leader]);
         if fits {
             self.clusters[leader].size += self.clusters[vertex].size;
-            self.clusters[leader].volume += self.clusters[vertex].volume;
+            self.clusters[leader].volume += VOLUME_GAIN * self.clusters[vertex].volume;
             self.leaders[vertex] = leader;
             (self.alone[vertex], self.alone[leader]) = (false, false);
             self.count -= 1;
@@ -240,40 +256,15 @@ impl<'a> Clusters<'a> {
     }
 }
 
-/// One vertex's ties to the clusters around it, in a table that stays in the first-level cache.
+/// Room for one vertex's ties to the clusters around it, which stays in the first-level cache.
 struct Ratings {
-    slots: Vec<(VertexId, f32)>,
-    used: Vec<u32>,
-    len: usize,
+    neighbours: [(VertexId, f32); WINDOW * MOST_NETS],
+    /// A vertex and a leader, and the bits of the tie between them.
+    slots: [(u64, u32); SLOTS],
 }
 
 impl Ratings {
-    fn new(vertices: usize) -> Self {
-        let slots = (2 * vertices).next_power_of_two().clamp(128, 2048);
-        Self { slots: vec![(NONE, 0.0); slots], used: vec![0; slots], len: 0 }
-    }
-
-    #[inline]
-    fn has_room(&self, more: usize) -> bool {
-        self.len + more <= self.slots.len() * 3 / 4
-    }
-
-    #[inline]
-    fn add(&mut self, leader: VertexId, tie: f32) {
-        let mask = self.slots.len() - 1;
-        let mut slot = (leader.0.wrapping_mul(0x9E37_79B1) >> 20) as usize & mask;
-        // One test, which nearly always fails, in place of two that no processor could predict.
-        while (self.slots[slot].0.0 ^ leader.0).min(!self.slots[slot].0.0) != 0 {
-            slot = (slot + 1) & mask;
-        }
-        self.used[self.len] = slot as u32;
-        self.len += usize::from(self.slots[slot].0 == NONE);
-        self.slots[slot] = (leader, self.slots[slot].1 + tie);
-    }
-
-    #[inline]
-    fn drain(&mut self) -> impl Iterator<Item = (VertexId, f32)> {
-        let used = &self.used[..std::mem::take(&mut self.len)];
-        used.iter().map(|&slot| std::mem::replace(&mut self.slots[slot as usize], (NONE, 0.0)))
+    fn new() -> Self {
+        Self { neighbours: [Default::default(); WINDOW * MOST_NETS], slots: [(0, 0); SLOTS] }
     }
 }

@@ -22,31 +22,38 @@ pub(super) struct Effort {
     pub rebuilds: usize,
     /// Rounds in which each district is coarsened and refined again.
     pub cycles: usize,
+    /// The annealing of a [dense](super::dense) cut.
+    pub melt: Schedule,
 }
 
-const fn refinement(sweeps: usize, heat: f32, pins_per_net: usize, rounds: usize) -> Refinement {
+const fn refinement(sweeps: usize, warmth: f32, searches: usize, flows: Reach) -> Refinement {
     Refinement {
-        anneal: Schedule { sweeps, heat },
-        fm: Persistence { rounds: 4, seeds: 25, patience: 10 },
-        flows: Reach { pins_per_net, rounds },
+        anneal: Schedule { sweeps, warmth, heat: 0.07 },
+        fm: Persistence { rounds: searches, seeds: 25, patience: 10 },
+        flows,
     }
 }
 
+const fn melt(sweeps: usize) -> Schedule {
+    Schedule { sweeps, warmth: 0.15, heat: 0.3 }
+}
+
 const FAST: Effort = Effort {
-    core: 200_000,
+    core: 40_000,
     tournament: Tournament {
         runs: 1,
         breadth: 0.7,
         shrink: 4.0,
         hierarchies: 12,
-        tries: 4,
+        tries: 3,
         field: 1.5,
         overlays: 0,
-        refinement: refinement(10, 0.2, 30, 1),
+        refinement: refinement(6, 0.4, 0, Reach { pins_per_net: 15, rounds: 1 }),
     },
-    refinement: refinement(0, 0.0, 20, 1),
+    refinement: refinement(6, 0.15, 1, Reach { pins_per_net: 15, rounds: 1 }),
     rebuilds: 0,
     cycles: 0,
+    melt: melt(16),
 };
 
 const DEFAULT: Effort = Effort {
@@ -56,14 +63,15 @@ const DEFAULT: Effort = Effort {
         breadth: 1.0,
         shrink: 4.0,
         hierarchies: 16,
-        tries: 4,
+        tries: 3,
         field: 2.0,
         overlays: 0,
-        refinement: refinement(16, 0.25, 150, 3),
+        refinement: refinement(10, 0.5, 0, Reach { pins_per_net: 60, rounds: 2 }),
     },
-    refinement: refinement(20, 0.3, 30, 1),
-    rebuilds: 1,
+    refinement: refinement(16, 0.15, 4, Reach { pins_per_net: 30, rounds: 1 }),
+    rebuilds: 0,
     cycles: 0,
+    melt: melt(48),
 };
 
 const QUALITY: Effort = Effort {
@@ -71,17 +79,19 @@ const QUALITY: Effort = Effort {
     tournament: Tournament {
         runs: 2,
         overlays: 1,
-        refinement: refinement(20, 0.25, 200, 4),
+        refinement: refinement(12, 0.5, 0, Reach { pins_per_net: 120, rounds: 3 }),
         ..DEFAULT.tournament
     },
-    refinement: refinement(60, 0.4, 60, 2),
-    rebuilds: 2,
-    cycles: 2,
+    refinement: refinement(16, 0.25, 4, Reach { pins_per_net: 40, rounds: 1 }),
+    rebuilds: 4,
+    cycles: 0,
+    melt: melt(200),
 };
 
 /// One newcomer to the population of `best`.
 const BEST: Effort = Effort {
     tournament: Tournament { runs: 1, overlays: 0, ..QUALITY.tournament },
+    refinement: refinement(40, 0.25, 4, Reach { pins_per_net: 60, rounds: 2 }),
     rebuilds: 1,
     cycles: 1,
     ..QUALITY

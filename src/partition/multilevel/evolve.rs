@@ -123,7 +123,7 @@ impl Population {
         let mut effort = *effort;
         // Circuits differ in the heat and the levels that suit them.
         effort.tournament.shrink = [2.0, 3.0, 4.0][random.random_range(0..3)];
-        effort.tournament.refinement.anneal.heat *= [0.5, 1.0, 2.0, 4.0][random.random_range(0..4)];
+        effort.tournament.refinement.anneal.heat *= [0.5, 1.0, 3.0, 9.0][random.random_range(0..4)];
         let fresh = afresh(problem, &effort, seed.child(0), run)?;
         if self.0.is_empty() || run.should_stop() {
             return Ok(vec![fresh]);

@@ -12,7 +12,7 @@ use crate::partition::maxflow::Node;
 /// Arcs looked at between two looks at the clock.
 const SLICE: usize = 1 << 18;
 /// A search gives up after looking at this many arcs for each pin of the region.
-const WORK_PER_PIN: usize = 200;
+const WORK_PER_PIN: usize = 30;
 
 /// The moves to a legal cut that costs less than the present one, if one is found.
 pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Option<Vec<(VertexId, BlockId)>> {

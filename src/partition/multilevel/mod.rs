@@ -7,6 +7,7 @@ mod anneal;
 mod bisect;
 mod cluster;
 pub(crate) mod coarsen;
+mod dense;
 mod districts;
 mod effort;
 mod evolve;

@@ -3,6 +3,7 @@
 use super::Answer;
 use super::anneal::{self, Schedule};
 use super::coarsen::Level;
+use super::dense;
 use super::flows::{self, Reach};
 use super::fm::{KWayFm, Persistence};
 use super::twoway_fm::TwoWayFm;
@@ -26,6 +27,12 @@ pub(super) struct Refinement {
 }
 
 impl Refinement {
+    /// The same without the searches of FM, for a [dense](super::dense) cut.
+    pub(super) fn without_fm(mut self) -> Self {
+        self.fm.rounds = 0;
+        self
+    }
+
     /// Annealing and FM. The result is no worse than `blocks`.
     pub(super) fn by_moves(
         &self,
@@ -59,7 +66,11 @@ impl Refinement {
 
     /// Flows. The result is no worse than `start`.
     pub(super) fn by_flows(&self, problem: &Problem<'_>, start: Answer, seed: Seed, run: &Run<'_>) -> Answer {
-        if self.flows.rounds == 0 || start.score.cost == 0 || run.should_stop() {
+        if self.flows.rounds == 0
+            || start.score.cost == 0
+            || start.score.cost > dense::threshold(problem)
+            || run.should_stop()
+        {
             return start;
         }
         let mut state = KWay::new(problem, start.blocks);
@@ -98,7 +109,7 @@ fn two_way(
     seed: Seed,
     run: &Run<'_>,
 ) -> Answer {
-    let patience = 2 * blocks.len().isqrt() + 10;
+    let patience = blocks.len().isqrt() / 2 + 10;
     let (mut state, mut fm) = (TwoWay::new(problem, blocks), TwoWayFm::new(seed));
     if schedule.sweeps > 0 && !run.should_stop() {
         let start = Answer { score: state.score(), blocks: state.blocks().to_vec() };

@@ -4,7 +4,7 @@ use super::bisect::{Tournament, bisect};
 use super::coarsen::{Coarsening, coarsen, coarsen_until};
 use super::districts::Districts;
 use super::effort::Effort;
-use super::{Answer, sized};
+use super::{Answer, dense, sized};
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
@@ -30,11 +30,16 @@ pub(super) fn afresh(problem: &Problem<'_>, effort: &Effort, seed: Seed, run: &R
     let levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
     let core = &levels.last().map_or(*problem, |level| level.problem(problem));
     let mut answer = split(core, &effort.tournament, seed.child(1), run)?;
-    if problem.bounds.k() > 2 {
+    let is_dense = answer.score.cost > dense::threshold(problem);
+    if problem.bounds.k() > 2 && !is_dense {
         answer = polish(core, answer, effort, seed.child(2), run)?;
     }
     if !levels.is_empty() {
-        answer = effort.refinement.uncoarsen(problem, levels, answer, seed.child(3), run)?;
+        let how = if is_dense { effort.refinement.without_fm() } else { effort.refinement };
+        answer = how.uncoarsen(problem, levels, answer, seed.child(3), run)?;
+    }
+    if is_dense {
+        answer = dense::melt(problem, answer, effort, seed.child(5), run);
     }
     if !answer.score.is_legal() {
         answer = rescue(problem, answer, effort, seed.child(4), run)?;
@@ -78,7 +83,7 @@ pub(super) fn polish(
         let improve = |district: &Problem<'_>, start: Answer, seed: Seed, run: &Run<'_>| {
             let mut parents = vec![start];
             if rebuilds {
-                parents.push(split(district, &effort.tournament.minor(), seed.child(0), run)?);
+                parents.push(split(district, &effort.tournament.light(), seed.child(0), run)?);
                 parents.sort_by_key(|parent| parent.score);
             }
             recombine(district, &parents.iter().collect::<Vec<_>>(), effort, seed.child(1), run)

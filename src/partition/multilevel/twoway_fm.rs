@@ -13,7 +13,8 @@ use crate::hypergraph::{VertexId, Weight};
 use crate::partition::queue::GainQueue;
 use crate::partition::twoway::TwoWay;
 
-const MOST_PASSES: usize = 12;
+/// The most passes on a legal cut, and on one that is not. More seldom gain what annealing has left.
+const MOST_PASSES: [usize; 2] = [3, 12];
 /// How far one move may lead out of balance, as a share of the total weight.
 const OVERSTEP: f64 = 0.02;
 
@@ -45,9 +46,9 @@ impl TwoWayFm {
         self.listed.resize(graph.vertex_count(), false);
         self.boundary.clear();
         state.cut_nets().flat_map(|net| graph.pins(net)).for_each(|&pin| self.list(pin));
-        for _ in 0..MOST_PASSES {
-            let is_late = run.should_stop() && state.violation() == 0.0;
-            if is_late || !self.pass(state, patience, run) {
+        for pass in 0..MOST_PASSES[1] {
+            let is_done = (pass >= MOST_PASSES[0] || run.should_stop()) && state.violation() == 0.0;
+            if is_done || !self.pass(state, patience, run) {
                 break;
             }
         }
