@@ -207,8 +207,8 @@ impl Builder<'_> {
                 &[next],
             );
         }
-        for bit in 0..PORT_BITS {
-            let shown = self.mix(&name("shown", bit), &registers[bit], &nets);
+        for (bit, register) in registers.iter().enumerate().take(PORT_BITS) {
+            let shown = self.mix(&name("shown", bit), register, &nets);
             writeln!(self.body, "assign {clock}_out[{bit}] = {shown};").unwrap();
         }
     }
