@@ -2,7 +2,8 @@
 """Assigns a generated design to 30 or more devices, files written, and prints a Markdown table.
 
 It does so with pins to spare, and with so few that they bind. Beside each is `partition` for the same number of
-blocks. Exits with 1 unless `assign` takes at most 5 times as long, and under 2 GB.
+blocks. Exits with 1 unless `assign` takes at most 5 times as long, and under 2 GB. A last row has a quarter of those few pins
+and `--multiplex`, which may take 3 times as long as the row before.
 """
 
 from __future__ import annotations
@@ -75,6 +76,15 @@ def main() -> None:
             times = f"{fit.seconds:.1f} s | {cut.seconds:.1f} s | {ratio:.1f}"
             print(f"| {pins} | {k} | {figures} | {times} | {fit.megabytes:.0f} MB |", flush=True)
             passed &= k >= 30 and ratio <= 5 and fit.megabytes < 2000
+        parts.write_text(library(args.cells * 7 // 8 // 31, needed[16] // 4))
+        shared = run("assign", design, "--devices", parts, "-o", Path(folder, "out"), "--multiplex", *options)
+        figures = " | ".join(str(shared.summary[key]) for key in ["cost", "lower_bound", "binding"])
+        cycles, ratio = shared.summary["multiplexing"]["cycles"], shared.seconds / fit.seconds
+        print(
+            f"| {needed[16] // 4}, in {cycles} cycles | {len(shared.summary['devices'])} | {figures} "
+            f"| {shared.seconds:.1f} s | | {ratio:.1f} of the row above | {shared.megabytes:.0f} MB |"
+        )
+        passed &= ratio <= 3
     sys.exit(not passed)
 
 

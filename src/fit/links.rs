@@ -6,12 +6,12 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use super::presets::{Answer, is_fatal};
+use super::presets::Answer;
 use super::{Attempts, Fit, Site};
 use crate::assign::improve::{Rank, Verdict};
 use crate::assign::links::{Reduced, Sharing, Terms};
-use crate::assign::{Assignment, Problem, Refill, Search};
-use crate::base::error::{Error, Result};
+use crate::assign::{Assignment, Price, Problem, Refill, Search};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::random::Seed;
 use crate::base::run::Run;
 
@@ -20,7 +20,9 @@ use crate::base::run::Run;
 const FIRST_RATIO: u32 = 16;
 const HIGHEST_RATIO: u32 = 44;
 /// Plain wires are tried as well if an answer needs no higher ratio than this.
-const NEARLY_PLAIN: u32 = 3;
+const NEARLY_PLAIN: u32 = 2;
+/// A lower ratio is tried as well if the registers that are kept for the frame take this share of a device.
+const DEAR_FRAME: f64 = 0.05;
 /// The most ratios that are tried before plain wires.
 const RUNGS: usize = 5;
 /// The next ratio is at least and at most this share of what a slow answer needed.
@@ -44,20 +46,33 @@ impl<'a> Fit<'a> {
             sharing.max_cycles.map_or(HIGHEST_RATIO, |most| most.saturating_sub(1).clamp(1, HIGHEST_RATIO));
         let mut ratio = highest.min(FIRST_RATIO);
         let mut last = ladder.climb(ratio, run)?;
-        let is_dear =
-            |(answer, _): &(Answer<'_>, _)| answer.built.found.cost > sharing.lower_bound(&self.problem);
-        let is_tight = |&(needed, share): &(u32, f64)| 4 * needed > 3 * ratio && share <= 1.0;
-        if highest > ratio && last.as_ref().is_none_or(is_tight) && ladder.best.as_ref().is_none_or(is_dear) {
-            ladder.climb(highest, run)?;
+        let bound = sharing.lower_bound(&self.problem);
+        if ladder.best.as_ref().is_none_or(|(answer, _)| answer.built.found.cost > bound) {
+            if highest > ratio && last.is_none_or(|(needed, share)| 4 * needed > 3 * ratio && share <= 1.0) {
+                ladder.climb(highest, run)?;
+            }
+            let lower = last.map_or(ratio / 4, |(needed, _)| needed + 1).max(2);
+            if 2 * lower <= ratio && sharing.frame_share(&self.problem, ratio) > DEAR_FRAME {
+                last = ladder.climb(lower, run)?.or(last);
+            }
         }
+        let mut missed = None;
         for _ in 1..RUNGS {
             let Some((needed, share)) = last.filter(|_| !ladder.is_met() && !run.should_stop()) else {
                 break;
             };
-            ratio = (f64::from(needed.min(ratio)) * (1.0 / share).clamp(DESCENT[0], DESCENT[1]))
-                .round()
-                .min(f64::from(ratio - 1)) as u32;
+            missed = ladder.price().zip(Some(needed.min(ratio)));
+            let lower = f64::from(needed.min(ratio)) * (1.0 / share).clamp(DESCENT[0], DESCENT[1]);
+            ratio = (lower.round() as u32).min(ratio - 1);
             last = if ratio > 1 { ladder.climb(ratio, run)? } else { None };
+        }
+        // The last step down may have passed a cheaper set of devices.
+        let cheapest = self.problem.types().map(|id| self.problem.offers[id].price).min().unwrap_or(0);
+        if let Some((price, above)) = missed.filter(|_| ladder.is_met() && !run.should_stop())
+            && above > ratio + 1
+            && ladder.price() > Some(price + cheapest)
+        {
+            ladder.climb(above.midpoint(ratio), run)?;
         }
         let links = ladder.best.as_ref().map(|(answer, _)| answer.built.found.links.as_ref());
         if highest > 1
@@ -76,6 +91,10 @@ impl<'a> Fit<'a> {
 }
 
 impl Ladder<'_> {
+    fn price(&self) -> Option<Price> {
+        self.best.as_ref().map(|(_, rank)| rank.price)
+    }
+
     fn is_met(&self) -> bool {
         self.best.as_ref().is_some_and(|(_, rank)| rank.verdict == Verdict::Met)
     }
@@ -91,7 +110,7 @@ impl Ladder<'_> {
         let attempts = Attempts { terms: Terms::new(ratio), ..Attempts::new(fit, search)? };
         let rival = self.best.as_ref().filter(|_| self.is_met()).map(|(answer, _)| &answer.built.found);
         let answer = match attempts.run(rival, run) {
-            Err(error) if is_fatal(&error) || error.kind() != crate::base::error::ErrorKind::Infeasible => {
+            Err(error) if error.kind() != ErrorKind::Infeasible => {
                 return Err(error);
             }
             Err(error) => {

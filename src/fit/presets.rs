@@ -145,6 +145,6 @@ impl Attempts<'_> {
 }
 
 /// Whether another answer would fare no better.
-pub(super) fn is_fatal(error: &Error) -> bool {
+fn is_fatal(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Internal)
 }

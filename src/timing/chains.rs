@@ -301,3 +301,63 @@ fn later(a: f32, b: f32) -> f32 {
 fn sooner(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::base::random::Seed;
+
+    /// The cycles until every signal is held, by stepping the clock from an edge at `phase`.
+    fn stepped(nodes: &[Node], seats: &[Seat], latency: usize, phase: usize) -> usize {
+        let mut sampled: Vec<Option<usize>> = vec![None; seats.len()];
+        for cycle in 0.. {
+            let mut is_right = Vec::<bool>::new();
+            for node in nodes {
+                let is_ready = node.inputs.iter().all(|&(input, _)| is_right[input as usize]);
+                let shared = node.signal.map(|it| it as usize).filter(|&it| seats[it].ratio > 1);
+                is_right
+                    .push(shared.map_or(is_ready, |it| sampled[it].is_some_and(|at| at + latency <= cycle)));
+                let is_due =
+                    |&it: &usize| (phase + cycle + 1) % usize::from(seats[it].ratio) == seats[it].slot.into();
+                shared
+                    .filter(|_| is_ready)
+                    .filter(is_due)
+                    .inspect(|&it| _ = sampled[it].get_or_insert(cycle + 1));
+            }
+            if !is_right.contains(&false) {
+                return cycle;
+            }
+        }
+        unreachable!()
+    }
+
+    #[test]
+    fn the_cycles_are_those_of_a_stepped_clock() {
+        for seed in 0..200 {
+            let (mut random, mut nodes, mut seats) = (Seed::new(seed).random(), Vec::new(), Vec::new());
+            for index in 0..random.random_range(1..25_u32) {
+                let signal = (index == 0 || random.random_bool(0.6)).then_some(seats.len() as u32);
+                let count =
+                    if signal.is_some() { usize::from(index > 0 && random.random_bool(0.8)) } else { 2 };
+                let inputs = (0..count).map(|_| (random.random_range(0..index), 0.0)).collect();
+                let ratio = [1, 2, 3, 4, 6, 12][random.random_range(0..6_u32) as usize];
+                seats.extend(signal.map(|_| Seat { ratio, slot: random.random_range(0..ratio) }));
+                nodes.push(Node { signal, inputs, start: 0.0, end: Some(End { delay: 0.0, limit: 1.0 }) });
+            }
+            let (latency, crossing) = (1 + seed as usize % 2, Crossing { plain: 0.0, send: 0.0, hold: 0.0 });
+            let chains = Chains::new(nodes.clone(), seats.len(), crossing).instant(latency as u8);
+            let arrivals = chains.arrivals(12, &mut seats, |_, _| {});
+            let most = (0..12).map(|phase| stepped(&nodes, &seats, latency, phase)).max();
+            let (strain, _) = chains.strain(&arrivals);
+            assert_eq!(Some(strain as usize), most, "seed {seed}");
+
+            let deadlines = chains.deadlines(12, &seats, strain);
+            let pairs = (0..seats.len())
+                .flat_map(|it| chains.held(it, &deadlines).iter().zip(chains.held(it, &arrivals)));
+            let least = pairs.map(|(due, there)| due - there).fold(f32::MAX, f32::min);
+            assert!((0.0..0.01).contains(&least), "seed {seed}: the least slack is {least}");
+        }
+    }
+}

@@ -126,7 +126,8 @@ pub(crate) fn harmed(
     let first = |a: Option<Harm>, b: Option<Harm>| a.into_iter().chain(b).min();
     let (mut harms, mut through) = (vec![None; count], Vec::new());
     let (mut launched, mut captured) = (vec![Clocks::None; count], vec![Clocks::None; count]);
-    let mut sources = sources(fabric);
+    let is_clock = fabric.clock_nets();
+    let mut sources = sources(fabric, &is_clock);
     let stages = fabric.marked_stages().into_iter().chain(fabric.unmarked_stages().map(|(first, _)| first));
     let (stages, mut pins) = (BTreeSet::from_iter(stages), Vec::new());
     for cell in fabric.cells() {
@@ -135,6 +136,7 @@ pub(crate) fn harmed(
         pins.clear();
         pins.extend(fabric.terminals(cell));
         let net = |node: Node| pins.get(node)?.signal.wire();
+        let is_gate = !fabric.is(cell, CellKind::FlipFlop) && fabric.outputs(cell).any(|net| is_clock[net]);
         let own_clock = fabric.cell_type(cell).clock_pin.or(pins.iter().position(|pin| pin.role.clock));
         let mut clock = |node: Option<Node>| {
             Clocks::One(
@@ -161,7 +163,7 @@ pub(crate) fn harmed(
                 }
             });
             let harm = match () {
-                () if pin.role.clock || Some(node) == own_clock => Some(Harm::Clock),
+                () if is_gate || pin.role.clock || Some(node) == own_clock => Some(Harm::Clock),
                 () if stages.contains(&cell) => Some(Harm::Synchroniser),
                 () if pin.role.pad => None,
                 () => (!is_known || acts_at_once(fabric, family, cell, pin, &timing))
@@ -197,8 +199,8 @@ pub(crate) fn harmed(
 }
 
 /// Each clock net is in one set with those that it is made of.
-fn sources(fabric: &Fabric<'_>) -> DisjointSets<WireId> {
-    let (is_clock, module) = (fabric.clock_nets(), fabric.flat.module());
+fn sources(fabric: &Fabric<'_>, is_clock: &[bool]) -> DisjointSets<WireId> {
+    let module = fabric.flat.module();
     let mut sets = DisjointSets::new(module.wire_count());
     for (net, cell) in
         module.wires().filter(|&net| is_clock[net]).filter_map(|net| Some((net, fabric.driver(net)?)))

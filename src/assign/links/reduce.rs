@@ -42,7 +42,7 @@ impl Terms {
 
 pub(crate) struct Reduced {
     graph: Hypergraph,
-    offers: Vec<Offer>,
+    pub(super) offers: Vec<Offer>,
     /// The inputs that have a vertex for their pin, after the design's own.
     inputs: Vec<NetId>,
     pub board: Option<Board>,
@@ -113,6 +113,16 @@ impl Sharing<'_> {
             board
         });
         Ok(Reduced { graph: builder.build().with_link_load(link_load), offers, inputs, board })
+    }
+
+    /// The largest share of a resource of the largest devices that is kept for the frame at this `ratio`.
+    pub fn frame_share(&self, problem: &Problem<'_>, ratio: u32) -> f64 {
+        let pairs =
+            self.logic.of_end().into_iter().zip(self.logic.of_frame(ratio)).zip(problem.largest_capacities());
+        pairs
+            .filter(|((each, _), _)| *each > 0)
+            .map(|((_, kept), room)| kept as f64 / room.max(1) as f64)
+            .fold(0.0, f64::max)
     }
 
     /// `board` as the design sees it, whose ports the link clock is not among.

@@ -40,7 +40,7 @@ impl Terms {
                 self.load
                     .iter_mut()
                     .zip(lacks)
-                    .for_each(|(kept, lack)| *kept += lack + (*kept + lack) / 4 * lack.signum());
+                    .for_each(|(kept, lack)| *kept += lack + (*kept + lack) / 8 * lack.signum());
             }
         }
     }
@@ -103,7 +103,10 @@ impl Sharing<'_> {
         }
         answer.devices.iter_mut().zip(usage).for_each(|(device, usage)| device.load = usage.load);
         self.count_wires(&mut answer);
-        if self.lack(problem, &answer).is_none() {
+        let left = |device: usize, r: usize| {
+            reduced.offers[found.devices[device].type_id].capacity[r] - found.devices[device].load[r]
+        };
+        if self.lack(problem, &answer, left).is_none() {
             return Ok(Ok(answer));
         }
         let mut demand = self.demand(&|part| problem.offers[part].pins, &answer, &landings);
@@ -134,7 +137,7 @@ impl Sharing<'_> {
             let is_slow =
                 self.max_cycles.is_some_and(|most| links.cycles > most) && !std::ptr::eq(aim, &instant);
             let built = self.with_links(answer.clone(), links);
-            match self.lack(problem, &built) {
+            match self.lack(problem, &built, left) {
                 None if is_slow => {}
                 None => return Ok(Ok(built)),
                 Some(shortage) => {
@@ -360,10 +363,18 @@ impl Sharing<'_> {
             .for_each(|(device, pins)| device.pins = pins + Weight::from(links.is_some()));
     }
 
-    fn lack(&self, problem: &Problem<'_>, answer: &Assignment) -> Option<Shortage> {
+    /// `left` is the room of a resource that the search left on a device. To keep less than that would change nothing.
+    fn lack(
+        &self,
+        problem: &Problem<'_>,
+        answer: &Assignment,
+        left: impl Fn(usize, usize) -> Weight,
+    ) -> Option<Shortage> {
         let devices = answer.devices.iter().map(|device| (device, &problem.offers[device.type_id]));
         let most = |r: usize| {
-            devices.clone().map(|(device, offer)| device.load[r] - offer.capacity[r]).fold(0, Weight::max)
+            let excess =
+                devices.clone().map(|(device, offer)| device.load[r] - offer.capacity[r]).enumerate();
+            excess.filter(|it| it.1 > 0).map(|(device, excess)| excess + left(device, r)).fold(0, Weight::max)
         };
         let lacks: Vec<_> = (0..self.graph.resource_count()).map(most).collect();
         let links = answer.mapping().into_iter().flat_map(|it| it.board.links.iter().zip(&it.usage.links));

@@ -12,7 +12,7 @@ use crate::assign::engine::{Place, Set};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, VertexId, Weight};
+use crate::hypergraph::{BlockId, VertexId, Weight, subtract_weights};
 use crate::partition::replication::Usage;
 use crate::partition::{self, Bounds, Domains, Objective, Preset};
 
@@ -33,10 +33,7 @@ pub(super) fn min_cut(
 ) -> Result<Vec<BlockId>> {
     let (graph, k) = (&task.graph, capacities.len());
     if k == 1 || graph.vertex_count() <= FEW_VERTICES.max(k) {
-        return Ok(graph
-            .vertex_ids()
-            .map(|_| BlockId::new(random.random_range(0..k as u32) as usize))
-            .collect());
+        return Ok(scatter(task, capacities, random));
     }
     let totals = graph.total_weights();
     let offered = |r: usize| capacities.iter().map(|capacity| capacity[r] as f64).sum::<f64>().max(1.0);
@@ -62,6 +59,22 @@ pub(super) fn min_cut(
         ..Default::default()
     };
     Ok(partition::partition(&problem, &search, &run.muted())?.blocks)
+}
+
+/// Each vertex in a random block that has room for it, if any has. Annealing is too short, with so few, to be sure of
+/// finding an empty device for one.
+fn scatter(task: &Task<'_>, capacities: &[Vec<Weight>], random: &mut Random) -> Vec<BlockId> {
+    let mut rooms = capacities.to_vec();
+    let place = |vertex| {
+        let (weights, first) =
+            (task.graph.weights(vertex), random.random_range(0..rooms.len() as u32) as usize);
+        let has_room =
+            |&block: &usize| weights.iter().zip(&rooms[block]).all(|(weight, room)| weight <= room);
+        let block = (first..rooms.len()).chain(0..first).find(has_room).unwrap_or(first);
+        subtract_weights(&mut rooms[block], weights);
+        BlockId::new(block)
+    };
+    task.graph.vertex_ids().map(place).collect()
 }
 
 /// Swaps the types of pairs of devices while that brings them nearer to legal.
