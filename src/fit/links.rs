@@ -58,7 +58,9 @@ impl<'a> Fit<'a> {
         }
         let mut missed = None;
         for _ in 1..RUNGS {
-            let Some((needed, share)) = last.filter(|_| !ladder.is_met() && !run.should_stop()) else {
+            let Some((needed, share)) =
+                last.filter(|_| !(ladder.is_met() || self.search.is_trial || run.should_stop()))
+            else {
                 break;
             };
             missed = ladder.price().zip(Some(needed.min(ratio)));
@@ -76,6 +78,7 @@ impl<'a> Fit<'a> {
         }
         let links = ladder.best.as_ref().map(|(answer, _)| answer.built.found.links.as_ref());
         if highest > 1
+            && !self.search.is_trial
             && links.is_none_or(|links| links.is_some_and(|it| it.ratio <= NEARLY_PLAIN || !ladder.is_met()))
         {
             ladder.climb(1, run)?;

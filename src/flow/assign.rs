@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::clocks::judge_startup;
 use super::constraints::{Placements, Subject, port_bits, port_settings};
 use super::convert::dialect;
 use super::design::Content;
-use super::links::Multiplexer;
+use super::links::{self, Multiplexer};
 use super::nodes::as_nodes;
 use super::parts::directed;
 use super::{Assignment, Design, Job, PartOptions, again};
@@ -140,7 +141,7 @@ impl Job<'_> {
         inputs
     }
 
-    fn assign_netlist(
+    pub(super) fn assign_netlist(
         &self,
         design: &Design,
         given: &Flat,
@@ -152,7 +153,7 @@ impl Job<'_> {
         let constraints = &self.constraints(design, Some(&flat), library, run)?;
         let settings = &port_settings(constraints, design, run)?;
         let prospects = &Prospects::new(given, &port_bits(given), library, settings, run)?;
-        let library = &*prospects.offered(library, settings);
+        let (offered, library) = (library, &*prospects.offered(library, settings));
         let (mut site, past) = self.site_and_past(design.name(), library, folder, run)?;
         let board = site.board().or(past.as_ref().map(|past| &past.board));
         let dialect = self.device_dialect()?.unwrap_or(flat.netlist.dialect);
@@ -189,10 +190,14 @@ impl Job<'_> {
         for offer in problem.offers.iter_mut().filter(|_| past.is_none() && site.board().is_none()) {
             offer.pins = (offer.pins - taps.len() as Weight).max(0);
         }
-        let (family, may_multiplex) = (library.silicon.family, design.link_clock().is_none());
-        let causes = Causes { flat: &flat, model: &model, family, replicate, may_multiplex };
+        let offer = OnceLock::new();
+        let multiplexed =
+            &|run: &Run<'_>| offer.get_or_init(|| self.multiplexed_cost(design, offered, run)).clone();
+        let causes =
+            Causes { flat: &flat, model: &model, family: library.silicon.family, replicate, multiplexed };
         problem.causes = Some(&causes);
-        let search = self.device_search()?;
+        let is_trial = design.link_clock().is_some() && !self.options.system.multiplex;
+        let search = Search { is_trial, ..self.device_search()? };
         let mut estimator =
             Estimator::new(&flat, &model, library, &constraints.timing, board_delays.clone(), run)?;
         if design.link_clock().is_some() {
@@ -246,11 +251,11 @@ impl Job<'_> {
                 self.fit_again(&fit, past, again::Subject { flat: &flat, model: &model, split }, run)?
             }
             None => {
-                let found = self.fit_anew(&fit, run);
-                (
-                    found.map_err(|error| multiplexer.iter().fold(error, |error, it| it.blame(error)))?,
-                    Rerun::default(),
-                )
+                let explained = |error| match &multiplexer {
+                    Some(multiplexer) => multiplexer.blame(error),
+                    None => links::with_offer(error, || multiplexed(run)),
+                };
+                (self.fit_anew(&fit, run).map_err(explained)?, Rerun::default())
             }
         };
         let mut estimate = solution.placed(Some(&system.names()), |placed| {

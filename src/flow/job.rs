@@ -88,6 +88,10 @@ impl<'a> Job<'a> {
         })
     }
 
+    pub(super) fn with_options<'b>(&'b self, options: &'b Options) -> Job<'b> {
+        Job { options, ..*self }
+    }
+
     /// Refuses a `path` that a result for `design` plainly cannot be written to, so that a caller can know
     /// before a search.
     pub fn check_output_file(&self, design: &Design, path: impl AsRef<Path>) -> Result<()> {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::Job;
+use super::design::Content;
+use super::{Design, Job};
 use crate::assign::improve::ESTIMATE_ERROR;
 use crate::assign::links::{Logic, Sharing};
 use crate::assign::{AssignAlgorithm, Assignment, Problem};
@@ -15,6 +16,7 @@ use crate::cells::Fabric;
 use crate::hypergraph::NetId;
 use crate::model::Model;
 use crate::netlist::{Direction, Flat, Kind};
+use crate::partition::Preset;
 use crate::target::DeviceLibrary;
 use crate::target::timing::{Object, Ps, TimingConstraints};
 use crate::timing::glitch::{Harm, harmed};
@@ -50,6 +52,61 @@ impl Job<'_> {
             return Err(Error::usage("wcdp cannot multiplex wires", "leave out --algorithm"));
         }
         Ok(())
+    }
+
+    /// A sentence on what a quick search finds for `design` with multiplexed wires. `None` if it has them already, or
+    /// there is no time.
+    pub(super) fn multiplexed_cost(
+        &self,
+        design: &Design,
+        library: &DeviceLibrary,
+        run: &Run<'_>,
+    ) -> Result<Option<String>> {
+        if design.link_clock().is_some() || run.should_stop() {
+            return Ok(None);
+        }
+        let (linked, mut options) = (design.with_link_clock()?, self.options.clone());
+        let Content::Netlist(flat, _) = linked.content() else { return Ok(None) };
+        (options.preset, options.no_timing, options.algorithm) = (Preset::Fast, true, None);
+        let quiet = &run.muted();
+        let (found, _) = quiet.holding_warnings(|run| {
+            self.with_options(&options).assign_netlist(&linked, flat, library, None, run)
+        });
+        run.check()?;
+        Ok(match found.as_ref().map(super::Assignment::summary) {
+            Ok(summary) => summary.multiplexing.as_ref().map(|links| {
+                let clocks = summary.clocks.iter().filter(|it| it.name != links.clock);
+                let slowest = clocks.filter_map(|it| Some((it.least_period?, &it.name))).max();
+                let speed = slowest.map(|(period, name)| format!(", for about {:.1} MHz on `{name}` at {USUAL_MEGAHERTZ} MHz", period.mhz()));
+                format!(
+                    "With --multiplex, a quick search fits it into {} devices that cost {}, whose paths take {} cycles of the link clock{}",
+                    summary.devices.len(),
+                    summary.cost,
+                    links.cycles,
+                    speed.unwrap_or_default()
+                )
+            }),
+            Err(error) if error.code() == Some(Code::MissedClock) => Some("With --multiplex it fits, but only at a slower clock".into()),
+            Err(_) => None,
+        })
+    }
+}
+
+/// The refusal of a search for plain wires, with what the `offer` says of multiplexed ones unless it has that already.
+pub(super) fn with_offer(error: Error, offer: impl FnOnce() -> Result<Option<String>>) -> Error {
+    if error.kind() != ErrorKind::Infeasible || error.code().is_some() {
+        return error;
+    }
+    match offer() {
+        Ok(Some(offer))
+            if !(error.message().contains(&offer)
+                || error.remedy().is_some_and(|it| it.contains(&offer))) =>
+        {
+            let remedy = error.remedy().map(|remedy| format!("{remedy}. ")).unwrap_or_default();
+            error.with_remedy(remedy + &offer)
+        }
+        Ok(_) => error,
+        Err(cancelled) => cancelled,
     }
 }
 
@@ -130,7 +187,7 @@ impl<'a> Multiplexer<'a> {
         let mut remedy = error.remedy().map(|remedy| format!("{remedy}. ")).unwrap_or_default();
         remedy += "No fit was found with multiplexed wires either, which save no pin of a port";
         if let Some((harm, count)) = counts.iter().max_by_key(|&(_, count)| count) {
-            remedy += &format!(", nor of the {count} nets that {}", harm.words());
+            remedy += &format!(", nor of nets that {}, of which it has {count}", harm.words());
         }
         if counts.contains_key(&Harm::Port) {
             remedy += &format!(

@@ -43,13 +43,7 @@ const ASSIGN: &str = "assign in.blif --devices parts.xml -o out --preset fast --
 #[test]
 fn a_refusal_names_the_bus_and_the_rule_against_its_copy() {
     let sandbox = with_parts(&configured("en"), 24, "available='2'");
-    let words = [
-        "nearest miss on 2 part",
-        "pins and has 6",
-        "`k` (8 bits)",
-        "registers that sample `en`",
-        "--multiplex",
-    ];
+    let words = ["nearest miss on 2 part", "pins and has 6", "`k` (8 bits)", "registers that sample `en`"];
     sandbox.netkerf(&format!("{ASSIGN} --replicate all")).fails(3, &words);
 
     sandbox.write("in.blif", configured("steady"));

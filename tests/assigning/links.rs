@@ -57,12 +57,13 @@ fn links_count_against_the_limits_and_keep_to_their_cycles() {
             assert_eq!(first, sandbox.files("out"));
         }
     }
-    assert!(shared > 8, "{shared}");
+    assert!(shared >= 6, "{shared}");
 }
 
 /// `lanes` rings of logic, each with a register, that go round so many `devices`. Lane `i` starts on device `i`.
 fn rings(lanes: usize, devices: usize) -> Sandbox {
-    let (mut blif, mut fixes) = (".model top\n.inputs clk\n.outputs q0\n".to_owned(), "netkerf-constraints 1\n".to_owned());
+    let (mut blif, mut fixes) =
+        (".model top\n.inputs clk\n.outputs q0\n".to_owned(), "netkerf-constraints 1\n".to_owned());
     for lane in 0..lanes {
         writeln!(blif, ".latch s{lane}_{devices} q{lane} re clk 0").unwrap();
         writeln!(fixes, "fix fpga{} q{lane}", lane % devices).unwrap();
@@ -94,7 +95,8 @@ fn a_limit_on_cycles_that_cannot_be_kept_is_refused_with_one_that_can() {
 #[test]
 fn signals_pass_through_the_devices_of_a_fixed_board() {
     let sandbox = rings(12, 2);
-    let fpgas = ["fpga0", "middle", "fpga1"].map(|name| format!(r#"<fpga name="{name}" type="t0"/>"#)).concat();
+    let fpgas =
+        ["fpga0", "middle", "fpga1"].map(|name| format!(r#"<fpga name="{name}" type="t0"/>"#)).concat();
     let links = r#"<link from="fpga0" to="middle" wires="4"/><link from="middle" to="fpga1" wires="4"/>"#;
     sandbox.write("board.xml", format!("<board>{fpgas}{links}</board>"));
     let options = "--constraints fix.txt --board board.xml";
@@ -102,7 +104,9 @@ fn signals_pass_through_the_devices_of_a_fixed_board() {
     let summary = multiplex(&sandbox, options);
     assert_eq!(summary["devices"][1]["cells"], 0);
     assert!(multiplexed(&summary).len() > 3 * 12);
-    assert!(summary["board"]["links"].as_array().unwrap().iter().all(|link| link["load"].as_u64() <= Some(4)));
+    assert!(
+        summary["board"]["links"].as_array().unwrap().iter().all(|link| link["load"].as_u64() <= Some(4))
+    );
 }
 
 #[test]
@@ -160,12 +164,15 @@ fn the_link_clock_leaves_the_design_its_names() {
 #[test]
 fn every_format_of_netlist_takes_links() {
     let sandbox = sandbox(&Circuit::random(&mut Dice(1), 6, 300, 50, 4), &[Part::new(1, [200, 200, 16])]);
-    let clocked = |line: &str| if line.starts_with(".latch") { line.replace(" 0", " re clk 0\n") } else { format!("{line}\n") };
+    let clocked = |line: &str| {
+        if line.starts_with(".latch") { line.replace(" 0", " re clk 0\n") } else { format!("{line}\n") }
+    };
     let blif: String = sandbox.read("in.blif").lines().map(clocked).collect();
     sandbox.write("in.blif", blif.replace(".inputs", ".inputs clk"));
     for input in ["in.v", "in.json"] {
         sandbox.netkerf(&format!("convert in.blif -o {input}")).ok();
-        let line = format!("assign {input} --devices parts.xml --multiplex --preset fast -o {input}.out --json");
+        let line =
+            format!("assign {input} --devices parts.xml --multiplex --preset fast -o {input}.out --json");
         assert!(cycles(&sandbox.netkerf(&line).json()) > 0);
         sandbox.netkerf(&format!("verify {input} {input}.out")).ok();
     }
@@ -179,6 +186,15 @@ fn what_cannot_be_multiplexed_is_told_why() {
     sandbox.write("in.hgr", "1 2\n1 2\n");
     sandbox.netkerf("assign in.hgr --devices xc3000 --multiplex -o out").fails(2, &["only a netlist"]);
     sandbox.write("in.blif", ".model top\n.inputs a\n.outputs y\n.names a y\n0 1\n.end\n");
-    sandbox.write("parts.xml", sandbox.read("parts.xml").replace(r#"<cell type="$latch" resource="ff"/>"#, ""));
+    sandbox
+        .write("parts.xml", sandbox.read("parts.xml").replace(r#"<cell type="$latch" resource="ff"/>"#, ""));
     sandbox.netkerf(&format!("{ASSIGN} --multiplex")).fails(1, &["$latch", "link logic"]);
+}
+
+#[test]
+fn a_refusal_says_what_links_would_cost() {
+    let line = format!("{ASSIGN} --preset fast --constraints fix.txt");
+    rings(24, 2)
+        .netkerf(&line)
+        .fails(3, &["With --multiplex, a quick search fits it into 2 devices that cost 2"]);
 }

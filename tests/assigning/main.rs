@@ -8,6 +8,7 @@ mod circuit;
 #[path = "../common/mod.rs"]
 mod common;
 mod large;
+mod links;
 mod optimum;
 mod refusals;
 mod replication;

@@ -62,7 +62,7 @@ fn a_design_below_every_min_use_is_a_proof() {
 fn a_search_that_fails_shows_its_nearest_miss_and_the_pins_that_would_do() {
     let circuit = Circuit::random(&mut Dice(5), 4, 60, 60, usize::MAX);
     let mut parts = [Part { available: Some(3), ..Part::new(1, [20, 1, 12]) }];
-    let words = ["not proved", "nearest miss", "(t0) needs", "pins and has 12: over by", MULTIPLEXING];
+    let words = ["not proved", "nearest miss", "(t0) needs", "pins and has 12: over by"];
     let message = refusal(&sandbox(&circuit, &parts), &words);
     let more =
         message.split("fits with ").nth(1).and_then(|rest| rest.split_once(" more pins")).expect(&message).0;

@@ -87,16 +87,8 @@ impl Shortfall {
             nets.extend(route.ends().any(|end| end == self.fullest).then_some(route.net));
         });
         let buses = format!("The pins of the fullest carry {}", causes.nets(&nets));
-        let all = [Some(buses), self.barred_copies(problem, run)?, self.multiplexed(problem)];
+        let all = [Some(buses), self.barred_copies(problem, run)?, (causes.multiplexed)(run)?];
         Ok(all.into_iter().flatten().map(|sentence| format!(". {sentence}")).collect())
-    }
-
-    /// What `--multiplex` would make of these devices, where it is on offer.
-    fn multiplexed(&self, problem: &Problem<'_>) -> Option<String> {
-        problem
-            .causes
-            .filter(|causes| causes.may_multiplex)
-            .map(|_| "With --multiplex, signals share pins".into())
     }
 
     /// The rule that forbids some copies, if those would save most of the pins that the permitted ones leave lacking.
