@@ -36,8 +36,16 @@ EDITS = [
     ("picorv32.v", "alu_eq = reg_op1 == reg_op2;", "alu_eq = reg_op1[30:0] == reg_op2[30:0];"),
     ("simpleuart.v", "recv_buf_data : ~0;", "recv_buf_data : {recv_state, 28'b0};"),
 ]
-BOARDS = {"two": "--parts iCE40HX8K --max-use 0.5", "three": "--parts iCE40HX8K --max-use 0.3"}
-CONSTRAINTS = "netkerf-constraints 1\nclock clk 12MHz\n"
+# The options and the clocks of each, and what spreads the first result over more devices.
+BOARDS = {
+    "two": ("--parts iCE40HX8K --max-use 0.5", "clock clk 12MHz", ""),
+    "several": (
+        "--parts iCE40HX8K --max-use 0.5",
+        "clock clk 12MHz",
+        "fix fpga0 soc.memory\nfix fpga1 soc.spimemio.xfer\nfix fpga2 soc.simpleuart",
+    ),
+    "multiplexed": ("--parts iCE40UP5K --multiplex", "clock clk 1MHz\nclock link_clk 48MHz", ""),
+}
 LEAST_STAYING, MOST_TIME = 0.95, 0.2
 
 Ends = frozenset[tuple[str, str]]
@@ -107,44 +115,63 @@ def edit_netlist(design: Path, folder: Path, edited: Path) -> str:
     row = next(row for row in rows if row["type"] == "SB_LUT4" and row["cell"] not in copied)
     parameters = top["cells"][row["cell"]]["parameters"]
     parameters["LUT_INIT"] = parameters["LUT_INIT"].translate(str.maketrans("01", "10"))
-    top["cells"] = {f"cell{number}": cell for number, cell in enumerate(reversed(top["cells"].values()))}
+    top["cells"] = {f"{name}_0": cell for name, cell in reversed(top["cells"].items())}
     edited.write_text(json.dumps(netlist))
     return row["device"]
 
 
+def sign_off(folder: Path) -> str:
+    """Routes the devices that have changed, and returns the least period of the design's clock."""
+    subprocess.run(["make", "-s", "-C", folder, f"NETKERF={NETKERF}"], stdout=subprocess.DEVNULL, check=True)
+    return period(netkerf("timing", folder)[0])
+
+
+def period(summary: Any) -> str:
+    return next(f"{clock['least_period_ns']:.1f} ns" for clock in summary["clocks"] if clock["name"] == "clk")
+
+
 def bench(name: str, designs: dict[str, Path], routed: list[str], work: Path, options: list[str]) -> bool:
-    folder, constraints = work / name, work / "soc.constraints"
+    folder, constraints = work / name, work / f"{name}.constraints"
     shutil.rmtree(folder, ignore_errors=True)
-    constraints.write_text(CONSTRAINTS)
-    common = ["--devices", "ice40", *BOARDS[name].split(), "--constraints", constraints, *options, "-o", folder]
+    parts, clocks, places = BOARDS[name]
+    constraints.write_text(f"netkerf-constraints 1\n{clocks}\n{places}\n")
+    common = ["--devices", "ice40", *parts.split(), "--constraints", constraints, *options, "-o", folder]
     (_, design), *later = designs.items()
     summary, first = netkerf("assign", design, *common)
-    board, passed = wires(folder), True
+    constraints.write_text(f"netkerf-constraints 1\n{clocks}\n")
+    board, passed, signed = wires(folder), True, ""
     forked = sum(sum(bool(device) for device, _ in ends) > 2 for ends in board)
     print(f"\n{len(summary['devices'])} devices and {len(board)} wires, {forked} with three pins, in {first:.1f} s\n")
-    print("| Edit | Registers that stay | Cells moved | New or turned wires | Spare wires | Time | Estimate | Sign-off |")
+    print(
+        "| Edit | Registers that stay | Cells moved | New or turned wires | Spare wires | Time | Estimate | Sign-off |"
+    )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for edit, next_design in later:
         before, design = registers(design, folder), next_design
         summary, seconds = netkerf("assign", design, *common)
         netkerf("verify", design, folder)
         after, now = registers(design, folder), wires(folder)
-        staying = sum(after[it] == before[it] for it in after.keys() & before.keys()) / len(after.keys() & before.keys())
+        staying = sum(after[it] == before[it] for it in after.keys() & before.keys()) / len(
+            after.keys() & before.keys()
+        )
         changed = sum(ends not in board or len(board[ends] | drivers) > 1 for ends, drivers in now.items())
         board = {ends: board.get(ends, set()) | drivers for ends, drivers in now.items()}
-        signed = ""
-        if edit in routed or "all" in routed:
-            subprocess.run(["make", "-s", "-C", folder, f"NETKERF={NETKERF}"], stdout=subprocess.DEVNULL, check=True)
-            signed = f"{netkerf('timing', folder)[0]['clocks'][0]['least_period_ns']:.1f} ns"
+        signed = sign_off(folder) if edit in routed or "all" in routed else ""
         figures = [f"{staying:.1%}", summary["rerun"]["moved_cells"], changed, len(summary["spare_wires"])]
-        figures += [f"{seconds / first:.0%}", f"{summary['clocks'][0]['least_period_ns']:.1f} ns", signed]
+        figures += [f"{seconds / first:.0%}", period(summary), signed]
         print(f"| {edit} | {' | '.join(map(str, figures))} |", flush=True)
         passed &= staying >= LEAST_STAYING and changed == 0 and seconds <= MOST_TIME * first
     written = {path: path.stat().st_mtime_ns for path in folder.glob("fpga*")}
     device = edit_netlist(design, folder, work / "edited.json")
     netkerf("assign", work / "edited.json", *common)
     netkerf("verify", work / "edited.json", folder)
-    touched = {path.name.split(".")[0] for path, time in written.items() if not path.exists() or path.stat().st_mtime_ns != time}
+    if signed:
+        print(f"\nWith the edit below it signs off at {sign_off(folder)}")
+    touched = {
+        path.name.split(".")[0]
+        for path, time in written.items()
+        if not path.exists() or path.stat().st_mtime_ns != time
+    }
     print(f"\nA LUT of {device} is inverted and every cell renamed, which touches: {', '.join(sorted(touched))}")
     return passed and touched == {device}
 

@@ -32,6 +32,8 @@ pub(crate) struct Lineage {
     pub is_edited: Vec<bool>,
     /// The earlier board's wires that each net had, by its root.
     pub wires: FxHashMap<WireId, SmallVec<[usize; 1]>>,
+    /// The root of the net that each signal of the earlier links now is, by its name then.
+    pub signals: FxHashMap<String, WireId>,
 }
 
 impl Lineage {
@@ -44,6 +46,7 @@ impl Lineage {
             removed: 0,
             is_edited: vec![true; fpgas],
             wires: FxHashMap::default(),
+            signals: FxHashMap::default(),
         }
     }
 
@@ -132,8 +135,19 @@ impl Earlier {
                 .zip(on)
                 .inspect(|&(net, on)| carried.entry(net).or_default().push(on));
         }
-        let roots = module.wires().filter(|&wire| flat.net(wire) == wire.into());
+        let roots = || module.wires().filter(|&wire| flat.net(wire) == wire.into());
+        let slots = self
+            .summary
+            .multiplexing
+            .iter()
+            .flat_map(|links| &links.wires)
+            .flat_map(|wire| wire.slots.iter().flatten());
+        let today = |name: &String| {
+            matching.nets[0][*old.names.get(&hash(&**name)).or(old.spellings.get(&spelling(name)))? as usize]
+        };
+        let mut signals: FxHashMap<_, _> = slots.filter_map(|name| Some((today(name)?, name))).collect();
         Ok(Lineage {
+            signals: roots().filter_map(|root| Some((signals.remove(&net(root)?)?.clone(), root))).collect(),
             cells: matching.cells[1]
                 .iter()
                 .map(|it| it.map(|old| instances[old as usize].clone()).unwrap_or_default())
@@ -145,7 +159,7 @@ impl Earlier {
                 .collect(),
             removed: matching.cells[0].iter().filter(|partner| partner.is_none()).count(),
             is_edited,
-            wires: roots.filter_map(|root| Some((root, carried.remove(&net(root)?)?))).collect(),
+            wires: roots().filter_map(|root| Some((root, carried.remove(&net(root)?)?))).collect(),
         })
     }
 
@@ -173,11 +187,13 @@ impl Earlier {
             self.true_name(BlockId::new(device), &modules[device].wire_label(&netlist.names, wire)).to_owned()
         };
         let (mut namer, mut numbers, mut own) = (Namer::default(), Vec::new(), Vec::new());
+        let (mut spellings, has_links) = (Vec::new(), self.summary.multiplexing.is_some());
         for (device, module) in modules.iter().enumerate() {
             let mut is_own = vec![false; module.wire_count()];
             let name = |wire| {
                 let label = label(device, wire);
                 is_own[wire] = !label.starts_with(ADDED_PREFIX);
+                spellings.extend(has_links.then(|| (spelling(&label), hash(&*label))));
                 hash(&*label)
             };
             numbers.push(namer.add(module, name, run)?);
@@ -199,7 +215,11 @@ impl Earlier {
                     .for_each(|both| namer.join(both));
             }
         }
-        let ((sketch, nets), mut painter) = (namer.finish(), Painter::new(&netlist));
+        let ((mut sketch, nets), mut painter) = (namer.finish(), Painter::new(&netlist));
+        sketch.spellings = spellings
+            .into_iter()
+            .filter_map(|(loose, name)| Some((loose, *sketch.names.get(&name)?)))
+            .collect();
         // Logic that netkerf added has a net that the design has no name for.
         let mut is_design = vec![false; sketch.nets.len()];
         for (&number, _) in numbers.iter().flatten().zip(own.iter().flatten()).filter(|it| *it.1) {
@@ -265,6 +285,11 @@ impl Earlier {
         })
         .collect()
     }
+}
+
+/// What a name has in common with the one that it gets as a port, which may hold fewer kinds of characters.
+fn spelling(name: &str) -> u64 {
+    hash(name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_"))
 }
 
 /// As `cells.csv` has it.

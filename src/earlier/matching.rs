@@ -42,6 +42,7 @@ enum Pair {
     Nets([u32; 2]),
 }
 
+#[derive(Clone)]
 struct Matcher<'a> {
     sides: [&'a Sketch; 2],
     cells: Partners,
@@ -69,24 +70,28 @@ pub(super) fn pair(
     ports.iter().filter_map(|&port| named(port)).for_each(|nets| matcher.pair_nets(nets));
     let signatures = matcher.signatures(run)?;
     alike(&signatures[RADIUS - 1]).for_each(|cells| matcher.pair_cells(cells));
-    let by_name = |matcher: &mut Matcher<'_>, is_made_up: bool| {
+    // Each name is judged by the nets that the `witness` has paired.
+    let by_name = |matcher: &mut Matcher<'_>, witness: &Partners, is_made_up: bool| {
         let known = hints
             .iter()
             .filter(|hint| hint.is_made_up == is_made_up)
             .filter_map(|it| Some((it.sort, named(it.name)?)));
-        let mut record = FxHashMap::<_, [usize; 2]>::default();
+        let (mut record, mut all) = (FxHashMap::<_, [usize; 2]>::default(), [0; 2]);
         for (sort, [old, new]) in known.clone() {
-            if let Some(partner) =
-                matcher.nets[1][new as usize].or(matcher.nets[0][old as usize].map(|_| u32::MAX))
-            {
+            if let Some(partner) = witness[1][new as usize].or(witness[0][old as usize].map(|_| u32::MAX)) {
                 record.entry(sort).or_default()[usize::from(partner != old)] += 1;
+                all[usize::from(partner != old)] += 1;
             }
         }
-        let is_true = |sort| record.get(&sort).is_none_or(|&[right, wrong]| right >= TRUST * wrong);
+        let is_true =
+            |sort| matches!(record.get(&sort).unwrap_or(&all), &[right, wrong] if right >= TRUST * wrong);
         known.filter(|&(sort, _)| is_true(sort)).for_each(|(_, nets)| matcher.pair_nets(nets));
         matcher.spread(run)
     };
-    by_name(&mut matcher, false)?;
+    // In a dense design one edit spoils all the widest signatures, so narrower ones bear witness too.
+    let mut witness = matcher.clone();
+    signatures[1..RADIUS - 1].iter().rev().flat_map(alike).for_each(|cells| witness.pair_cells(cells));
+    by_name(&mut matcher, &witness.nets, false)?;
     for pass in 0..PASSES {
         let (signatures, before) = (matcher.signatures(run)?, matcher.paired());
         // The nearest surroundings prove least, so they wait for the names.
@@ -95,7 +100,8 @@ pub(super) fn pair(
             matcher.spread(run)?;
         }
         if pass == 0 {
-            by_name(&mut matcher, true)?;
+            let witness = matcher.nets.clone();
+            by_name(&mut matcher, &witness, true)?;
         } else if matcher.paired() == before {
             break;
         }

@@ -43,6 +43,8 @@ pub(super) struct Sketch {
     pub nets: Vec<Vec<Pin>>,
     /// The net of each name.
     pub names: FxHashMap<u64, u32>,
+    /// Likewise by their letters and digits alone, if that may be needed.
+    pub spellings: FxHashMap<u64, u32>,
 }
 
 /// Joins the wires of some modules by their names.
@@ -92,7 +94,7 @@ impl Namer {
             count += u32::from(root == number);
         }
         self.numbers.values_mut().for_each(|number| *number = nets[*number as usize]);
-        (Sketch { cells: Vec::new(), nets: vec![Vec::new(); count as usize], names: self.numbers }, nets)
+        (Sketch { nets: vec![Vec::new(); count as usize], names: self.numbers, ..Sketch::default() }, nets)
     }
 }
 

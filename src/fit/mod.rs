@@ -25,7 +25,7 @@ use crate::system::System;
 use crate::system::pinout::Settings;
 use crate::system::startup::Needs;
 use crate::timing::Estimator;
-pub(crate) use again::{Again, Copper};
+pub(crate) use again::{Again, Carried, Copper};
 use presets::Answer;
 pub(crate) use site::Site;
 use startup::Reserve;

@@ -11,6 +11,7 @@ use super::checksums::{self, Checksums};
 use super::previous::{self, State};
 use super::staging::{Fate, STALE, Staging};
 use super::summary::is_file_name;
+use super::wiring::CHANGES_FILE;
 use super::{CELLS_FILE, DeviceSummary, SUMMARY_FILE, Summary};
 use crate::base::codes::Code;
 use crate::base::error::{Error, Result};
@@ -146,7 +147,9 @@ impl<'a> Folder<'a> {
                 continue;
             }
             let is_safe = state == State::Untouched || is_rewritten();
-            leaving.push((name.clone(), if is_safe { Fate::Deleted } else { Fate::Kept }));
+            // The changes may be yet to be made.
+            let fate = if name == CHANGES_FILE { Fate::Stale } else { Fate::Deleted };
+            leaving.push((name.clone(), if is_safe { fate } else { Fate::Kept }));
         }
         let earlier = (!staying.is_empty()).then(|| Summary::read(self.path).ok()).flatten();
         let earlier: BTreeMap<_, _> =
@@ -163,7 +166,9 @@ impl<'a> Folder<'a> {
                 && check_not_input(&self.path.join(name), self.inputs).is_ok()
         });
         let stale = self.path.join(STALE);
-        if !products.is_empty() && stale.symlink_metadata().is_ok_and(|found| !found.is_dir()) {
+        if (!products.is_empty() || self.previous.contains_key(CHANGES_FILE))
+            && stale.symlink_metadata().is_ok_and(|found| !found.is_dir())
+        {
             return Err(in_the_way(&stale));
         }
         leaving.extend(products.into_iter().map(|name| (name, Fate::Stale)));

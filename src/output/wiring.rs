@@ -17,7 +17,7 @@ use crate::target::{Board, BoardSupply, BoardWire, Fpga, WireEnd};
 
 pub(crate) const WIRING_FILE: &str = "wiring.csv";
 pub(crate) const BOARD_FILE: &str = "board.xml";
-const CHANGES_FILE: &str = "changes.csv";
+pub(super) const CHANGES_FILE: &str = "changes.csv";
 
 const COLUMNS: [&str; 8] = ["wire", "net", "device", "port", "pin", "direction", "standard", COMPLEMENT];
 /// Only a board with a port that takes both pins of a pair has this column.
@@ -176,7 +176,7 @@ impl Written<'_> {
                 .map(|it| Fpga { name: it.name.clone(), device: 0, group: card(&it.name) })
                 .collect(),
         };
-        let mut board = Board { name: summary.design.clone(), fpgas, ..Board::default() };
+        let mut board = Board { fpgas, ..Board::default() };
         let rows = match &summary.wiring {
             Some(file) => read_wiring(&self.open(file)?)?,
             None => rows_of(system),

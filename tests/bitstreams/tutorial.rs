@@ -20,6 +20,8 @@ fn the_tutorial_leads_to_bitstreams() {
     assert!(
         outcome.stdout.contains("meets 25.0 MHz") && outcome.stdout.ends_with("the board meets timing\n")
     );
+    assert_eq!(outcome.stdout.matches("kept the earlier board, with no change to its wiring").count(), 2);
+    assert_eq!(outcome.stdout.matches("\nprobe: ").count(), 6, "{}", outcome.stdout);
     for device in ["fpga0", "fpga1"] {
         assert_ice40_bitstream(&sandbox, &format!("board/{device}.bin"));
         assert!(sandbox.read(&format!("board/{device}.log")).contains("PASS at 25.00 MHz"));

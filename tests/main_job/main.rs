@@ -4,7 +4,9 @@
 mod common;
 
 mod checking;
+mod edits;
 mod folder;
+mod keeping;
 mod odd;
 mod proofs;
 mod random;

@@ -37,7 +37,10 @@ fn a_new_run_replaces_each() {
         let (sandbox, design, options) = sample(name);
         for folder in ["out", "fresh"] {
             sandbox
-                .netkerf(&format!("assign {design} {options} {} -o {folder} --threads 1", upgrade(name)))
+                .netkerf(&format!(
+                    "assign {design} {options} {} -o {folder} --threads 1 --afresh",
+                    upgrade(name)
+                ))
                 .ok();
         }
         let written = sandbox.files("out");

@@ -18,6 +18,7 @@ use crate::route::{Demand, Network, Step, Steps};
 type Routes = FxHashMap<NetId, Vec<[usize; 2]>>;
 
 /// What an earlier result has made of a board's links.
+#[derive(Clone)]
 pub(crate) struct Linked {
     /// For each link, its wires that only the first end may drive, only the second, and either.
     pub ways: Vec<[u32; 3]>,

@@ -79,6 +79,11 @@ impl<'a> WireCost<'a> {
                 .into_iter()
                 .for_each(|from| wire.listeners.iter().for_each(|to| usual[from * k + to] += 1));
         }
+        usual
+            .iter_mut()
+            .enumerate()
+            .filter(|it| wired.has_slots(it.0))
+            .for_each(|(_, nets)| *nets = u32::MAX);
         let ways = vec![Way::default(); k * k];
         let mut cost =
             Self { wired, graph, room, ways, price: 0.0, tension, usual, is_finest: true, score: None };

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use cost::WireCost;
 pub(crate) use start::{Known, Start};
-pub(crate) use wired::{Fork, Wired};
+pub(crate) use wired::{Fork, Shared, Wired};
 
 use super::engine::{Cycle, Level, Place, Room, Score, Set, State, to_layout, to_places};
 use super::{Assignment, Device, Interconnect, Problem, Search, TypeId, bound};
@@ -64,6 +64,8 @@ pub(crate) struct Keeping<'a> {
 pub(crate) struct Mended {
     pub assignment: Assignment,
     pub forks: Vec<Fork>,
+    /// The wires of the nets that may not share one, in rising order.
+    pub taken: Vec<usize>,
     /// Whether the board has a wire for each of its nets.
     pub fits: bool,
 }
@@ -90,7 +92,12 @@ pub(crate) fn mend(
         _ => task.search::<{ BOARD_FPGAS.most as usize / 64 }>(search, run),
     })?;
     let laid = wired.lay(problem.graph, &layout);
-    Ok(Mended { assignment: task.certify(layout)?, forks: laid.forks, fits: laid.lacking == 0 })
+    Ok(Mended {
+        assignment: task.certify(layout)?,
+        forks: laid.forks,
+        taken: laid.taken,
+        fits: laid.lacking == 0,
+    })
 }
 
 struct Task<'a> {
@@ -197,9 +204,9 @@ impl Task<'_> {
             let both = level.allowed[vertex] & fpgas;
             level.allowed[vertex] = if both.is_empty() { level.allowed[vertex] } else { both };
         };
-        for &(&net, wire) in
-            ports.iter().filter(|it| graph.wiring(*it.0).driver.is_none() || wired.whole[*it.0])
-        {
+        for &(&net, wire) in ports.iter().filter(|it| {
+            (graph.wiring(*it.0).driver.is_none() && !wired.is_shareable(*it.0)) || wired.whole[*it.0]
+        }) {
             let fpgas = wire.listeners.iter().copied().chain(wire.driver).collect();
             graph.pins(net).iter().for_each(|&vertex| confine(vertex, fpgas));
         }

@@ -21,7 +21,20 @@ pub(crate) struct Wired {
     pub clocks: Vec<(NetId, Vec<BlockId>)>,
     /// For each FPGA, the pins that no wire has.
     pub free_pins: Vec<usize>,
+    /// `None` if no wire is multiplexed.
+    pub shared: Option<Shared>,
 }
+
+/// The nets that need no wire of their own, wherever some wire leads.
+pub(crate) struct Shared {
+    /// By net.
+    pub shareable: Vec<bool>,
+    /// From each FPGA to each, row by row.
+    pub reach: Vec<bool>,
+}
+
+/// The room for further signals where a wire may be multiplexed.
+const MANY_SLOTS: u32 = 1 << 20;
 
 /// A further wire of a net, from its driver to these of its listeners.
 pub(crate) type Fork = (NetId, Vec<BlockId>);
@@ -29,6 +42,8 @@ pub(crate) type Fork = (NetId, Vec<BlockId>);
 /// A layout on the wires.
 pub(crate) struct Use {
     pub forks: Vec<Fork>,
+    /// The wires of the nets that may not share one, in rising order.
+    pub taken: Vec<usize>,
     /// The wires that are lacking, or that lack an end.
     pub lacking: usize,
     /// The pins that those need, and the FPGAs do not have.
@@ -40,6 +55,15 @@ pub(crate) struct Use {
 }
 
 impl Wired {
+    pub(crate) fn is_shareable(&self, net: NetId) -> bool {
+        self.shared.as_ref().is_some_and(|shared| shared.shareable[net])
+    }
+
+    /// Whether a wire that may be multiplexed leads along `way`.
+    pub(crate) fn has_slots(&self, way: usize) -> bool {
+        self.shared.as_ref().is_some_and(|shared| shared.reach[way])
+    }
+
     /// Only nets that `graph` has count.
     pub(crate) fn lay(&self, graph: &Hypergraph, layout: &Layout) -> Use {
         let k = self.free_pins.len();
@@ -58,27 +82,38 @@ impl Wired {
                 span.listeners.retain(|to| {
                     !wire.listeners.contains(to) && (driver.is_some() || wire.driver != Some(*to))
                 });
-                if is_moved || !may_fork {
+                if driver.is_none() && self.is_shareable(route.net) {
+                    span.driver = wire.listeners.first().copied();
+                } else if is_moved || !may_fork {
                     lacking += span.listeners.len() + usize::from(is_moved);
                     return span
                         .listeners
                         .iter()
                         .chain(driver.iter().filter(|_| is_moved))
                         .for_each(|&it| new_ends[it] += 1);
-                } else if span.listeners.is_empty() {
-                    return;
                 }
+            }
+            if let Some(from) = span.driver.filter(|_| self.is_shareable(route.net)) {
+                span.listeners.retain(|&mut to| !self.has_slots(from * k + to));
+            }
+            if span.listeners.is_empty() {
+                return;
             }
             wants.push(Want { span, had: self.had.get(&route.net).cloned().unwrap_or_default(), may_fork });
             nets.push(route.net);
         });
-        let (laying, mut forks) = (self.pool.lay(&wants), Vec::new());
+        let (laying, mut forks, mut taken) = (self.pool.lay(&wants), Vec::new(), Vec::new());
+        let mut has_slots: Vec<_> = (0..k * k).map(|way| self.has_slots(way)).collect();
         for ((&net, Want { span, .. }), wires) in nets.iter().zip(&wants).zip(&laying.wires) {
             if wires.is_empty() {
                 lacking += 1;
                 span.listeners.iter().chain(&span.driver).for_each(|&fpga| new_ends[fpga] += 1);
+                span.listeners
+                    .iter()
+                    .for_each(|to| span.driver.into_iter().for_each(|from| has_slots[from * k + to] = false));
                 continue;
             }
+            taken.extend(wires.iter().filter(|_| !self.is_shareable(net)));
             span.listeners
                 .iter()
                 .for_each(|to| span.driver.into_iter().for_each(|from| driven[from * k + to] += 1));
@@ -90,6 +125,9 @@ impl Wired {
                 left.retain(|&mut to| !wire.reaches(span.driver, to));
             }
         }
+        forks.retain(|fork: &Fork| !self.is_shareable(fork.0));
+        taken.sort_unstable();
+        driven.iter_mut().zip(has_slots).filter(|it| it.1).for_each(|(driven, _)| *driven += MANY_SLOTS);
         let mut room = driven.clone();
         let free = (0..laying.users.len()).filter(|&wire| laying.users[wire].is_none());
         for wire in free.filter_map(|wire| self.pool.span(wire)) {
@@ -102,6 +140,6 @@ impl Wired {
         }
         let lacking_pins =
             new_ends.iter().zip(&self.free_pins).map(|(new, &free)| new.saturating_sub(free)).sum();
-        Use { forks, lacking, lacking_pins, room, driven }
+        Use { forks, taken, lacking, lacking_pins, room, driven }
     }
 }

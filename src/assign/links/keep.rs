@@ -72,10 +72,11 @@ impl Sharing<'_> {
     /// gets a new one. No limit is checked.
     pub fn wire_up_on(
         &self,
-        answer: Assignment,
+        mut answer: Assignment,
         given: &GivenLinks<'_>,
         run: &Run<'_>,
     ) -> Result<Assignment> {
+        self.count_wires(&mut answer);
         let mut signals = self.demand(&|_| 0, &answer, &given.landings).signals;
         signals.retain(|signal| !(given.is_laid)(signal.net));
         let frames = FRAMES

@@ -323,7 +323,7 @@ impl Sharing<'_> {
     }
 
     /// Counts each device's pins, and on a fixed board gives each hop its wire.
-    fn count_wires(&self, answer: &mut Assignment) {
+    pub(super) fn count_wires(&self, answer: &mut Assignment) {
         let mut pins = vec![0; answer.devices.len()];
         let Assignment { interconnect: Interconnect::Board(mapping), links, devices, .. } = answer else {
             answer.for_each_wire(self.graph, |ends, _| ends.iter().for_each(|&device| pins[device] += 1));

@@ -44,6 +44,7 @@ pub fn assignment(summary: &AssignmentSummary, out: &mut dyn Write) -> io::Resul
     system::cards(&summary.cards, out)?;
     match &summary.board {
         Some(board) => system::board(board, devices.len(), out)?,
+        None if summary.rerun.is_some() => write!(out, "{}: cost {cost}", counted(devices.len(), "device"))?,
         None => write!(
             out,
             "{}: cost {cost}, lower bound {lower_bound} ({gap})",

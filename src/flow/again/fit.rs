@@ -10,7 +10,7 @@ use crate::base::codes::Code;
 use crate::base::error::Result;
 use crate::base::run::Run;
 use crate::earlier::Lineage;
-use crate::fit::{Again, Copper, Fit, Site};
+use crate::fit::{Again, Carried, Copper, Fit, Site};
 use crate::flow::verify::stored;
 use crate::flow::{Assignment, Job, read};
 use crate::formats::Source;
@@ -141,8 +141,11 @@ impl Job<'_> {
             may_turn: run.allows(Code::TurnedWire),
         };
         let known = lineage.vertices(flat, model);
+        let carried = carried((past, kept), &lineage, model, fit.sharing.map(|sharing| sharing.clock));
         let copper = match fit.site {
-            Site::Board(links, terminals) => Copper::Links(linked(past, kept, (links, terminals), model)),
+            Site::Board(links, terminals) => {
+                Copper::Links(linked(past, (kept, &carried), (links, terminals)))
+            }
             _ => {
                 let mut site =
                     Site::Board(Board { fpgas: board.fpgas.clone(), ..Board::default() }, Vec::new());
@@ -156,6 +159,8 @@ impl Job<'_> {
         let again = Again {
             kept,
             copper,
+            carried,
+            withheld: kept.added.values().flatten().copied().collect(),
             start: Start::new(&fit.problem, known, &lineage.is_edited, run)?,
             tension: if earlier.is_some() { TENSION } else { FRESH_TENSION },
             strain: earlier.as_ref().map_or(Ok(0.0), |earlier| earlier.strain())?,
@@ -176,6 +181,39 @@ impl Job<'_> {
         }
         Ok(((solution, system), rerun))
     }
+}
+
+/// `link_clock` is the name of that input, if wires may be multiplexed.
+fn carried(
+    (past, kept): (&Past, &Kept),
+    lineage: &Lineage,
+    model: &Model,
+    link_clock: Option<&str>,
+) -> Carried {
+    let nets: FxHashMap<_, _> = model.graph.net_ids().map(|net| (model.wire(net), net)).collect();
+    let plain = kept.had.iter().filter_map(|(root, wires)| Some((*nets.get(root)?, wires)));
+    let mut carried = Carried {
+        is_linked: kept
+            .board
+            .wires
+            .iter()
+            .flat_map(|wire| &wire.ports)
+            .any(|port| Some(&**port) == link_clock),
+        plain: plain.flat_map(|(net, wires)| wires.iter().map(move |&wire| (wire, net))).collect(),
+        ..Carried::default()
+    };
+    let Some(links) = past.earlier.as_ref().and_then(|earlier| earlier.summary.multiplexing.as_ref()) else {
+        return carried;
+    };
+    let on = |name: &String| kept.added.get(name)?.first().copied();
+    let shared = links.wires.iter().filter_map(|wire| {
+        let slots = wire.slots.iter().map(|name| nets.get(lineage.signals.get(name.as_ref()?)?).copied());
+        Some((on(&wire.name)?, (wire.name.rsplit('_').next()?.parse().ok()?, slots.collect())))
+    });
+    (carried.shared, carried.frame_wires) =
+        (shared.collect(), links.frame_wires.iter().filter_map(on).collect());
+    (carried.frame, carried.latency) = (links.frame as u8, links.latency as u8);
+    carried
 }
 
 /// With no wires in its pool yet.
@@ -207,6 +245,7 @@ fn wired(
             .collect(),
         had: graph.net_ids().filter_map(|net| Some((net, kept.had.get(&model.wire(net))?.clone()))).collect(),
         whole,
+        shared: None,
         clocks: inner.map(reach).collect(),
         free_pins: pins
             .zip(kept.board.end_counts())
@@ -215,7 +254,11 @@ fn wired(
     }
 }
 
-fn linked(past: &Past, kept: &Kept, (board, terminals): (&Board, &[Terminal]), model: &Model) -> Linked {
+fn linked(
+    past: &Past,
+    (kept, carried): (&Kept, &Carried),
+    (board, terminals): (&Board, &[Terminal]),
+) -> Linked {
     let (wires, wire_of) = (&kept.board.wires, past.wire_of());
     let added: FxHashSet<_> = kept.added.values().flatten().copied().collect();
     let ways = board.links.iter().map(|link| {
@@ -239,19 +282,21 @@ fn linked(past: &Past, kept: &Kept, (board, terminals): (&Board, &[Terminal]), m
             (wires[wire].driver()?, wires[wire].ends.iter().find(|end| !end.direction.drives())?);
         Some([from, to].map(|end| end.fpga.index()))
     };
-    let routes = model
-        .graph
-        .net_ids()
-        .filter_map(|net| Some((net, kept.had.get(&model.wire(net))?.iter().filter_map(hop).collect())));
+    let mut routes = FxHashMap::<_, Vec<_>>::default();
+    let signals = carried
+        .shared
+        .iter()
+        .flat_map(|(wire, (_, slots))| slots.iter().flatten().map(move |net| (wire, net)));
+    carried
+        .plain
+        .iter()
+        .chain(signals)
+        .for_each(|(wire, &net)| routes.entry(net).or_default().extend(hop(wire)));
     let landing = |terminal: &Terminal| {
         let wire = wire_of(terminal).filter(|_| !(kept.may_rewire && terminal.reach == Reach::Clock));
         let fpgas: std::collections::BTreeSet<_> =
             wire.into_iter().flat_map(|wire| &wire.ends).map(|end| BlockId(end.fpga.0)).collect();
         fpgas.into_iter().collect()
     };
-    Linked {
-        ways: ways.collect(),
-        routes: routes.collect(),
-        landings: terminals.iter().map(landing).collect(),
-    }
+    Linked { ways: ways.collect(), routes, landings: terminals.iter().map(landing).collect() }
 }

@@ -115,7 +115,7 @@ impl Job<'_> {
             {
                 return Err(Error::usage("the earlier result is not on such cards", AFRESH));
             }
-            _ => own.map_or(typed.clone(), |own| Board { name: own.name, delays: own.delays, ..typed }),
+            _ => own.map_or(typed.clone(), |own| Board { delays: own.delays, ..typed }),
         };
         if let (Site::Free, Some(card)) =
             (&site, earlier.summary.cards.first().filter(|_| board.fpgas.iter().all(|it| it.group.is_some())))

@@ -21,7 +21,7 @@ const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");
 /// Loads what `netkerf timing` leaves beside the page, if it has run. So the page itself never changes.
 const SIGNOFF: &str = "<script src=\"signoff.js\"></script>\n";
-const SCRIPTS: [&str; 12] = [
+const SCRIPTS: [&str; 13] = [
     include_str!("elements.js"),
     include_str!("state.js"),
     include_str!("table.js"),
@@ -33,6 +33,7 @@ const SCRIPTS: [&str; 12] = [
     include_str!("links.js"),
     include_str!("pins.js"),
     include_str!("notes.js"),
+    include_str!("rerun.js"),
     include_str!("page.js"),
 ];
 

@@ -5,7 +5,7 @@ const tile = (label, value, ...details) =>
 
 function costTile() {
   const { cost, lower_bound: bound } = summary;
-  if (summary.board) return tile("Cost", figure(cost), "Of the FPGAs in use");
+  if (summary.board || summary.rerun) return tile("Cost", figure(cost), "Of the FPGAs in use");
   const gap = cost === bound ? "Optimal: it meets the lower bound" : bound > 0 ? `${(100 * (cost / bound - 1)).toFixed(1)}% above the lower bound of ${figure(bound)}` : "The lower bound is 0";
   const against = track(cost > 0 ? bound / cost : 1, "roomy");
   against.classList.add("gap");
@@ -51,7 +51,7 @@ document.title = `${data.design}: netkerf report`;
 const cellCount = sum(devices.map(({ cells }) => cells)) - summary.copies;
 const subtitle = html("p", { class: "muted" }, `${counted(cellCount, "cell")} on ${counted(devices.length, "device")} from the library ${data.library}`);
 const heading = html("header", {}, html("div", {}, html("h1", {}, data.design), subtitle), html("span", { class: "brand" }, "netkerf"));
-const makers = [systemSection, notesSection, clocksSection, sharedSection, devicesSection, cardsSection, boardSections, modulesSection, pathSection, pinsSection];
+const makers = [rerunSection, systemSection, notesSection, clocksSection, sharedSection, devicesSection, cardsSection, boardSections, modulesSection, pathSection, probesSection, sparesSection, pinsSection];
 if (selection.value && !graph.nodes.some(({ name }) => name === selection.value)) selection.set("");
 const sections = makers.flatMap((make) => make()).filter(Boolean);
 const sectionLink = ({ id, firstChild: title }) => {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::{Kept, Wiring};
@@ -75,6 +76,16 @@ impl System {
         }
         run.warn_of(Code::TurnedWire, turned, |nets| {
             format!("these nets are on wires that another device drove, so erase every device before any is loaded: {nets}")
+        });
+        let used: FxHashSet<_> = wiring.on.iter().flatten().collect();
+        let idle = wiring
+            .board
+            .wires
+            .iter()
+            .enumerate()
+            .filter(|(number, it)| it.driver().is_some() && !used.contains(number));
+        run.warn_of(Code::UnusedPort, idle.flat_map(|(_, wire)| &wire.ports), |ports| {
+            format!("the board has wires for the outputs {ports}, which nothing drives any more: what reads them needs a pull resistor")
         });
         rows.sort_by_key(|row| row.action != "disconnect");
         self.wiring.iter_mut().for_each(|wiring| wiring.changes = std::mem::take(&mut rows));

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::netlist::Direction;
 use crate::route::{Pool, Span, Want};
 use crate::system::pinout::Settings;
-use crate::system::{ADDED_PREFIX, Pin, PortId, System};
+use crate::system::{Pin, PortId, System};
 use crate::target::{DeviceLibrary, FpgaId};
 
 impl System {
@@ -77,18 +77,22 @@ impl System {
         Ok(())
     }
 
-    /// If some signal found no wire when it was laid on `kept`: the spare wires that could carry those which netkerf adds.
-    pub fn spares_to_withhold(&self, kept: &Kept) -> Vec<usize> {
-        let first = |index: usize| self.port(self.wires[index].ends[0]);
-        let inner = (0..self.wires.len()).filter(|&index| first(index).design_ports().next().is_none());
-        let Some(wiring) =
-            self.wiring.as_ref().filter(|it| inner.clone().any(|index| it.on[index].is_none()))
-        else {
+    /// How many signals between devices found no wire when it was laid on a board.
+    pub fn lacking_wires(&self) -> usize {
+        let laid = self.wiring.iter().flat_map(|wiring| self.wires.iter().zip(&wiring.on));
+        laid.filter(|(wire, on)| on.is_none() && self.port(wire.ends[0]).design_ports().next().is_none())
+            .count()
+    }
+
+    /// If there are any: the spare wires of `kept` that could carry the nets which netkerf has added.
+    pub fn spares_to_withhold(&self, kept: &Kept, is_added: impl Fn(&str) -> bool) -> Vec<usize> {
+        let Some(wiring) = self.wiring.as_ref().filter(|_| self.lacking_wires() > 0) else {
             return Vec::new();
         };
         let mut spans: Vec<_> = kept.spans().collect();
         kept.had.values().flatten().for_each(|&wire| spans[wire] = None);
-        let added = inner.filter(|&index| first(index).net.starts_with(ADDED_PREFIX));
+        let added =
+            (0..self.wires.len()).filter(|&index| is_added(&self.port(self.wires[index].ends[0]).net));
         let wants: Vec<_> = added.map(|index| self.want(index, kept, wiring)).collect();
         Pool::new(spans).lay(&wants).wires.into_iter().flatten().collect()
     }

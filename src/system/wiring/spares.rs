@@ -101,19 +101,27 @@ impl System {
                 }
             })
             .collect();
+        let thirds =
+            match most.is_none() && assignment.mapping().is_none() && self.devices.len() <= FEW_DEVICES.0 {
+                true => third_ends(&wanted, &left),
+                false => BTreeMap::new(),
+            };
         let mut made = BTreeMap::<_, Vec<_>>::new();
         while !wanted.is_empty() {
             wanted.retain_mut(|(pair, count)| {
                 let standard = joined.get(pair).map_or(usual.clone(), |it| it.1.clone());
                 let volts = standard.as_deref().and_then(volts_of);
-                let found = pair.map(|device| {
+                let find = |&device: &usize| {
                     let open =
                         open[device].get_or_insert_with(|| open_pins(&self.devices[device], left[device]));
-                    best_pin(open, wiring, device, volts).filter(|_| left[device] > 0)
-                });
-                let ([Some(a), Some(b)], 1..) = (found, *count) else { return false };
+                    Some((device, best_pin(open, wiring, device, volts).filter(|_| left[device] > 0)?))
+                };
+                let found: Vec<_> = pair.iter().chain(thirds.get(pair)).map_while(find).collect();
+                if found.len() < 2 || *count == 0 {
+                    return false;
+                }
                 let mut ends = Vec::new();
-                for (device, at) in pair.iter().copied().zip([a, b]) {
+                for (device, at) in found {
                     let (fpga, (pin, bank)) =
                         (wiring.fpgas[device], open[device].get_or_insert_default().remove(at));
                     bank.zip(volts).into_iter().for_each(|(place, volts)| {
@@ -164,6 +172,25 @@ impl System {
         });
         idle.collect()
     }
+}
+
+/// A device with fewer pins `left` than are `wanted` of it gets more from each if its spare wires reach two others. For
+/// each pair that has such a device, this gives another of that one's neighbours which has pins enough.
+fn third_ends(wanted: &[([usize; 2], usize)], left: &[usize]) -> BTreeMap<[usize; 2], usize> {
+    let at = |device: usize| wanted.iter().filter(move |it| it.0.contains(&device));
+    let surplus = |device: usize| left[device].checked_sub(at(device).map(|it| it.1).sum());
+    let third = |pair: [usize; 2]| {
+        let scarce = pair
+            .into_iter()
+            .filter(|&device| surplus(device).is_none())
+            .min_by_key(|&device| left[device])?;
+        let others = at(scarce).flat_map(|&(ends, count)| ends.map(|other| (count, other)));
+        others
+            .filter(|&(_, other)| !pair.contains(&other) && surplus(other) >= Some(left[scarce]))
+            .max()
+            .map(|it| it.1)
+    };
+    wanted.iter().filter_map(|&(pair, _)| Some((pair, third(pair)?))).collect()
 }
 
 /// Without a package, the first `count` numbers that no port has.
