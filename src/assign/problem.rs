@@ -1,6 +1,6 @@
 //! What is asked: a hypergraph, the device types on offer, and the vertices that may be copied.
 
-use super::Rules;
+use super::{Rules, bound};
 use crate::base::decimal::Decimal;
 use crate::base::id::{id_type, ids};
 use crate::hypergraph::{Hypergraph, VertexId, Weight};
@@ -124,6 +124,12 @@ impl<'a> Problem<'a> {
     /// What one device of each of `types` costs.
     pub(crate) fn price(&self, types: &[TypeId]) -> Price {
         types.iter().map(|&id| self.offers[id].price).sum()
+    }
+
+    /// No devices that hold the design cost less.
+    pub(crate) fn lower_bound(&self) -> Decimal {
+        let cover = bound::cheapest_cover(&self.offers, &bound::needs(self), self.graph.vertex_count());
+        self.cost(cover.map_or(0, |cover| cover.bound))
     }
 
     /// A price in the library's own unit.

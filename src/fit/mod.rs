@@ -94,6 +94,11 @@ impl Fit<'_> {
         let Built { mut assignment, system, .. } = built;
         warnings.into_iter().chain(built.warnings).for_each(|warning| run.raise(warning));
         assignment.lower_bound = attempts.lower_bound().min(assignment.cost);
+        if attempts.reserve.is_kept() && self.sharing.is_none() && self.site.board().is_none() {
+            // The search's bound is for less room than start-up logic may turn out to leave.
+            let unreserved = Problem { offers: packing::usable(self), ..self.problem.clone() };
+            assignment.lower_bound = assignment.lower_bound.min(unreserved.lower_bound());
+        }
         let waits = system.startup.as_ref().is_some_and(|startup| startup.waits);
         system.netlists.iter().for_each(|netlists| netlists.hazards.tell(waits, run));
         Ok((assignment, system))

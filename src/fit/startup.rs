@@ -37,6 +37,11 @@ impl Reserve {
         Ok(Self { pins, loads, wires, lack: None })
     }
 
+    /// Whether any room is kept.
+    pub fn is_kept(&self) -> bool {
+        self.loads.iter().flatten().any(|&load| load > 0)
+    }
+
     pub fn take_from(&self, mut offers: Vec<Offer>) -> Vec<Offer> {
         for ((offer, pins), load) in offers.iter_mut().zip(&self.pins).zip(&self.loads) {
             offer.pins = (offer.pins - pins).max(0);

@@ -125,7 +125,6 @@ impl<'a> Multiplexer<'a> {
         let fabric = Fabric::new(flat, &model.cell_types, run)?;
         let by_wire = harmed(&fabric, (library.silicon.family, library.delays.as_ref()), &is_timed, run)?;
         let (graph, pin) = (&model.graph, flat.last_port().map(Object::Port));
-        let harms: Vec<_> = graph.net_ids().map(|net| by_wire[model.wire(net)]).collect();
         let stated =
             constraints.clocks.iter().find(|it| it.sources.iter().any(|&source| Some(source) == pin));
         let period =
@@ -133,6 +132,10 @@ impl<'a> Multiplexer<'a> {
         let fastest =
             (0..library.devices().len()).min_by_key(|&part| estimator.link_period(part, 2)).unwrap_or(0);
         let urgent = estimator.urgent_nets(fastest, FEWEST_CYCLES * period, run)?;
+        let harm = |net: NetId| {
+            by_wire[model.wire(net)].into_iter().chain(urgent[net].then_some(Harm::FastClock)).min()
+        };
+        let harms: Vec<_> = graph.net_ids().map(harm).collect();
         // Without delays nothing could say that a port is timed.
         let spares_ports = estimator.is_real() && !run.allows(Code::MultiplexedPort);
         let is_shareable = |net: NetId| {
@@ -144,7 +147,7 @@ impl<'a> Multiplexer<'a> {
             };
             let is_driven = || fabric.driver(wire).is_some_and(|cell| !fabric.may_float(cell));
             harms[net].is_none_or(|harm| harm == Harm::Port && !spares_ports)
-                && !(urgent[net] || traits.clock || model.is_pad(net) || model.outlet(wire).is_some())
+                && !(traits.clock || model.is_pad(net) || model.outlet(wire).is_some())
                 && if graph.wiring(net).driver.is_some() { is_driven() } else { is_input() }
         };
         let shareable = graph.net_ids().map(is_shareable).collect();
@@ -189,7 +192,9 @@ impl<'a> Multiplexer<'a> {
         if let Some((harm, count)) = counts.iter().max_by_key(|&(_, count)| count) {
             remedy += &format!(", nor of nets that {}, of which it has {count}", harm.words());
         }
-        if counts.contains_key(&Harm::Port) {
+        if counts.contains_key(&Harm::FastClock) {
+            remedy += &format!(". Lower that frequency, or raise that of `{}`", self.sharing.clock);
+        } else if counts.contains_key(&Harm::Port) {
             remedy += &format!(
                 ". Give ports their delays, or if they may be slow and glitch, --allow {}",
                 Code::MultiplexedPort

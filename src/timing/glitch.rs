@@ -27,6 +27,8 @@ pub(crate) enum Harm {
     Loop,
     /// A path between clocks that have no source in common.
     OtherClock,
+    /// A path that has too little time for a link. [`harmed`] knows no times, and leaves this to its caller.
+    FastClock,
     /// A port of the design whose timing is not known.
     Port,
 }
@@ -40,6 +42,7 @@ impl Harm {
             Self::Synchroniser => "feed a synchroniser",
             Self::Loop => "feed a combinational loop",
             Self::OtherClock => "go from one clock to another",
+            Self::FastClock => "have too little time for a link at their clock's frequency",
             Self::Port => "come from or lead to a port without an input or output delay",
         }
     }

@@ -39,7 +39,10 @@ fn links_count_against_the_limits_and_keep_to_their_cycles() {
         let mut dice = Dice(seed);
         let (inputs, reach) = (dice.roll(4, 12), dice.roll(20, 60));
         let circuit = Circuit::random(&mut dice, inputs, 300, reach, 4);
-        let parts = [Part::new(2, [dice.roll(130, 200), 150, dice.roll(14, 22)]), Part::new(1, [70, 70, 12])];
+        let parts = [
+            Part::new(2, [dice.roll(130, 200), 150, dice.roll(14, 22)]),
+            Part { is_half_full: true, ..Part::new(1, [90, 90, 12]) },
+        ];
         let (sandbox, most) = (sandbox(&circuit, &parts), [200, 30, 16][seed as usize % 3]);
         let summary = multiplex(&sandbox, &format!("--max-cycles {most}"));
         assert!(cycles(&summary) <= most, "seed {seed}");

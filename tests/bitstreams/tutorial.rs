@@ -1,13 +1,12 @@
-//! The commands of `docs/tutorial.md`, run as they stand.
+//! The commands of the tutorials, run as they stand.
 
 use std::path::Path;
 
 use crate::common::{Outcome, Sandbox, binary, repository};
 use crate::flow::assert_ice40_bitstream;
 
-#[test]
-fn the_tutorial_leads_to_bitstreams() {
-    let page = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+fn follow(page: &str) -> (Sandbox, Outcome) {
+    let page = std::fs::read_to_string(repository(page)).unwrap();
     let blocks: Vec<_> =
         page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     let sandbox = Sandbox::new();
@@ -17,6 +16,26 @@ fn the_tutorial_leads_to_bitstreams() {
     let outcome =
         Outcome::of(sandbox.command("bash").env("PATH", path).args(["-euc", &blocks.concat()])).ok();
     assert!(outcome.stdout.contains("the board matches the RTL"), "{}", outcome.stdout);
+    (sandbox, outcome)
+}
+
+#[test]
+fn a_refused_design_gets_to_bitstreams_with_links() {
+    let (sandbox, outcome) = follow("docs/tutorial-multiplexing.md");
+    assert!(outcome.stdout.starts_with("refused\n") && outcome.stdout.ends_with("the board meets timing\n"));
+    assert!(
+        outcome.stderr.contains("With --multiplex, a quick search fits it into 2 devices"),
+        "{}",
+        outcome.stderr
+    );
+    ["fpga0", "fpga1"]
+        .iter()
+        .for_each(|device| assert_ice40_bitstream(&sandbox, &format!("board/{device}.bin")));
+}
+
+#[test]
+fn the_tutorial_leads_to_bitstreams() {
+    let (sandbox, outcome) = follow("docs/tutorial.md");
     assert!(
         outcome.stdout.contains("meets 25.0 MHz") && outcome.stdout.ends_with("the board meets timing\n")
     );

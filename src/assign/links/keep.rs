@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use super::demand::Demand;
 use super::pack::Request;
 use super::schedule::FRAMES;
 use super::slots::Seating;
-use super::wire_up::Demand;
 use super::{Sharing, Signal};
 use crate::assign::{Assignment, Router, Trace};
 use crate::base::error::{Error, Result};

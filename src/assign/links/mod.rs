@@ -4,10 +4,12 @@
 //! answer is then given real wires (`wire_up`), by a `schedule` that shares out the pins (`pack`) and orders the `slots`.
 
 mod circuit;
+mod demand;
 mod keep;
 mod pack;
 mod reduce;
 mod schedule;
+mod shortage;
 mod slots;
 mod wire_up;
 

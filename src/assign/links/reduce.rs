@@ -27,11 +27,13 @@ pub(crate) struct Terms {
     /// each resource.
     pub wires: Weight,
     pub load: Vec<Weight>,
+    /// What is added to each `min-use`.
+    pub least: Weight,
 }
 
 impl Terms {
     pub fn new(ratio: u32) -> Self {
-        Self { ratio, wires: 1, load: Vec::new() }
+        Self { ratio, wires: 1, load: Vec::new(), least: 0 }
     }
 
     /// Those that a schedule may have. A longer frame lets more signals wait, and takes more registers.
@@ -96,6 +98,11 @@ impl Sharing<'_> {
                 None => (offer.pins - TIMING_PINS - terms.wires) * ratio,
             }
             .max(0);
+            offer
+                .least
+                .iter_mut()
+                .filter(|least| **least > 0)
+                .for_each(|least| *least = least.saturating_add(terms.least));
             for (resource, room) in offer.capacity.iter_mut().enumerate() {
                 *room =
                     (*room - *room / MARGIN_PART - counts[resource] - terms.load.get(resource).unwrap_or(&0))

@@ -2,87 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
-use super::pack::{Limits, Request};
-use super::reduce::TIMING_PINS;
+use super::demand::Demand;
 use super::schedule::Scheduler;
+use super::shortage::Shortage;
 use super::slots::Seating;
 use super::{Links, Reduced, SharedWire, Sharing, Signal, Terms};
 use crate::assign::improve::ESTIMATE_ERROR;
-use crate::assign::{Assignment, ClockUse, Hop, Interconnect, Problem, Router, Trace, TypeId};
+use crate::assign::{Assignment, ClockUse, Hop, Interconnect, Problem, Router, Trace};
 use crate::base::error::Result;
 use crate::base::id::ids;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, NetId, Weight, add_weights};
+use crate::hypergraph::{BlockId, Weight, add_weights};
 use crate::target::Board;
 use crate::timing::Signals;
 use crate::timing::chains::{Chains, longest};
 
 /// How often a schedule revises its ratios. More find a faster one, ever less often.
 const STEPS: usize = 10;
-
-/// What keeps an answer from being built.
-#[derive(Clone, Debug)]
-pub(crate) enum Shortage {
-    /// Of some device's pins, or some link's wires.
-    Wires(Weight),
-    /// Of each resource, on the device that lacks most.
-    Room(Vec<Weight>),
-}
-
-impl Terms {
-    /// Keeps more from the next search.
-    pub fn tighten(&mut self, shortage: &Shortage) {
-        match shortage {
-            Shortage::Wires(wires) => self.wires += wires.max(&1),
-            Shortage::Room(lacks) => {
-                self.load.resize(lacks.len(), 0);
-                // The next answer is as likely to miss.
-                self.load
-                    .iter_mut()
-                    .zip(lacks)
-                    .for_each(|(kept, lack)| *kept += lack + (*kept + lack) / 8 * lack.signum());
-            }
-        }
-    }
-}
-
-/// The signals of an answer that may be multiplexed, and the wires that the others leave.
-#[derive(Default)]
-pub(super) struct Demand {
-    pub signals: Vec<Signal>,
-    requests: Vec<Request>,
-    feeders: Vec<Option<u32>>,
-    /// By device, or on a fixed board by link.
-    room: Vec<Weight>,
-}
-
-impl Demand {
-    pub fn add(
-        &mut self,
-        (net, hop): (NetId, Option<usize>),
-        from: BlockId,
-        to: Vec<BlockId>,
-        request: Request,
-    ) {
-        let feeder = self.signals.iter().rposition(|it| it.net != net || it.to.contains(&from));
-        self.feeders.push(feeder.filter(|&it| self.signals[it].net == net).map(|it| it as u32));
-        self.signals.push(Signal { net, hop, from, to, delay: 0 });
-        self.requests.push(request);
-    }
-
-    fn bringing(&self, net: NetId, device: BlockId) -> Option<u32> {
-        let first = self.signals.partition_point(|signal| signal.net < net);
-        let mut own = self.signals[first..].iter().take_while(|signal| signal.net == net);
-        own.position(|signal| signal.to.contains(&device)).map(|offset| (first + offset) as u32)
-    }
-
-    /// The signals that draw on each limit.
-    fn loads(&self) -> Vec<Weight> {
-        let mut loads = vec![0; self.room.len()];
-        self.requests.iter().flat_map(|it| &it.limits).for_each(|&limit| loads[limit as usize] += 1);
-        loads
-    }
-}
 
 impl Sharing<'_> {
     /// The assignment for `found`, which answers the `reduced` problem. `problem` and `board` are as they really are.
@@ -106,7 +42,7 @@ impl Sharing<'_> {
         let left = |device: usize, r: usize| {
             reduced.offers[found.devices[device].type_id].capacity[r] - found.devices[device].load[r]
         };
-        if self.lack(problem, &answer, left).is_none() {
+        if Shortage::of(problem, &answer, left).is_none() {
             return Ok(Ok(answer));
         }
         let mut demand = self.demand(&|part| problem.offers[part].pins, &answer, &landings);
@@ -114,7 +50,7 @@ impl Sharing<'_> {
             return Ok(Err(Shortage::Wires(1)));
         };
         let (latency, ratio) =
-            (self.latency(&answer), least_ratio(&demand, terms.wires - Weight::from(board.is_some())));
+            (self.latency(&answer), demand.least_ratio(terms.wires - Weight::from(board.is_some())));
         let chains = self.chains(&answer, &demand, latency, run)?;
         let (instant, mut lack) = (chains.instant(latency), Shortage::Wires(1));
         // Real delays put slots further apart than a limit on cycles may bear.
@@ -137,7 +73,7 @@ impl Sharing<'_> {
             let is_slow =
                 self.max_cycles.is_some_and(|most| links.cycles > most) && !std::ptr::eq(aim, &instant);
             let built = self.with_links(answer.clone(), links);
-            match self.lack(problem, &built, left) {
+            match Shortage::of(problem, &built, left) {
                 None if is_slow => {}
                 None => return Ok(Ok(built)),
                 Some(shortage) => {
@@ -169,86 +105,6 @@ impl Sharing<'_> {
         let periods =
             answer.devices.iter().filter_map(|device| self.estimator.link_period(device.type_id.index(), 1));
         1 + u8::from(periods.max().is_some_and(|least| least as f64 * ESTIMATE_ERROR > self.period as f64))
-    }
-
-    /// `landings` has the device on which each input may be passed on.
-    pub(super) fn demand(
-        &self,
-        pins: &dyn Fn(TypeId) -> Weight,
-        answer: &Assignment,
-        landings: &[(NetId, BlockId)],
-    ) -> Demand {
-        let mut demand = Demand::default();
-        if let Some(mapping) = answer.mapping() {
-            demand.room = mapping.board.links.iter().map(|link| link.wires.unwrap_or(0).into()).collect();
-            for tree in &mapping.trees {
-                for (position, &Hop { from, to, link, .. }) in tree.hops.iter().enumerate() {
-                    let (sender, limits) =
-                        (2 * link as u32 + u32::from(from < to), Limits::from_iter([link as u32]));
-                    match self.shareable[tree.net] {
-                        true => demand.add(
-                            (tree.net, Some(position)),
-                            from,
-                            vec![to],
-                            Request { sender, limits, has_pin: None },
-                        ),
-                        false => demand.room[link] -= 1,
-                    }
-                }
-            }
-            return demand;
-        }
-        demand.room = answer.devices.iter().map(|device| pins(device.type_id) - TIMING_PINS).collect();
-        answer.for_each_route(self.graph, |route| {
-            let landing = landings.binary_search_by_key(&route.net, |it| it.0).ok().map(|at| landings[at].1);
-            let from = route.source.or(landing).filter(|_| self.shareable[route.net]);
-            let to: Vec<_> = route.receivers.iter().copied().filter(|&device| Some(device) != from).collect();
-            let Some(from) = from.filter(|_| !to.is_empty()) else {
-                return route.ends().for_each(|device| demand.room[device] -= 1);
-            };
-            let mut limits: Limits = to.iter().chain([&from]).map(|device| device.0).collect();
-            limits.sort_unstable();
-            let has_pin = self.graph.wiring(route.net).port.then_some(from.0);
-            demand.room[from] -= Weight::from(has_pin.is_some());
-            demand.add((route.net, None), from, to, Request { sender: from.0, limits, has_pin });
-        });
-        demand
-    }
-
-    /// Chooses the leader, which has most room, and takes the wires for its frame from a fixed board. Also returns the
-    /// wires that each link needs before those.
-    fn keep_frame_wires(
-        &self,
-        problem: &Problem<'_>,
-        answer: &Assignment,
-        demand: &mut Demand,
-    ) -> Option<(BlockId, Vec<usize>)> {
-        let ends = demand.signals.iter().flat_map(|signal| signal.to.iter().copied().chain([signal.from]));
-        let (each, mut used) = (self.logic.of_end(), vec![0; answer.devices.len()]);
-        ends.for_each(|device| used[device] += 1);
-        let fill = |&device: &BlockId| {
-            let (own, capacity) =
-                (&answer.devices[device], &problem.offers[answer.devices[device].type_id].capacity);
-            let shares = (0..each.len()).filter(|&r| each[r] > 0);
-            shares
-                .map(|r| {
-                    (own.load[r] * crate::hypergraph::LINK_LOAD_UNIT + used[device] * each[r])
-                        / capacity[r].max(1)
-                })
-                .max()
-        };
-        let linked: Vec<BlockId> = ids(used.len()).filter(|&device: &BlockId| used[device] > 0).collect();
-        let leader = linked.iter().copied().min_by_key(fill)?;
-        let Some(mapping) = answer.mapping() else { return Some((leader, Vec::new())) };
-        let senders: std::collections::BTreeSet<_> =
-            demand.requests.iter().map(|request| request.sender).collect();
-        let links = mapping.board.links.iter().zip(&demand.room);
-        let mut loads: Vec<_> =
-            links.map(|(link, room)| (Weight::from(link.wires.unwrap_or(0)) - room) as usize).collect();
-        senders.into_iter().for_each(|sender| loads[sender as usize / 2] += 1);
-        let traces = Router::beside(answer, loads.clone()).spread(leader, &linked).ok()?;
-        traces.iter().filter_map(|trace| trace.hop).for_each(|hop| demand.room[hop.link] -= 1);
-        Some((leader, loads))
     }
 
     /// Without the frame's wires. Each of the `wires` has its slots, and perhaps its number. The chains are with real
@@ -362,33 +218,4 @@ impl Sharing<'_> {
             .zip(pins)
             .for_each(|(device, pins)| device.pins = pins + Weight::from(links.is_some()));
     }
-
-    /// `left` is the room of a resource that the search left on a device. To keep less than that would change nothing.
-    fn lack(
-        &self,
-        problem: &Problem<'_>,
-        answer: &Assignment,
-        left: impl Fn(usize, usize) -> Weight,
-    ) -> Option<Shortage> {
-        let devices = answer.devices.iter().map(|device| (device, &problem.offers[device.type_id]));
-        let most = |r: usize| {
-            let excess =
-                devices.clone().map(|(device, offer)| device.load[r] - offer.capacity[r]).enumerate();
-            excess.filter(|it| it.1 > 0).map(|(device, excess)| excess + left(device, r)).fold(0, Weight::max)
-        };
-        let lacks: Vec<_> = (0..self.graph.resource_count()).map(most).collect();
-        let links = answer.mapping().into_iter().flat_map(|it| it.board.links.iter().zip(&it.usage.links));
-        let links =
-            links.map(|(link, used)| used.load as Weight - Weight::from(link.wires.unwrap_or(u32::MAX)));
-        let wires =
-            devices.clone().map(|(device, offer)| device.pins - offer.pins).chain(links).fold(0, Weight::max);
-        let room = lacks.iter().any(|&lack| lack > 0).then_some(Shortage::Room(lacks));
-        (wires > 0).then_some(Shortage::Wires(wires)).or(room)
-    }
-}
-
-/// The ratio that the signals need if `kept` wires of each limit are kept from them.
-fn least_ratio(demand: &Demand, kept: Weight) -> u32 {
-    let ratio = |(load, room): (Weight, &Weight)| (load as u32).div_ceil((room - kept).max(1) as u32);
-    demand.loads().into_iter().zip(&demand.room).map(ratio).fold(1, u32::max)
 }
