@@ -34,7 +34,7 @@ static void options(void) {
     FAILS(NETKERF_BAD_USAGE, "epsilon", netkerf_options_set_double, set, "epsilon", NAN);
     FAILS(NETKERF_BAD_USAGE, "UTF-8", netkerf_options_set, set, "\xff", "1");
     FAILS(NETKERF_BAD_INPUT, "cell 1", netkerf_options_set_fixed, set, 2, ((int32_t[]){0, -2}));
-    FAILS(NETKERF_BAD_INPUT, "cell 0", netkerf_options_set_initial, set, 1, 2, ((int32_t[]){-1, 0}));
+    FAILS(NETKERF_BAD_INPUT, "cell 0", netkerf_options_set_initial, set, 1, 2, ((int32_t[]){-2, 0}));
     netkerf_context_t *context;
     FAILS(NETKERF_BAD_USAGE, "threads", netkerf_context_new, -1, &context);
     netkerf_options_free(set);
