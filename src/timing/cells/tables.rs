@@ -22,15 +22,20 @@ struct Net {
     slews: [[f32; 2]; 2],
     /// The latest, from any register or port.
     arrivals: [f32; 2],
-    /// Without an arc that drives it, it changes at once.
-    is_driven: bool,
+    /// An edge that no table gives is sharp, and as late as the other.
+    is_driven: [bool; 2],
 }
 
 impl Net {
-    const IDEAL: Self = Self { load: 0.0, slews: [[0.0; 2]; 2], arrivals: [0.0; 2], is_driven: false };
+    const IDEAL: Self = Self { load: 0.0, slews: [[0.0; 2]; 2], arrivals: [0.0; 2], is_driven: [false; 2] };
 
     fn latest(&self) -> f32 {
         self.arrivals[0].max(self.arrivals[1])
+    }
+
+    /// By how much the `edge` comes before the later one.
+    fn lead(&self, edge: usize) -> f32 {
+        if self.is_driven[edge] { self.latest() - self.arrivals[edge] } else { 0.0 }
     }
 }
 
@@ -119,13 +124,15 @@ impl<'a> Tables<'a> {
     /// Clocks have sharp edges, since their trees are yet to be made.
     fn passages<'b>(&self, cell: CellId, bound: &BoundArc<'b>) -> impl Iterator<Item = Passage> + use<'b> {
         let BoundArc { arc, ref from, ref to } = *bound;
-        let (input, inverts) = match arc.kind {
-            ArcKind::Through(inverts) => (self.worst(cell, from, Net::latest), inverts),
-            ArcKind::Launch { .. } => (Net::IDEAL, Some(false)),
-            ArcKind::Setup { .. } | ArcKind::Hold { .. } => (self.worst(cell, to, Net::latest), Some(false)),
+        let load = || self.worst(cell, to, |net| net.load).load;
+        let (input, inverts, load) = match arc.kind {
+            ArcKind::Through(inverts) => (self.worst(cell, from, Net::latest), inverts, load()),
+            ArcKind::Launch { .. } => (Net::IDEAL, Some(false), load()),
+            ArcKind::Setup { .. } | ArcKind::Hold { .. } => {
+                (self.worst(cell, to, Net::latest), Some(false), 0.0)
+            }
         };
-        let (load, is_hold) =
-            (self.worst(cell, to, |net| net.load).load, matches!(arc.kind, ArcKind::Hold { .. }));
+        let is_hold = matches!(arc.kind, ArcKind::Hold { .. });
         arc.edges.iter().flat_map(move |edge| {
             let causes = [false, true]
                 .into_iter()
@@ -135,11 +142,7 @@ impl<'a> Tables<'a> {
                 let [early, late] = points.map(|point| edge.delay.at(point));
                 Passage {
                     falls: edge.falls,
-                    delay: if is_hold {
-                        [early; 2]
-                    } else {
-                        [early, late + input.arrivals[cause] - input.latest()]
-                    },
+                    delay: if is_hold { [early; 2] } else { [early, late - input.lead(cause)] },
                     slew: points
                         .map(|point| edge.slew.as_ref().map_or(0.0, |table| table.at(point).max(0.0))),
                 }
@@ -157,18 +160,15 @@ impl<'a> Tables<'a> {
             };
             for Passage { falls, delay, slew } in self.passages(cell, bound) {
                 for net in self.nets_on(cell, &bound.to) {
-                    let (net, arrival) = (&mut self.nets[net], start + delay[1]);
-                    if !std::mem::replace(&mut net.is_driven, true) {
-                        net.slews = [[f32::MAX, 0.0]; 2];
-                    }
-                    let (known, latest) =
-                        (&mut net.slews[usize::from(falls)], &mut net.arrivals[usize::from(falls)]);
-                    (*known, *latest) = ([known[0].min(slew[0]), known[1].max(slew[1])], latest.max(arrival));
+                    let (net, edge) = (&mut self.nets[net], usize::from(falls));
+                    let known = if std::mem::replace(&mut net.is_driven[edge], true) {
+                        net.slews[edge]
+                    } else {
+                        slew
+                    };
+                    net.slews[edge] = [known[0].min(slew[0]), known[1].max(slew[1])];
+                    net.arrivals[edge] = net.arrivals[edge].max(start + delay[1]);
                 }
-            }
-            // An edge that no table gives is sharp.
-            for net in self.nets_on(cell, &bound.to) {
-                self.nets[net].slews.iter_mut().for_each(|slews| slews[0] = slews[0].min(slews[1]));
             }
         }
     }
