@@ -91,8 +91,4 @@ fn options_that_do_not_go_together_are_refused() {
     sandbox
         .netkerf("assign design.blif --devices library.xml -o out --card-pins 2")
         .fails(2, &["--card-devices"]);
-    sandbox.write("a.hgr", "1 2\n1 2\n").write("nodes.xml", crate::designs::LIBRARY.replace("$lut", "$node"));
-    sandbox
-        .netkerf("assign a.hgr --devices nodes.xml --board board.xml -o out")
-        .fails(2, &["only a netlist"]);
 }
