@@ -319,8 +319,9 @@ mod tests {
                 let shared = node.signal.map(|it| it as usize).filter(|&it| seats[it].ratio > 1);
                 is_right
                     .push(shared.map_or(is_ready, |it| sampled[it].is_some_and(|at| at + latency <= cycle)));
-                let is_due =
-                    |&it: &usize| (phase + cycle + 1) % usize::from(seats[it].ratio) == seats[it].slot.into();
+                let is_due = |&it: &usize| {
+                    (phase + cycle + 1) % usize::from(seats[it].ratio) == usize::from(seats[it].slot)
+                };
                 shared
                     .filter(|_| is_ready)
                     .filter(is_due)

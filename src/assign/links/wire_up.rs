@@ -20,6 +20,9 @@ use crate::timing::chains::{Chains, longest};
 /// How often a schedule revises its ratios. More find a faster one, ever less often.
 const STEPS: usize = 10;
 
+/// A shared wire's number, if it has one yet, and the signal in each slot.
+type SeatedWire = (Option<usize>, Vec<Option<usize>>);
+
 impl Sharing<'_> {
     /// The assignment for `found`, which answers the `reduced` problem. `problem` and `board` are as they really are.
     pub fn wire_up(
@@ -107,12 +110,11 @@ impl Sharing<'_> {
         1 + u8::from(periods.max().is_some_and(|least| least as f64 * ESTIMATE_ERROR > self.period as f64))
     }
 
-    /// Without the frame's wires. Each of the `wires` has its slots, and perhaps its number. The chains are with real
-    /// delays, and with none.
+    /// Without the frame's wires. The chains are with real delays, and with none.
     pub(super) fn links(
         &self,
         demand: &Demand,
-        (seating, wires): (&mut Seating, Vec<(Option<usize>, Vec<Option<usize>>)>),
+        (seating, wires): (&mut Seating, Vec<SeatedWire>),
         [real, instant]: [&Chains; 2],
         (leader, latency, ratio): (BlockId, u8, u32),
     ) -> Links {
@@ -136,7 +138,7 @@ impl Sharing<'_> {
         let sender =
             |slots: &[Option<usize>]| slots.iter().flatten().map(|&it| demand.signals[it].from).next();
         let mut taken: FxHashSet<_> = wires.iter().map(|(number, slots)| (sender(slots), *number)).collect();
-        let wire = |(number, slots): (Option<usize>, Vec<Option<usize>>)| {
+        let wire = |(number, slots): SeatedWire| {
             let number =
                 number.or_else(|| (0..).find(|&it| taken.insert((sender(&slots), Some(it))))).unwrap_or(0);
             let slots: Vec<_> = slots.into_iter().map(|signal| new_of[signal?]).collect();
