@@ -23,6 +23,9 @@ const REPORT_PERIOD: Duration = Duration::from_millis(10);
 /// nothing beside the cheapest step.
 const POLL_PERIOD: usize = 256;
 
+/// A build for `benches/cores.py`: tasks take turns on one thread, and notes at the end say when each began.
+const TRACES_TASKS: bool = cfg!(feature = "trace-tasks");
+
 /// How far a job has come in its current stage.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -122,10 +125,18 @@ impl Context {
             warnings: Mutex::default(),
             cancelled: AtomicBool::new(observer.cancelled()),
             mailbox: Mutex::new(Mailbox { progress: None, messages: Vec::new(), delivered: start }),
+            trace: Mutex::default(),
         };
+        shared.mark("starting");
         let result =
             job(&Run { shared: &shared, time_limit, parallel: self.threads > 1, muted: false, held: None });
         shared.deliver();
+        if TRACES_TASKS {
+            shared.mark("done");
+            for (time, event) in lock(&shared.trace).iter() {
+                observer.log(Level::Info, &format!("@ {} {event}", time.as_nanos()));
+            }
+        }
         result
     }
 
@@ -188,11 +199,20 @@ struct Shared<'a> {
     warnings: Mutex<BTreeSet<Warning>>,
     cancelled: AtomicBool,
     mailbox: Mutex<Mailbox>,
+    trace: Mutex<Vec<(Duration, &'static str)>>,
 }
 
 impl Shared<'_> {
     fn on_owner(&self) -> bool {
         thread::current().id() == self.owner
+    }
+
+    /// Traces the start of a stage, or `(` before parallel tasks, `|` at the start of each, and `)` after them.
+    #[inline]
+    fn mark(&self, event: &'static str) {
+        if TRACES_TASKS {
+            lock(&self.trace).push((self.start.elapsed(), event));
+        }
     }
 
     fn deliver(&self) {
@@ -346,6 +366,7 @@ impl Run<'_> {
 
     pub(crate) fn progress(&self, stage: &'static str, fraction: f64) {
         if !self.muted {
+            self.shared.mark(stage);
             lock(&self.shared.mailbox).progress =
                 Some(Progress { stage, fraction: fraction.clamp(0.0, 1.0) });
             self.shared.deliver_if_due();
@@ -393,7 +414,7 @@ impl Run<'_> {
     }
 
     fn pool(&self) -> Option<&ThreadPool> {
-        if self.parallel { self.shared.context.pool() } else { None }
+        if self.parallel && !TRACES_TASKS { self.shared.context.pool() } else { None }
     }
 
     /// Does `work` inside the pool, while this thread serves the observer. Wrapping a whole search in
@@ -421,7 +442,23 @@ impl Run<'_> {
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        if self.pool().is_some() { self.in_pool(|| rayon::join(a, b)) } else { (a(), b()) }
+        if self.pool().is_some() {
+            return self.in_pool(|| rayon::join(a, b));
+        }
+        self.traced("(", || (self.traced("|", a), self.traced("|", b)))
+    }
+
+    /// Does `work`, which is a set of parallel tasks (`event` is `(`) or one of them (`|`).
+    #[inline]
+    fn traced<T>(&self, event: &'static str, work: impl FnOnce() -> T) -> T {
+        if self.parallel {
+            self.shared.mark(event);
+        }
+        let result = work();
+        if self.parallel && event == "(" {
+            self.shared.mark(")");
+        }
+        result
     }
 
     /// The results of `task` on each item, in order. Each item is a task, so give it coarse ones.
@@ -432,10 +469,9 @@ impl Run<'_> {
     ) -> Vec<T> {
         let items: Vec<I> = items.into_iter().collect();
         if items.len() > 1 && self.pool().is_some() {
-            self.in_pool(|| items.into_par_iter().with_max_len(1).map(&task).collect())
-        } else {
-            items.into_iter().map(task).collect()
+            return self.in_pool(|| items.into_par_iter().with_max_len(1).map(&task).collect());
         }
+        self.traced("(", || items.into_iter().map(|item| self.traced("|", || task(item))).collect())
     }
 }
 

@@ -36,7 +36,11 @@ fn hypergraph(vertices: u32, random: &mut Random) -> Hypergraph {
 }
 
 /// Calls `check` with seeded problems of each objective, and a random partition of each.
-fn each_problem(vertices: u32, ks: &[u32], check: impl Fn(&Problem<'_>, Vec<BlockId>, &mut Random)) {
+pub(super) fn each_problem(
+    vertices: u32,
+    ks: &[u32],
+    check: impl Fn(&Problem<'_>, Vec<BlockId>, &mut Random),
+) {
     for seed in 0..12 {
         let random = &mut Seed::new(seed).random();
         let (graph, k) = (&hypergraph(vertices, random), *ks.choose(random).unwrap());
@@ -47,7 +51,7 @@ fn each_problem(vertices: u32, ks: &[u32], check: impl Fn(&Problem<'_>, Vec<Bloc
 }
 
 /// By how much the cost falls if `vertex` goes to `to`.
-fn gain(problem: &Problem<'_>, blocks: &[BlockId], vertex: VertexId, to: BlockId) -> i64 {
+pub(super) fn gain(problem: &Problem<'_>, blocks: &[BlockId], vertex: VertexId, to: BlockId) -> i64 {
     let mut moved = blocks.to_vec();
     moved[vertex] = to;
     problem.score(blocks).cost - problem.score(&moved).cost

@@ -1,22 +1,19 @@
 //! Annealing of the boundary, which finds cuts that no short run of improving moves leads to.
 //!
-//! The true cost of a net changes only with a block's last pin, so most moves tell a search nothing.
-//! Here the cost is smooth: each pin that leaves a block earns a part of the net's weight, and more the
-//! fewer are left. That draws whole nets across the cut. It hardens into the true cost as the heat falls.
-//! Kabiljo and others use a like cost in "Social Hash Partitioner", VLDB 2017.
-//!
+//! The cost is [`smooth`](super::smooth), and hardens into the true one as the heat falls.
 //! Limits are soft: a move may overload a block at a price, which rises until the end. The temperature
 //! follows the uphill moves that it causes, so no setting depends on the weights or on the level.
 
 use rand::RngExt;
 
+use super::smooth::{Blocks, Curve, Moves, TABLE_BLOCKS, Table};
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
+use crate::partition::Problem;
 use crate::partition::gains::LARGE_NET;
-use crate::partition::kway::{Charge, KWay, Share};
+use crate::partition::kway::KWay;
 use crate::partition::twoway::TwoWay;
-use crate::partition::{Objective, Problem};
 
 /// A vertex whose best move loses more than this many temperatures rests until a neighbour moves.
 const FROZEN: f32 = 3.0;
@@ -33,12 +30,6 @@ const SAMPLES: usize = 128;
 /// What the last pin but one earns by leaving a block, as a share of what the last does: in the first
 /// sweep and at the end. More sees further, and strays further from the true cost.
 const SOFTNESS: [f32; 2] = [0.45, 0.15];
-/// More pins of a net in one block count as so many.
-const MOST_PINS: u32 = 63;
-/// A move wakes the pins of no larger net: they are many, and seldom gain.
-const LARGEST_WAKING_NET: usize = 20;
-/// The most blocks of a [`Table`].
-const TABLE_BLOCKS: usize = 16;
 const NOISE_BITS: u32 = 8;
 /// The most by which one sweep corrects the temperature. More follows the schedule closer, and swings more.
 const TEMPERATURE_STEP: f32 = 0.4;
@@ -54,172 +45,6 @@ pub(super) struct Schedule {
     pub warmth: f32,
     /// The cost that the uphill moves of the first sweep add, as a share of the partition's.
     pub heat: f32,
-}
-
-/// What a pin costs a block in which its net has so many others, as a share of the net's weight.
-struct Curve([f32; MOST_PINS as usize + 1]);
-
-impl Curve {
-    fn new(softness: f32) -> Self {
-        Self(std::array::from_fn(|others| softness / (softness + (1.0 - softness) * others as f32)))
-    }
-
-    #[inline]
-    fn at(&self, others: u32) -> f32 {
-        self.0[others.min(MOST_PINS) as usize]
-    }
-}
-
-/// A partition that can be annealed.
-trait Moves {
-    fn block(&self, vertex: VertexId) -> BlockId;
-
-    /// Tells `each` the blocks that the vertex could go to, and the smooth gains.
-    fn options(&mut self, vertex: VertexId, curve: &Curve, each: impl FnMut(BlockId, f32));
-
-    /// Moves the vertex, and tells `risen` those whose gains rose most.
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId));
-}
-
-impl Moves for TwoWay<'_> {
-    #[inline]
-    fn block(&self, vertex: VertexId) -> BlockId {
-        self.blocks()[vertex]
-    }
-
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
-        let (graph, side) = (self.graph(), self.side(vertex));
-        let gain = |&net: &NetId| {
-            let counts = self.counts(net);
-            graph.net_weight(net) as f32 * (curve.at(counts[side] - 1) - curve.at(counts[1 - side]))
-        };
-        each(BlockId::new(1 - side), graph.nets(vertex).iter().map(gain).sum());
-    }
-
-    #[inline]
-    fn relocate(&mut self, vertex: VertexId, _: BlockId, mut risen: impl FnMut(VertexId)) {
-        self.flip(vertex, |other, _, _| risen(other));
-    }
-}
-
-/// Any number of blocks, with room to add up one vertex's gains.
-struct Blocks<'s, 'a> {
-    state: &'s mut KWay<'a>,
-    /// How much less the vertex costs each block than one that none of its nets touches. 0 until it is met.
-    pulls: Vec<f32>,
-    met: Vec<BlockId>,
-    /// The block that the last vertex was offered, whether it is a neighbour or not.
-    stranger: BlockId,
-}
-
-impl Moves for Blocks<'_, '_> {
-    #[inline]
-    fn block(&self, vertex: VertexId) -> BlockId {
-        self.state.block(vertex)
-    }
-
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
-        let Self { state, pulls, met, stranger } = self;
-        let (graph, own) = (state.graph(), state.block(vertex));
-        let (mut stay, mut count) = (0.0, 0);
-        for &net in graph.nets(vertex).iter().filter(|&&net| graph.net_size(net) <= LARGE_NET) {
-            let (others, spread) = (graph.net_size(net) as u32 - 1, state.spread(net));
-            let Charge { touch, whole } = state.charge_of(net);
-            let pull = |pins: u32| {
-                let nearer = if whole == 0 { 0.0 } else { curve.at(others - pins) - curve.at(others) };
-                touch as f32 * (1.0 - curve.at(pins)) + whole as f32 * nearer
-            };
-            stay += if spread.is_empty() { pull(others) } else { 0.0 };
-            for &Share { block, pins } in spread {
-                met[count] = block;
-                count += usize::from(pulls[block] == 0.0);
-                pulls[block] += pull(pins - u32::from(block == own)) + f32::MIN_POSITIVE;
-            }
-        }
-        stay += pulls[own];
-        *stranger = BlockId::new(if stranger.index() + 1 == pulls.len() { 0 } else { stranger.index() + 1 });
-        met[count] = *stranger;
-        count += usize::from(pulls[*stranger] == 0.0);
-        for &block in &met[..count] {
-            let pull = std::mem::take(&mut pulls[block]);
-            if block != own {
-                each(block, pull - stay);
-            }
-        }
-    }
-
-    #[inline]
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
-        let graph = self.state.graph();
-        self.state.relocate(vertex, to, |_, net, _, left, met| {
-            if (met == 1 || left == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
-                graph.pins(net).iter().for_each(|&pin| risen(pin));
-            }
-        });
-    }
-}
-
-/// A few blocks, with each net's pins in each. Where most nets are cut, that is far quicker than [`Blocks`].
-struct Table<'a> {
-    problem: Problem<'a>,
-    blocks: Vec<BlockId>,
-    counts: Vec<u32>,
-}
-
-impl<'a> Table<'a> {
-    fn of(state: &KWay<'a>) -> Self {
-        let (problem, blocks, k) = (*state.problem(), state.blocks().to_vec(), state.problem().bounds.k());
-        let mut counts = vec![0; k * problem.graph.net_count()];
-        for (net, row) in problem.graph.net_ids().zip(counts.chunks_mut(k)) {
-            problem.graph.pins(net).iter().for_each(|&pin| row[blocks[pin]] += 1);
-        }
-        Self { problem, blocks, counts }
-    }
-}
-
-impl Moves for Table<'_> {
-    #[inline]
-    fn block(&self, vertex: VertexId) -> BlockId {
-        self.blocks[vertex]
-    }
-
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
-        let (Problem { graph, bounds, objective, .. }, own) = (self.problem, self.blocks[vertex]);
-        let (k, mut pulls, mut stay) = (bounds.k(), [0.0; TABLE_BLOCKS], 0.0);
-        for &net in graph.nets(vertex) {
-            let row = &self.counts[net.index() * k..][..k];
-            let weight = graph.net_weight(net) as f32;
-            if objective != Objective::Cut {
-                pulls.iter_mut().zip(row).for_each(|(pull, &pins)| *pull -= weight * curve.at(pins));
-                stay -= weight * curve.at(row[own] - 1);
-            }
-            if objective != Objective::Km1 {
-                let others = graph.net_size(net) as u32 - 1;
-                let nearness = |pins: u32| weight * curve.at(others.saturating_sub(pins));
-                pulls.iter_mut().zip(row).for_each(|(pull, &pins)| *pull += nearness(pins));
-                stay += nearness(row[own] - 1);
-            }
-        }
-        pulls[own] = f32::MIN;
-        bounds.blocks().zip(pulls).for_each(|(to, pull)| each(to, pull - stay));
-    }
-
-    #[inline]
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
-        let (Problem { graph, bounds, .. }, from) =
-            (self.problem, std::mem::replace(&mut self.blocks[vertex], to));
-        for &net in graph.nets(vertex) {
-            let row = &mut self.counts[net.index() * bounds.k()..];
-            row[from] -= 1;
-            row[to] += 1;
-            if (row[to] == 1 || row[from] == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
-                graph.pins(net).iter().for_each(|&pin| risen(pin));
-            }
-        }
-    }
 }
 
 /// Anneals a bisection. It may end a little out of balance, and worse than it began.
@@ -243,9 +68,7 @@ pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: 
         }
         return;
     }
-    let mut blocks =
-        Blocks { state, pulls: vec![0.0; k], met: vec![BlockId(0); k + 1], stranger: BlockId(0) };
-    anneal(&mut blocks, &problem, boundary, cost, schedule, seed, run);
+    anneal(&mut Blocks::of(state), &problem, boundary, cost, schedule, seed, run);
 }
 
 /// The vertices that may be worth moving.

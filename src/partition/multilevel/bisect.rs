@@ -12,8 +12,8 @@ use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::{Bounds, Problem};
 
-/// The vertices of a leaf, unless the input itself is not much larger.
-const COARSEST: usize = 100;
+/// The vertices of a leaf, unless the input itself is not much larger. Fewer let heavy cells cluster too, and add a level.
+const COARSEST: usize = 64;
 /// Two bisections are compared on this many vertices of the input, and are alike if they differ on
 /// fewer than `ALIKE`.
 const PROBES: usize = u128::BITS as usize;
@@ -30,6 +30,9 @@ const MINOR_PINS_PER_NET: usize = 30;
 /// much as the input and decides little. Then one entrant goes on, with few sweeps.
 const DENSE_SHRINKAGE: f64 = 3.0;
 const DENSE_SWEEPS: usize = 3;
+
+/// The breadth and the field of a light tournament, as shares of a full one's. Less leaves time for more of them.
+const LIGHT_SHARE: f64 = 0.55;
 
 /// The size of a tournament.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +69,7 @@ impl Tournament {
 
     /// A small run, for a cut that is one of many tries.
     pub(super) fn light(&self) -> Self {
-        Self { breadth: 0.7 * self.breadth, field: 0.6 * self.field, ..self.minor() }
+        Self { breadth: LIGHT_SHARE * self.breadth, field: LIGHT_SHARE * self.field, ..self.minor() }
     }
 }
 

@@ -24,8 +24,6 @@ const WIDE_NET_PINS: [usize; 2] = [32, 1000];
 const MOST_NETS: usize = 256;
 /// Slots for one vertex's ties. Of two clusters in one slot, a part of the tie is lost.
 const SLOTS: usize = 512;
-/// The share of a vertex's volume that its cluster gains. More keeps clusters even, and makes more levels.
-const VOLUME_GAIN: f32 = 0.5;
 const ROUNDS: usize = 16;
 /// Vertices for each parallel task.
 const TASK: usize = 512;
@@ -216,7 +214,7 @@ impl<'a> Clusters<'a> {
         let fits = self.fits(self.clusters[vertex], self.clusters[leader]);
         if fits {
             self.clusters[leader].size += self.clusters[vertex].size;
-            self.clusters[leader].volume += VOLUME_GAIN * self.clusters[vertex].volume;
+            self.clusters[leader].volume += self.clusters[vertex].volume;
             self.leaders[vertex] = leader;
             (self.alone[vertex], self.alone[leader]) = (false, false);
             self.count -= 1;

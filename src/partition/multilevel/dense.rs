@@ -46,6 +46,7 @@ pub(super) fn melt(
     if run.should_stop() {
         return answer;
     }
+    run.progress("annealing", 0.0);
     if problem.bounds.k() > 2 {
         let scatter = problem.graph.vertex_ids().map(|vertex| {
             let luck = (seed.hash(vertex.index()) >> 32) as usize;

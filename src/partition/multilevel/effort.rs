@@ -41,10 +41,10 @@ const fn melt(sweeps: usize) -> Schedule {
 const FAST: Effort = Effort {
     core: 40_000,
     tournament: Tournament {
-        runs: 1,
-        breadth: 0.7,
+        runs: 2,
+        breadth: 0.9,
         shrink: 4.0,
-        hierarchies: 12,
+        hierarchies: 14,
         tries: 3,
         field: 1.5,
         overlays: 0,
@@ -60,11 +60,11 @@ const DEFAULT: Effort = Effort {
     core: 600_000,
     tournament: Tournament {
         runs: 2,
-        breadth: 1.0,
+        breadth: 1.15,
         shrink: 4.0,
-        hierarchies: 16,
+        hierarchies: 20,
         tries: 3,
-        field: 2.0,
+        field: 2.2,
         overlays: 0,
         refinement: refinement(10, 0.5, 0, Reach { pins_per_net: 60, rounds: 2 }),
     },
@@ -83,7 +83,7 @@ const QUALITY: Effort = Effort {
         ..DEFAULT.tournament
     },
     refinement: refinement(16, 0.25, 4, Reach { pins_per_net: 40, rounds: 1 }),
-    rebuilds: 4,
+    rebuilds: 5,
     cycles: 0,
     melt: melt(200),
 };

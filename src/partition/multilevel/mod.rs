@@ -17,6 +17,7 @@ mod fm;
 mod initial;
 mod refine;
 mod region;
+mod smooth;
 mod solve;
 mod twoway_fm;
 

@@ -29,6 +29,7 @@ pub(super) fn afresh(problem: &Problem<'_>, effort: &Effort, seed: Seed, run: &R
     let is_core = |graph: &Hypergraph| graph.pin_count() <= pins;
     let levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
     let core = &levels.last().map_or(*problem, |level| level.problem(problem));
+    run.progress("bisecting", 0.0);
     let mut answer = split(core, &effort.tournament, seed.child(1), run)?;
     let is_dense = answer.score.cost > dense::threshold(problem);
     if problem.bounds.k() > 2 && !is_dense {
@@ -92,6 +93,7 @@ pub(super) fn polish(
         let size = size.min(problem.bounds.k().div_ceil(2).max(REBUILT_BLOCKS));
         answer = districts.improve(problem, answer, size, &improve, seed.child(round), run)?;
     }
+    run.progress("polishing", 1.0);
     let mut how = effort.refinement;
     how.anneal.sweeps = 0;
     let answer = how.by_flows(problem, answer, seed, run);
