@@ -31,7 +31,7 @@ pub(crate) fn built_in(part: &str) -> Option<Package> {
 pub(super) fn read(element: &Element<'_>) -> Result<Package> {
     element.allow(
         &["name", "family", "die", "footprint", "speed", "clock", "config", "open-drain", "dedicated"],
-        &[&["bank", "kind", "group", "blocks"][..], &io_rules::ELEMENTS].concat(),
+        &[&["bank", "kind", "group", "blocks", "beside"][..], &io_rules::ELEMENTS].concat(),
     )?;
     let name = word(element, "name")?.unwrap_or_else(|| "the package".into());
     let mut package = Package { name, build: build(element)?, ..Package::default() };
@@ -70,6 +70,16 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
         child.allow(&["cell", "pins"], &[])?;
         package.sites.push(site(&package, child)?);
     }
+    for child in children("beside") {
+        child.allow(&["sites"], &[])?;
+        for entry in list(child.required("sites")?) {
+            let Some((pin, site)) = entry.split_once('=') else {
+                return Err(child.error(format!("{} names no site", quoted(entry)), "write PIN=SITE"));
+            };
+            let pin = package.pin(pin).map_err(|error| error.at(child.location()))?;
+            package.pins[pin].beside = Some(site.into());
+        }
+    }
     package.io = io_rules::read(&package, element)?;
     Ok(package)
 }
@@ -100,7 +110,7 @@ fn add_bank(package: &mut Package, element: &Element<'_>, names: &mut FxHashSet<
                 return Err(element.error(format!("the pin `{name}` is listed twice"), "keep one"));
             }
             let partner = pair.map(|_| PinId::new(first + 1 - half));
-            package.pins.push(Pin { name, bank, partner, kept: None });
+            package.pins.push(Pin { name, bank, partner, kept: None, beside: None });
         }
         if package.pins.len() > MOST_PINS {
             return Err(element.error(format!("the package has over {MOST_PINS} pins"), "list only IO pins"));

@@ -34,6 +34,8 @@ pub(crate) struct Pin {
     pub partner: Option<PinId>,
     /// Why no port gets it unless a constraint says so.
     pub kept: Option<Kept>,
+    /// The site of a flip-flop that is near it, as `TILE/PLACE`.
+    pub beside: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

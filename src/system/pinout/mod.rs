@@ -1,5 +1,6 @@
 //! Package pins, IO standards and clock periods for the ports of each device. `docs/pins.md` has the rules.
 
+mod beside;
 mod carried;
 mod carry;
 mod choose;
@@ -153,6 +154,7 @@ impl System {
         let ports = self.devices.iter_mut().flat_map(|device| &mut device.ports);
         ports.zip(pins.into_iter().flatten()).for_each(|(port, pin)| port.pin = pin);
         self.set_parameters();
+        self.place_link_registers(library);
         for device in &mut self.devices {
             let rules = settings.constraints.reserved.iter();
             let own = rules.filter(|rule| rule.device.as_ref().is_none_or(|name| *name == device.name));

@@ -10,6 +10,8 @@ use crate::signoff::timing;
 
 /// So many lanes go from a register through a LUT of the other device, and back to a register.
 const LANES: usize = 8;
+const ICE40_CELLS: [&str; 2] =
+    ["SB_DFF @(.C(clk), .D($i), .Q($o));", "SB_LUT4 #(.LUT_INIT(16'h5555)) @(.I0($i), .O($o));"];
 
 /// A sandbox with the routed board. `cells` are a register and an inverter, with `@` for the name.
 fn routed(library: &str, part: &str, cells: [&str; 2], tools: &[&str]) -> Sandbox {
@@ -100,8 +102,7 @@ fn assert_timed_through_links(sandbox: &Sandbox) -> Vec<Value> {
 
 #[test]
 fn an_ice40_board_is_timed_through_its_links() {
-    let cells = ["SB_DFF @(.C(clk), .D($i), .Q($o));", "SB_LUT4 #(.LUT_INIT(16'h5555)) @(.I0($i), .O($o));"];
-    let sandbox = routed("ice40", "iCE40HX1K-VQ100", cells, &[]);
+    let sandbox = routed("ice40", "iCE40HX1K-VQ100", ICE40_CELLS, &[]);
     let held = assert_timed_through_links(&sandbox);
     let printed = sandbox.netkerf("timing out").ok().stdout;
     assert!(printed.contains(&format!("fpga0 > fpga1, slot {} of", held[0]["slot"]["slot"])), "{printed}");
@@ -143,4 +144,24 @@ fn an_ecp5_board_is_timed_through_its_links() {
         "LUT4 #(.INIT(16'h5555)) @(.A($i), .Z($o));",
     ];
     assert_timed_through_links(&routed("ecp5", "LFE5U-25F-CABGA381", cells, &ECP5_TOOLS));
+}
+
+#[test]
+fn on_an_up5k_the_flip_flops_of_a_wire_are_beside_its_pins() {
+    let sandbox = routed("ice40", "iCE40UP5K-SG48", ICE40_CELLS, &[]);
+    let links = sandbox.read_json("out/assignment.json")["multiplexing"].take();
+    for device in ["fpga0", "fpga1"] {
+        let wires = links["wires"].as_array().unwrap().iter().filter(|wire| wire["from"] == device);
+        let placed = sandbox.read(&format!("out/{device}.json")).matches("\"BEL\": \"X").count();
+        assert!(
+            placed > wires.clone().count(),
+            "{device} places {placed}, and the frame has a flip-flop too"
+        );
+        let sdf = sandbox.read(&format!("out/{device}.sdf"));
+        for pin in wires.map(|wire| format!("{}\\$sb_io/D_OUT_0 (", wire["name"].as_str().unwrap())) {
+            let delay = sdf.split_once(&pin).unwrap().1.split(':').next().unwrap();
+            // From the middle of the die it takes 4 to 8 ns.
+            assert!(delay.parse::<u32>().unwrap() < 3500, "{pin}{delay} ps");
+        }
+    }
 }
