@@ -42,7 +42,7 @@ const FAST: Effort = Effort {
     core: 40_000,
     tournament: Tournament {
         runs: 2,
-        breadth: 0.9,
+        breadth: 0.75,
         shrink: 4.0,
         hierarchies: 14,
         tries: 3,
@@ -71,7 +71,7 @@ const DEFAULT: Effort = Effort {
     refinement: refinement(16, 0.15, 4, Reach { pins_per_net: 30, rounds: 1 }),
     rebuilds: 0,
     cycles: 0,
-    melt: melt(48),
+    melt: melt(72),
 };
 
 const QUALITY: Effort = Effort {
