@@ -81,7 +81,8 @@ unpack_tcl9() {
     local state=$tcl9/apt usr=$tcl9/root/usr key=/usr/share/keyrings/debian-archive-keyring.gpg
     [[ -f $key ]] || key=$unpacked$key
     mkdir -p "$state" "$tcl9/bin"
-    echo "deb [signed-by=$key] http://deb.debian.org/debian trixie main" >"$state/sources.list"
+    local mirror=${DEBIAN_MIRROR:-$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | sed -n '\|/debian/$|p' | sed -n 1p)}
+    echo "deb [signed-by=$key] ${mirror:?set DEBIAN_MIRROR to a mirror of Debian, or install tclsh9.0} trixie main" >"$state/sources.list"
     : >"$state/status"
     extract "$state" "$tcl9/root" tcl9.0 -oAcquire::Languages=none -oDir::State::status="$state/status" \
         -oDir::Etc::SourceList="$state/sources.list" -oDir::Etc::SourceParts=-

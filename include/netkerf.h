@@ -235,7 +235,7 @@ netkerf_status_t netkerf_options_set_positions(netkerf_options_t *options,
                                                netkerf_error_t **error);
 
 // Gives partitions to start from: `blocks` has `partition_count` rows, each with a block for each of
-// `cell_count` cells. They need not be balanced. Several are recombined.
+// `cell_count` cells. They need not be balanced, and -1 leaves a cell for the search to place. Several are recombined.
 //
 // The array is copied, and replaces any earlier one. A `partition_count` of 0 leaves none.
 netkerf_status_t netkerf_options_set_initial(netkerf_options_t *options,

@@ -58,9 +58,11 @@ class PartitionOptions(Callbacks, total=False):
     fixed_blocks: ArrayLike | None
     """The block that each cell is fixed to, or -1 where it is free."""
     initial: Paths | None
-    """Improve this partition; several are recombined."""
+    """Improve this partition, which may leave cells out; several are recombined."""
     initial_blocks: ArrayLike | None
-    """Improve the partition that has this block for each cell; several are recombined."""
+    """Improve the partition that has this block for each cell, or -1 for none; several are recombined."""
+    move_cost: Words | None
+    """Move a cell from its block in the first start only where that saves more than so many nets."""
     allow_imbalance: bool | None
     """Return the least overloaded partition when no legal one is found."""
     preset: Literal["fast", "default", "quality", "best"] | None
@@ -73,6 +75,8 @@ class PartitionOptions(Callbacks, total=False):
     """Copies add at most this share to the weight, and to a block's balance limit (default 0.05)."""
     constraints: Paths | None
     """Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC."""
+    whole_instances: Words | None
+    """Cut only between instances: those so many levels below the top stay whole."""
     seed: Words | None
     """The same input, options and seed give the same result (default 0)."""
     threads: Words | None
@@ -93,6 +97,8 @@ class PartitionOptions(Callbacks, total=False):
     """What a crossing costs at each level (default 1,10,20)."""
     port_blocks: Rows | None
     """Fix ports to blocks, by name or pattern, and leave their cells free."""
+    block_pins: Words | None
+    """The most nets that may leave a block, with ports: one limit for all, or one for each between commas."""
     allow_empty: bool | None
     """Let a block have no cell."""
     bins: Words | None
@@ -210,6 +216,8 @@ class EvaluateOptions(Callbacks, total=False):
     """The block that each cell is fixed to, or -1 where it is free."""
     constraints: Paths | None
     """Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC."""
+    whole_instances: Words | None
+    """Cut only between instances: those so many levels below the top stay whole."""
     no_mmap: bool | None
     """Copy large files into memory, in place of mapping a temporary copy."""
     strict: bool | None
@@ -224,6 +232,8 @@ class EvaluateOptions(Callbacks, total=False):
     """What a crossing costs at each level (default 1,10,20)."""
     port_blocks: Rows | None
     """Fix ports to blocks, by name or pattern, and leave their cells free."""
+    block_pins: Words | None
+    """The most nets that may leave a block, with ports: one limit for all, or one for each between commas."""
     allow_empty: bool | None
     """Let a block have no cell."""
     bins: Words | None
@@ -249,6 +259,8 @@ class AssignOptions(Callbacks, total=False):
     """Cut without regard to time. The clocks are still estimated and judged."""
     constraints: Paths | None
     """Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC."""
+    whole_instances: Words | None
+    """Cut only between instances: those so many levels below the top stay whole."""
     seed: Words | None
     """The same input, options and seed give the same result (default 0)."""
     threads: Words | None
@@ -289,12 +301,24 @@ class AssignOptions(Callbacks, total=False):
     """Pack the chosen devices onto the fewest cards that hold N each."""
     card_pins: Words | None
     """The most nets that may leave a card, the design's ports included."""
+    multiplex: bool | None
+    """Let signals share wires, clocked by the new input link_clk."""
+    max_cycles: Words | None
+    """The most cycles of link_clk that a path over shared wires may take."""
     trace_delay: Words | None
     """The delay of the longest trace between two devices (default 1)."""
     clock_skew: Words | None
     """The most by which a clock reaches one device before another (default 0.5)."""
     crossing_delay: Words | None
     """The delay of a whole crossing, in place of both pads, the trace and the default skew."""
+    from: StrPath | None
+    """Keep the devices, wires and pins of the result in this folder, and move few cells."""
+    afresh: bool | None
+    """Design a new board, even if the output folder holds a result with package pins."""
+    rewire: bool | None
+    """Allow changes to the board that is kept, and list them in changes.csv."""
+    spare_wires: Words | None
+    """The most spare wires between each two devices of a new board (default: a quarter of those in use)."""
     wcdp_starts: Words | None
     """The orderings to try (default: by the preset and the size)."""
     wcdp_alpha: Words | None
@@ -416,6 +440,8 @@ class WriteAssignmentOptions(Callbacks, total=False):
     """Fail on any warning whose code is not allowed, and write nothing."""
     allow: Rows | None
     """Go on where one of these codes would refuse the job or fail --strict."""
+    afresh: bool | None
+    """Design a new board, even if the output folder holds a result with package pins."""
 
 
 class WritePartitionOptions(Callbacks, total=False):
@@ -430,6 +456,8 @@ class WritePartitionOptions(Callbacks, total=False):
 class VerifyOptions(Callbacks, total=False):
     constraints: Paths | None
     """Where cells go and which pins ports have: netkerf's own format, PCF, LPF or XDC."""
+    whole_instances: Words | None
+    """Cut only between instances: those so many levels below the top stay whole."""
     threads: Words | None
     """The number of threads, which never changes the result (default 0: one for each core)."""
     no_mmap: bool | None
@@ -458,6 +486,10 @@ class VerifyOptions(Callbacks, total=False):
     """Pack the chosen devices onto the fewest cards that hold N each."""
     card_pins: Words | None
     """The most nets that may leave a card, the design's ports included."""
+    multiplex: bool | None
+    """Let signals share wires, clocked by the new input link_clk."""
+    max_cycles: Words | None
+    """The most cycles of link_clk that a path over shared wires may take."""
 
 
 class SignOffOptions(Callbacks, total=False):
