@@ -44,7 +44,7 @@ BOARDS = {
         "clock clk 12MHz",
         "fix fpga0 soc.memory\nfix fpga1 soc.spimemio.xfer\nfix fpga2 soc.simpleuart",
     ),
-    "multiplexed": ("--parts iCE40UP5K --multiplex", "clock clk 1MHz\nclock link_clk 48MHz", ""),
+    "multiplexed": ("--parts iCE40UP5K --multiplex", "clock clk 500kHz\nclock link_clk 48MHz", ""),
 }
 LEAST_STAYING, MOST_TIME = 0.95, 0.2
 

@@ -19,6 +19,10 @@ use crate::verify::{Reader, Version, is_same_device};
 
 /// The earlier name of each port that has a new one.
 type Renames = FxHashMap<String, String>;
+/// Each with its name.
+type Files = Vec<(String, Vec<u8>)>;
+/// The net of some ports.
+type Nets = BTreeMap<String, String>;
 
 impl Earlier {
     /// Gives each such device of `system` its earlier files. `uses` are the devices', and `named` the cells and the nets
@@ -72,7 +76,7 @@ impl Earlier {
         named: &FxHashSet<String>,
         read: Reader<'_>,
         run: &Run<'_>,
-    ) -> Result<Option<(Vec<(String, Vec<u8>)>, bool)>> {
+    ) -> Result<Option<(Files, bool)>> {
         let (device, Some(split)) = (&system.devices[index], &system.netlists) else { return Ok(None) };
         let (name, build) =
             (format!("{}.{}", device.name, netlists::format_of(split.dialect).extension()), stated.build());
@@ -119,7 +123,7 @@ impl Earlier {
         system: &System,
         index: usize,
         stated: &DeviceSummary,
-    ) -> Result<Option<(Vec<u8>, BTreeMap<String, String>)>> {
+    ) -> Result<Option<(Vec<u8>, Nets)>> {
         // One of a board with links names the signals of each slot too.
         let file = self.written().intact(&stated.pin_list).filter(|_| system.multiplexing.is_none());
         let (Some(file), listed) = (file, self.written().pin_list(stated)?) else { return Ok(None) };

@@ -149,9 +149,23 @@ impl Sandbox {
         self.netkerf_args(&line.split_whitespace().collect::<Vec<_>>())
     }
 
+    /// Tests use one folder for many boards, so `assign` starts afresh unless it is told where from.
     #[track_caller]
     pub fn netkerf_args(&self, args: &[&str]) -> Outcome {
-        self.run(binary(), args)
+        match args {
+            ["assign", rest @ ..]
+                if rest.contains(&"-o") && !rest.contains(&"--from") && !rest.contains(&"--afresh") =>
+            {
+                self.run(binary(), &[&["assign", "--afresh"], rest].concat())
+            }
+            _ => self.run(binary(), args),
+        }
+    }
+
+    /// Runs `line` just as it is, so that `assign` keeps the board in its output folder.
+    #[track_caller]
+    pub fn netkerf_keeping(&self, line: &str) -> Outcome {
+        self.run(binary(), &line.split_whitespace().collect::<Vec<_>>())
     }
 
     /// Runs a Yosys script, which must succeed, and returns its log.

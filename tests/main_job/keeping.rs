@@ -15,7 +15,7 @@ type Row = BTreeMap<String, String>;
 fn built(options: &str) -> Sandbox {
     let (sandbox, ..) = sample("ice40");
     fs::remove_dir_all(sandbox.path("out")).unwrap();
-    sandbox.netkerf(&format!("{ASSIGN} -o out {options}")).ok();
+    sandbox.netkerf_keeping(&format!("{ASSIGN} -o out {options}")).ok();
     sandbox
 }
 
@@ -30,7 +30,7 @@ fn edit(sandbox: &Sandbox, file: &str, changes: &[(&str, &str)]) {
 /// Reruns into `out`, which must then verify.
 #[track_caller]
 fn rerun(sandbox: &Sandbox, options: &str) -> Value {
-    let summary = sandbox.netkerf(&format!("{ASSIGN} -o out --json {options}")).json();
+    let summary = sandbox.netkerf_keeping(&format!("{ASSIGN} -o out --json {options}")).json();
     sandbox.netkerf("verify design.v out --devices ice40 --constraints design.constraints").ok();
     summary
 }
@@ -38,7 +38,7 @@ fn rerun(sandbox: &Sandbox, options: &str) -> Value {
 #[track_caller]
 fn refused(sandbox: &Sandbox, options: &str, status: i32, words: &[&str]) {
     let before = sandbox.files("out");
-    sandbox.netkerf(&format!("{ASSIGN} -o out {options}")).fails(status, words);
+    sandbox.netkerf_keeping(&format!("{ASSIGN} -o out {options}")).fails(status, words);
     assert!(sandbox.files("out") == before);
 }
 
@@ -93,7 +93,9 @@ fn no_wire_is_turned_round_even_after_lying_idle() {
     edit(&sandbox, "design.v", &TURNED[..1]);
     refused(&sandbox, "", 3, &["1 more wire from fpga1 to fpga0", "--rewire"]);
     let wires = copper(&sandbox, "out");
-    sandbox.netkerf(&format!("{ASSIGN} --from out -o turned --allow turned-wire")).warns(&["[turned-wire]"]);
+    sandbox
+        .netkerf_keeping(&format!("{ASSIGN} --from out -o turned --allow turned-wire"))
+        .warns(&["[turned-wire]"]);
     assert_eq!(copper(&sandbox, "turned"), wires);
     refused(&sandbox, "--from turned", 2, &["a board that this one does not keep"]);
 
@@ -141,7 +143,7 @@ fn a_change_to_a_port_or_a_part_is_refused() {
     sandbox.write("design.constraints", constraints);
     refused(&sandbox, "--from out --afresh", 2, &["only one"]);
     sandbox
-        .netkerf(&format!("{} -o out", ASSIGN.replace("1K-TQ144", "1K-VQ100")))
+        .netkerf_keeping(&format!("{} -o out", ASSIGN.replace("1K-TQ144", "1K-VQ100")))
         .fails(2, &["iCE40HX1K-TQ144", "--afresh"]);
     edit(
         &sandbox,
@@ -161,7 +163,7 @@ fn a_dropped_output_keeps_its_wire_and_is_warned_of() {
     let wires = copper(&sandbox, "out");
     edit(&sandbox, "design.v", &[("output [1:0] y);", "output [0:0] y);\n wire z;"), ("y[1]", "z")]);
     edit(&sandbox, "design.constraints", &[("95 96", "95")]);
-    sandbox.netkerf(&format!("{ASSIGN} -o out")).warns(&["`y[1]`", "[unused-port]"]);
+    sandbox.netkerf_keeping(&format!("{ASSIGN} -o out")).warns(&["`y[1]`", "[unused-port]"]);
     sandbox.netkerf("verify design.v out").ok();
     assert_eq!(copper(&sandbox, "out"), wires);
 }
@@ -171,7 +173,7 @@ fn a_folder_of_the_release_serves_as_the_earlier_result() {
     let (sandbox, ..) = sample("ice40");
     let wires = copper(&sandbox, "out");
     refused(&sandbox, "", 3, &["no wires for start-up", "--rewire", "--no-startup"]);
-    sandbox.netkerf(&format!("{ASSIGN} --from out -o without --no-startup")).ok();
+    sandbox.netkerf_keeping(&format!("{ASSIGN} --from out -o without --no-startup")).ok();
     assert_eq!(copper(&sandbox, "without"), wires);
     let added = rerun(&sandbox, "--rewire")["startup"]["wires"].as_array().unwrap().len();
     let now = copper(&sandbox, "out");
@@ -218,7 +220,7 @@ fn a_probe_takes_a_free_pin_and_keeps_it() {
         ("probe at", "malformed"),
     ] {
         sandbox.write("design.constraints", format!("{constraints}{line}\n"));
-        let outcome = sandbox.netkerf(&format!("{ASSIGN} -o out"));
+        let outcome = sandbox.netkerf_keeping(&format!("{ASSIGN} -o out"));
         assert!(outcome.status != Some(0) && outcome.stderr.contains(words), "{outcome:?}");
     }
 }
@@ -229,7 +231,7 @@ fn the_board_file_alone_gives_the_same_board() {
     let (wires, board) = (copper(&sandbox, "out"), sandbox.read("out/board.xml"));
     sandbox.run("xmllint", &["--noout", "--schema", &repository("formats/board.xsd"), "out/board.xml"]).ok();
     sandbox.write("elsewhere/built.xml", &board);
-    sandbox.netkerf(&format!("{ASSIGN} --board elsewhere/built.xml -o second")).ok();
+    sandbox.netkerf_keeping(&format!("{ASSIGN} --board elsewhere/built.xml -o second")).ok();
     assert_eq!(copper(&sandbox, "second"), wires);
     sandbox.netkerf("verify design.v second --board elsewhere/built.xml").ok();
     assert_eq!(rerun(&sandbox, "--board out/board.xml")["rerun"]["changed_devices"], json!([]));
@@ -246,7 +248,7 @@ fn the_board_file_alone_gives_the_same_board() {
     ] {
         let outcome = sandbox
             .write("bad.xml", board.replace(last, &text))
-            .netkerf(&format!("{ASSIGN} --board bad.xml -o bad"));
+            .netkerf_keeping(&format!("{ASSIGN} --board bad.xml -o bad"));
         assert!(outcome.status != Some(0) && outcome.stderr.contains(words), "{outcome:?}");
     }
 }

@@ -27,7 +27,7 @@ int rename(const char *from, const char *to) {
 fn assigned() -> (Sandbox, String) {
     let (sandbox, design, options) = sample("ice40");
     fs::remove_dir_all(sandbox.path("out")).unwrap();
-    let line = format!("assign {design} {options} --threads 1 --preset fast -o out");
+    let line = format!("assign {design} {options} --threads 1 --preset fast --afresh -o out");
     sandbox.netkerf(&line).ok();
     (sandbox, line)
 }
@@ -62,7 +62,7 @@ fn a_run_killed_at_any_rename_is_cleaned_up_by_the_next_and_loses_no_edit() {
         fs::remove_dir_all(sandbox.path("out")).unwrap();
         sandbox.run("cp", &["-R", "fresh", "out"]).ok();
         let edited = append(&sandbox, "out/fpga1.blif", "# mine\n");
-        sandbox.write("out/fpga0.bit", "old");
+        sandbox.write("out/fpga1.bit", "old");
         // SIGKILL, Ctrl-C twice, and a disk that fails.
         let outcome = disturbed(&sandbox, &line, [9, 2, 0][at % 3], at);
         let verified = sandbox.netkerf("verify design.blif out");
@@ -79,7 +79,7 @@ fn a_run_killed_at_any_rename_is_cleaned_up_by_the_next_and_loses_no_edit() {
             "{at}"
         );
         assert_eq!(sandbox.files("out/earlier-1"), [("fpga1.blif".into(), edited.into_bytes())].into());
-        assert_eq!(sandbox.read("out/stale/fpga0.bit.stale"), "old");
+        assert_eq!(sandbox.read("out/stale/fpga1.bit.stale"), "old");
         if outcome.status == Some(0) {
             break;
         }
@@ -138,7 +138,7 @@ fn other_line_ends_and_a_deleted_file_are_no_edit() {
 fn files_without_checksums_are_kept_unless_they_are_written_again_as_they_were() {
     let (sandbox, design, options) = sample("ice40");
     let edited = append(&sandbox, "out/fpga0.pcf", "set_frequency q 3\n");
-    sandbox.netkerf(&format!("assign {design} {options} -o out")).warns(&["earlier-1", "fpga0.pcf"]);
+    sandbox.netkerf(&format!("assign {design} {options} --afresh -o out")).warns(&["earlier-1", "fpga0.pcf"]);
     assert_eq!(sandbox.read("out/earlier-1/fpga0.pcf"), edited);
     assert!(!sandbox.exists("out/earlier-1/cells.csv"));
 }
@@ -148,6 +148,7 @@ fn no_bitstream_of_an_earlier_split_stays_in_reach() {
     let (sandbox, line) = assigned();
     let built = ["fpga0.asc", "fpga0.bin", "fpga0.log", "fpga1.bin", "fpga7.bit"];
     built.iter().chain(&["boot.bin"]).for_each(|name| _ = sandbox.write(&format!("out/{name}"), name));
+    sandbox.write("design.v", sandbox.read("design.v").replace("6666", "9999").replace("8888", "eeee"));
     sandbox.write("out/stale", "mine").netkerf(&line).fails(2, &["stale` is in the way"]);
     fs::remove_file(sandbox.path("out/stale")).unwrap();
     sandbox.netkerf(&line).ok();

@@ -30,8 +30,11 @@ fn verify_rejects_each_file_that_disagrees_with_the_rest() {
         sandbox.write(&path, text.replacen(old, new, 1)).netkerf("verify design.blif out").fails(1, &[fault]);
         sandbox.write(&path, text);
     }
-    for file in ["fpga0.pins.csv", "fpga0.lpf", "wiring.csv"].map(|file| format!("out/{file}")) {
-        sandbox.write(&file, sandbox.read(&file).replace("B2", "E2"));
+    let wired = sandbox.read("out/wiring.csv");
+    let free =
+        ["E2", "T19", "U20", "J19"].into_iter().find(|pin| !wired.contains(&format!(",{pin},"))).unwrap();
+    for file in ["fpga0.pins.csv", "fpga0.lpf", "wiring.csv", "board.xml"].map(|file| format!("out/{file}")) {
+        sandbox.write(&file, sandbox.read(&file).replace("B2", free));
     }
     sandbox.netkerf("verify design.blif out").ok();
 }

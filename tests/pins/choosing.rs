@@ -50,7 +50,7 @@ fn the_wiring_list_joins_the_pins_of_each_net() {
     let sandbox = with_own_package(&pipeline(3, 4), 4);
     sandbox.assign_within(&one_stage_each(3)).ok();
     let mut wires = BTreeMap::<String, BTreeSet<_>>::new();
-    for row in sandbox.table("out/wiring.csv") {
+    for row in sandbox.table("out/wiring.csv").into_iter().filter(|row| row["direction"] != "spare") {
         let end = ["net", "device", "port", "pin"].map(|column| row[column].clone());
         wires.entry(row["wire"].clone()).or_default().insert(end);
     }
@@ -106,7 +106,11 @@ fn wires_between_devices_fall_to_a_voltage_that_every_bank_takes() {
     // 25 ports, and 22 pins that take 3.3 V.
     let sandbox = with_own_package(&pipeline(2, 12), 12);
     sandbox.assign_within(&one_stage_each(2)).warns(&["the wires between devices are LVCMOS18"]);
-    for row in sandbox.table("out/wiring.csv").into_iter().filter(|row| !row["device"].is_empty()) {
+    for row in sandbox
+        .table("out/wiring.csv")
+        .into_iter()
+        .filter(|row| !row["device"].is_empty() && row["direction"] != "spare")
+    {
         assert_eq!(row["standard"], if row["net"].starts_with('w') { "LVCMOS18" } else { "LVCMOS33" });
     }
     sandbox.assign_within(&(one_stage_each(2) + "default-standard LVCMOS33")).fails(3, &["has no pin left"]);
@@ -162,7 +166,7 @@ fn a_pin_chooses_the_part_that_has_it() {
 fn without_a_package_given_pins_are_taken_and_the_rest_numbered() {
     let sandbox = sandbox(&pipeline(1, 2), &[("plain", 8, 9)]);
     sandbox.assign("").ok();
-    assert!(!sandbox.exists("out/wiring.csv"));
+    assert!(sandbox.read("out/wiring.csv").contains(",IOB0,"));
     sandbox.assign_within("pin y IOB0 P17\nreserve IOB2").ok();
     let pins = sandbox.pins("fpga0");
     assert_eq!(

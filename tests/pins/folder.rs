@@ -89,7 +89,17 @@ fn runs_into_one_folder_at_once_leave_one_of_them() {
     let runs = [3, 6, 12].map(|room| {
         let parts = format!("parts{room}.xml");
         let mut command = sandbox.write(&parts, library(&[(PART, 30, room)])).command(binary());
-        command.args(["assign", "design.blif", "--devices", &parts, "--preset", "fast", "-o", "out"]);
+        command.args([
+            "assign",
+            "design.blif",
+            "--devices",
+            &parts,
+            "--preset",
+            "fast",
+            "--afresh",
+            "-o",
+            "out",
+        ]);
         command
     });
     std::fs::create_dir(sandbox.path("out")).unwrap();

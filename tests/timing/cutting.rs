@@ -52,8 +52,9 @@ fn wires(sandbox: &Sandbox) -> usize {
     if let Some(links) = sandbox.read_json("out/assignment.json")["board"]["links"].as_array() {
         return links.iter().map(|link| link["load"].as_u64().unwrap() as usize).sum();
     }
-    if sandbox.exists("out/wiring.csv") {
-        let rows: Vec<Row> = sandbox.read_csv("out/wiring.csv");
+    if sandbox.exists("out/Makefile") {
+        let mut rows: Vec<Row> = sandbox.read_csv("out/wiring.csv");
+        rows.retain(|row| row["direction"] != "spare");
         return rows.chunk_by(|a, b| a["wire"] == b["wire"]).count();
     }
     let lists = sandbox.files("out").into_keys().filter(|name| name.ends_with(".pins.csv"));

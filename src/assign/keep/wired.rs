@@ -117,11 +117,15 @@ impl Wired {
             span.listeners
                 .iter()
                 .for_each(|to| span.driver.into_iter().for_each(|from| driven[from * k + to] += 1));
-            let mut left = span.listeners.clone();
+            // In a fixed order, so that the next run gives each listener the same wire.
+            let (mut left, mut wires) = (span.listeners.clone(), wires.clone());
+            wires.sort_unstable();
             for (part, wire) in wires.iter().filter_map(|&wire| self.pool.span(wire)).enumerate() {
-                let reached =
-                    left.iter().filter(|&&to| wire.reaches(span.driver, to)).map(|&to| BlockId::new(to));
-                forks.extend((part > 0 || graph.wiring(net).port).then(|| (net, reached.collect())));
+                let reached = left.iter().filter(|&&to| wire.reaches(span.driver, to));
+                let reached: Vec<_> = reached.map(|&to| BlockId::new(to)).collect();
+                forks.extend(
+                    (!reached.is_empty() && (part > 0 || graph.wiring(net).port)).then_some((net, reached)),
+                );
                 left.retain(|&mut to| !wire.reaches(span.driver, to));
             }
         }

@@ -37,6 +37,9 @@ pub(crate) enum Copper {
     Links(Linked),
 }
 
+/// Builds an assignment whose nets have these further wires.
+type Splitter<'a> = dyn Fn(&Assignment, &[Fork], &Run<'_>) -> Result<System> + 'a;
+
 /// What a fit starts from.
 pub(crate) struct Again<'a> {
     pub kept: &'a Kept,
@@ -48,7 +51,7 @@ pub(crate) struct Again<'a> {
     pub tension: f32,
     /// The largest share of its period that a clock took.
     pub strain: f64,
-    pub split: &'a dyn Fn(&Assignment, &[Fork], &Run<'_>) -> Result<System>,
+    pub split: &'a Splitter<'a>,
 }
 
 /// The devices are given, however little of them is used.

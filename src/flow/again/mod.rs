@@ -105,13 +105,13 @@ impl Job<'_> {
                 board
             }
             (_, Site::Cards(card))
-                if !earlier
+                if earlier
                     .summary
                     .cards
                     .iter()
                     .map(|it| it.devices.len())
                     .max()
-                    .is_some_and(|most| most <= card.devices as usize) =>
+                    .is_none_or(|most| most > card.devices as usize) =>
             {
                 return Err(Error::usage("the earlier result is not on such cards", AFRESH));
             }

@@ -254,7 +254,9 @@ impl<'a, 's> Reader<'a, 's> {
         for (id, fpga) in ids::<FpgaId>(self.board.fpgas.len()).zip(&self.board.fpgas) {
             let (wired, pins) =
                 (self.board.wires_at(id) + ends[id] as u64, self.library.devices()[fpga.device].pins);
-            if wired > pins.into() {
+            // A port may be on a pin of a package that does not count among the free ones.
+            let is_checked = self.board.is_wired() && self.library.devices()[fpga.device].package.is_some();
+            if wired > pins.into() && !is_checked {
                 let takers = if self.board.is_wired() { "wires" } else { "links, connectors and clocks" };
                 let cause = format!("`{}` has {pins} pins, and its {takers} take {wired}", fpga.name);
                 return Err(self.places[id].error(cause, "correct its type, or their wires"));

@@ -173,7 +173,7 @@ impl System {
                 if has_lost {
                     known.direction = Direction::Input;
                 }
-                !is_moved && !(has_lost && here.is_empty())
+                !(is_moved || (has_lost && here.is_empty()))
             });
             self.take_pins(index, wiring);
         }
