@@ -26,6 +26,7 @@ class Result:
     bound: float
     copies: int
     seconds: float
+    cycles: int
 
 
 def assign(design: Path, library: Path, options: list[str]) -> Result:
@@ -34,7 +35,8 @@ def assign(design: Path, library: Path, options: list[str]) -> Result:
         command += ["--devices", str(library), "--json", "--quiet", *options]
         start = time.perf_counter()
         summary = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
-        return Result(summary["cost"], summary["lower_bound"], summary["copies"], time.perf_counter() - start)
+        seconds, cycles = time.perf_counter() - start, (summary["multiplexing"] or {}).get("cycles", 0)
+        return Result(summary["cost"], summary["lower_bound"], summary["copies"], seconds, cycles)
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ import logging
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from keyword import iskeyword
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ CALLBACKS = ("progress", "cancel")
 @functools.cache
 def table(job: str) -> dict[str, tuple[str, str, bool]]:
     """For each keyword of `job`: the option's name, the kind of its value, and whether it may be repeated."""
-    return {option[0].replace("-", "_"): option for option in _core.options(job)}
+    return {option[0].replace("-", "_") + "_" * iskeyword(option[0]): option for option in _core.options(job)}
 
 
 def is_list(value: Any) -> bool:

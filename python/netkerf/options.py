@@ -311,7 +311,7 @@ class AssignOptions(Callbacks, total=False):
     """The most by which a clock reaches one device before another (default 0.5)."""
     crossing_delay: Words | None
     """The delay of a whole crossing, in place of both pads, the trace and the default skew."""
-    from: StrPath | None
+    from_: StrPath | None
     """Keep the devices, wires and pins of the result in this folder, and move few cells."""
     afresh: bool | None
     """Design a new board, even if the output folder holds a result with package pins."""

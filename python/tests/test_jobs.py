@@ -71,6 +71,9 @@ def test_an_assignment_is_that_of_the_command_and_verifies(command: Command) -> 
     with pytest.raises(netkerf.UsageError):
         netkerf.assign(design)
 
+    again = netkerf.assign(design, "xc2064", from_="ours", seed=5)
+    assert (again.homes.tolist(), again.summary["rerun"]["moved_cells"]) == (fit.homes.tolist(), 0)
+
 
 @pytest.mark.filterwarnings("ignore::netkerf.NetkerfWarning")
 def test_a_routed_board_is_timed_as_by_the_command(command: Command) -> None:

@@ -131,7 +131,8 @@ fn generate_python_options() -> String {
                 Takes::PerCell => "ArrayLike",
                 _ => "Words",
             };
-            text += &format!("    {}: {kind} | None\n", spec.name().replace('-', "_"));
+            let suffix = if spec.name() == "from" { "_" } else { "" };
+            text += &format!("    {}{suffix}: {kind} | None\n", spec.name().replace('-', "_"));
             text += &format!("    \"\"\"{}.\"\"\"\n", spec.help());
         }
     }
