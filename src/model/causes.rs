@@ -140,7 +140,9 @@ impl Causes<'_> {
             ("reset", on(|it| it.role.reset)),
         ];
         let most = kinds.into_iter().max_by_key(|(_, nets)| nets.len());
-        let Some((kind, nets)) = most.filter(|(_, nets)| nets.len() * per_tile > registers.len()) else {
+        let Some((kind, nets)) =
+            most.filter(|(_, nets)| nets.len() > 1 && nets.len() * per_tile > registers.len())
+        else {
             return Ok(None);
         };
         let mut alike = FxHashMap::<_, usize>::default();

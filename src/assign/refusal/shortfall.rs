@@ -141,10 +141,14 @@ impl Problem<'_> {
         };
         let mut needs = bound::needs(self);
         if let Some((resource, cause)) = self.lopsided(usual, run)? {
-            needs.retain(|need| matches!(need.subject, Subject::Resource(other) if other != resource));
-            let without = bound::cheapest_cover(&self.offers, &needs, self.graph.vertex_count());
-            let with = fewest(self, None).map(|types| self.price(&types));
-            if let Some(bound) = without.map(|cover| cover.bound).filter(|&bound| Some(bound) < with) {
+            let least = |needs: &[_]| {
+                Some(bound::cheapest_cover(&self.offers, needs, self.graph.vertex_count())?.bound)
+            };
+            // Pins and constraints may ask for devices too, and are not this resource's fault.
+            needs.retain(|need| matches!(need.subject, Subject::Resource(_)));
+            let with = least(&needs);
+            needs.retain(|need| !matches!(need.subject, Subject::Resource(other) if other == resource));
+            if let Some(bound) = least(&needs).filter(|&bound| Some(bound) < with) {
                 let message =
                     format!("the devices cost {cost}, and the logic alone {}. {cause}", self.cost(bound));
                 run.warn(Code::FarAboveBound, message);
