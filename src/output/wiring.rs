@@ -58,7 +58,8 @@ impl Outcome<'_> {
         let Some(wiring) = &self.system.wiring else { return Ok(()) };
         folder.add(WIRING_FILE, |out| write_wiring(self.system, wiring, out))?;
         let board = self.assignment.mapping().map_or(&wiring.board, |mapping| &mapping.board);
-        folder.add(BOARD_FILE, |out| formats::board::write(board, self.library, out))?;
+        let board = board.clone().with_distinct_ports();
+        folder.add(BOARD_FILE, |out| formats::board::write(&board, self.library, out))?;
         (summary.wiring, summary.board_file) = (Some(WIRING_FILE.into()), Some(BOARD_FILE.into()));
         match wiring.changes.is_empty() {
             true => Ok(()),

@@ -163,6 +163,21 @@ impl Board {
         })
     }
 
+    /// A Bookshelf terminal may be on several nets, and a port has one wire. So its further wires are `NAME#2` and so on.
+    pub(crate) fn with_distinct_ports(mut self) -> Self {
+        let mut taken: FxHashSet<_> = self.wires.iter().flat_map(|wire| wire.ports.clone()).collect();
+        let mut counts = FxHashMap::<String, usize>::default();
+        for port in self.wires.iter_mut().flat_map(|wire| &mut wire.ports) {
+            let (name, count) = (port.clone(), counts.entry(port.clone()).or_default());
+            *count += 1;
+            while *count > 1 && *port == name {
+                let numbered = format!("{name}#{count}");
+                if taken.insert(numbered.clone()) { *port = numbered } else { *count += 1 }
+            }
+        }
+        self
+    }
+
     /// The ends of its `wires` on each FPGA.
     pub(crate) fn end_counts(&self) -> Vec<usize> {
         let mut counts = vec![0; self.fpgas.len()];

@@ -21,6 +21,7 @@ pub(super) fn check(
         return Ok(());
     }
     let own = folder.board(system)?;
+    let own = if summary.top.is_none() { own.with_distinct_ports() } else { own };
     let compare = |board: &Board, what: &str, is_exact: bool| {
         if !board.is_wired() && (summary.board.is_some() || !is_exact) {
             return check_board(summary, devices, board, library);
