@@ -114,18 +114,13 @@ impl<'a, const W: usize> Searcher<'a, W> {
         run.progress("mapping", 0.0);
         let anchored = Vec::from_iter(self.finest.anchors.iter().map(|anchor| anchor.place));
         let anchored = self.task.earlier.as_ref().map(|_| to_layout(&anchored));
-        let mut best = match start.or(anchored.as_ref()) {
+        let start = start.or(anchored.as_ref());
+        let count = starts * times * (length * SMALL_DESIGN / pins).clamp(1.0, MOST_REPEATS) as usize;
+        let afresh =
+            |seed| self.best_start(count, (STARTS_SHARE * work / STARTS as f64) as u64, preset, seed, run);
+        let mut best = match start {
             Some(layout) => self.adopt(layout, run),
-            None => {
-                let count = starts * times * (length * SMALL_DESIGN / pins).clamp(1.0, MOST_REPEATS) as usize;
-                self.best_start(
-                    count,
-                    (STARTS_SHARE * work / STARTS as f64) as u64,
-                    preset,
-                    seed.child(0),
-                    run,
-                )?
-            }
+            None => afresh(seed.child(0))?,
         };
         let work = ((1.0 - STARTS_SHARE) * work / (2 * ROUNDS) as f64) as u64;
         let rounds = rounds * times;
@@ -136,6 +131,10 @@ impl<'a, const W: usize> Searcher<'a, W> {
             let is_kept = self.task.earlier.as_ref().is_some_and(|earlier| round >= earlier.least_rounds);
             if is_done || (is_legal && (best.score.value == 0.0 || is_kept)) || run.should_stop() {
                 break;
+            }
+            // In a small design, other starts are cheap, and a likelier way to a legal answer than more rounds.
+            if !is_legal && round == rounds && start.is_none() && pins < SMALL_DESIGN {
+                best = lowest([afresh(seed.child(1 + round).child(2)), Ok(best)].into_iter())?;
             }
             let done = STARTS_SHARE + (1.0 - STARTS_SHARE) * round as f64 / rounds as f64;
             run.progress("mapping", run.time_spent().filter(|_| goes_on).unwrap_or(done));
