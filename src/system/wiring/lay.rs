@@ -1,6 +1,6 @@
 //! Laying the wires of a system on those of a board that exists.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kept, Wiring};
 use crate::base::error::{Error, Result};
@@ -8,7 +8,20 @@ use crate::netlist::Direction;
 use crate::route::{Pool, Span, Want};
 use crate::system::pinout::Settings;
 use crate::system::{Pin, PortId, System};
-use crate::target::{DeviceLibrary, FpgaId};
+use crate::target::{Board, DeviceLibrary, FpgaId};
+
+/// The pins of `fpga` that no wire has, in banks that have a supply. `None` for a part without a package.
+fn powered_pins(board: &Board, fpga: FpgaId, library: &DeviceLibrary) -> Option<usize> {
+    let package = library.devices()[board.fpgas[fpga].device].package.as_ref()?;
+    let has_supply =
+        |bank: &str| board.supplies.iter().any(|it| it.fpga == fpga && !it.is_reference && it.place == bank);
+    let soldered: FxHashSet<_> = board.soldered_pins(fpga).map(str::to_ascii_uppercase).collect();
+    let idle = package
+        .pins
+        .iter()
+        .filter(|pin| pin.kept.is_none() && !soldered.contains(&pin.name.to_ascii_uppercase()));
+    Some(idle.filter(|pin| has_supply(&package.banks[pin.bank].name)).count())
+}
 
 impl System {
     /// Gives each port the pin of a wire of `kept` that can carry its signal: the one that it had, if that can be. A
@@ -35,10 +48,16 @@ impl System {
         let pins = wiring.board.fpgas.iter().map(|fpga| i64::from(library.devices()[fpga.device].pins));
         let mut free: Vec<_> =
             pins.zip(wiring.board.end_counts()).map(|(pins, wired)| pins - wired as i64).collect();
+        let mut powered: Vec<_> =
+            (0..free.len()).map(FpgaId::new).map(|fpga| powered_pins(&wiring.board, fpga, library)).collect();
+        let inner_wires = wiring.board.wires.iter().filter(|wire| wire.is_inner()).count();
         for index in probes {
             let end = self.wires[index].ends[0];
             let fpga = wiring.fpgas[end.device];
-            match free[fpga] > 0 || self.port(end).pin.name().is_some() {
+            // A pin in a bank without a supply changes the board, and a spare wire does not.
+            let is_best = powered[fpga].is_none_or(|pins| pins > 0) || inner.len() >= inner_wires;
+            powered[fpga] = powered[fpga].map(|pins| pins.saturating_sub(1));
+            match (free[fpga] > 0 && is_best) || self.port(end).pin.name().is_some() {
                 true => self.keep_probe(end, kept, &wiring)?,
                 // It takes a spare wire as any signal would, and is then seen on each of its ends.
                 false => inner.push(index),
