@@ -90,6 +90,19 @@ def site(words: list[str]) -> Site:
     return int(words[0]), int(words[1]), int(words[2])
 
 
+def beside(names: dict[Site, str], logic: list[tuple[int, int]]) -> str:
+    """A logic cell near each pin. Neighbours share a tile, since its flip-flops can have only one clock."""
+    used: dict[tuple[int, int], int] = {}
+    entries = []
+    for y, x, z in sorted((y, x, z) for x, y, z in names):
+        distance = {tile: abs(tile[0] - x) + abs(tile[1] - y) for tile in sorted(logic, reverse=True)}
+        near = [tile for tile, count in used.items() if count < 8 and distance[tile] <= 2]
+        tile = min(near or distance, key=distance.__getitem__)
+        entries.append(f"{names[x, y, z]}=X{tile[0]}/Y{tile[1]}/lc{used.get(tile, 0)}")
+        used[tile] = used.get(tile, 0) + 1
+    return " ".join(entries)
+
+
 def ice40(part: str, folder: Path) -> str:
     database, die, spi = ICE40[part]
     footprint = part.split("-")[1].lower()
@@ -128,6 +141,9 @@ def ice40(part: str, folder: Path) -> str:
     children += [("needs", {"cell": cell, "port": port, "pins": pins}) for cell, port, pins in needs if pins]
     for cell, output in ("SB_PLL40_*", "PLLOUT_A"), ("SB_PLL40_2*", "PLLOUT_B"):
         children += [("blocks", {"cell": cell, "pins": at([site(pll[output])])}) for pll in plls]
+    if database == "5k":
+        logic = [(int(header[1]), int(header[2])) for header, _ in found if header[0] == ".logic_tile"]
+        children += [("beside", {"sites": beside(names, logic)})]
     attributes = {"name": part, "family": "ice40", "die": die, "footprint": footprint, "clock": clock}
     attributes["config"] = at((x, 0, z) for x in spi for z in (0, 1))
     attributes["open-drain"] = " ".join(leds.values())

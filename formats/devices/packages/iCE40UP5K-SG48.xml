@@ -14,9 +14,10 @@
   <needs cell="SB_IO_I3C" port="PACKAGE_PIN" pins="23 25"/>
   <blocks cell="SB_PLL40_*" pins="35"/>
   <blocks cell="SB_PLL40_2*" pins="37"/>
-  <beside sites="46=X5/Y1/lc0 47=X5/Y1/lc1 44=X5/Y1/lc2 48=X7/Y1/lc0 45=X7/Y1/lc1 2=X7/Y1/lc2 4=X9/Y1/lc0 3=X9/Y1/lc1
-    6=X13/Y1/lc0 9=X15/Y1/lc0 10=X15/Y1/lc1 11=X17/Y1/lc0 12=X17/Y1/lc1 21=X17/Y1/lc2 13=X20/Y1/lc0 20=X20/Y1/lc1
-    19=X20/Y1/lc2 18=X22/Y1/lc0 14=X22/Y1/lc1 17=X22/Y1/lc2 15=X24/Y1/lc0 16=X24/Y1/lc1 39=X4/Y30/lc0 40=X4/Y30/lc1
-    41=X7/Y30/lc0 42=X7/Y30/lc1 38=X7/Y30/lc2 43=X9/Y30/lc0 36=X9/Y30/lc1 35=X12/Y30/lc0 37=X12/Y30/lc1 34=X12/Y30/lc2
-    32=X16/Y30/lc0 31=X16/Y30/lc1 28=X16/Y30/lc2 26=X18/Y30/lc0 27=X18/Y30/lc1 23=X18/Y30/lc2 25=X18/Y30/lc3"/>
+  <beside sites="46=X5/Y1/lc0 47=X5/Y1/lc1 44=X5/Y1/lc2 48=X7/Y1/lc0 45=X7/Y1/lc1 2=X7/Y1/lc2 4=X9/Y1/lc0
+      3=X9/Y1/lc1 6=X13/Y1/lc0 9=X15/Y1/lc0 10=X15/Y1/lc1 11=X17/Y1/lc0 12=X17/Y1/lc1 21=X17/Y1/lc2
+      13=X20/Y1/lc0 20=X20/Y1/lc1 19=X20/Y1/lc2 18=X22/Y1/lc0 14=X22/Y1/lc1 17=X22/Y1/lc2 15=X24/Y1/lc0
+      16=X24/Y1/lc1 39=X4/Y30/lc0 40=X4/Y30/lc1 41=X7/Y30/lc0 42=X7/Y30/lc1 38=X7/Y30/lc2 43=X9/Y30/lc0
+      36=X9/Y30/lc1 35=X12/Y30/lc0 37=X12/Y30/lc1 34=X12/Y30/lc2 32=X16/Y30/lc0 31=X16/Y30/lc1 28=X16/Y30/lc2
+      26=X18/Y30/lc0 27=X18/Y30/lc1 23=X18/Y30/lc2 25=X18/Y30/lc3"/>
 </package>
