@@ -22,7 +22,7 @@ fn follow(page: &str) -> (Sandbox, Outcome) {
 #[test]
 fn a_refused_design_gets_to_bitstreams_with_links() {
     let (sandbox, outcome) = follow("docs/tutorial-multiplexing.md");
-    assert!(outcome.stdout.starts_with("refused\n") && outcome.stdout.ends_with("the board meets timing\n"));
+    assert!(outcome.stdout.starts_with("refused\n") && outcome.stdout.contains("the board meets timing\n"));
     assert!(
         outcome.stderr.contains("With --multiplex, a quick search fits it into 2 devices"),
         "{}",
@@ -36,9 +36,8 @@ fn a_refused_design_gets_to_bitstreams_with_links() {
 #[test]
 fn the_tutorial_leads_to_bitstreams() {
     let (sandbox, outcome) = follow("docs/tutorial.md");
-    assert!(
-        outcome.stdout.contains("meets 25.0 MHz") && outcome.stdout.ends_with("the board meets timing\n")
-    );
+    assert!(outcome.stdout.contains("meets 25.0 MHz"));
+    assert_eq!(outcome.stdout.matches("the board meets timing\n").count(), 3);
     assert_eq!(outcome.stdout.matches("kept the earlier board, with no change to its wiring").count(), 2);
     assert_eq!(outcome.stdout.matches("\nprobe: ").count(), 6, "{}", outcome.stdout);
     for device in ["fpga0", "fpga1"] {
