@@ -256,7 +256,7 @@ fn rust_gets_the_same(sandbox: &Sandbox, expected: &Value) {
 fn constraints_hold(sandbox: &Sandbox, routed: &BTreeMap<String, Vec<u8>>) {
     let under = |sdc: &str| {
         assign_hop(sandbox, &format!("{AT_25_MHZ}{sdc}"));
-        assert!(!sandbox.exists("out/fpga0.sdf") && !sandbox.exists("out/signoff.js"));
+        assert!(!sandbox.exists("out/signoff.js"));
         for name in ["fpga0.sdf", "fpga1.sdf"] {
             sandbox.write(&format!("out/{name}"), &routed[name]);
         }

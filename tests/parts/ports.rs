@@ -106,7 +106,7 @@ fn the_board_behaves_as_the_design_in_every_format() {
 fn too_few_pins_are_refused_with_the_limit_named() {
     let body = "SB_RAM40_4K ram (.WDATA(a[15:0]), .MASK(a[31:16]), .RDATA(y));";
     assign(&sandbox("ice40", 4, "input [31:0] a, output [15:0] y", body), "")
-        .fails(3, &["pins", "multiplex"]);
+        .fails(3, &["48 of the design's ports", "8 too few", "`a` (32 bits)"]);
 }
 
 #[test]

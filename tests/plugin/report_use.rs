@@ -37,7 +37,9 @@ fn two_real_parts(options: &str) -> (Sandbox, Value) {
 fn many_devices() -> (Sandbox, Value) {
     let sandbox = Sandbox::new();
     sandbox.write("large.hgr", mesh_hgr(20)).write("own.xml", library(4, 16));
-    let summary = sandbox.netkerf("assign large.hgr --devices own.xml --preset fast -o out --json").json();
+    let summary = sandbox
+        .netkerf("assign large.hgr --devices own.xml --preset fast --spare-wires 0 -o out --json")
+        .json();
     (sandbox, summary)
 }
 

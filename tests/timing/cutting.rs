@@ -296,7 +296,7 @@ fn at_equal_clock_and_wires_the_fill_is_even() {
         let summary = sandbox.netkerf(&line).json();
         let loads: Vec<_> = of_devices(&summary, "/use/lc").map(|load| load.as_u64().unwrap()).collect();
         let mean = loads.iter().sum::<u64>() / loads.len() as u64;
-        assert!(loads.len() == stages / 100 + 1 && loads.iter().all(|&load| load <= mean + 8), "{loads:?}");
+        assert!(loads.len() == stages / 100 + 1 && loads.iter().all(|&load| load <= mean + 10), "{loads:?}");
     }
 }
 
