@@ -31,7 +31,7 @@ pub(crate) fn built_in(part: &str) -> Option<Package> {
 pub(super) fn read(element: &Element<'_>) -> Result<Package> {
     element.allow(
         &["name", "family", "die", "footprint", "speed", "clock", "config", "open-drain", "dedicated"],
-        &[&["bank", "kind", "group", "blocks", "beside"][..], &io_rules::ELEMENTS].concat(),
+        &[&["bank", "kind", "group", "blocks", "beside", "link-buffers"][..], &io_rules::ELEMENTS].concat(),
     )?;
     let name = word(element, "name")?.unwrap_or_else(|| "the package".into());
     let mut package = Package { name, build: build(element)?, ..Package::default() };
@@ -78,6 +78,13 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
             };
             let pin = package.pin(pin).map_err(|error| error.at(child.location()))?;
             package.pins[pin].beside = Some(site.into());
+        }
+    }
+    for child in children("link-buffers") {
+        child.allow(&["sites", "unless"], &[])?;
+        package.link_buffers = list(child.required("sites")?).into_iter().map(String::from).collect();
+        for cell in list(child.optional("unless").unwrap_or_default()) {
+            package.buffer_rivals.push(Pattern::new(cell).map_err(|error| error.at(child.location()))?);
         }
     }
     package.io = io_rules::read(&package, element)?;

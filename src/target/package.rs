@@ -77,6 +77,9 @@ pub(crate) struct Package {
     pub kinds: BTreeMap<String, Vec<PinId>>,
     pub groups: Vec<Group>,
     pub sites: Vec<Site>,
+    /// Neighbouring sites for the buffers of the link clock, and the types of cell that may need those.
+    pub link_buffers: Vec<String>,
+    pub buffer_rivals: Vec<Pattern>,
     pub io: IoRules,
     /// How many of the pins that its part offers are only for ports that are placed, or on kept pins.
     pub lent: u32,

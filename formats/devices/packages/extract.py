@@ -144,6 +144,10 @@ def ice40(part: str, folder: Path) -> str:
     if database == "5k":
         logic = [(int(header[1]), int(header[2])) for header, _ in found if header[0] == ".logic_tile"]
         children += [("beside", {"sites": beside(names, logic)})]
+    else:
+        bottom = sorted(int(x) for header, rows in found if header == [".gbufin"] for x, y, _ in rows if y == "0")
+        sites = " ".join(f"X{x}/Y0/gb" for x in bottom)
+        children += [("link-buffers", {"sites": sites, "unless": "SB_PLL40_* SB_GB_IO"})]
     attributes = {"name": part, "family": "ice40", "die": die, "footprint": footprint, "clock": clock}
     attributes["config"] = at((x, 0, z) for x in spi for z in (0, 1))
     attributes["open-drain"] = " ".join(leds.values())

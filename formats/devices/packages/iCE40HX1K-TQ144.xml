@@ -12,4 +12,5 @@
   <needs cell="SB_PLL40_*PAD" port="PACKAGEPIN" pins="49"/>
   <blocks cell="SB_PLL40_*" pins="49"/>
   <blocks cell="SB_PLL40_2*" pins="50"/>
+  <link-buffers sites="X6/Y0/gb X7/Y0/gb" unless="SB_PLL40_* SB_GB_IO"/>
 </package>

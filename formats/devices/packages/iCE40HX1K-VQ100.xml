@@ -8,4 +8,5 @@
   <bank name="SPI" pins="45/46 48/49"/>
   <kind name="lvds-input" banks="3"/>
   <needs cell="SB_GB_IO" port="PACKAGE_PIN" pins="62 15 89 34 13 63 33 90"/>
+  <link-buffers sites="X6/Y0/gb X7/Y0/gb" unless="SB_PLL40_* SB_GB_IO"/>
 </package>

@@ -18,4 +18,5 @@
   <blocks cell="SB_PLL40_*" pins="F7"/>
   <blocks cell="SB_PLL40_2*" pins="K9"/>
   <blocks cell="SB_PLL40_2*" pins="C8"/>
+  <link-buffers sites="X16/Y0/gb X17/Y0/gb" unless="SB_PLL40_* SB_GB_IO"/>
 </package>

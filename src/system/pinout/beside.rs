@@ -1,7 +1,8 @@
 //! Placing the flip-flops at the two ends of each link's wire beside their pins.
 //!
 //! nextpnr does not time a path to or from a pin, so it leaves them among the logic that they serve. On a slow part the
-//! way to the pin then takes most of a cycle of the link clock.
+//! way to the pin then takes most of a cycle of the link clock. Nor does it mind the skew between that clock's two
+//! buffers, which breaks hold if they are on opposite edges. So those are placed too.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,6 +52,16 @@ impl System {
                         .find_map(|pin| sites.remove(&roots.net(module.pins(cell)[pin])));
                     placed.extend(site.map(|site| (cell, site)));
                 }
+            }
+            let type_of = |cell| &netlist.names[netlist.shapes[module.cell(cell).shape].type_name];
+            let is_rival = |cell| package.buffer_rivals.iter().any(|rival| rival.matches(type_of(cell)));
+            if !module.cell_ids().any(is_rival)
+                && package.link_buffers.iter().all(|site| !taken.contains(&tile(site)))
+            {
+                let buffers = module.cell_ids().filter(|&cell| {
+                    type_of(cell) == family.startup.buffer.cell_type && is_link(module.cell(cell).properties)
+                });
+                placed.extend(buffers.zip(&package.link_buffers));
             }
             let Netlist { names, properties, modules, .. } = &mut *netlist;
             for (cell, site) in placed {

@@ -104,6 +104,17 @@ fn assert_timed_through_links(sandbox: &Sandbox) -> Vec<Value> {
 fn an_ice40_board_is_timed_through_its_links() {
     let sandbox = routed("ice40", "iCE40HX1K-VQ100", ICE40_CELLS, &[]);
     let held = assert_timed_through_links(&sandbox);
+    for sdf in ["out/fpga0.sdf", "out/fpga1.sdf"].map(|file| sandbox.read(file)) {
+        let [main, hold] = ["clock", "hold_clock"].map(|buffer| {
+            let rest = sdf
+                .split_once(&format!("netkerf_link_{buffer}_cell/USER_SIGNAL_TO_GLOBAL_BUFFER ("))
+                .unwrap()
+                .1;
+            rest.split(':').next().unwrap().parse::<u32>().unwrap()
+        });
+        // The shortest path between two flip-flops takes 1,128 ps.
+        assert!(main.abs_diff(hold) < 1000, "the buffers are reached after {main} and {hold} ps");
+    }
     let printed = sandbox.netkerf("timing out").ok().stdout;
     assert!(printed.contains(&format!("fpga0 > fpga1, slot {} of", held[0]["slot"]["slot"])), "{printed}");
 
