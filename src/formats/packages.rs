@@ -82,7 +82,7 @@ pub(super) fn read(element: &Element<'_>) -> Result<Package> {
     }
     for child in children("link-buffers") {
         child.allow(&["sites", "unless"], &[])?;
-        package.link_buffers = list(child.required("sites")?).into_iter().map(String::from).collect();
+        package.link_buffers = list(child.required("sites")?).map(String::from).collect();
         for cell in list(child.optional("unless").unwrap_or_default()) {
             package.buffer_rivals.push(Pattern::new(cell).map_err(|error| error.at(child.location()))?);
         }
