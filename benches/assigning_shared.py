@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs `assign` on the cases of multiplex.tsv, without and with `--multiplex`, and prints a Markdown table.
+"""Runs `assign` on the cases of multiplex.tsv with `--multiplex`, and prints a Markdown table.
 
 The `peer` and `peer cycles` columns are those of Mt-KaHyPar's min-cut into the fewest blocks that fit, with one ratio on
 every wire. Exits with 1 unless the cost is at most 0.87 of that (geometric mean), and no more than it in 0.4 of its cycles.
@@ -26,21 +26,21 @@ def main() -> None:
     args, options = parser.parse_known_args()
     with open(args.data / "multiplex.tsv", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    print("| Design | Plain wires | Min-cut | `--multiplex` | Seconds | With `--max-cycles` |")
-    print("|---|" + "--:|" * 5)
+    print("| Design | Min-cut | `--multiplex` | With `--max-cycles` |")
+    print("|---|" + "--:|" * 3)
     ratios = []
     for row in rows:
         design = args.data / row["file"]
         library = (args.libraries or args.data.parent / "libraries") / f"{row['library']}.xml"
         most = str(math.ceil(SHARE_OF_CYCLES * int(row["peer cycles"])))
-        variants: list[list[str]] = [[], ["--multiplex"], ["--multiplex", "--max-cycles", most]]
-        plain, cheap, fast = (assign(design, library, options + variant) for variant in variants)
+        variants = [["--multiplex"], ["--multiplex", "--max-cycles", most]]
+        cheap, fast = (assign(design, library, options + variant) for variant in variants)
         ratios.append([it.cost / float(row["peer"]) for it in (cheap, fast)])
-        cells = [design.name.split(".")[0], f"{plain.cost:g}", f"{row['peer']} ({row['peer cycles']})"]
-        cells += [f"{cheap.cost:g} ({cheap.cycles})", f"{cheap.seconds:.1f}", f"{fast.cost:g} ({fast.cycles})"]
+        cells = [design.name.split(".")[0], f"{row['peer']} ({row['peer cycles']})"]
+        cells += [f"{it.cost:g} ({it.cycles})" for it in (cheap, fast)]
         print(f"| {' | '.join(cells)} |", flush=True)
     means = [geometric_mean(column) for column in zip(*ratios, strict=True)]
-    print(f"| Cost over the min-cut's | | | {means[0]:.3f} | | {means[1]:.3f} |")
+    print(f"| Cost over the min-cut's | | {means[0]:.3f} | {means[1]:.3f} |")
     sys.exit(means[0] > 0.87 or means[1] > 1)
 
 
