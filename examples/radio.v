@@ -36,7 +36,9 @@ endmodule
 module low_pass (input clk, input tick, input signed [11:0] in, output signed [7:0] out);
   reg signed [17:0] z1 = 0, z2 = 0, z3 = 0, z4 = 0, z5 = 0, z6 = 0, z7 = 0;
   wire signed [17:0] x = in;
-  wire signed [17:0] x3 = (x <<< 1) + x, x14 = (x <<< 4) - (x <<< 1), x20 = (x <<< 4) + (x <<< 2);
+  // The sign is not added to itself, since nextpnr-ice40 0.4 may never route a LUT with one net on two inputs.
+  wire signed [17:0] x3 = $signed({in[11], {1'b0, in[10:0], 1'b0} + {1'b0, in}});
+  wire signed [17:0] x14 = (x <<< 4) - (x <<< 1), x20 = (x <<< 4) + (x <<< 2);
   always @(posedge clk)
     if (tick) begin
       z1 <= x;
@@ -61,7 +63,7 @@ module branch (input clk, input tick, input [7:0] phase, input signed [7:0] samp
   low_pass low_pass (clk, tick, slow, filtered);
   always @(posedge clk) begin
     mixed <= sample * carrier;
-    power <= size * size;
+    power <= size * size & ~15'd2; // Bit 1 of a square is 0, and needs no register.
   end
 endmodule
 

@@ -16,7 +16,18 @@ fn follow(page: &str) -> (Sandbox, Outcome) {
     let outcome =
         Outcome::of(sandbox.command("bash").env("PATH", path).args(["-euc", &blocks.concat()])).ok();
     assert!(outcome.stdout.contains("the board matches the RTL"), "{}", outcome.stdout);
+    for device in ["fpga0", "fpga1"] {
+        assert_routes_with_any_seed(&sandbox.read_json(&format!("board/{device}.json"))["modules"][device]);
+    }
     (sandbox, outcome)
+}
+
+/// nextpnr-ice40 0.4 may never finish routing a LUT that has one net on two inputs.
+fn assert_routes_with_any_seed(module: &serde_json::Value) {
+    for (name, cell) in module["cells"].as_object().unwrap().iter().filter(|it| it.1["type"] == "SB_LUT4") {
+        let nets = ["I0", "I1", "I2", "I3"].map(|pin| cell["connections"][pin][0].as_u64());
+        assert!((1..4).all(|at| nets[at].is_none() || !nets[..at].contains(&nets[at])), "{name}");
+    }
 }
 
 #[test]
