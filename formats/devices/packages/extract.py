@@ -125,7 +125,8 @@ def ice40(part: str, folder: Path) -> str:
         return [{row[0]: row[1:] for row in rows} for rows in listed]
 
     # The database lists a pad for each global network, even for those that come from an oscillator.
-    taken = {cell[port][2] for kind, port in (("HFOSC", "CLKHF"), ("LFOSC", "CLKLF")) for cell in cells(kind)}
+    oscillators = ("HFOSC", "CLKHF"), ("LFOSC", "CLKLF")
+    taken = {cell[port][2]: f"SB_{kind}" for kind, port in oscillators for cell in cells(kind)}
     pads = [row for header, rows in found if header == [".gbufpin"] for row in rows]
     clock = at(site(row) for row in pads if f"glb_netwk_{row[3]}" not in taken)
     plls = [pll for pll in cells("PLL") if footprint not in pll.get("LOCKED", [])]
@@ -144,10 +145,10 @@ def ice40(part: str, folder: Path) -> str:
     if database == "5k":
         logic = [(int(header[1]), int(header[2])) for header, _ in found if header[0] == ".logic_tile"]
         children += [("beside", {"sites": beside(names, logic)})]
-    else:
-        bottom = sorted(int(x) for header, rows in found if header == [".gbufin"] for x, y, _ in rows if y == "0")
-        sites = " ".join(f"X{x}/Y0/gb" for x in bottom)
-        children += [("link-buffers", {"sites": sites, "unless": "SB_PLL40_* SB_GB_IO"})]
+    bottom = {int(x): net for header, rows in found if header == [".gbufin"] for x, y, net in rows if y == "0"}
+    pair = next([x, x + 1] for x in sorted(bottom) if x + 1 in bottom)
+    rivals = ["SB_PLL40_*", "SB_GB_IO", *(taken[net] for x in pair if (net := f"glb_netwk_{bottom[x]}") in taken)]
+    children += [("link-buffers", {"sites": " ".join(f"X{x}/Y0/gb" for x in pair), "unless": " ".join(rivals)})]
     attributes = {"name": part, "family": "ice40", "die": die, "footprint": footprint, "clock": clock}
     attributes["config"] = at((x, 0, z) for x in spi for z in (0, 1))
     attributes["open-drain"] = " ".join(leds.values())

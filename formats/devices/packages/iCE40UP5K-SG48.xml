@@ -20,4 +20,5 @@
       16=X24/Y1/lc1 39=X4/Y30/lc0 40=X4/Y30/lc1 41=X7/Y30/lc0 42=X7/Y30/lc1 38=X7/Y30/lc2 43=X9/Y30/lc0
       36=X9/Y30/lc1 35=X12/Y30/lc0 37=X12/Y30/lc1 34=X12/Y30/lc2 32=X16/Y30/lc0 31=X16/Y30/lc1 28=X16/Y30/lc2
       26=X18/Y30/lc0 27=X18/Y30/lc1 23=X18/Y30/lc2 25=X18/Y30/lc3"/>
+  <link-buffers sites="X12/Y0/gb X13/Y0/gb" unless="SB_PLL40_* SB_GB_IO SB_LFOSC"/>
 </package>

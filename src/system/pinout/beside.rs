@@ -14,7 +14,7 @@ use crate::target::DeviceLibrary;
 impl System {
     /// For the pins whose package names a site. The flip-flops of a tile share their clock, so a tile that a cell of the
     /// design asks for is left to it.
-    pub(super) fn place_link_registers(&mut self, library: &DeviceLibrary) {
+    pub(super) fn place_link_cells(&mut self, library: &DeviceLibrary) {
         let (Some(split), Some(links), Some(family)) =
             (&mut self.netlists, &self.multiplexing, library.silicon.family)
         else {

@@ -154,7 +154,7 @@ impl System {
         let ports = self.devices.iter_mut().flat_map(|device| &mut device.ports);
         ports.zip(pins.into_iter().flatten()).for_each(|(port, pin)| port.pin = pin);
         self.set_parameters();
-        self.place_link_registers(library);
+        self.place_link_cells(library);
         for device in &mut self.devices {
             let rules = settings.constraints.reserved.iter();
             let own = rules.filter(|rule| rule.device.as_ref().is_none_or(|name| *name == device.name));

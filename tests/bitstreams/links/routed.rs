@@ -158,12 +158,16 @@ fn an_ecp5_board_is_timed_through_its_links() {
 }
 
 #[test]
-fn on_an_up5k_the_flip_flops_of_a_wire_are_beside_its_pins() {
+fn on_an_up5k_the_flip_flops_of_a_wire_are_beside_its_pins_and_the_buffers_side_by_side() {
     let sandbox = routed("ice40", "iCE40UP5K-SG48", ICE40_CELLS, &[]);
     let links = sandbox.read_json("out/assignment.json")["multiplexing"].take();
     for device in ["fpga0", "fpga1"] {
         let wires = links["wires"].as_array().unwrap().iter().filter(|wire| wire["from"] == device);
-        let placed = sandbox.read(&format!("out/{device}.json")).matches("\"BEL\": \"X").count();
+        let netlist = sandbox.read(&format!("out/{device}.json"));
+        let buffers =
+            ["X12/Y0/gb", "X13/Y0/gb"].map(|site| netlist.matches(&format!("\"BEL\": \"{site}\"")).count());
+        assert_eq!(buffers, [1, 1], "{device}");
+        let placed = netlist.matches("\"BEL\": \"X").count() - buffers.len();
         assert!(
             placed > wires.clone().count(),
             "{device} places {placed}, and the frame has a flip-flop too"
