@@ -39,20 +39,25 @@ def assign(design: Path, library: Path, options: list[str]) -> Result:
         return Result(summary["cost"], summary["lower_bound"], summary["copies"], seconds, cycles)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds fit.tsv")
+def cases(table: str, description: str) -> tuple[list[tuple[dict[str, str], Path, Path]], list[str]]:
+    """The rows of `table` that the command line asks for, each with its design and library; and netkerf's options."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help=f"the folder that holds {table}")
     parser.add_argument("--libraries", type=Path, help="the folder of the device libraries (default DATA/../libraries)")
     parser.add_argument("--only", default="", help="just the rows that hold this text")
     args, options = parser.parse_known_args()
-    with open(args.data / "fit.tsv", newline="") as file:
+    with open(args.data / table, newline="") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if args.only in " ".join(row.values())]
+    libraries = args.libraries or args.data.parent / "libraries"
+    return [(row, args.data / row["file"], libraries / f"{row['library']}.xml") for row in rows], options
+
+
+def main() -> None:
+    rows, options = cases("fit.tsv", __doc__)
     print("| Design | Library | Bound | `auto` | `--replicate none` | `wcdp` | Sweep | Copies | Seconds |")
     print("|---|---|" + "--:|" * 7)
     ratios = []
-    for row in rows:
-        design = args.data / row["file"]
-        library = (args.libraries or args.data.parent / "libraries") / f"{row['library']}.xml"
+    for row, design, library in rows:
         variants: list[list[str]] = [[], ["--replicate", "none"], ["--algorithm", "wcdp"]]
         auto, plain, wcdp = (assign(design, library, options + variant) for variant in variants)
         costs = [auto.bound, auto.cost, plain.cost, wcdp.cost, float(row["peer"])]

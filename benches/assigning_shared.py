@@ -7,31 +7,21 @@ every wire. Exits with 1 unless the cost is at most 0.87 of that (geometric mean
 
 from __future__ import annotations
 
-import argparse
-import csv
 import math
 import sys
-from pathlib import Path
 from statistics import geometric_mean
 
-from assigning import assign
+from assigning import assign, cases
 
 SHARE_OF_CYCLES = 0.4
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds multiplex.tsv")
-    parser.add_argument("--libraries", type=Path, help="the folder of the device libraries (default DATA/../libraries)")
-    args, options = parser.parse_known_args()
-    with open(args.data / "multiplex.tsv", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows, options = cases("multiplex.tsv", __doc__)
     print("| Design | Min-cut | `--multiplex` | With `--max-cycles` |")
     print("|---|" + "--:|" * 3)
     ratios = []
-    for row in rows:
-        design = args.data / row["file"]
-        library = (args.libraries or args.data.parent / "libraries") / f"{row['library']}.xml"
+    for row, design, library in rows:
         most = str(math.ceil(SHARE_OF_CYCLES * int(row["peer cycles"])))
         variants = [["--multiplex"], ["--multiplex", "--max-cycles", most]]
         cheap, fast = (assign(design, library, options + variant) for variant in variants)
