@@ -87,7 +87,7 @@ impl<'a> Fit<'a> {
             ladder.refusal.unwrap_or_else(|| Error::internal("no ratio gave an answer or a refusal"));
         let (mut answer, _) = ladder.best.ok_or(refusal)?;
         if self.site.board().is_none() {
-            answer.attempts.lower_bound = Some(sharing.lower_bound(&self.problem));
+            answer.attempts.lower_bound = Some(bound);
         }
         Ok(answer)
     }

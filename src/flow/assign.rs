@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 use super::clocks::judge_startup;
 use super::constraints::{Placements, Subject, port_bits, port_settings};
@@ -104,7 +103,10 @@ impl Job<'_> {
         let Assignment { design, library, solution, system, directed, summary, timing, .. } = assignment;
         self.run(|run| {
             run.recall(&summary.warnings);
-            self.check_board_is_kept(assignment, folder.as_ref())?;
+            // Only while the folder is open can no other run write a board there.
+            let (path, spared) = (folder.as_ref(), self.spared(design, folder.as_ref()));
+            let folder = Folder::open(path, &spared, run)?;
+            self.check_board_is_kept(assignment, path)?;
             let nodes;
             let contents = match (design.content(), design.case()) {
                 (Content::Netlist(flat, _), _) => Contents::Netlist(directed.as_ref().unwrap_or(flat)),
@@ -125,7 +127,7 @@ impl Job<'_> {
                 timing: timing.as_ref(),
                 modules,
             }
-            .write(folder.as_ref(), &self.spared(design, folder.as_ref()), run)
+            .write(folder, run)
         })
     }
 
@@ -190,11 +192,7 @@ impl Job<'_> {
         for offer in problem.offers.iter_mut().filter(|_| past.is_none() && site.board().is_none()) {
             offer.pins = (offer.pins - taps.len() as Weight).max(0);
         }
-        let offer = OnceLock::new();
-        let multiplexed =
-            &|run: &Run<'_>| offer.get_or_init(|| self.multiplexed_cost(design, offered, run)).clone();
-        let causes =
-            Causes { flat: &flat, model: &model, family: library.silicon.family, replicate, multiplexed };
+        let causes = Causes { flat: &flat, model: &model, family: library.silicon.family, replicate };
         problem.causes = Some(&causes);
         let is_trial = design.link_clock().is_some() && !self.options.system.multiplex;
         let search = Search { is_trial, ..self.device_search()? };
@@ -251,11 +249,12 @@ impl Job<'_> {
                 self.fit_again(&fit, past, again::Subject { flat: &flat, model: &model, split }, run)?
             }
             None => {
+                let offer = || self.multiplexed_cost(design, offered, run);
                 let explained = |error| match &multiplexer {
                     Some(multiplexer) => multiplexer.blame(error),
-                    None => links::with_offer(error, || multiplexed(run)),
+                    None => links::with_offer(error, offer),
                 };
-                (self.fit_anew(&fit, run).map_err(explained)?, Rerun::default())
+                (self.fit_anew(&fit, offer, run).map_err(explained)?, Rerun::default())
             }
         };
         let mut estimate = solution.placed(Some(&system.names()), |placed| {
@@ -286,10 +285,11 @@ impl Job<'_> {
         Ok(assignment)
     }
 
-    /// `fit` with no earlier result, and with the spare wires of its board.
+    /// `fit` with no earlier result, and with the spare wires of its board. A warning of its cost makes the `offer`.
     pub(super) fn fit_anew(
         &self,
         fit: &Fit<'_>,
+        offer: impl FnOnce() -> Result<Option<String>>,
         run: &Run<'_>,
     ) -> Result<(crate::assign::Assignment, System)> {
         let (mut solution, mut system) = fit.run(run)?;
@@ -297,7 +297,7 @@ impl Job<'_> {
             && fit.site.board().is_none()
             && solution.links.is_none()
         {
-            fit.problem.explain_cost(&solution, Seed::new(fit.search.seed), run)?;
+            fit.problem.explain_cost(&solution, offer, Seed::new(fit.search.seed), run)?;
         }
         system.wire_up(&mut solution, fit.problem.library, self.options.system.spare_wires)?;
         Ok((solution, system))

@@ -92,20 +92,17 @@ impl Job<'_> {
     }
 }
 
-/// The refusal of a search for plain wires, with what the `offer` says of multiplexed ones unless it has that already.
+/// The refusal of a search for plain wires, with what the `offer` says of multiplexed ones.
 pub(super) fn with_offer(error: Error, offer: impl FnOnce() -> Result<Option<String>>) -> Error {
     if error.kind() != ErrorKind::Infeasible || error.code().is_some() {
         return error;
     }
     match offer() {
-        Ok(Some(offer))
-            if !(error.message().contains(&offer)
-                || error.remedy().is_some_and(|it| it.contains(&offer))) =>
-        {
+        Ok(Some(offer)) => {
             let remedy = error.remedy().map(|remedy| format!("{remedy}. ")).unwrap_or_default();
             error.with_remedy(remedy + &offer)
         }
-        Ok(_) => error,
+        Ok(None) => error,
         Err(cancelled) => cancelled,
     }
 }

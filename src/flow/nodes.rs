@@ -84,7 +84,7 @@ impl Job<'_> {
             startup: None,
             settings: Some(settings),
         };
-        let found = self.fit_anew(&fit, run)?;
+        let found = self.fit_anew(&fit, || Ok(None), run)?;
         let cells = match design.circuit(&run.muted())?.view {
             View::Bookshelf(_, cells) => cells.nodes.clone(),
             _ => nodes.node_ids().collect(),

@@ -23,8 +23,6 @@ pub(crate) struct Causes<'a> {
     pub family: Option<&'static Family>,
     /// What the model lets be copied.
     pub replicate: Replicate,
-    /// The sentence on what multiplexed wires would make of the design, if the user has yet to ask for them.
-    pub multiplexed: &'a (dyn Fn(&Run<'_>) -> Result<Option<String>> + Sync),
 }
 
 /// What keeps logic or a register from being copied. Of several, the last in this order counts.

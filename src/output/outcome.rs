@@ -1,7 +1,6 @@
 //! The files of a result, for every kind of design.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
 
 use super::report::{self, Modules, REPORT_FILE};
 use super::tables::{self, CellRow};
@@ -71,9 +70,8 @@ pub(crate) struct Outcome<'a> {
 }
 
 impl Outcome<'_> {
-    /// Writes the folder at `path`. `inputs` are files to spare.
-    pub fn write(&self, path: &Path, inputs: &[PathBuf], run: &Run<'_>) -> Result<()> {
-        let mut folder = Folder::open(path, inputs, run)?;
+    /// Fills `folder`, and commits it.
+    pub fn write(&self, mut folder: Folder<'_>, run: &Run<'_>) -> Result<()> {
         let mut summary = match self.contents {
             Contents::Netlist(flat) => self.add_netlists(flat, &mut folder, run)?,
             Contents::Nodes(design, naming) => self.add_nodes(design, naming, &mut folder, run)?,

@@ -1,5 +1,6 @@
 //! The board's files: `wiring.csv` pin by pin, `board.xml` for `--board`, and `changes.csv` for one that is built.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use rustc_hash::FxHashSet;
@@ -52,13 +53,23 @@ impl WiringRow {
     }
 }
 
+impl Summary {
+    /// `board` as this result's file of it has it. Only a design that is no netlist can have a port on several wires.
+    pub fn as_filed<'a>(&self, board: &'a Board) -> Cow<'a, Board> {
+        if self.top.is_some() {
+            Cow::Borrowed(board)
+        } else {
+            Cow::Owned(board.clone().with_distinct_ports())
+        }
+    }
+}
+
 impl Outcome<'_> {
     /// Adds the wiring list, the board's file, and the list of changes if there are any.
     pub(super) fn add_wiring(&self, folder: &mut Folder<'_>, summary: &mut Summary) -> Result<()> {
         let Some(wiring) = &self.system.wiring else { return Ok(()) };
         folder.add(WIRING_FILE, |out| write_wiring(self.system, wiring, out))?;
-        let board = self.assignment.mapping().map_or(&wiring.board, |mapping| &mapping.board);
-        let board = board.clone().with_distinct_ports();
+        let board = summary.as_filed(self.assignment.mapping().map_or(&wiring.board, |it| &it.board));
         folder.add(BOARD_FILE, |out| formats::board::write(&board, self.library, out))?;
         (summary.wiring, summary.board_file) = (Some(WIRING_FILE.into()), Some(BOARD_FILE.into()));
         match wiring.changes.is_empty() {

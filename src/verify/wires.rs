@@ -20,8 +20,8 @@ pub(super) fn check(
     if summary.board_file.is_none() && given.is_none() {
         return Ok(());
     }
-    let own = folder.board(system)?;
-    let own = if summary.top.is_none() { own.with_distinct_ports() } else { own };
+    let listed = folder.board(system)?;
+    let own = summary.as_filed(&listed);
     let compare = |board: &Board, what: &str, is_exact: bool| {
         if !board.is_wired() && (summary.board.is_some() || !is_exact) {
             return check_board(summary, devices, board, library);

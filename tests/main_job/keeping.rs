@@ -266,6 +266,15 @@ fn the_library_refuses_to_write_another_board_over_one_with_pins() {
     let error =
         job.write_assignment(&job.assign(&design, &library).unwrap(), sandbox.path("out")).unwrap_err();
     assert!(error.to_string().contains("does not keep"), "{error}");
+
+    // The board that counts is the one that is there once it is this run's turn, such as that of a run which was killed.
+    fs::create_dir_all(sandbox.path("late/.netkerf-work")).unwrap();
+    sandbox.run("cp", &["-R", "out", "late/.netkerf-work/new"]).ok();
+    let error =
+        job.write_assignment(&job.assign(&design, &library).unwrap(), sandbox.path("late")).unwrap_err();
+    assert!(error.to_string().contains("does not keep"), "{error}");
+    assert!(sandbox.files("late") == sandbox.files("out"));
+
     let kept = job.assign_into(&design, &library, sandbox.path("out")).unwrap();
     job.write_assignment(&kept, sandbox.path("out")).unwrap();
 }

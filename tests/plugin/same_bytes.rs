@@ -106,6 +106,37 @@ fn boards_cards_levels_constraints_and_parts_agree_everywhere() {
 }
 
 #[test]
+fn neither_c_nor_tcl_writes_another_board_over_one_with_pins() {
+    let Shells(sandbox) = Shells::new();
+    sandbox.write(
+        "a.v",
+        "module top (input a, output y); SB_LUT4 #(.LUT_INIT(1)) l (.I0(a), .O(y)); endmodule\n",
+    );
+    let script = repository("tests/plugin/tcl/job.tcl");
+    for folder in ["c0", "tcl"] {
+        let assign = |pin: u32| {
+            sandbox.write("pins.txt", format!("netkerf-constraints 1\npin y {pin}\n"));
+            let (mut command, dash) =
+                if folder == "c0" { (sandbox.command("./job"), "") } else { (tclsh(&sandbox), "-") };
+            command.args(if folder == "c0" { ["assign", "a.v", "1"] } else { [&*script, "assign", "a.v"] });
+            for (name, value) in
+                [("devices", "ice40"), ("parts", "iCE40HX1K-TQ144"), ("constraints", "pins.txt")]
+            {
+                command.args([&format!("{dash}{name}"), value]);
+            }
+            Outcome::of(&mut command)
+        };
+        assign(95).ok();
+        let (before, outcome) = (sandbox.files(folder), assign(96));
+        assert!(
+            outcome.status == Some(1) && outcome.stderr.contains("a board that this one does not keep"),
+            "{outcome:?}"
+        );
+        assert!(sandbox.files(folder) == before);
+    }
+}
+
+#[test]
 fn every_algorithm_agrees_everywhere() {
     let shells = Shells::new();
     let jobs = [

@@ -87,7 +87,7 @@ impl Shortfall {
             nets.extend(route.ends().any(|end| end == self.fullest).then_some(route.net));
         });
         let buses = format!("The pins of the fullest carry {}", causes.nets(&nets));
-        let all = [Some(buses), self.barred_copies(problem, run)?, (causes.multiplexed)(run)?];
+        let all = [Some(buses), self.barred_copies(problem, run)?];
         Ok(all.into_iter().flatten().map(|sentence| format!(". {sentence}")).collect())
     }
 
@@ -133,8 +133,15 @@ impl Problem<'_> {
         Ok(causes.resource(self.resource_name(resource), run)?.map(|cause| (resource, cause)))
     }
 
-    /// Warns of an `answer` that costs far more than the design's logic does, with the cause.
-    pub(crate) fn explain_cost(&self, answer: &Assignment, seed: Seed, run: &Run<'_>) -> Result<()> {
+    /// Warns of an `answer` that costs far more than the design's logic does, with the cause. If that is a want of pins,
+    /// it adds the `offer` of multiplexed wires.
+    pub(crate) fn explain_cost(
+        &self,
+        answer: &Assignment,
+        offer: impl FnOnce() -> Result<Option<String>>,
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<()> {
         let (types, cost) = (answer.types(), answer.cost);
         let Some(usual) = self.types().max_by_key(|&id| types.iter().filter(|&&it| it == id).count()) else {
             return Ok(());
@@ -163,10 +170,11 @@ impl Problem<'_> {
             run.warn(
                 Code::FarAboveBound,
                 format!(
-                    "the design takes {} devices for want of pins. Its logic fits {few}, where the fullest would need {} pins and has {has}{}",
+                    "the design takes {} devices for want of pins. Its logic fits {few}, where the fullest would need {} pins and has {has}{}{}",
                     types.len(),
                     shortfall.pins,
-                    shortfall.causes(self, run)?
+                    shortfall.causes(self, run)?,
+                    offer()?.map(|offer| format!(". {offer}")).unwrap_or_default()
                 ),
             );
         }
