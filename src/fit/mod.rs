@@ -46,6 +46,8 @@ pub(crate) struct Fit<'a> {
     pub sharing: Option<&'a Sharing<'a>>,
     /// Whether to go on from the cheapest devices to faster clocks, fewer wires and an even fill.
     pub improves: bool,
+    /// Whether to leave headroom for later edits, even if not.
+    pub leaves_headroom: bool,
     /// The first pass, which is the design's own.
     pub split: &'a dyn Fn(&Assignment, &Run<'_>) -> Result<System>,
     /// The netlist that is split, if a family's packer fills the devices.
@@ -156,7 +158,7 @@ impl<'a> Attempts<'a> {
         {
             return Ok(ControlFlow::Break(None));
         }
-        if self.fit.improves
+        if (self.fit.improves || self.fit.leaves_headroom)
             && let Some((attempts, built)) = self.improved(&found, run)?
         {
             *self = attempts;

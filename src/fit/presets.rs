@@ -88,7 +88,9 @@ impl<'a> Fit<'a> {
         run: &Run<'_>,
     ) -> Result<bool> {
         let Some(new) = new else { return Ok(false) };
-        let mut rank = self.ranker().rank(&new.built.assignment, run)?;
+        // A few packed cells must not cost an answer a whole step of headroom.
+        let mut rank =
+            self.ranker().with_headroom(self.ranker().rank(&new.built.assignment, run)?, &new.built.found);
         rank.wires = new.built.system.wires.len();
         let is_better = best.as_ref().is_none_or(|(_, known)| rank < *known);
         if is_better {
@@ -110,7 +112,12 @@ impl Attempts<'_> {
         let mut attempts = self.clone();
         let (first, mut next) = self.with_improver(start, run, |mut improver| {
             let first = improver.rank().clone();
-            Ok((first, Some(improver.improve(run).map(|()| improver.into_best())?)))
+            if self.fit.improves {
+                improver.improve(run)?
+            } else {
+                improver.leave_headroom(run)?
+            }
+            Ok((first, Some(improver.into_best())))
         })?;
         for refits in (0..=REFITS).rev() {
             let Some((found, _)) = next.take().filter(|(_, rank)| *rank < first) else { break };

@@ -239,6 +239,7 @@ impl Job<'_> {
             estimator: is_timed.then_some(&estimator),
             sharing: multiplexer.as_ref().map(|it| &it.sharing),
             improves: is_timed || (is_auto && library.silicon.family.is_some()),
+            leaves_headroom: is_auto,
             split: &|solution, run| split(solution, Extras::default(), run),
             packed: library.silicon.family.is_some().then_some(&flat),
             startup: needs.as_ref(),

@@ -43,6 +43,7 @@ impl Job<'_> {
             search: self.device_search()?,
             estimator: None,
             improves: false,
+            leaves_headroom: false,
             split: &|solution, _| Ok(split(graph, case, solution)),
             packed: None,
             startup: None,

@@ -79,6 +79,7 @@ impl Job<'_> {
             search: self.device_search()?,
             estimator: None,
             improves: false,
+            leaves_headroom: false,
             split: &split,
             packed: None,
             startup: None,

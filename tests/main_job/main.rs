@@ -6,6 +6,7 @@ mod common;
 mod checking;
 mod edits;
 mod folder;
+mod headroom;
 mod keeping;
 mod odd;
 mod proofs;

@@ -1,9 +1,10 @@
-//! Improving a legal answer: faster clocks, on other devices if need be; then fewer wires; then an even fill.
+//! Improving a legal answer: headroom and faster clocks, on other devices if need be; then fewer wires; then an even fill.
 //!
 //! All of it goes in rounds. A round has the engine fill a set of devices once more, for the least weighted cut, and
 //! ranks what it gets. Only the weights and the room on offer differ from one aim to the next. The best answer of all
 //! rounds is kept, so none does harm.
 
+mod headroom;
 mod parts;
 mod rank;
 mod room;
@@ -121,15 +122,18 @@ impl<'a> Improver<'a> {
     }
 
     pub(crate) fn improve(&mut self, run: &Run<'_>) -> Result<()> {
+        let was_tight = self.best.rank.is_tight();
+        self.leave_headroom(run)?;
         self.hasten(run)?;
         // Links use whatever pins and room there are, and other devices need another ratio.
         if self.best.answer.links.is_some() {
             return Ok(());
         }
-        if self.try_other_parts(run)? {
+        let has_other_parts = self.try_other_parts(run)?;
+        if has_other_parts {
             self.hasten(run)?;
         }
-        self.make_room(run)
+        self.make_room(was_tight || has_other_parts, run)
     }
 
     /// Shortens the worst paths on the devices of the best answer, until they are as short as on one device.
@@ -152,19 +156,20 @@ impl<'a> Improver<'a> {
             run.progress("shortening paths", round as f64 / self.rounds as f64);
             let is_fresh = round % ROUNDS_PER_START == ROUNDS_PER_START / 2 && round < closing;
             let start = last.take().filter(|_| round != closing).unwrap_or_else(|| self.best.clone());
-            last = self.round(Aim::Speed, &start.types(), (!is_fresh).then_some(&start.answer), None, run)?;
+            let (types, offers) = (start.types(), self.roomy_offers());
+            last = self.round(Aim::Speed, &types, (!is_fresh).then_some(&start.answer), offers, run)?;
         }
         Ok(())
     }
 
-    /// Fills devices of `types` from `start` or afresh, with the `offers` in place of the problem's if there are any.
+    /// Fills devices of `types` from `start` or afresh, with the `offers` in place of the problem's.
     /// It keeps the answer if that is the best, learns from it, and returns it.
     fn round(
         &mut self,
         aim: Aim<'_>,
         types: &[TypeId],
         start: Option<&Assignment>,
-        offers: Option<Vec<Offer>>,
+        offers: Vec<Offer>,
         run: &Run<'_>,
     ) -> Result<Option<Ranked>> {
         run.check()?;
@@ -180,7 +185,7 @@ impl<'a> Improver<'a> {
             }
             None => Cow::Borrowed(graph),
         };
-        let offers = offers.unwrap_or_else(|| self.problem.offers.clone());
+        let has_less = offers != self.problem.offers;
         let problem = Problem { graph: &weighted, offers, ..self.problem.clone() };
         self.done += 1;
         let (is_deep, keeps_copies) = (self.done % 2 == 1, self.weights.is_some());
@@ -188,7 +193,11 @@ impl<'a> Improver<'a> {
         let answers = (self.refill)(&problem, &refill, &run.muted())?;
         drop(weighted);
         let mut first = None;
-        for answer in answers {
+        for mut answer in answers {
+            // What keeps the cost up is not the room that was withheld.
+            if has_less && answer.cost == self.best.answer.cost {
+                answer.binding = self.best.answer.binding;
+            }
             let figures = self.study(&answer, first.is_none().then_some(aim), run)?;
             let found = Ranked { rank: self.ranker.rank_with(&answer, &figures), answer, figures };
             if self.is_better(&found) {

@@ -42,7 +42,7 @@ impl Improver<'_> {
                 continue;
             }
             if types.len() == 1 {
-                self.round(Aim::Wires(None), &types, None, None, run)?;
+                self.round(Aim::Wires(None), &types, None, self.problem.offers.clone(), run)?;
             } else if splits > 0 {
                 splits -= 1;
                 self.try_set(&types, run)?;
@@ -56,8 +56,14 @@ impl Improver<'_> {
         for round in (0..self.rounds.min(STARTS * ROUNDS_PER_START)).take_while(|_| !run.should_stop()) {
             last = match last.filter(|_| round % ROUNDS_PER_START > 0) {
                 Some(last) if last.rank.verdict == Verdict::Met => break,
-                Some(last) => self.round(Aim::Speed, &last.types(), Some(&last.answer), None, run)?,
-                None => self.round(Aim::Speed, types, None, None, run)?,
+                Some(last) => self.round(
+                    Aim::Speed,
+                    &last.types(),
+                    Some(&last.answer),
+                    self.problem.offers.clone(),
+                    run,
+                )?,
+                None => self.round(Aim::Speed, types, None, self.problem.offers.clone(), run)?,
             };
         }
         Ok(())

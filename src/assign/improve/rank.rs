@@ -1,7 +1,8 @@
-//! The order of answers: meeting the clocks, then cost, then slack, then wires, then an even fill.
+//! The order of answers: meeting the clocks, then cost, then headroom, then slack, then wires, then an even fill.
 
 use std::cmp::Reverse;
 
+use super::headroom::Headroom;
 use crate::assign::links::Sharing;
 use crate::assign::{Assignment, Interconnect, Offer, TypeId};
 use crate::base::error::Result;
@@ -74,6 +75,7 @@ pub(crate) struct Rank {
     cards: usize,
     /// The cycles of the link clock beyond the most that are allowed; all of them, if the library has no delays.
     cycles: u32,
+    pub(super) headroom: Headroom,
     pub speed: Speed,
     pub wires: usize,
     /// The share that each device uses of each resource, the highest first.
@@ -89,6 +91,11 @@ impl Rank {
 
     pub(crate) fn strain(&self) -> f64 {
         self.strain as f64 / 1e6
+    }
+
+    /// Whether a clock is within the estimate's error of failing, or fails.
+    pub(super) fn is_tight(&self) -> bool {
+        self.verdict > Verdict::Met || self.strain() * ESTIMATE_ERROR > 1.0
     }
 }
 
@@ -142,7 +149,14 @@ impl Ranker<'_> {
         let shares = shares.chain(most.map(|most| f64::from(answer.cycles()) / f64::from(most.max(1))));
         let strain = (shares.fold(0.0, f64::max) * 1e6) as u64;
         let verdict = if excess > 0 { Verdict::Missed } else { verdict };
-        Rank { verdict, price, cards, cycles, speed, wires, fill, strain }
+        let rank =
+            Rank { verdict, price, cards, cycles, headroom: Headroom::default(), speed, wires, fill, strain };
+        self.with_headroom(rank, answer)
+    }
+
+    /// `rank` with the headroom that `answer` has.
+    pub(crate) fn with_headroom(&self, rank: Rank, answer: &Assignment) -> Rank {
+        Rank { headroom: self.headroom(answer, rank.is_tight(), !rank.speed.periods.is_empty()), ..rank }
     }
 
     /// How the clocks would do with the whole design on one `part`, which no split onto such parts betters.

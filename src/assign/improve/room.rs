@@ -17,17 +17,21 @@ const EVEN_ENOUGH: f64 = 0.02;
 const REFIT_ROUNDS: usize = 3;
 
 impl Improver<'_> {
-    pub(super) fn make_room(&mut self, run: &Run<'_>) -> Result<()> {
+    /// If it `lacks_headroom`, that is sought first.
+    pub(super) fn make_room(&mut self, lacks_headroom: bool, run: &Run<'_>) -> Result<()> {
         let rounds = (self.rounds + ROOM_PART / 2) / ROOM_PART;
         if self.best.answer.devices.len() < 2 || rounds == 0 || run.should_stop() {
             return Ok(());
         }
         let goal = self.guard_best(run)?;
         let aim = Aim::Wires(goal.as_ref());
+        if lacks_headroom {
+            self.seek_headroom(aim, run)?;
+        }
         for round in (0..rounds).take_while(|_| !run.should_stop()) {
             run.progress("saving wires", round as f64 / rounds as f64);
             let (types, start) = (self.best.types(), self.best.answer.clone());
-            self.round(aim, &types, (round % 3 != 1).then_some(&start), None, run)?;
+            self.round(aim, &types, (round % 3 != 1).then_some(&start), self.roomy_offers(), run)?;
         }
         self.even_out(aim, rounds.min(MOST_HALVINGS), run)
     }
@@ -36,8 +40,10 @@ impl Improver<'_> {
     pub(crate) fn refit(mut self, run: &Run<'_>) -> Result<Option<(Assignment, Rank)>> {
         let goal = self.guard_best(run)?;
         let (types, start, mut found) = (self.best.types(), self.best.answer.clone(), Vec::new());
-        for _ in 0..REFIT_ROUNDS.min(self.rounds) {
-            found.extend(self.round(Aim::Wires(goal.as_ref()), &types, Some(&start), None, run)?);
+        for left in (0..REFIT_ROUNDS.min(self.rounds)).rev() {
+            let is_last_chance = left == 0 && found.is_empty();
+            let offers = if is_last_chance { self.problem.offers.clone() } else { self.roomy_offers() };
+            found.extend(self.round(Aim::Wires(goal.as_ref()), &types, Some(&start), offers, run)?);
         }
         Ok(found.into_iter().min_by(|a, b| a.rank.cmp(&b.rank)).map(|best| (best.answer, best.rank)))
     }
@@ -60,7 +66,7 @@ impl Improver<'_> {
             if fullest - limit < EVEN_ENOUGH {
                 break;
             }
-            let mut offers = self.problem.offers.clone();
+            let mut offers = self.roomy_offers();
             for (offer, whole) in offers.iter_mut().zip(self.ranker.offers) {
                 let room = (limit * whole.capacity[resource] as f64).ceil() as Weight;
                 offer.capacity[resource] = offer.capacity[resource].min(room);
@@ -68,7 +74,7 @@ impl Improver<'_> {
             let (types, start) = (self.best.types(), self.best.answer.clone());
             for start in [Some(&start), None] {
                 if self.scarcest().2 >= fullest {
-                    self.round(aim, &types, start, Some(offers.clone()), run)?;
+                    self.round(aim, &types, start, offers.clone(), run)?;
                 }
             }
             if self.scarcest().2 >= fullest {
