@@ -17,7 +17,7 @@ use crate::system::ADDED_PREFIX;
 use crate::verify::{Reader, running_devices};
 
 /// What it costs to move a cell that holds state, and logic that only resembles what was there. Other logic costs 1.
-const REGISTER: f32 = 2.0;
+const REGISTER: f32 = 6.0;
 const REMAPPED: f32 = 0.25;
 
 /// Devices are numbered as the FPGAs of the board that is kept.

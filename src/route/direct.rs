@@ -3,7 +3,9 @@
 //! That is a bipartite matching. It starts from the wires that the signals had, and grows by shortest augmenting
 //! paths, so a signal leaves its wire only if another could otherwise have none.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -25,6 +27,11 @@ impl Span {
         Self { driver: wire.driver().map(|end| end.fpga.index()), listeners: listeners.collect() }
     }
 
+    /// The FPGAs that may drive this wire.
+    pub(crate) fn drivers(&self) -> &[usize] {
+        if self.driver.is_some() { self.driver.as_slice() } else { &self.listeners }
+    }
+
     /// Whether this wire can bring a signal from `driver` to `listener`.
     pub(crate) fn reaches(&self, driver: Option<usize>, listener: usize) -> bool {
         let ends_on = |fpga| self.listeners.iter().filter(|&&end| end == fpga).count();
@@ -38,7 +45,7 @@ impl Span {
     }
 
     pub(crate) fn carries(&self, signal: &Self) -> bool {
-        let starts = |driver| self.driver.map_or(self.listeners.contains(&driver), |own| own == driver);
+        let starts = |driver| self.drivers().contains(&driver);
         signal.driver.is_none_or(starts) && signal.listeners.iter().all(|&to| self.reaches(signal.driver, to))
     }
 }
@@ -91,109 +98,169 @@ impl Pool {
         Self { kinds, kind_of, at }
     }
 
-    /// Its wires, on offer or not.
-    pub(crate) fn len(&self) -> usize {
-        self.kind_of.len()
-    }
-
     pub(crate) fn span(&self, wire: usize) -> Option<&Span> {
         Some(&self.kinds[(*self.kind_of.get(wire)?)?].0)
     }
 
-    /// Gives as many of `wants` a wire as can have one, and forks the others over the wires that are left.
+    /// Those of the wires on offer.
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = &Span> {
+        self.kinds.iter().map(|kind| &kind.0)
+    }
+
+    /// For each of the [kinds](Self::kinds), its wires that `count`.
+    pub(crate) fn stock(&self, counts: impl Fn(usize) -> bool) -> impl Iterator<Item = u32> {
+        self.kinds.iter().map(move |kind| kind.1.iter().filter(|&&wire| counts(wire)).count() as u32)
+    }
+
+    /// Gives as many of `wants` a wire as can have one, and forks the others over the wires that can be freed.
     pub(crate) fn lay(&self, wants: &[Want]) -> Laying {
-        let mut laying =
-            Laying { wires: vec![SmallVec::new(); wants.len()], users: vec![None; self.kind_of.len()] };
-        for (index, want) in wants.iter().enumerate() {
-            let had = want.had.iter().copied().filter(|&wire| self.span(wire).is_some());
-            let free: SmallVec<[_; 2]> = had.filter(|&wire| laying.users[wire].is_none()).collect();
-            laying.give(index, self.cover(want, &free));
+        let kept = Matching::new(self, wants, true).complete();
+        // An earlier fork may hold several wires where one will now do.
+        if kept.lacking() == 0 || wants.iter().all(|want| want.had.len() < 2) {
+            return kept;
         }
-        let (mut fitting, mut hopeless) = (FxHashMap::default(), Vec::new());
-        for want in wants {
-            fitting.entry(&want.span).or_insert_with(|| {
-                let near = self.near(&want.span).filter(|&kind| self.kinds[kind].0.carries(&want.span));
-                near.collect::<Vec<_>>()
-            });
-        }
-        let fitting: Vec<&[usize]> = wants.iter().map(|want| &fitting[&want.span][..]).collect();
-        // A kind from which no augmenting path leads will never have one.
-        let mut is_dead = vec![false; self.kinds.len()];
-        for index in 0..wants.len() {
-            if laying.wires[index].is_empty() && !self.augment(index, &fitting, &mut is_dead, &mut laying) {
-                hopeless.push(index);
-            }
-        }
-        for index in hopeless.into_iter().filter(|&index| wants[index].may_fork) {
-            let free = self.near(&wants[index].span).filter_map(|kind| self.free_wire(kind, &laying));
-            let parts = self.cover(&wants[index], &free.collect::<Vec<_>>());
-            laying.give(index, parts);
-        }
-        laying
+        std::cmp::min_by_key(kept, Matching::new(self, wants, false).complete(), Laying::lacking)
     }
 
     fn near(&self, span: &Span) -> impl Iterator<Item = usize> {
         let first = span.driver.or(span.listeners.first().copied());
         first.and_then(|fpga| self.at.get(&fpga)).into_iter().flatten().copied()
     }
-
-    fn free_wire(&self, kind: usize, laying: &Laying) -> Option<usize> {
-        self.kinds[kind].1.iter().copied().find(|&wire| laying.users[wire].is_none())
-    }
-
-    /// Few of `wires` that together reach all listeners of `want`; none if they do not.
-    fn cover(&self, want: &Want, wires: &[usize]) -> SmallVec<[usize; 1]> {
-        let span = |wire: usize| self.span(wire).expect("the wire is on offer");
-        if let Some(&whole) = wires.iter().find(|&&wire| span(wire).carries(&want.span)) {
-            return [whole].into();
-        }
-        let (mut left, mut parts) = (want.span.listeners.clone(), SmallVec::new());
-        while want.may_fork && !left.is_empty() {
-            let reached =
-                |wire: usize| left.iter().filter(|&&to| span(wire).reaches(want.span.driver, to)).count();
-            let Some(best) =
-                wires.iter().copied().rev().max_by_key(|&wire| reached(wire)).filter(|&it| reached(it) > 0)
-            else {
-                return SmallVec::new();
-            };
-            left.retain(|&mut to| !span(best).reaches(want.span.driver, to));
-            parts.push(best);
-        }
-        parts
-    }
-
-    /// Finds a wire for the want `first`, by moving the fewest others.
-    fn augment(&self, first: usize, fitting: &[&[usize]], is_dead: &mut [bool], laying: &mut Laying) -> bool {
-        // The want that would take a wire of each kind that is reached.
-        let (mut takers, mut queue) = (FxHashMap::default(), VecDeque::from([first]));
-        while let Some(want) = queue.pop_front() {
-            for &kind in fitting[want] {
-                if is_dead[kind] || takers.contains_key(&kind) {
-                    continue;
-                }
-                takers.insert(kind, want);
-                let mut next = self.free_wire(kind, laying);
-                if next.is_some() {
-                    while let Some(wire) = next {
-                        let taker = takers[&self.kind_of[wire].expect("the wire is on offer")];
-                        next = laying.wires[taker].pop();
-                        laying.give(taker, [wire].into());
-                    }
-                    return true;
-                }
-                let users = self.kinds[kind].1.iter().filter_map(|&wire| laying.users[wire]);
-                queue.extend(users.filter(|&user| laying.wires[user].len() == 1));
-            }
-        }
-        takers.into_keys().for_each(|kind| is_dead[kind] = true);
-        false
-    }
 }
 
 impl Laying {
-    fn give(&mut self, want: usize, wires: SmallVec<[usize; 1]>) {
-        wires.iter().for_each(|&wire| self.users[wire] = Some(want));
-        self.wires[want] = wires;
+    /// The wants that have no wire.
+    pub(crate) fn lacking(&self) -> usize {
+        self.wires.iter().filter(|wires| wires.is_empty()).count()
+    }
+}
+
+/// A want, or that share of a forked one which takes one wire.
+struct Part {
+    want: usize,
+    /// The kinds that carry it.
+    fitting: Rc<[usize]>,
+    wire: Option<usize>,
+}
+
+/// A laying in the making.
+struct Matching<'a> {
+    pool: &'a Pool,
+    wants: &'a [Want],
+    parts: Vec<Part>,
+    /// The part on each wire.
+    users: Vec<Option<usize>>,
+    /// The kinds that carry each span that has been met.
+    fitting: FxHashMap<Span, Rc<[usize]>>,
+    /// The kinds from which no augmenting path leads.
+    is_dead: Vec<bool>,
+}
+
+impl<'a> Matching<'a> {
+    /// Each want has the wire that it had, if that still carries it; or if it `keeps_forks`, the several.
+    fn new(pool: &'a Pool, wants: &'a [Want], keeps_forks: bool) -> Self {
+        let (users, is_dead) = (vec![None; pool.kind_of.len()], vec![false; pool.kinds.len()]);
+        let mut matching =
+            Self { pool, wants, parts: Vec::new(), users, fitting: FxHashMap::default(), is_dead };
+        for (index, want) in wants.iter().enumerate() {
+            let had = want.had.iter().filter_map(|&wire| Some((wire, pool.span(wire)?)));
+            let had: SmallVec<[_; 2]> = had.filter(|it| matching.users[it.0].is_none()).collect();
+            if let Some(&(wire, _)) = had.iter().find(|it| it.1.carries(&want.span)) {
+                matching.give(index, &want.span, wire);
+            } else if keeps_forks && want.may_fork {
+                matching.fork(index, &had, |matching, span, wire| {
+                    matching.give(index, span, wire);
+                    true
+                });
+            }
+        }
+        matching
+    }
+
+    fn complete(mut self) -> Laying {
+        let (pool, mut is_laid) = (self.pool, vec![false; self.wants.len()]);
+        self.parts.iter().for_each(|part| is_laid[part.want] = true);
+        let mut open: Vec<_> = self.wants.iter().enumerate().filter(|it| !is_laid[it.0]).collect();
+        open.retain(|&(index, want)| !self.augment(index, &want.span) && want.may_fork);
+        for (index, want) in open {
+            let kinds = Vec::from_iter(pool.near(&want.span).map(|kind| (kind, &pool.kinds[kind].0)));
+            self.fork(index, &kinds, |matching, span, _| matching.augment(index, span));
+        }
+        let mut wires = vec![SmallVec::new(); self.wants.len()];
+        self.parts.iter().for_each(|part| wires[part.want].extend(part.wire));
+        Laying {
+            wires,
+            users: self.users.iter().map(|part| part.map(|part| self.parts[part].want)).collect(),
+        }
+    }
+
+    /// Parts the listeners of the `want` among few of the `offers`, or else leaves it no wire. `take` is given each share
+    /// and the number of its offer, and says whether it got a wire for that.
+    fn fork(
+        &mut self,
+        want: usize,
+        offers: &[(usize, &Span)],
+        take: impl Fn(&mut Self, &Span, usize) -> bool,
+    ) {
+        let (Span { driver, listeners: mut left }, first) = (self.wants[want].span.clone(), self.parts.len());
+        while !left.is_empty() {
+            let share = |&(number, offer): &(usize, &Span)| {
+                let listeners = left.iter().copied().filter(|&to| offer.reaches(driver, to)).collect();
+                Some((number, Span { driver, listeners })).filter(|it| !it.1.listeners.is_empty())
+            };
+            let mut shares: Vec<_> = offers.iter().filter_map(share).collect();
+            shares.sort_by_key(|it| Reverse(it.1.listeners.len()));
+            let Some((_, taken)) = shares.into_iter().find(|(number, share)| take(self, share, *number))
+            else {
+                for wire in self.parts.drain(first..).filter_map(|part| part.wire) {
+                    self.users[wire] = None;
+                    self.is_dead.fill(false);
+                }
+                return;
+            };
+            left.retain(|to| !taken.listeners.contains(to));
+        }
+    }
+
+    /// Adds a part of the `want`, with no wire yet.
+    fn add(&mut self, want: usize, span: &Span) -> usize {
+        let (pool, known) = (self.pool, self.fitting.entry(span.clone()));
+        let fitting =
+            known.or_insert_with(|| pool.near(span).filter(|&it| pool.kinds[it].0.carries(span)).collect());
+        self.parts.push(Part { want, fitting: fitting.clone(), wire: None });
+        self.parts.len() - 1
+    }
+
+    fn give(&mut self, want: usize, span: &Span, wire: usize) {
+        let part = self.add(want, span);
+        (self.parts[part].wire, self.users[wire]) = (Some(wire), Some(part));
+    }
+
+    /// Finds a wire for this `span` of the `want`, by moving the fewest others.
+    fn augment(&mut self, want: usize, span: &Span) -> bool {
+        // The part that would take a wire of each kind that is reached.
+        let (mut takers, mut queue) = (FxHashMap::default(), VecDeque::from([self.add(want, span)]));
+        while let Some(part) = queue.pop_front() {
+            for &kind in self.parts[part].fitting.clone().iter() {
+                if self.is_dead[kind] || takers.contains_key(&kind) {
+                    continue;
+                }
+                takers.insert(kind, part);
+                let wires = self.pool.kinds[kind].1.iter();
+                let mut next = wires.clone().copied().find(|&wire| self.users[wire].is_none());
+                if next.is_some() {
+                    while let Some(wire) = next {
+                        let taker = takers[&self.pool.kind_of[wire].expect("the wire is on offer")];
+                        (next, self.users[wire]) = (self.parts[taker].wire.replace(wire), Some(taker));
+                    }
+                    return true;
+                }
+                queue.extend(wires.filter_map(|&wire| self.users[wire]));
+            }
+        }
+        takers.into_keys().for_each(|kind| self.is_dead[kind] = true);
+        self.parts.pop();
+        false
     }
 }
 
@@ -209,6 +276,31 @@ mod tests {
         let Some((want, rest)) = wants.split_first() else { return 0 };
         let open = (0..wires.len()).filter(|&wire| taken >> wire & 1 == 0 && wires[wire].carries(&want.span));
         open.map(|wire| 1 + most(rest, wires, taken | 1 << wire)).fold(most(rest, wires, taken), usize::max)
+    }
+
+    fn from_first(listeners: &[usize]) -> Span {
+        Span { driver: Some(0), listeners: listeners.into() }
+    }
+
+    /// The wires of each want, which has its listeners and the wires that it had.
+    fn laid(wires: &[&[usize]], wants: &[(&[usize], &[usize])]) -> Vec<Vec<usize>> {
+        let want = |&(to, had): &(&[usize], &[usize])| Want {
+            span: from_first(to),
+            had: had.into(),
+            may_fork: true,
+        };
+        let laying = Pool::new(wires.iter().map(|to| Some(from_first(to))))
+            .lay(&Vec::from_iter(wants.iter().map(want)));
+        laying.wires.into_iter().map(SmallVec::into_vec).collect()
+    }
+
+    #[test]
+    fn signals_give_way_to_a_fork_and_a_fork_to_them() {
+        assert_eq!(laid(&[&[1, 3], &[2], &[3]], &[(&[3], &[0]), (&[1, 2], &[])]), [vec![2], vec![1, 0]]);
+        let wants: [(&[_], &[_]); 3] = [(&[1, 2], &[0, 1]), (&[1, 3], &[]), (&[2, 3], &[])];
+        assert_eq!(laid(&[&[1, 3], &[2, 3], &[1, 2]], &wants), [[2], [0], [1]]);
+        // One that cannot reach all its listeners takes nothing.
+        assert_eq!(laid(&[&[1], &[2]], &[(&[1, 3], &[]), (&[1, 2], &[])]), [vec![], vec![0, 1]]);
     }
 
     #[test]

@@ -1,15 +1,16 @@
 //! Keeping a board: an edited design on the devices and the wires of an earlier result, with few cells moved.
 //!
-//! Most edits fit where their cells start. Otherwise the engine anneals against anchors, in rounds that each price a
-//! wire higher and move larger clusters, until one ends with a wire for every net.
+//! Most edits fit where their cells start. Otherwise the engine anneals against anchors, in rounds that price a wire
+//! ever higher, until one ends with a wire for every net.
 
 mod cost;
+mod ledger;
 mod start;
 mod wired;
 
 use std::ops::Range;
 
-use cost::WireCost;
+use cost::{Prices, WireCost};
 pub(crate) use start::{Known, Start};
 pub(crate) use wired::{Fork, Shared, Wired};
 
@@ -26,16 +27,38 @@ use crate::partition::replication::Layout;
 use crate::partition::{Domains, Preset};
 use crate::target::Board;
 
-/// Each round: the price of a lacking wire in moved cells, the share of the vertices that the coarsest level has, and
-/// the work for each pin. Later ones find a fit that is further off.
-const ROUNDS: [(f32, f64, f64); 6] = [
-    (1.5, 1.0, 30.0),
-    (2.0, 0.1, 60.0),
-    (4.0, 0.03, 120.0),
-    (8.0, 0.01, 250.0),
-    (20.0, 0.01, 500.0),
-    (60.0, 0.003, 500.0),
+/// One cycle of the engine.
+#[derive(Clone, Copy)]
+struct Round {
+    prices: Prices,
+    /// The share of the vertices that the coarsest level has, and the work for each pin.
+    share: f64,
+    work: f64,
+}
+
+impl Round {
+    /// One that puts wires before cells, the more so the higher the price of a `lacking` one.
+    const fn at(lacking: f32, share: f64, work: f64) -> Self {
+        let temperatures = [0.15 * lacking, 0.04 * lacking];
+        Self { prices: Prices { lacking, rent: 0.3 * lacking, temperatures }, share, work }
+    }
+}
+
+/// The first rounds. Later ones find a fit that is further off.
+const ROUNDS: [Round; 3] = [
+    Round { prices: Prices { lacking: 1.5, rent: 0.0, temperatures: [0.45, 0.02] }, share: 1.0, work: 30.0 },
+    Round::at(4.0, 0.1, 60.0),
+    Round::at(12.0, 0.03, 120.0),
 ];
+/// Then this one is repeated, with each of these shares in turn. The last few wires yield to the penalties that build up
+/// over many rounds, and seldom to large clusters.
+const PERSISTENT: Round = Round::at(50.0, 1.0, 200.0);
+const SHARES: [f64; 4] = [0.1, 1.0, 0.02, 1.0];
+/// The last round brings back the cells that need not have moved, and keeps to the wires.
+const HOMEWARD: Round =
+    Round { prices: Prices { lacking: 20.0, rent: 0.0, temperatures: [0.8, 0.02] }, share: 0.3, work: 40.0 };
+/// For each preset, the rounds in a row that may save no wire before the search gives up.
+const PATIENCE: [usize; 4] = [4, 16, 48, 160];
 /// A round has the work of a design with at least so many pins, and past the second it grows with their square root.
 const PINS: [f64; 2] = [3000.0, 100_000.0];
 /// The fewest vertices of a coarsest level, for each FPGA.
@@ -43,6 +66,9 @@ const COARSEST: usize = 8;
 /// What a unit of a net's weight costs for each FPGA that it is brought to, in moved cells. More saves spare wires and
 /// delay, and moves cells for that.
 pub(crate) const TENSION: f32 = 0.05;
+/// What it costs to drive a spare wire for the first time, which settles its direction for good. At first no cell moves
+/// to save one; a few do if every device must be built again anyway.
+pub(crate) const SPARE_PRICES: [f32; 2] = [0.75, 3.0];
 
 /// What to keep.
 #[derive(Clone, Copy)]
@@ -66,6 +92,8 @@ pub(crate) struct Mended {
     pub forks: Vec<Fork>,
     /// The wires of the nets that may not share one, in rising order.
     pub taken: Vec<usize>,
+    /// How many wires it is the first to drive.
+    pub spares: usize,
     /// Whether the board has a wire for each of its nets.
     pub fits: bool,
 }
@@ -96,6 +124,7 @@ pub(crate) fn mend(
         assignment: task.certify(layout)?,
         forks: laid.forks,
         taken: laid.taken,
+        spares: laid.spares,
         fits: laid.lacking == 0,
     })
 }
@@ -116,7 +145,7 @@ impl Task<'_> {
         let seed = Seed::new(search.seed);
         let mut best = self.search_within::<W>(true, search.preset, seed.child(0), run)?;
         // One more end on a port's wire may save several other wires.
-        if !best.0.is_legal() && self.keeping.from.is_none() {
+        if !best.0.is_legal() && self.keeping.weighted.is_none() {
             let loose = self.search_within(false, Preset::Fast, seed.child(1), run)?;
             best = if loose.0 < best.0 { loose } else { best };
         }
@@ -141,8 +170,8 @@ impl Task<'_> {
                 .collect()
         };
         let room = Room::new(&self.keeping.capacities.iter().map(wide).collect::<Vec<_>>(), &self.apart);
-        let mut cost = WireCost::new((self.wired, self.problem.graph), room, self.keeping.tension, &state);
-        let mut best = (cost.restart(&state, 1.0), state.places);
+        let mut cost = WireCost::new((self.wired, self.problem.graph), room, self.keeping.tension);
+        let mut best = (cost.settle(&state), state.places);
         let is_content = best.0.is_legal() && !cost.takes_spares() && self.keeping.weighted.is_none();
         if is_content || level.k < 2 || graph.vertex_count() == 0 {
             return Ok(best);
@@ -153,23 +182,39 @@ impl Task<'_> {
             *sets.entry(&graph.weights(vertex)[real..]).or_insert(next)
         }));
         let pins = (graph.pin_count() as f64).max(PINS[0]);
-        let (pins, passes) = (pins.min((pins * PINS[1]).sqrt()), [1, 2, 4, 8][preset as usize]);
-        for (round, &(price, share, work)) in ROUNDS.iter().cycle().take(passes * ROUNDS.len()).enumerate() {
-            run.progress("keeping the board", round as f64 / (passes * ROUNDS.len()) as f64);
+        let pins = pins.min((pins * PINS[1]).sqrt());
+        // The best that a round meets, and where it ends.
+        let mut anneal = |from: &[Place<W>], Round { prices, share, work }, seed| {
             let coarsest = ((share * graph.vertex_count() as f64) as usize).max(COARSEST * level.k);
             let mut coarsening = Coarsening { keep: Keep::Drivers, ..Coarsening::to(coarsest, graph) };
             coarsening.largest *= real as f32 / graph.resource_count() as f32;
-            let (work, seed) = ((work * pins) as u64, seed.child(round));
-            cost.restart(&State::new(&level, best.1.clone()), price);
-            let cycle = Cycle { finest: &level, classes: &classes, coarsening, work, seed };
-            let found = cycle.run(&mut cost, Some(&best.1), run)?.best.expect("the finest level is scored");
-            best = if found.0 < best.0 { found } else { best };
-            // A weighted cut takes clusters to mend.
-            if (best.0.is_legal() && (round > 0 || self.keeping.weighted.is_none())) || run.should_stop() {
+            cost.set_prices(prices);
+            let cycle =
+                Cycle { finest: &level, classes: &classes, coarsening, work: (work * pins) as u64, seed };
+            let outcome = cycle.run(&mut cost, Some(from), run)?;
+            Result::Ok((outcome.best.expect("the finest level is scored"), outcome.last.places))
+        };
+        let lower = |best: Found<W>, found: Found<W>| if found.0 < best.0 { found } else { best };
+        // A search for a faster clock has an answer to fall back on.
+        let patience = PATIENCE[if self.keeping.weighted.is_some() { 0 } else { preset as usize }];
+        let (mut last, mut idle) = (best.1.clone(), 0);
+        let only_polishes = best.0.is_legal() && self.keeping.weighted.is_some();
+        let persistent = SHARES.iter().cycle().map(|&share| Round { share, ..PERSISTENT });
+        let rounds = ROUNDS.into_iter().chain(persistent).take_while(|_| !only_polishes);
+        for (number, round) in rounds.enumerate() {
+            run.progress("keeping the board", number as f64 / (number + patience - idle) as f64);
+            let found;
+            (found, last) = anneal(&last, round, seed.child(1 + number))?;
+            idle = if found.0.violation < best.0.violation || number < ROUNDS.len() { 0 } else { idle + 1 };
+            best = lower(best, found);
+            if (best.0.is_legal() && number == 0 && self.keeping.weighted.is_none()) || run.should_stop() {
+                return Ok(best);
+            } else if best.0.is_legal() || idle == patience {
                 break;
             }
         }
-        Ok(best)
+        let (found, _) = anneal(&best.1, HOMEWARD, seed.child(0))?;
+        Ok(lower(best, found))
     }
 
     /// The finest level. If it `keeps_ports`, each cell stays within reach of its ports and of its clock.

@@ -21,6 +21,8 @@ pub(crate) struct Wired {
     pub clocks: Vec<(NetId, Vec<BlockId>)>,
     /// For each FPGA, the pins that no wire has.
     pub free_pins: Vec<usize>,
+    /// What it costs to drive a wire for the first time, in moved cells.
+    pub spare_price: f32,
     /// `None` if no wire is multiplexed.
     pub shared: Option<Shared>,
 }
@@ -48,10 +50,11 @@ pub(crate) struct Use {
     pub lacking: usize,
     /// The pins that those need, and the FPGAs do not have.
     pub lacking_pins: usize,
-    /// From each FPGA to each, row by row: the nets that get there, and the wires that are free to bring more.
-    pub room: Vec<u32>,
-    /// Likewise without the free wires that nothing has driven yet.
-    pub driven: Vec<u32>,
+    /// The wires in use that nothing drove before.
+    pub spares: usize,
+    /// What there is for the nets that have a driver. First from each FPGA to each, row by row: those that get there on
+    /// their port's wire, or in a slot. Then the wires of each kind in the pool.
+    pub stock: Vec<u32>,
 }
 
 impl Wired {
@@ -60,7 +63,7 @@ impl Wired {
     }
 
     /// Whether a wire that may be multiplexed leads along `way`.
-    pub(crate) fn has_slots(&self, way: usize) -> bool {
+    fn has_slots(&self, way: usize) -> bool {
         self.shared.as_ref().is_some_and(|shared| shared.reach[way])
     }
 
@@ -68,7 +71,7 @@ impl Wired {
     pub(crate) fn lay(&self, graph: &Hypergraph, layout: &Layout) -> Use {
         let k = self.free_pins.len();
         let (mut wants, mut nets, mut lacking) = (Vec::new(), Vec::new(), 0);
-        let (mut driven, mut new_ends) = (vec![0; k * k], vec![0_usize; k]);
+        let (mut stock, mut new_ends) = (vec![0; k * k], vec![0_usize; k]);
         layout.for_each_route(graph, k, |route| {
             let driver = route.source.map(BlockId::index);
             let mut span = Span { driver, listeners: route.receivers.iter().map(|it| it.index()).collect() };
@@ -78,7 +81,7 @@ impl Wired {
                 let Some(wire) = self.ports.get(&route.net) else { return };
                 let is_moved = driver.is_some() && wire.driver.is_some() && wire.driver != driver;
                 let served = span.listeners.iter().filter(|it| wire.listeners.contains(it));
-                served.for_each(|to| driver.into_iter().for_each(|from| driven[from * k + to] += 1));
+                served.for_each(|to| driver.into_iter().for_each(|from| stock[from * k + to] += 1));
                 span.listeners.retain(|to| {
                     !wire.listeners.contains(to) && (driver.is_some() || wire.driver != Some(*to))
                 });
@@ -94,6 +97,8 @@ impl Wired {
                 }
             }
             if let Some(from) = span.driver.filter(|_| self.is_shareable(route.net)) {
+                let slotted = span.listeners.iter().filter(|&to| self.has_slots(from * k + to));
+                slotted.for_each(|to| stock[from * k + to] += u32::from(driver.is_some()));
                 span.listeners.retain(|&mut to| !self.has_slots(from * k + to));
             }
             if span.listeners.is_empty() {
@@ -114,9 +119,6 @@ impl Wired {
                 continue;
             }
             taken.extend(wires.iter().filter(|_| !self.is_shareable(net)));
-            span.listeners
-                .iter()
-                .for_each(|to| span.driver.into_iter().for_each(|from| driven[from * k + to] += 1));
             // In a fixed order, so that the next run gives each listener the same wire.
             let (mut left, mut wires) = (span.listeners.clone(), wires.clone());
             wires.sort_unstable();
@@ -131,19 +133,14 @@ impl Wired {
         }
         forks.retain(|fork: &Fork| !self.is_shareable(fork.0));
         taken.sort_unstable();
-        driven.iter_mut().zip(has_slots).filter(|it| it.1).for_each(|(driven, _)| *driven += MANY_SLOTS);
-        let mut room = driven.clone();
-        let free = (0..laying.users.len()).filter(|&wire| laying.users[wire].is_none());
-        for wire in free.filter_map(|wire| self.pool.span(wire)) {
-            for from in if wire.driver.is_some() { wire.driver.as_slice() } else { &wire.listeners } {
-                wire.listeners.iter().for_each(|to| room[from * k + to] += 1);
-                wire.listeners
-                    .iter()
-                    .for_each(|to| driven[from * k + to] += u32::from(wire.driver.is_some()));
-            }
-        }
+        stock.iter_mut().zip(has_slots).filter(|it| it.1).for_each(|(stock, _)| *stock += MANY_SLOTS);
+        stock.extend(
+            self.pool.stock(|wire| laying.users[wire].is_none_or(|it| wants[it].span.driver.is_some())),
+        );
+        let spares = laying.wires.iter().flatten().filter_map(|&wire| self.pool.span(wire));
+        let spares = spares.filter(|wire| wire.driver.is_none()).count();
         let lacking_pins =
             new_ends.iter().zip(&self.free_pins).map(|(new, &free)| new.saturating_sub(free)).sum();
-        Use { forks, taken, lacking, lacking_pins, room, driven }
+        Use { forks, taken, lacking, lacking_pins, spares, stock }
     }
 }

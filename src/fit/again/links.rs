@@ -51,7 +51,7 @@ impl Again<'_> {
         let k = self.kept.board.fpgas.len();
         let mut reach = vec![false; k * k];
         for (_, span) in self.open_wires(sharing) {
-            for from in if span.driver.is_some() { span.driver.as_slice() } else { &span.listeners } {
+            for from in span.drivers() {
                 span.listeners.iter().for_each(|to| reach[from * k + to] = true);
             }
         }

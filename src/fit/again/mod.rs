@@ -14,6 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::Weight;
+use crate::partition::replication::Layout;
 use crate::route::Pool;
 use crate::system::System;
 use crate::system::wiring::Kept;
@@ -25,6 +26,8 @@ const TIGHT: f64 = 1.0 / ESTIMATE_ERROR;
 const SLOWER: f64 = 1.05;
 /// The rounds for that with the fastest preset. Each further preset has as many more.
 const TIMING_ROUNDS: usize = 6;
+/// One in so many rounds that gain nothing goes back to the start, since a board with no wire left allows few moves.
+const ROUNDS_PER_START: usize = 3;
 /// The tension of a weighted connection. A round on a worst path then makes it worth moving five cells.
 const TIMED_TENSION: f32 = 0.25;
 
@@ -48,9 +51,13 @@ pub(crate) struct Again<'a> {
     /// The wires of the signals that netkerf adds, which the design's nets cannot count on.
     pub withheld: Vec<usize>,
     pub start: Start,
+    /// What the last attempt found. It lacked little, so the next goes on from there.
+    pub last: Option<Layout>,
     pub tension: f32,
     /// The largest share of its period that a clock took.
     pub strain: f64,
+    /// Whether every device has lost or changed a cell.
+    pub edits_all: bool,
     pub split: &'a Splitter<'a>,
 }
 
@@ -115,13 +122,14 @@ impl Fit<'_> {
         system.lay_on(kept, library, settings)?;
         let before = again.withheld.len();
         if fits && matches!(again.copper, Copper::Wires(_)) {
-            let wanted = system.spares_to_withhold(kept, |net| {
+            let wanted = system.wires_to_withhold(kept, |net| {
                 system.startup.iter().any(|it| it.wires.iter().any(|wire| wire == net))
             });
             let more: Vec<_> = wanted.into_iter().filter(|wire| !again.withheld.contains(wire)).collect();
             again.withheld.extend(more);
         }
         if !has_room || again.withheld.len() > before {
+            again.last = matches!(again.copper, Copper::Wires(_)).then_some(assignment.layout);
             return Ok(None);
         }
         let lacking = system.lacking_wires();
@@ -180,7 +188,7 @@ impl Fit<'_> {
             board,
             capacities,
             start: &again.start,
-            from: None,
+            from: again.last.as_ref(),
             weighted: None,
             tension: again.tension,
         };
@@ -195,23 +203,29 @@ impl Fit<'_> {
         let mut weights =
             Weights::new(estimator, shared.unwrap_or(estimator.crossing_delay(board.fpgas[0].device)));
         let (mut least, mut last, is_linked) = (strain(&best)?, best.clone(), self.site.board().is_some());
+        let mut idle = 0;
         for round in 0..TIMING_ROUNDS * (1 + self.search.preset as usize) {
-            if least <= goal || run.should_stop() {
+            // Where every device is built again anyway, a clock that is safe but slower gets one round, if that takes no spare wire.
+            let is_free = round == 0 && again.edits_all && !is_linked && least > SLOWER * again.strain;
+            let is_risky = least > goal.midpoint(1.0) || is_linked;
+            if (least <= goal && !is_free) || (idle == ROUNDS_PER_START && !is_risky) || run.should_stop() {
                 break;
             }
             last.assignment.placed(None, |placed| weights.press(&estimator.time(placed, run)?, run))?;
             let graph = weights.apply(self.problem.graph, |_| Weight::from(is_linked), is_linked, run)?;
-            let from = (!is_linked).then_some(&last.assignment.layout);
+            idle += 1;
+            let from =
+                (!is_linked && (idle % ROUNDS_PER_START > 0 || !is_risky)).then_some(&last.assignment.layout);
             let keeping = Keeping { from, weighted: Some(&graph), tension: TIMED_TENSION, ..keeping };
             let search = Search { seed: Seed::new(self.search.seed).hash(round), ..self.search.clone() };
             match self.mend_once(again, keeping, &search, &run.muted()) {
-                Ok(next) if next.fits => last = next,
+                Ok(next) if next.fits && (least > goal || next.spares <= best.spares) => last = next,
                 Err(error) if error.kind() != ErrorKind::Infeasible => return Err(error),
                 _ => continue,
             }
             let now = strain(&last)?;
             if now < least {
-                (best, least) = (last.clone(), now);
+                (best, least, idle) = (last.clone(), now, 0);
             }
         }
         Ok(best)
@@ -241,6 +255,7 @@ impl Fit<'_> {
                     assignment: found.map_err(or_afresh)?,
                     forks: Vec::new(),
                     taken: Vec::new(),
+                    spares: 0,
                     fits: true,
                 }
             }

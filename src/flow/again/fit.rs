@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Past, unreadable};
 use crate::assign::board::{Linked, Reach, Terminal};
-use crate::assign::keep::{Fork, Known, Start, TENSION, Wired};
+use crate::assign::keep::{Fork, Known, SPARE_PRICES, Start, TENSION, Wired};
 use crate::assign::{self, Problem};
 use crate::base::codes::Code;
 use crate::base::error::Result;
@@ -142,6 +142,7 @@ impl Job<'_> {
         };
         let known = lineage.vertices(flat, model);
         let carried = carried((past, kept), &lineage, model, fit.sharing.map(|sharing| sharing.clock));
+        let edits_all = earlier.is_some() && !lineage.is_edited.contains(&false);
         let copper = match fit.site {
             Site::Board(links, terminals) => {
                 Copper::Links(linked(past, (kept, &carried), (links, terminals)))
@@ -151,7 +152,7 @@ impl Job<'_> {
                     Site::Board(Board { fpgas: board.fpgas.clone(), ..Board::default() }, Vec::new());
                 site.learn_ports(flat, model, &[], run)?;
                 let terminals = if let Site::Board(_, terminals) = site { terminals } else { Vec::new() };
-                Copper::Wires(wired((past, kept), &terminals, (model, &known), &fit.problem))
+                Copper::Wires(wired((past, kept), &terminals, (model, &known), &fit.problem, edits_all))
             }
         };
         let names: Vec<_> = board.fpgas.iter().map(|fpga| fpga.name.clone()).collect();
@@ -164,6 +165,8 @@ impl Job<'_> {
             start: Start::new(&fit.problem, known, &lineage.is_edited, run)?,
             tension: if earlier.is_some() { TENSION } else { FRESH_TENSION },
             strain: earlier.as_ref().map_or(Ok(0.0), |earlier| earlier.strain())?,
+            last: None,
+            edits_all,
             split: &|solution, forks: &[Fork], run| split(solution, Extras { names, forks, taps: &[] }, run),
         };
         let (solution, system) = fit.again(again, run)?;
@@ -222,6 +225,7 @@ fn wired(
     terminals: &[Terminal],
     (model, known): (&Model, &[Known]),
     problem: &Problem<'_>,
+    edits_all: bool,
 ) -> Wired {
     let (graph, wire_of, library): (_, _, &DeviceLibrary) = (&model.graph, past.wire_of(), problem.library);
     let is_whole =
@@ -245,6 +249,7 @@ fn wired(
             .collect(),
         had: graph.net_ids().filter_map(|net| Some((net, kept.had.get(&model.wire(net))?.clone()))).collect(),
         whole,
+        spare_price: SPARE_PRICES[usize::from(edits_all)],
         shared: None,
         clocks: inner.map(reach).collect(),
         free_pins: pins

@@ -103,8 +103,9 @@ impl System {
             .count()
     }
 
-    /// If there are any: the spare wires of `kept` that could carry the nets which netkerf has added.
-    pub fn spares_to_withhold(&self, kept: &Kept, is_added: impl Fn(&str) -> bool) -> Vec<usize> {
+    /// If there are any: the wires of `kept` that could carry the nets which netkerf has added. They are spare ones,
+    /// unless those will not do on a board that was built with such nets.
+    pub fn wires_to_withhold(&self, kept: &Kept, is_added: impl Fn(&str) -> bool) -> Vec<usize> {
         let Some(wiring) = self.wiring.as_ref().filter(|_| self.lacking_wires() > 0) else {
             return Vec::new();
         };
@@ -113,7 +114,11 @@ impl System {
         let added =
             (0..self.wires.len()).filter(|&index| is_added(&self.port(self.wires[index].ends[0]).net));
         let wants: Vec<_> = added.map(|index| self.want(index, kept, wiring)).collect();
-        Pool::new(spans).lay(&wants).wires.into_iter().flatten().collect()
+        let mut laying = Pool::new(spans).lay(&wants);
+        if laying.lacking() > 0 && kept.added.keys().any(|net| is_added(net)) {
+            laying = Pool::new(kept.spans()).lay(&wants);
+        }
+        laying.wires.into_iter().flatten().collect()
     }
 
     fn want(&self, index: usize, kept: &Kept, wiring: &Wiring) -> Want {

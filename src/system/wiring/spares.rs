@@ -19,7 +19,7 @@ const FEWEST_SPARES: usize = 4;
 /// On a board of up to so many devices, two that nothing joins get this many as well.
 const FEW_DEVICES: (usize, usize) = (8, 2);
 /// This part of a device's free pins stays unwired for probes, up to so many.
-const FOR_PROBES: (usize, usize) = (4, 8);
+const FOR_PROBES: (usize, usize) = (8, 8);
 
 /// A wire between devices that carries nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
