@@ -1,14 +1,12 @@
 //! Smaller hypergraphs from a larger: clusters contracted, or a part cut out.
 
+use super::merge::{CHUNK, Chunk, Span, Workers, merge};
 use super::{Hypergraph, NetId, Parts, VertexId, Weight, Wiring, add_weights};
 use crate::base::random::mix;
 use crate::base::run::Run;
 
-/// Nets are mapped in runs of this many, and each run is put in order of size. Then a loop over the pins
-/// of one net after another ends where the processor expects it to, which halves its time. Longer runs
-/// are easier to predict, and shorter ones keep neighbours closer in memory.
-const CHUNK: usize = 4096;
-/// Nets of more pins count as equal in that order.
+/// Each chunk of nets is put in order of size. Then a loop over the pins of one net after another ends where the
+/// processor expects it to, which halves its time. Nets of more pins than this count as equal in that order.
 const SORTED_SIZE: usize = 31;
 
 /// What must stay exact when small nets are dropped and identical ones merged.
@@ -41,7 +39,7 @@ impl Hypergraph {
         }
         let projection =
             Projection { graph: self, image: cluster_of, count, keep, crossing: Crossing::Split };
-        projection.apply(&self.net_ids().collect::<Vec<_>>(), weights, run)
+        projection.apply(&self.net_ids().collect::<Vec<_>>(), weights, Workers(Some(run)))
     }
 
     /// The part on `vertices`, which are numbered in the order given.
@@ -63,7 +61,7 @@ impl Hypergraph {
             }
         }
         let projection = Projection { graph: self, image: &image, count, keep, crossing };
-        projection.merge(projection.map(&nets, &|| false), weights, &|| false)
+        projection.apply(&nets, weights, Workers(None))
     }
 }
 
@@ -81,36 +79,29 @@ struct Projection<'a> {
 #[derive(Clone, Copy, Default)]
 struct Image {
     net: NetId,
-    /// Where its pins are in its chunk's list.
-    start: u32,
-    size: u32,
-    /// The same for the same pins, in any order.
-    fingerprint: u32,
+    span: Span,
     crosses: bool,
 }
 
-/// The images of a run of nets that still cost something, the smallest first.
-struct Chunk {
-    images: Vec<Image>,
-    pins: Vec<VertexId>,
-}
-
 impl Projection<'_> {
-    fn apply(&self, nets: &[NetId], weights: Vec<Weight>, run: &Run<'_>) -> Hypergraph {
-        let is_cancelled = || nets.len() > CHUNK && run.cancelled();
-        let share = nets.len().div_ceil(run.threads()).max(1).next_multiple_of(CHUNK);
-        let chunks = run.map(nets.chunks(share), |nets| self.map(nets, &is_cancelled));
-        self.merge(chunks.into_iter().flatten().collect(), weights, &is_cancelled)
+    fn apply(&self, nets: &[NetId], weights: Vec<Weight>, workers: Workers<'_>) -> Hypergraph {
+        let chunks = nets.len().div_ceil(CHUNK);
+        let share = chunks.div_ceil(workers.tasks(chunks)).max(1) * CHUNK;
+        let chunks = workers.map(nets.chunks(share), |nets| self.map(nets, workers));
+        let mut parts = Parts::new(self.graph.resources, weights);
+        merge(&mut parts, chunks.into_iter().flatten().collect(), workers);
+        parts.finish().with_scales(self.graph.vertex_scale, self.graph.net_scale)
     }
 
-    fn map(&self, nets: &[NetId], is_cancelled: &dyn Fn() -> bool) -> Vec<Chunk> {
+    fn map(&self, nets: &[NetId], workers: Workers<'_>) -> Vec<Chunk> {
         // For each new vertex, one more than the last net that had it.
         let mut last_net = vec![0; self.count + 1];
-        let chunks = nets.chunks(CHUNK).take_while(|_| !is_cancelled());
-        chunks.map(|nets| self.map_chunk(nets, &mut last_net)).collect()
+        let chunks = nets.chunks(CHUNK).enumerate().take_while(|&(index, _)| !workers.are_cancelled(index));
+        chunks.map(|(_, nets)| self.map_chunk(nets, &mut last_net)).collect()
     }
 
-    /// No branch here depends on the images, since no processor could predict it.
+    /// The images of those of `nets` that still cost something, the smallest first. No branch here depends on
+    /// the images, since no processor could predict it.
     fn map_chunk(&self, nets: &[NetId], last_net: &mut [u32]) -> Chunk {
         let graph = self.graph;
         let mut pins = vec![VertexId(0); nets.iter().map(|&net| graph.net_size(net)).sum()];
@@ -133,63 +124,24 @@ impl Projection<'_> {
                 _ => size + u32::from(crosses | graph.wiring(net).port) > 1,
             };
             let stays = usize::from(costs & !(crosses & (self.crossing == Crossing::Drop)));
-            images[kept] = Image { net, start: start as u32, size, fingerprint, crosses };
+            images[kept] = Image { net, span: Span { start: start as u32, size, fingerprint }, crosses };
             kept += stays;
             start += (end - start) * stays;
         }
         pins.truncate(start);
         pins.shrink_to_fit();
-        Chunk { images: by_size(&images[..kept]), pins }
-    }
-
-    /// The hypergraph of the images, each merged into the first that is just like it.
-    fn merge(&self, chunks: Vec<Chunk>, weights: Vec<Weight>, is_cancelled: &dyn Fn() -> bool) -> Hypergraph {
-        const EMPTY: u32 = u32::MAX;
-        let mut parts = Parts::new(self.graph.resources, weights);
-        let nets: usize = chunks.iter().map(|chunk| chunk.images.len()).sum();
-        parts.pins.reserve(chunks.iter().map(|chunk| chunk.pins.len()).sum());
-        parts.pin_starts.reserve(nets);
-        parts.net_weights.reserve(nets);
-        // Open addressing, by hand: it takes half the time of a general table here.
-        let mask = (nets * 2).next_power_of_two() - 1;
-        let mut table = vec![(0, EMPTY); mask + 1];
-        // For each vertex, the last new net that was compared and has it.
-        let mut marks = vec![EMPTY; self.count];
-        for chunk in chunks {
-            if is_cancelled() {
-                return Parts::new(parts.resources, parts.vertex_weights).finish();
-            }
-            for Image { net, start, size, fingerprint, crosses } in chunk.images {
-                let pins = &chunk.pins[start as usize..][..size as usize];
-                let (weight, wiring) = (self.graph.net_weight(net), self.wiring(net, crosses));
-                let mut alike = |twin: u32| {
-                    let (twin_pins, other) = parts.net(twin as usize);
-                    twin_pins.iter().for_each(|&pin| marks[pin] = twin);
-                    (twin_pins.len(), other.driver, other.port) == (pins.len(), wiring.driver, wiring.port)
-                        && pins.iter().all(|&pin| marks[pin] == twin)
-                };
-                let mut slot = fingerprint as usize & mask;
-                while table[slot].1 != EMPTY && !(table[slot].0 == fingerprint && alike(table[slot].1)) {
-                    slot = (slot + 1) & mask;
-                }
-                if table[slot].1 == EMPTY {
-                    table[slot] = (fingerprint, parts.net_weights.len() as u32);
-                    parts.pins.extend_from_slice(pins);
-                    parts.close_net(weight, wiring);
-                } else {
-                    parts.absorb(table[slot].1 as usize, weight, (self.keep != Keep::Cut).then_some(wiring));
-                }
-            }
+        let images = by_size(&images[..kept]);
+        let wired = if self.keep == Keep::Cut { &[] } else { &images[..] };
+        Chunk {
+            spans: images.iter().map(|image| image.span).collect(),
+            weights: images.iter().map(|image| graph.net_weight(image.net)).collect(),
+            wiring: wired.iter().map(|image| self.wiring(image.net, image.crosses)).collect(),
+            pins,
         }
-        drop((table, marks));
-        parts.finish().with_scales(self.graph.vertex_scale, self.graph.net_scale)
     }
 
     #[inline]
     fn wiring(&self, net: NetId, crosses: bool) -> Wiring {
-        if self.keep == Keep::Cut {
-            return Wiring::default();
-        }
         let Wiring { driver, wires, port, shared } = self.graph.wiring(net);
         let driver = driver.filter(|_| self.keep == Keep::Drivers).map(|driver| self.image[driver]);
         Wiring {
@@ -203,7 +155,7 @@ impl Projection<'_> {
 
 /// A counting sort.
 fn by_size(images: &[Image]) -> Vec<Image> {
-    let rank = |image: &Image| SORTED_SIZE.min(image.size as usize);
+    let rank = |image: &Image| SORTED_SIZE.min(image.span.size as usize);
     let mut starts = [0; SORTED_SIZE + 2];
     images.iter().for_each(|image| starts[rank(image) + 1] += 1);
     (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
@@ -213,22 +165,4 @@ fn by_size(images: &[Image]) -> Vec<Image> {
         starts[rank(image)] += 1;
     }
     sorted
-}
-
-impl Parts {
-    #[inline]
-    fn net(&self, net: usize) -> (&[VertexId], Wiring) {
-        let pins = &self.pins[self.pin_starts[net] as usize..self.pin_starts[net + 1] as usize];
-        (pins, self.wiring.get(net).copied().unwrap_or_default())
-    }
-
-    #[inline]
-    fn absorb(&mut self, net: usize, weight: Weight, wiring: Option<Wiring>) {
-        self.net_weights[net] += weight;
-        if let Some(Wiring { wires: wires @ 1.., shared, .. }) = wiring {
-            self.wiring.resize(self.net_weights.len(), Wiring::default());
-            self.wiring[net].wires = self.wiring[net].wires.saturating_add(wires);
-            self.wiring[net].shared += shared;
-        }
-    }
 }

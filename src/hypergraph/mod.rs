@@ -2,6 +2,7 @@
 
 mod build;
 mod contract;
+mod merge;
 mod scale;
 
 pub use build::HypergraphBuilder;
