@@ -1,7 +1,12 @@
 //! A partition into any number of blocks that keeps each net's spread and each block's totals up to date.
 
+use super::boundary::{Boundary, FEW_PINS};
 use super::{Objective, Problem, Score};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, subtract_weights};
+
+/// The nets that one task searches for cut ones.
+const TASK_NETS: usize = 16_384;
 
 /// What a net costs a block: `touch` if it has a pin there, less `whole` if it has all its pins there.
 ///
@@ -48,12 +53,22 @@ pub(crate) struct KWay<'a> {
     opened: Vec<NetId>,
     loads: Vec<Weight>,
     sizes: Vec<usize>,
-    charge: Weight,
+    cost: Weight,
 }
 
 impl<'a> KWay<'a> {
-    pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>) -> Self {
+    pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>, run: &Run<'_>) -> Self {
         let (graph, k) = (problem.graph, problem.bounds.k());
+        let is_cut = |&net: &NetId| {
+            let pins = graph.pins(net);
+            pins.first().is_some_and(|&first| pins[1..].iter().any(|&pin| blocks[pin] != blocks[first]))
+        };
+        let cut_nets = run.map((0..graph.net_count()).step_by(TASK_NETS), |first| {
+            (first..graph.net_count().min(first + TASK_NETS))
+                .map(NetId::new)
+                .filter(is_cut)
+                .collect::<Vec<_>>()
+        });
         let mut state = Self {
             problem: *problem,
             blocks,
@@ -62,27 +77,21 @@ impl<'a> KWay<'a> {
             opened: Vec::new(),
             loads: vec![0; k * graph.resource_count()],
             sizes: vec![0; k],
-            charge: 0,
+            cost: 0,
         };
         for (vertex, &block) in graph.vertex_ids().zip(&state.blocks) {
             state.sizes[block] += 1;
             add_weights(&mut state.loads[block.index() * graph.resource_count()..], graph.weights(vertex));
         }
         let mut counts = vec![0; k];
-        graph.net_ids().for_each(|net| state.count_net(net, &mut counts));
+        cut_nets.into_iter().flatten().for_each(|net| state.count_net(net, &mut counts));
         state
     }
 
-    /// `counts` is all zeros, before and after.
+    /// Counts a cut net. `counts` is all zeros, before and after.
     #[inline]
     fn count_net(&mut self, net: NetId, counts: &mut [u32]) {
-        let (pins, charge) = (self.graph().pins(net), self.charge_of(net));
-        let Some(first) = pins.first().map(|&pin| self.blocks[pin]) else { return };
-        if pins[1..].iter().all(|&pin| self.blocks[pin] == first) {
-            self.charge += charge.touch - charge.whole;
-            return;
-        }
-        let start = self.open(net);
+        let (pins, start) = (self.graph().pins(net), self.open(net));
         pins.iter().for_each(|&pin| counts[self.blocks[pin]] += 1);
         for &pin in pins {
             let block = self.blocks[pin];
@@ -90,9 +99,9 @@ impl<'a> KWay<'a> {
                 let pins = std::mem::take(&mut counts[block]);
                 self.shares[start + self.spans[net].len as usize] = Share { block, pins };
                 self.spans[net].len += 1;
-                self.charge += charge.touch;
             }
         }
+        self.cost += self.graph().net_weight(net) * self.problem.objective.of_net(self.spread(net).len());
     }
 
     /// Where the net's shares start, making room for them if need be.
@@ -142,6 +151,17 @@ impl<'a> KWay<'a> {
         self.opened.iter().copied().filter(|&net| self.spans[net].len > 0)
     }
 
+    /// The pins of cut nets that have few in their block.
+    pub(crate) fn boundary(&self) -> Boundary {
+        let (mut listed, mut is_few) = (vec![false; self.blocks.len()], vec![false; self.sizes.len()]);
+        for net in self.cut_nets().filter(|&net| self.spread(net).iter().any(|share| share.pins <= FEW_PINS))
+        {
+            self.spread(net).iter().for_each(|share| is_few[share.block] = share.pins <= FEW_PINS);
+            self.graph().pins(net).iter().for_each(|&pin| listed[pin] |= is_few[self.blocks[pin]]);
+        }
+        Boundary::new(listed)
+    }
+
     #[inline]
     pub(crate) fn load(&self, block: BlockId) -> &[Weight] {
         let resources = self.graph().resource_count();
@@ -154,10 +174,10 @@ impl<'a> KWay<'a> {
         self.sizes[block]
     }
 
-    /// The sum of the blocks' charges: the objective, but for a constant.
+    /// The value of the objective.
     #[inline]
-    pub(crate) fn total_charge(&self) -> Weight {
-        self.charge
+    pub(crate) fn cost(&self) -> Weight {
+        self.cost
     }
 
     #[inline]
@@ -203,14 +223,11 @@ impl<'a> KWay<'a> {
     }
 
     pub(crate) fn score(&self) -> Score {
-        let Problem { graph, bounds, objective, .. } = self.problem;
+        let bounds = self.problem.bounds;
         Score {
             empty: self.sizes.iter().filter(|&&size| size == 0).count(),
             violation: bounds.blocks().map(|block| self.problem.violation(block, self.load(block))).sum(),
-            cost: self
-                .cut_nets()
-                .map(|net| graph.net_weight(net) * objective.of_net(self.spread(net).len()))
-                .sum(),
+            cost: self.cost,
         }
     }
 
@@ -233,7 +250,7 @@ impl<'a> KWay<'a> {
             added += charge.touch * Weight::from(met == 1) - charge.whole * Weight::from(met == size);
             changed(&self.blocks, net, charge, left, met);
         }
-        self.charge += added - saved;
+        self.cost += added - saved;
         self.sizes[from] -= 1;
         self.sizes[to] += 1;
         subtract_weights(&mut self.loads[from.index() * graph.resource_count()..], graph.weights(vertex));

@@ -105,7 +105,7 @@ impl Levels {
                 let repair = Search { initial: std::slice::from_ref(blocks), ..flat };
                 *blocks = super::partition(problem, &repair, &run.muted())?.blocks;
             }
-            let mut state = KWay::new(problem, std::mem::take(blocks));
+            let mut state = KWay::new(problem, std::mem::take(blocks), run);
             self.refine(&mut state, Seed::new(search.seed).child(index), run);
             *blocks = state.into_blocks();
         }

@@ -1,6 +1,7 @@
 //! Min-cut on a hypergraph.
 
 mod bins;
+mod boundary;
 pub(crate) mod classical;
 pub(crate) mod cluster;
 mod domains;

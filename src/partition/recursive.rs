@@ -10,7 +10,7 @@ use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId, Weight};
 
 /// The slack that is kept for each later bisection, when the present one takes 1.
-const RESERVE: f64 = 0.6;
+const RESERVE: f64 = 0.7;
 
 /// Solves a problem of two blocks and at least two vertices, as nearly legally as it can.
 pub(crate) type Bisector<'a> = dyn Fn(&Problem<'_>, Seed, &Run<'_>) -> Result<Vec<BlockId>> + Sync + 'a;

@@ -23,7 +23,7 @@ const MERIT_STEPS: f64 = 64.0;
 /// Fills empty blocks and brings loads within their limits, as far as moves and trades can. The
 /// result is never further from legal than `blocks`, which must keep to the domains.
 pub(crate) fn repair(problem: &Problem<'_>, blocks: Vec<BlockId>, seed: Seed, run: &Run<'_>) -> Vec<BlockId> {
-    let mut state = KWay::new(problem, blocks);
+    let mut state = KWay::new(problem, blocks, run);
     rebalance(&mut state, run);
     if !state.is_legal() {
         Repair::new(&mut state).trade(seed, run);
@@ -36,7 +36,8 @@ pub(crate) fn rebalance(state: &mut KWay<'_>, run: &Run<'_>) {
     if !state.is_legal() {
         let mut repair = Repair::new(state);
         repair.fill_empty_blocks();
-        while repair.shift(None, run) {}
+        repair.shift(repair.frontier().into_iter(), None, run);
+        while !repair.state.is_legal() && repair.shift(repair.state.graph().vertex_ids(), None, run) {}
     }
 }
 
@@ -113,16 +114,32 @@ impl<'s, 'a> Repair<'s, 'a> {
         }
     }
 
-    /// Makes moves that lower the violation, the cheapest for what they relieve first. `held` stays
-    /// where it is. Returns whether it moved anything and there is more to do.
-    fn shift(&mut self, held: Option<VertexId>, run: &Run<'_>) -> bool {
-        let Problem { graph, bounds, .. } = *self.state.problem();
+    /// The vertices that are likely to be cheap to move: those on the boundary, and those that no net holds.
+    fn frontier(&self) -> Vec<VertexId> {
+        let (state, graph) = (&*self.state, self.state.graph());
+        let is_near = state.boundary().listed;
+        let is_loose = |vertex: VertexId| {
+            self.violations[state.block(vertex)] > 0.0
+                && graph.nets(vertex).iter().all(|&net| !state.spread(net).is_empty())
+        };
+        graph.vertex_ids().filter(|&vertex| is_near[vertex] || is_loose(vertex)).collect()
+    }
+
+    /// Makes moves that lower the violation, the cheapest for what they relieve first, beginning with `first`.
+    /// `held` stays where it is. Returns whether it moved anything and there is more to do.
+    fn shift(
+        &mut self,
+        first: impl Iterator<Item = VertexId>,
+        held: Option<VertexId>,
+        run: &Run<'_>,
+    ) -> bool {
+        let bounds = self.state.problem().bounds;
         let lacks =
             |b: BlockId| self.state.load(b).iter().zip(bounds.lower(b)).any(|(load, lower)| load < lower);
         let (any_lacks, start) = (bounds.blocks().any(lacks), self.history.len());
         self.queue.clear();
-        for vertex in graph.vertex_ids() {
-            if run.poll(vertex.index()).is_err() {
+        for (step, vertex) in first.enumerate() {
+            if run.poll(step).is_err() {
                 return false;
             }
             if any_lacks || self.violations[self.state.block(vertex)] > 0.0 {
@@ -204,13 +221,13 @@ impl<'s, 'a> Repair<'s, 'a> {
             let Some(&vertex) = members.choose(&mut random).filter(|_| from != to) else { continue };
             let standing = |repair: &Self| {
                 let empty = bounds.blocks().filter(|&block| repair.state.size(block) == 0).count();
-                (empty, repair.violations.iter().sum::<f64>(), repair.state.total_charge())
+                (empty, repair.violations.iter().sum::<f64>(), repair.state.cost())
             };
             let before = standing(self);
             self.history.clear();
             self.relocate(vertex, to, |_| {});
             self.fill_empty_blocks();
-            while self.shift(Some(vertex), run) {}
+            while self.shift(graph.vertex_ids(), Some(vertex), run) {}
             if standing(self) > before {
                 for (vertex, from) in std::mem::take(&mut self.history).into_iter().rev() {
                     self.relocate(vertex, from, |_| {});

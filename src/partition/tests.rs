@@ -1,5 +1,7 @@
 //! Everything that a search keeps up to date, against a count from scratch.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -10,7 +12,7 @@ use super::twoway::TwoWay;
 use super::{Bounds, Domains, Metrics, Objective, Problem};
 use crate::base::random::{Random, Seed};
 use crate::base::run::with_threads;
-use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, Keep, VertexId, Wiring};
+use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, Keep, NetId, VertexId, Wiring};
 
 const OBJECTIVES: [Objective; 3] = [Objective::Cut, Objective::Km1, Objective::Soed];
 
@@ -77,7 +79,7 @@ fn two_way_gains_are_exact_after_every_move() {
 #[test]
 fn cached_gains_are_exact_after_every_move() {
     each_problem(16, &[2, 3, 5], |problem, blocks, random| {
-        let mut state = KWay::new(problem, blocks);
+        let mut state = with_threads(1, |run| KWay::new(problem, blocks, run));
         let mut cache = GainCache::new(&state);
         for _ in 0..25 {
             assert_eq!(state.score(), problem.score(state.blocks()));
@@ -122,10 +124,48 @@ fn contraction_keeps_costs_loads_pins_and_fixed_vertices() {
 }
 
 #[test]
+fn contraction_merges_all_twins_and_no_others_on_any_threads() {
+    let graph = hypergraph(16_000, &mut Seed::new(1).random());
+    let cluster_of: Vec<_> = graph.vertex_ids().map(|vertex| VertexId(vertex.0 / 3 % 2500)).collect();
+    let key = |graph: &Hypergraph, net: NetId, image: &dyn Fn(VertexId) -> VertexId| {
+        (graph.pins(net).iter().map(|&pin| image(pin)).collect::<BTreeSet<_>>(), graph.wiring(net).port)
+    };
+    let mut expected = BTreeMap::<_, (i64, u32)>::new();
+    for net in graph.net_ids() {
+        let (weight, wires) = expected.entry(key(&graph, net, &|pin| cluster_of[pin])).or_default();
+        *weight += graph.net_weight(net);
+        *wires += graph.wiring(net).wires;
+    }
+    expected.retain(|(pins, port), _| pins.len() + usize::from(*port) > 1);
+    let [one, three] =
+        [1, 3].map(|n| with_threads(n, |run| graph.contract(&cluster_of, 2500, Keep::Pins, run)));
+    let figures = |net| (key(&one, net, &|pin| pin), (one.net_weight(net), one.wiring(net).wires));
+    assert!(
+        one.net_count() == expected.len()
+            && one.net_ids().map(figures).collect::<BTreeMap<_, _>>() == expected
+    );
+    assert!(one == three);
+}
+
+#[test]
+fn the_boundary_is_the_pins_of_cut_nets_with_few_in_their_block() {
+    let mut builder = HypergraphBuilder::with_vertices(24).unwrap();
+    for pins in [0..13, 0..24, 10..12, 11..14, 18..24] {
+        builder.add_net(pins.map(VertexId), 1).unwrap();
+    }
+    let (graph, blocks) = (&builder.build(), Vec::from_iter((0..24).map(|vertex| BlockId(vertex / 12))));
+    let (bounds, domains) = (&Bounds::epsilon(graph, 2, 0.1), &Domains::default());
+    let problem = &Problem { graph, bounds, domains, objective: Objective::Cut };
+    let expected = [11, 12, 13].map(VertexId);
+    assert_eq!(TwoWay::new(problem, blocks.clone()).boundary().vertices, expected);
+    assert_eq!(with_threads(1, |run| KWay::new(problem, blocks, run)).boundary().vertices, expected);
+}
+
+#[test]
 fn flows_gain_what_they_claim_and_break_no_limit() {
     each_problem(200, &[2, 4], |problem, blocks, _| {
         let before = problem.score(&blocks);
-        let mut state = KWay::new(problem, blocks);
+        let mut state = with_threads(1, |run| KWay::new(problem, blocks, run));
         let reach = flows::Reach { pins_per_net: 50, rounds: 2 };
         let gained = with_threads(1, |run| flows::refine(&mut state, &reach, Seed::new(1), run));
         let after = problem.score(state.blocks());

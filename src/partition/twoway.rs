@@ -1,5 +1,6 @@
 //! A bisection that keeps its cut, its balance and every vertex's gain up to date.
 
+use super::boundary::{Boundary, FEW_PINS, chosen};
 use super::{Objective, Problem, Score};
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
 
@@ -129,6 +130,18 @@ impl<'a> TwoWay<'a> {
     /// The nets with pins on both sides.
     pub(crate) fn cut_nets(&self) -> impl Iterator<Item = NetId> {
         self.graph().net_ids().filter(|&net| !self.counts(net).contains(&0))
+    }
+
+    /// The pins of cut nets that have few on their side.
+    pub(crate) fn boundary(&self) -> Boundary {
+        let mut listed = vec![false; self.blocks.len()];
+        for net in chosen(
+            self.nets.iter().map(|sides| sides.count[0].min(sides.count[1]).wrapping_sub(1) < FEW_PINS),
+        ) {
+            let is_few = self.counts(net).map(|count| count <= FEW_PINS);
+            self.graph().pins(net).iter().for_each(|&pin| listed[pin] |= is_few[self.side(pin)]);
+        }
+        Boundary::new(listed)
     }
 
     /// The weight of the cut nets.

@@ -55,6 +55,20 @@ fn the_threads_change_nothing() {
     }
 }
 
+/// Nets between any vertices put them all on the boundary, which is then long enough for threads to share.
+#[test]
+fn the_threads_change_nothing_in_a_long_annealing() {
+    for (k, preset) in [(2, Preset::Default), (5, Preset::Fast), (20, Preset::Fast)] {
+        let random = &mut random(k as u64);
+        let nets = (0..17_000).map(|_| (0..3).map(|_| random.random_range(0..12_000)).collect());
+        let case = Case::plain(12_000, nets, k, 20).with(|options| options.preset = preset);
+        let blocks = case.solve();
+        let dealt: Vec<_> = (0..12_000).map(|vertex| vertex % k as u32).collect();
+        assert!(case.cost(&blocks) < case.cost(&dealt) * 3 / 4, "k {k}");
+        assert_eq!(blocks, case.with(|options| options.threads = Some(3)).solve(), "k {k}");
+    }
+}
+
 #[test]
 fn the_seed_changes_the_answer() {
     let case = Case::circuit(500, 6, &mut random(1)).with(|options| options.preset = Preset::Fast);

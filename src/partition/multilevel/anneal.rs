@@ -3,15 +3,17 @@
 //! The cost is [`smooth`](super::smooth), and hardens into the true one as the heat falls.
 //! Limits are soft: a move may overload a block at a price, which rises until the end. The temperature
 //! follows the uphill moves that it causes, so no setting depends on the weights or on the level.
+//!
+//! Most visits move nothing. So on a long boundary the threads first find the vertices that want to move, a batch
+//! at a time, and only those are then visited in turn.
 
-use rand::RngExt;
-
-use super::smooth::{Blocks, Curve, Moves, TABLE_BLOCKS, Table};
+use super::penalty::Penalty;
+use super::smooth::{Curve, Moves, TABLE_BLOCKS, Table, Visit};
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
 use crate::partition::Problem;
-use crate::partition::gains::LARGE_NET;
+use crate::partition::boundary::Boundary;
 use crate::partition::kway::KWay;
 use crate::partition::twoway::TwoWay;
 
@@ -29,12 +31,17 @@ const LAST_HEAT: f32 = 0.02;
 const SAMPLES: usize = 128;
 /// What the last pin but one earns by leaving a block, as a share of what the last does: in the first
 /// sweep and at the end. More sees further, and strays further from the true cost.
-const SOFTNESS: [f32; 2] = [0.45, 0.15];
+const SOFTNESS: [f32; 2] = [0.5, 0.12];
 const NOISE_BITS: u32 = 8;
 /// The most by which one sweep corrects the temperature. More follows the schedule closer, and swings more.
 const TEMPERATURE_STEP: f32 = 0.4;
-/// The share of an excess that goes into the bias. More balances sooner, and overshoots more.
-const BIAS_STEP: f64 = 0.2;
+/// Threads share a sweep of at least so many vertices, in batches of that size or of a share of the sweep if
+/// that is more. Larger batches see fewer of each other's moves.
+const BATCH: usize = 4096;
+const BATCHES: usize = 8;
+const TASK: usize = 256;
+/// They do so only once fewer than one in so many vertices move, since each of those is visited twice.
+const CALM: usize = 5;
 
 /// How long and how hot to anneal.
 #[derive(Clone, Copy, Debug)]
@@ -50,14 +57,14 @@ pub(super) struct Schedule {
 /// Anneals a bisection. It may end a little out of balance, and worse than it began.
 pub(super) fn two_way(state: &mut TwoWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
     let (problem, cost) = (*state.problem(), state.cut());
-    let boundary = Boundary::of(&problem, state.cut_nets());
+    let boundary = state.boundary();
     anneal(state, &problem, boundary, cost, schedule, seed, run);
 }
 
 /// Anneals any number of blocks. It may end a little out of balance, and worse than it began.
 pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
     let (problem, k) = (*state.problem(), state.problem().bounds.k());
-    let (cost, boundary) = (state.score().cost, Boundary::of(&problem, state.cut_nets()));
+    let (cost, boundary) = (state.cost(), state.boundary());
     if k <= TABLE_BLOCKS && 2 * boundary.vertices.len() > problem.graph.vertex_count() {
         let mut table = Table::of(state);
         anneal(&mut table, &problem, boundary, cost, schedule, seed, run);
@@ -68,87 +75,148 @@ pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: 
         }
         return;
     }
-    anneal(&mut Blocks::of(state), &problem, boundary, cost, schedule, seed, run);
-}
-
-/// The vertices that may be worth moving.
-struct Boundary {
-    vertices: Vec<VertexId>,
-    listed: Vec<bool>,
-}
-
-impl Boundary {
-    fn of(problem: &Problem<'_>, cut_nets: impl Iterator<Item = NetId>) -> Self {
-        let graph = problem.graph;
-        let mut listed = vec![false; graph.vertex_count()];
-        let small = cut_nets.filter(|&net| graph.net_size(net) <= LARGE_NET);
-        small.flat_map(|net| graph.pins(net)).for_each(|&pin| listed[pin] = true);
-        Self { vertices: graph.vertex_ids().filter(|&vertex| listed[vertex]).collect(), listed }
-    }
+    anneal(state, &problem, boundary, cost, schedule, seed, run);
 }
 
 fn anneal(
     state: &mut impl Moves,
     problem: &Problem<'_>,
-    Boundary { mut vertices, mut listed }: Boundary,
+    mut boundary: Boundary,
     cost: Weight,
     schedule: &Schedule,
     seed: Seed,
     run: &Run<'_>,
 ) {
-    if cost == 0 {
+    if cost == 0 || run.should_stop() {
         return;
     }
-    let (mut random, noise) = (seed.random(), noise());
     let mut penalty = Penalty::new(problem, |vertex| state.block(vertex));
-    let warmest = schedule.warmth * swing(problem.graph, &vertices);
-    let laxity = LEAST_LAXITY.max(LAXITY * vertices.len() as f32 / problem.bounds.k() as f32);
-    let (mut temperature, mut work) = (warmest, 0);
-    for sweep in 0..schedule.sweeps {
-        let left = 1.0 - sweep as f32 / schedule.sweeps as f32;
+    let warmest = schedule.warmth * swing(problem.graph, &boundary.vertices);
+    let laxity = LEAST_LAXITY.max(LAXITY * boundary.vertices.len() as f32 / problem.bounds.k() as f32);
+    let (noise, mut temperature, mut is_calm) = (&noise(), warmest, true);
+    for number in 0..schedule.sweeps {
+        let left = 1.0 - number as f32 / schedule.sweeps as f32;
         temperature = temperature.min(warmest * (left + LAST_WARMTH));
-        let price = temperature / (1.0 + laxity * (left * left * left + LAST_LAXITY));
-        let frozen = -FROZEN * temperature;
         penalty.adjust();
-        let curve = Curve::new(SOFTNESS[1] + (SOFTNESS[0] - SOFTNESS[1]) * left);
-        let (mut kept, mut uphill, end) = (0, 0.0, vertices.len());
-        for index in 0..end {
-            work += 1;
-            if run.should_stop_at(work as usize) {
-                return;
-            }
-            let (vertex, mut luck) = (vertices[index], random.random::<u64>());
-            let from = state.block(vertex);
-            let weights = problem.graph.weights(vertex);
-            let relief = -price * penalty.change(from, weights, -1.0);
-            let (mut best, mut is_frozen) = ((0.0, from, 0.0), true);
-            state.options(vertex, &curve, |to, gain| {
-                is_frozen &= gain + relief < frozen;
-                luck = luck.rotate_right(NOISE_BITS);
-                let hope = gain + relief + temperature * noise[luck as usize % noise.len()];
-                if hope > best.0 {
-                    let merit = hope - price * penalty.change(to, weights, 1.0);
-                    if merit > best.0 && problem.domains.allows(vertex, to) {
-                        best = (merit, to, gain);
-                    }
-                }
-            });
-            listed[vertex] = !is_frozen;
-            vertices[kept] = vertex;
-            kept += usize::from(!is_frozen);
-            let (_, to, gain) = best;
-            if to != from && penalty.shift(weights, from, to) {
-                uphill -= gain.min(0.0);
-                state.relocate(vertex, to, |other| {
-                    if !std::mem::replace(&mut listed[other], true) {
-                        vertices.push(other);
-                    }
-                });
-            }
-        }
-        vertices.drain(kept..end);
+        let sweep = Sweep {
+            problem,
+            temperature,
+            price: temperature / (1.0 + laxity * (left * left * left + LAST_LAXITY)),
+            curve: Curve::new(SOFTNESS[1] + (SOFTNESS[0] - SOFTNESS[1]) * left),
+            noise,
+            seed: seed.child(number),
+        };
+        let visits = boundary.vertices.len();
+        let is_shared = is_calm && visits >= BATCH;
+        let Some((moves, uphill)) = sweep.run(state, &mut penalty, &mut boundary, is_shared, run) else {
+            return;
+        };
+        is_calm = moves * CALM < visits;
         let wanted = schedule.heat * cost as f32 * (left * left + LAST_HEAT);
         temperature *= 1.0 + TEMPERATURE_STEP * (wanted - uphill) / (wanted + uphill);
+    }
+}
+
+/// What stays the same during one pass over the boundary.
+struct Sweep<'a> {
+    problem: &'a Problem<'a>,
+    temperature: f32,
+    /// Of the penalty.
+    price: f32,
+    curve: Curve,
+    noise: &'a [f32; 1 << NOISE_BITS],
+    seed: Seed,
+}
+
+/// Where a vertex wants to be, which may be where it is.
+struct Proposal {
+    to: BlockId,
+    gain: f32,
+    is_frozen: bool,
+}
+
+impl Sweep<'_> {
+    /// Visits the boundary, drops the frozen from it and adds the woken. Returns the number of moves and the cost of
+    /// those uphill, or `None` once `run` should stop.
+    fn run(
+        &self,
+        state: &mut impl Moves,
+        penalty: &mut Penalty,
+        boundary: &mut Boundary,
+        is_shared: bool,
+        run: &Run<'_>,
+    ) -> Option<(usize, f32)> {
+        let (vertices, mut room) = (std::mem::take(&mut boundary.vertices), state.room());
+        let (mut kept, mut count, mut moves, mut uphill) = (vec![VertexId(0); vertices.len()], 0, 0, 0.0);
+        for batch in vertices.chunks(BATCH.max(vertices.len().div_ceil(BATCHES))) {
+            let mut movers = Vec::new();
+            if is_shared {
+                for [frozen, staying, moving] in
+                    run.map(batch.chunks(TASK), |task| self.sort(task, state, penalty))
+                {
+                    frozen.into_iter().for_each(|vertex| boundary.listed[vertex] = false);
+                    kept[count..][..staying.len()].copy_from_slice(&staying);
+                    count += staying.len();
+                    movers.extend(moving);
+                }
+            }
+            for (step, &vertex) in if is_shared { &movers } else { batch }.iter().enumerate() {
+                if run.should_stop_at(step) {
+                    return None;
+                }
+                let Proposal { to, gain, is_frozen } = self.propose(vertex, state, penalty, &mut room);
+                (boundary.listed[vertex], kept[count]) = (!is_frozen, vertex);
+                count += usize::from(!is_frozen);
+                let from = state.block(vertex);
+                if to != from && penalty.shift(self.problem.graph.weights(vertex), from, to) {
+                    (moves, uphill) = (moves + 1, uphill - gain.min(0.0));
+                    state.relocate(vertex, to, |other| boundary.add(other));
+                }
+            }
+        }
+        kept.truncate(count);
+        kept.append(&mut boundary.vertices);
+        boundary.vertices = kept;
+        Some((moves, uphill))
+    }
+
+    /// The vertex has the same luck each time that it is asked.
+    #[inline(always)]
+    fn propose<M: Moves>(
+        &self,
+        vertex: VertexId,
+        state: &M,
+        penalty: &Penalty,
+        room: &mut M::Room,
+    ) -> Proposal {
+        let Self { problem, temperature, price, noise, .. } = *self;
+        let (from, weights, mut luck) =
+            (state.block(vertex), problem.graph.weights(vertex), self.seed.hash(vertex.index()));
+        let stranger = BlockId::new(((luck >> 32) as usize * problem.bounds.k()) >> 32);
+        let relief = -price * penalty.change(from, weights, -1.0);
+        let (mut best, mut proposal) = (0.0, Proposal { to: from, gain: 0.0, is_frozen: true });
+        state.options(Visit { vertex, stranger, curve: &self.curve }, room, |to, gain| {
+            proposal.is_frozen &= gain + relief < -FROZEN * temperature;
+            luck = luck.rotate_right(NOISE_BITS);
+            let hope = gain + relief + temperature * noise[luck as usize % noise.len()];
+            if hope > best {
+                let merit = hope - price * penalty.change(to, weights, 1.0);
+                if merit > best && problem.domains.allows(vertex, to) {
+                    (best, proposal.to, proposal.gain) = (merit, to, gain);
+                }
+            }
+        });
+        proposal
+    }
+
+    /// Those of `vertices` that are frozen, that stay and that want to move, as things stand.
+    fn sort(&self, vertices: &[VertexId], state: &impl Moves, penalty: &Penalty) -> [Vec<VertexId>; 3] {
+        let (mut room, mut lists) = (state.room(), [(); 3].map(|()| Vec::with_capacity(vertices.len())));
+        for &vertex in vertices {
+            let Proposal { to, is_frozen, .. } = self.propose(vertex, state, penalty, &mut room);
+            lists[if to == state.block(vertex) { usize::from(!is_frozen) } else { 2 }].push(vertex);
+        }
+        lists
     }
 }
 
@@ -169,95 +237,4 @@ fn noise() -> [f32; 1 << NOISE_BITS] {
         sum += 1.0 / ((1 << NOISE_BITS) - rank) as f32;
         sum
     })
-}
-
-/// One resource of one block, in units of the mean vertex weight.
-#[derive(Clone, Copy)]
-struct Load {
-    /// Turns weight into those units.
-    scale: f64,
-    /// The load plus the bias.
-    level: f64,
-    /// Grows while the load is outside its limits, and so pushes it back in.
-    bias: f64,
-    lower: f64,
-    upper: f64,
-}
-
-impl Load {
-    #[inline]
-    fn excess(&self, level: f64) -> f64 {
-        let (over, under) = (level - self.upper, level - self.lower);
-        (if over > 0.0 { over } else { 0.0 }) + (if under < 0.0 { under } else { 0.0 })
-    }
-}
-
-/// The penalty on loads outside their limits: an augmented Lagrangian.
-struct Penalty {
-    loads: Vec<Load>,
-    sizes: Vec<usize>,
-}
-
-impl Penalty {
-    fn new(problem: &Problem<'_>, block: impl Fn(VertexId) -> BlockId) -> Self {
-        let Problem { graph, bounds, .. } = *problem;
-        let mut loads = Vec::new();
-        for block in bounds.blocks() {
-            for (r, &total) in graph.total_weights().iter().enumerate() {
-                let scale = graph.vertex_count() as f64 / total.max(1) as f64;
-                let [lower, upper] =
-                    [bounds.lower(block)[r], bounds.upper(block)[r]].map(|w| w as f64 * scale);
-                loads.push(Load { scale, level: 0.0, bias: 0.0, lower, upper });
-            }
-        }
-        let mut penalty = Self { loads, sizes: vec![0; bounds.k()] };
-        for vertex in graph.vertex_ids() {
-            penalty.sizes[block(vertex)] += 1;
-            penalty.add(block(vertex), graph.weights(vertex), 1.0);
-        }
-        penalty
-    }
-
-    /// By how much the block's penalty rises if it gains (`sign` 1) or loses (−1) `weights`.
-    #[inline(always)]
-    fn change(&self, block: BlockId, weights: &[Weight], sign: f64) -> f32 {
-        let change = |load: &Load, weight: Weight| {
-            let after = load.excess(load.level + sign * load.scale * weight as f64);
-            let before = load.excess(load.level);
-            (after * after - before * before) as f32
-        };
-        if let &[weight] = weights {
-            return change(&self.loads[block], weight);
-        }
-        let loads = &self.loads[block.index() * weights.len()..];
-        loads.iter().zip(weights).map(|(load, &weight)| change(load, weight)).sum()
-    }
-
-    #[inline]
-    fn add(&mut self, block: BlockId, weights: &[Weight], sign: f64) {
-        for (load, &weight) in self.loads[block.index() * weights.len()..].iter_mut().zip(weights) {
-            load.level += sign * load.scale * weight as f64;
-        }
-    }
-
-    /// Counts a move and returns true, unless it would empty a block.
-    #[inline]
-    fn shift(&mut self, weights: &[Weight], from: BlockId, to: BlockId) -> bool {
-        if self.sizes[from] == 1 {
-            return false;
-        }
-        self.sizes[from] -= 1;
-        self.sizes[to] += 1;
-        self.add(from, weights, -1.0);
-        self.add(to, weights, 1.0);
-        true
-    }
-
-    fn adjust(&mut self) {
-        for load in &mut self.loads {
-            let step = BIAS_STEP * (load.excess(load.level) - load.bias);
-            load.bias += step;
-            load.level += step;
-        }
-    }
 }

@@ -4,6 +4,7 @@
 //! on the way down, each leaf gives some bisections, and on the way up the worse ones drop out.
 
 use super::coarsen::{Coarsening, Level, groups};
+use super::flows::Reach;
 use super::refine::Refinement;
 use super::{Answer, dense, initial, sized};
 use crate::base::error::Result;
@@ -13,14 +14,14 @@ use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::{Bounds, Problem};
 
 /// The vertices of a leaf, unless the input itself is not much larger. Fewer let heavy cells cluster too, and add a level.
-const COARSEST: usize = 64;
+const COARSEST: usize = 56;
 /// Two bisections are compared on this many vertices of the input, and are alike if they differ on
 /// fewer than `ALIKE`.
 const PROBES: usize = u128::BITS as usize;
-const ALIKE: u32 = 6;
+const ALIKE: u32 = 4;
 /// On a coarse level the balance may vary by this many clusters, whatever the limits. Else the cuts
 /// that happen to fit would drive out better ones that the next level can balance.
-const LEEWAY: f64 = 1.5;
+const LEEWAY: f64 = 1.2;
 /// The most winners whose cuts an overlay keeps.
 const FINALISTS: usize = 6;
 /// The reach of the flows on a cut that will move again. More gives a better start, for time.
@@ -31,8 +32,8 @@ const MINOR_PINS_PER_NET: usize = 30;
 const DENSE_SHRINKAGE: f64 = 3.0;
 const DENSE_SWEEPS: usize = 3;
 
-/// The breadth and the field of a light tournament, as shares of a full one's. Less leaves time for more of them.
-const LIGHT_SHARE: f64 = 0.55;
+/// The breadth and the field of an overlay, as shares of the first round's. It has good cuts to start from.
+const OVERLAY_SHARE: f64 = 0.4;
 
 /// The size of a tournament.
 #[derive(Clone, Copy, Debug)]
@@ -60,16 +61,18 @@ impl Tournament {
         Self { runs: 1, overlays: 0, ..*self }
     }
 
-    /// One run for a cut that later steps will move again, so that wide flows would not pay.
-    pub(super) fn minor(&self) -> Self {
-        let mut minor = self.single();
-        minor.refinement.flows.pins_per_net = self.refinement.flows.pins_per_net.min(MINOR_PINS_PER_NET);
+    /// For a cut that later steps will move again, so that overlays and wide flows would not pay.
+    pub(super) fn minor(&self, runs: usize) -> Self {
+        let mut minor = Self { runs, overlays: 0, ..*self };
+        let flows = &mut minor.refinement.flows;
+        *flows =
+            Reach { pins_per_net: flows.pins_per_net.min(MINOR_PINS_PER_NET), rounds: flows.rounds.min(1) };
         minor
     }
 
-    /// A small run, for a cut that is one of many tries.
-    pub(super) fn light(&self) -> Self {
-        Self { breadth: LIGHT_SHARE * self.breadth, field: LIGHT_SHARE * self.field, ..self.minor() }
+    /// With a share of the breadth and of the field.
+    pub(super) fn scaled(&self, share: f64) -> Self {
+        Self { breadth: share * self.breadth, field: share * self.field, ..*self }
     }
 }
 
@@ -101,6 +104,7 @@ pub(super) fn bisect(
     for round in 0..=size.overlays {
         let starts: Vec<_> =
             winners.iter().map(|winner| &winner.blocks[..]).chain(starts.iter().copied()).collect();
+        let size = &size.scaled(if round == 0 { 1.0 } else { OVERLAY_SHARE });
         let play = |index: usize| {
             let seed = seed.child(round).child(index);
             match index {
@@ -196,7 +200,7 @@ impl<'a> Tree<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let vertices = root.graph.vertex_count();
-        let how = Coarsening::to((vertices / 6).clamp(20, COARSEST), root.graph);
+        let how = Coarsening::steep((vertices / 6).clamp(20, COARSEST), root.graph);
         let how = Coarsening { shrink: size.shrink, ..how };
         let top_groups = groups(root.graph, root.domains, starts);
         let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();

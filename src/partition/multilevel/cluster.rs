@@ -20,13 +20,14 @@ const WINDOW: usize = 4;
 /// Nor does one of more than the second number of pins, while one of the first always does.
 const WIDE_NET_SHARE: usize = 8;
 const WIDE_NET_PINS: [usize; 2] = [32, 1000];
-/// The most nets that a vertex looks at.
-const MOST_NETS: usize = 256;
+/// The most nets that a vertex looks at. On coarse levels the first are the smallest, and say most.
+const MOST_NETS: usize = 48;
 /// Slots for one vertex's ties. Of two clusters in one slot, a part of the tie is lost.
 const SLOTS: usize = 512;
 const ROUNDS: usize = 16;
-/// Vertices for each parallel task.
+/// Vertices for each parallel task that chooses, and for each that makes them clusters of their own.
 const TASK: usize = 512;
+const SINGLES_TASK: usize = 8192;
 
 /// What limits a clustering.
 #[derive(Clone, Copy)]
@@ -46,7 +47,7 @@ pub(super) fn cluster(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<(Vec<VertexId>, usize)> {
-    let mut clusters = Clusters::new(graph, limits, seed);
+    let mut clusters = Clusters::new(graph, limits, seed, run);
     let order = visiting_order(graph.vertex_count(), seed);
     let rounds = if order.len() < 8 * TASK { 1 } else { ROUNDS };
     if rounds == 1 {
@@ -83,7 +84,7 @@ fn visiting_order(vertices: usize, seed: Seed) -> Vec<VertexId> {
 }
 
 /// A cluster, kept at its leader's position.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Cluster {
     size: f32,
     /// The weight of its vertices' nets, summed.
@@ -96,7 +97,7 @@ struct Cluster {
 struct Choice {
     /// The best cluster that it may join.
     target: VertexId,
-    /// The one that it is most tied to, whether it may join it or not.
+    /// That one, or failing it the one that it is most tied to.
     favourite: VertexId,
 }
 
@@ -113,7 +114,7 @@ struct Clusters<'a> {
 }
 
 impl<'a> Clusters<'a> {
-    fn new(graph: &'a Hypergraph, limits: Limits<'a>, seed: Seed) -> Self {
+    fn new(graph: &'a Hypergraph, limits: Limits<'a>, seed: Seed, run: &Run<'_>) -> Self {
         let scales: Vec<f32> = graph.total_weights().iter().map(|&total| 1.0 / total.max(1) as f32).collect();
         let single = |vertex: VertexId| Cluster {
             size: graph
@@ -122,15 +123,15 @@ impl<'a> Clusters<'a> {
                 .zip(&scales)
                 .map(|(&weight, scale)| weight as f32 * scale)
                 .sum(),
-            volume: 1.0,
+            volume: graph.nets(vertex).iter().fold(1.0, |volume, &net| volume + graph.net_weight(net) as f32),
             group: limits.groups.get(vertex.index()).copied().unwrap_or(0),
         };
-        let mut clusters: Vec<_> = graph.vertex_ids().map(single).collect();
-        for net in graph.net_ids() {
-            let weight = graph.net_weight(net) as f32;
-            graph.pins(net).iter().for_each(|&pin| clusters[pin].volume += weight);
-        }
         let count = graph.vertex_count();
+        let mut clusters = vec![Cluster::default(); count];
+        run.map(clusters.chunks_mut(SINGLES_TASK).enumerate(), |(task, clusters)| {
+            let vertices = (task * SINGLES_TASK..).map(VertexId::new);
+            clusters.iter_mut().zip(vertices).for_each(|(cluster, vertex)| *cluster = single(vertex));
+        });
         Self {
             graph,
             limits,
@@ -162,20 +163,26 @@ impl<'a> Clusters<'a> {
         }
         let luck = self.seed.hash(vertex.index());
         let count = self.list_neighbours(vertex, luck, &mut ratings.neighbours);
-        let (own, mut best, mut strongest) = (self.clusters[vertex], 0, 0);
-        for &(pin, tie) in &ratings.neighbours[..count] {
+        let (own, neighbours) = (self.clusters[vertex], &ratings.neighbours[..count]);
+        // Positive floats order as their bits do, which leaves room for a random tie-break below.
+        let key = |rating: f32, leader: VertexId| {
+            u64::from(rating.to_bits()) << 32 | u64::from(leader.0 ^ luck as u32)
+        };
+        let leader = |key: u64| if key == 0 { NONE } else { VertexId((key ^ luck) as u32) };
+        let mut best = 0;
+        for &(pin, tie) in neighbours {
             let leader = self.leaders[pin];
             let (other, pair) = (self.clusters[leader], u64::from(vertex.0) << 32 | u64::from(leader.0));
             let slot = &mut ratings.slots[(leader.0.wrapping_mul(0x9E37_79B1) >> 20) as usize % SLOTS];
             let tie = tie + f32::from_bits(select_unpredictable(slot.0 == pair, slot.1, 0));
             *slot = (pair, tie.to_bits());
-            // Positive floats order as their bits do, which leaves room for a random tie-break below.
-            let key = |rating: f32| u64::from(rating.to_bits()) << 32 | u64::from(leader.0 ^ luck as u32);
-            strongest = strongest.max(key(tie));
-            best = best.max(select_unpredictable(self.fits(own, other), key(tie / other.volume), 0));
+            best = best.max(select_unpredictable(self.fits(own, other), key(tie / other.volume, leader), 0));
         }
-        let leader = |key: u64| if key == 0 { NONE } else { VertexId((key ^ luck) as u32) };
-        Choice { target: leader(best), favourite: leader(strongest) }
+        if best != 0 {
+            return Choice { target: leader(best), favourite: leader(best) };
+        }
+        let strongest = neighbours.iter().map(|&(pin, tie)| key(tie, self.leaders[pin])).max();
+        Choice { target: NONE, favourite: leader(strongest.unwrap_or(0)) }
     }
 
     /// Puts the vertex's neighbours into `list`, each with its net's tie, and returns their number.

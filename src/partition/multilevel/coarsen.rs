@@ -31,6 +31,12 @@ impl Coarsening {
         let largest = 2.0 * resources as f32 / vertices as f32;
         Self { vertices, largest, shrink: 2.5, keep: Keep::Cut }
     }
+
+    /// The same in fewer levels and with less even clusters, for a search that anneals each level.
+    pub(super) fn steep(vertices: usize, graph: &Hypergraph) -> Self {
+        let even = Self::to(vertices, graph);
+        Self { largest: 2.5 * even.largest, shrink: 4.0, ..even }
+    }
 }
 
 /// A contracted hypergraph, and the way to it from the one above.

@@ -40,7 +40,7 @@ pub(super) fn melt(
     run: &Run<'_>,
 ) -> Answer {
     let anneal = |sweeps: usize, blocks: Vec<BlockId>, seed: Seed| {
-        let how = Refinement { anneal: Schedule { sweeps, ..effort.melt }, ..effort.refinement.without_fm() };
+        let how = Refinement { anneal: Schedule { sweeps, ..effort.melt }, ..effort.refinement };
         how.by_moves(problem, blocks, seed, run)
     };
     if run.should_stop() {

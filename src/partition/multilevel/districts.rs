@@ -41,7 +41,7 @@ impl Districts {
         if problem.bounds.k() <= size {
             return improver(problem, answer, seed, &run.muted());
         }
-        let districts = self.draw(problem, &answer.blocks, size, seed);
+        let districts = self.draw(problem, &answer.blocks, size, seed, run);
         let mut members = vec![Vec::new(); problem.bounds.k()];
         problem.graph.vertex_ids().for_each(|vertex| members[answer.blocks[vertex]].push(vertex));
         let improve = |district: &Vec<BlockId>| {
@@ -71,9 +71,10 @@ impl Districts {
         blocks: &[BlockId],
         size: usize,
         seed: Seed,
+        run: &Run<'_>,
     ) -> Vec<Vec<BlockId>> {
         let k = problem.bounds.k();
-        let pairs = neighbours(&KWay::new(problem, blocks.to_vec()));
+        let pairs = neighbours(&KWay::new(problem, blocks.to_vec(), run));
         let mut districts: Vec<_> = problem.bounds.blocks().map(|block| vec![block]).collect();
         let mut homes: Vec<_> = (0..k).collect();
         loop {

@@ -3,7 +3,6 @@
 use super::anneal::Schedule;
 use super::bisect::Tournament;
 use super::flows::Reach;
-use super::fm::Persistence;
 use super::refine::Refinement;
 use crate::partition::{Preset, Problem};
 
@@ -14,84 +13,103 @@ const SMALL: usize = 200;
 pub(super) struct Effort {
     /// A hypergraph of more pins is coarsened once to a core, before anything is tried twice.
     core: usize,
+    /// The core keeps at least this many vertices for each block.
+    pub core_vertices: usize,
     /// How each bisection is made.
     pub tournament: Tournament,
+    /// For more than two blocks, the runs of the first bisection's tournament.
+    pub first_runs: usize,
     /// How more than two blocks are refined together, and any number above the core.
     pub refinement: Refinement,
     /// Rounds in which each district is solved afresh.
     pub rebuilds: usize,
     /// Rounds in which each district is coarsened and refined again.
     pub cycles: usize,
+    /// Rounds of FM searches at the end, on more than two blocks.
+    pub searches: usize,
     /// The annealing of a [dense](super::dense) cut.
     pub melt: Schedule,
 }
 
-const fn refinement(sweeps: usize, warmth: f32, searches: usize, flows: Reach) -> Refinement {
-    Refinement {
-        anneal: Schedule { sweeps, warmth, heat: 0.07 },
-        fm: Persistence { rounds: searches, seeds: 25, patience: 10 },
-        flows,
-    }
+/// For two blocks, a short hot start shakes the cut loose.
+const fn two_way(sweeps: usize, flows: Reach) -> Refinement {
+    Refinement { anneal: Schedule { sweeps, warmth: 0.5, heat: 0.1 }, flows }
+}
+
+/// More blocks would melt into each other at that heat.
+const fn k_way(sweeps: usize, warmth: f32, pins_per_net: usize) -> Refinement {
+    Refinement { anneal: Schedule { sweeps, warmth, heat: 0.06 }, flows: Reach { pins_per_net, rounds: 1 } }
 }
 
 const fn melt(sweeps: usize) -> Schedule {
-    Schedule { sweeps, warmth: 0.15, heat: 0.3 }
+    Schedule { sweeps, warmth: 0.22, heat: 0.3 }
 }
 
 const FAST: Effort = Effort {
-    core: 40_000,
+    core: 30_000,
+    core_vertices: 120,
     tournament: Tournament {
-        runs: 2,
-        breadth: 0.75,
-        shrink: 4.0,
-        hierarchies: 14,
-        tries: 3,
-        field: 1.5,
-        overlays: 0,
-        refinement: refinement(6, 0.4, 0, Reach { pins_per_net: 15, rounds: 1 }),
+        tries: 4,
+        field: 2.4,
+        refinement: two_way(6, Reach { pins_per_net: 0, rounds: 0 }),
+        ..DEFAULT.tournament
     },
-    refinement: refinement(6, 0.15, 1, Reach { pins_per_net: 15, rounds: 1 }),
+    first_runs: 1,
+    refinement: k_way(8, 0.12, 10),
     rebuilds: 0,
     cycles: 0,
+    searches: 1,
     melt: melt(16),
 };
 
 const DEFAULT: Effort = Effort {
     core: 600_000,
+    core_vertices: 320,
     tournament: Tournament {
         runs: 2,
-        breadth: 1.15,
-        shrink: 4.0,
-        hierarchies: 20,
+        breadth: 0.45,
+        shrink: 4.5,
+        hierarchies: 10,
         tries: 3,
-        field: 2.2,
+        field: 2.6,
         overlays: 0,
-        refinement: refinement(10, 0.5, 0, Reach { pins_per_net: 60, rounds: 2 }),
+        refinement: two_way(8, Reach { pins_per_net: 60, rounds: 2 }),
     },
-    refinement: refinement(16, 0.15, 4, Reach { pins_per_net: 30, rounds: 1 }),
-    rebuilds: 0,
-    cycles: 0,
-    melt: melt(72),
+    first_runs: 1,
+    refinement: k_way(10, 0.15, 25),
+    rebuilds: 1,
+    cycles: 1,
+    searches: 4,
+    melt: melt(100),
 };
 
 const QUALITY: Effort = Effort {
     core: 2_000_000,
     tournament: Tournament {
-        runs: 2,
+        runs: 6,
+        field: 3.5,
         overlays: 1,
-        refinement: refinement(12, 0.5, 0, Reach { pins_per_net: 120, rounds: 3 }),
+        refinement: two_way(10, Reach { pins_per_net: 120, rounds: 2 }),
         ..DEFAULT.tournament
     },
-    refinement: refinement(16, 0.25, 4, Reach { pins_per_net: 40, rounds: 1 }),
-    rebuilds: 5,
-    cycles: 0,
-    melt: melt(200),
+    first_runs: 2,
+    refinement: k_way(12, 0.2, 45),
+    rebuilds: 6,
+    cycles: 2,
+    melt: melt(250),
+    ..DEFAULT
 };
 
 /// One newcomer to the population of `best`.
 const BEST: Effort = Effort {
-    tournament: Tournament { runs: 1, overlays: 0, ..QUALITY.tournament },
-    refinement: refinement(40, 0.25, 4, Reach { pins_per_net: 60, rounds: 2 }),
+    tournament: Tournament {
+        runs: 1,
+        overlays: 0,
+        refinement: two_way(12, Reach { pins_per_net: 200, rounds: 4 }),
+        ..QUALITY.tournament
+    },
+    first_runs: 1,
+    refinement: k_way(20, 0.2, 60),
     rebuilds: 1,
     cycles: 1,
     ..QUALITY

@@ -5,7 +5,8 @@ use rand::seq::IndexedRandom;
 
 use super::Answer;
 use super::effort::Effort;
-use super::solve::{afresh, polish, recombine};
+use super::polish::{by_districts, finish, recombine};
+use super::solve::afresh;
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
@@ -60,7 +61,7 @@ pub(super) fn merge(
             break;
         }
     }
-    Ok(best)
+    Ok(if problem.bounds.k() > 2 { finish(problem, best, effort, seed, run) } else { best })
 }
 
 /// Breeds answers until the time limit, or for some generations if there is none.
@@ -92,7 +93,8 @@ pub(super) fn evolve(
         let children: Vec<_> = run.map(0..newcomers, breed).into_iter().collect::<Result<_>>()?;
         population.admit(children.into_iter().flatten().collect());
         if problem.bounds.k() > 2 && !run.should_stop() {
-            population.0[0] = polish(problem, population.0[0].clone(), effort, seed, quiet)?;
+            let polished = by_districts(problem, population.0[0].clone(), effort, seed, quiet)?;
+            population.0[0] = finish(problem, polished, effort, seed, quiet);
         }
     }
     Ok(population.0.swap_remove(0))
@@ -122,7 +124,7 @@ impl Population {
         let mut random = seed.random();
         let mut effort = *effort;
         // Circuits differ in the heat and the levels that suit them.
-        effort.tournament.shrink = [2.0, 3.0, 4.0][random.random_range(0..3)];
+        effort.tournament.shrink = [2.5, 3.5, 4.5][random.random_range(0..3)];
         effort.tournament.refinement.anneal.heat *= [0.5, 1.0, 3.0, 9.0][random.random_range(0..4)];
         let fresh = afresh(problem, &effort, seed.child(0), run)?;
         if self.0.is_empty() || run.should_stop() {

@@ -11,8 +11,9 @@ use crate::partition::maxflow::Node;
 
 /// Arcs looked at between two looks at the clock.
 const SLICE: usize = 1 << 18;
-/// A search gives up after looking at this many arcs for each pin of the region.
-const WORK_PER_PIN: usize = 30;
+/// A search gives up after looking at this many arcs for each pin of the region. Circuits need far fewer;
+/// on meshes more finds better cuts, for time.
+const WORK_PER_PIN: usize = 80;
 
 /// The moves to a legal cut that costs less than the present one, if one is found.
 pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Option<Vec<(VertexId, BlockId)>> {

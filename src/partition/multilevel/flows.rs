@@ -34,9 +34,9 @@ pub(super) struct Pair {
     nets: Vec<NetId>,
 }
 
-/// Lowers the sum of the charges within the bounds, and returns by how much.
+/// Lowers the cost within the bounds, and returns by how much.
 pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<'_>) -> Weight {
-    let (start, k) = (state.total_charge(), state.problem().bounds.k());
+    let (start, k) = (state.cost(), state.problem().bounds.k());
     let scratches = Mutex::new(Vec::new());
     let mut improved: Option<FxHashSet<[BlockId; 2]>> = None;
     for round in 0..reach.rounds {
@@ -56,13 +56,13 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
             };
             let results = run.map(&batch, |pair| if run.should_stop() { None } else { solve(pair) });
             for (pair, moves) in batch.iter().zip(results) {
-                let before = state.total_charge();
+                let before = state.cost();
                 moves
                     .into_iter()
                     .flatten()
                     .for_each(|(vertex, to)| state.relocate(vertex, to, |_, _, _, _, _| {}));
-                debug_assert!(state.total_charge() <= before);
-                if state.total_charge() < before {
+                debug_assert!(state.cost() <= before);
+                if state.cost() < before {
                     improved.insert(pair.blocks);
                 }
             }
@@ -71,7 +71,7 @@ pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<
             break;
         }
     }
-    start - state.total_charge()
+    start - state.cost()
 }
 
 /// The pairs of blocks that share a net, the most tightly joined first.

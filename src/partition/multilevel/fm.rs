@@ -6,29 +6,18 @@ use rand::seq::SliceRandom;
 use crate::base::random::{Random, Seed};
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
-use crate::partition::gains::{GainCache, LARGE_NET};
+use crate::partition::gains::GainCache;
 use crate::partition::kway::KWay;
 use crate::partition::queue::GainQueue;
 
-/// A hypergraph of more vertices is far larger than the processor's cache. Its searches start from one
-/// window of consecutive vertices after another, which finds the same cuts sooner.
-const LARGE: usize = 1 << 20;
-const WINDOW: usize = 1 << 14;
 /// Rounds go on while each gains one part in so many of the total. More trades time for the last nets.
 const WORTHWHILE: Weight = 10;
 /// The pins of a larger net start no search in the next round: they are many, and seldom gain.
 const LARGEST_SEED_NET: usize = 20;
-
-/// How hard to search.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Persistence {
-    /// The most rounds of searches. Each starts where the one before it moved something.
-    pub rounds: usize,
-    /// The boundary vertices that each search starts from.
-    pub seeds: usize,
-    /// The fruitless moves that a search makes at least, and a tenth of what it makes at most.
-    pub patience: usize,
-}
+/// The boundary vertices that each search starts from.
+const SEEDS: usize = 25;
+/// The fruitless moves that a search makes at least, and a tenth of what it makes at most.
+const PATIENCE: usize = 10;
 
 #[derive(Clone, Copy, Default)]
 struct Marks {
@@ -61,13 +50,13 @@ impl KWayFm {
         Self { cache, queue, marks, round: 0, listing: 0, risen, moves, kept, random }
     }
 
-    /// Lowers the cost, and breaks no limit that held.
-    pub(super) fn refine(&mut self, state: &mut KWay<'_>, how: &Persistence, run: &Run<'_>) {
+    /// Lowers the cost, and breaks no limit that held. Each round of searches starts where the one before it moved
+    /// something.
+    pub(super) fn refine(&mut self, state: &mut KWay<'_>, rounds: usize, run: &Run<'_>) {
         let graph = state.graph();
-        let small_cut_nets = state.cut_nets().filter(|&net| graph.net_size(net) <= LARGE_NET);
-        let mut seeds = self.list(small_cut_nets.flat_map(|net| graph.pins(net)).copied());
+        let mut seeds = self.list(state.boundary().vertices.into_iter());
         let mut total = self.propagate(state, &seeds, run);
-        for round in 0..how.rounds {
+        for round in 0..rounds {
             self.round += 1;
             self.kept.clear();
             let mut gained = 0;
@@ -75,10 +64,10 @@ impl KWayFm {
             while pending.peek().is_some() && !run.should_stop() {
                 self.queue.clear();
                 let mut started = 0;
-                while let Some(seed) = pending.next_if(|_| started < how.seeds) {
+                while let Some(seed) = pending.next_if(|_| started < SEEDS) {
                     started += usize::from(self.offer(state, seed));
                 }
-                gained += self.search(state, how.patience);
+                gained += self.search(state);
             }
             total += gained;
             if gained == 0 || (round > 0 && gained < total / WORTHWHILE) {
@@ -92,7 +81,7 @@ impl KWayFm {
         }
     }
 
-    /// The vertices, once each, in random order: in a large hypergraph, only within each window.
+    /// The vertices, once each, in random order.
     fn list(&mut self, vertices: impl Iterator<Item = VertexId>) -> Vec<VertexId> {
         self.listing += 1;
         let is_new = |&vertex: &VertexId| {
@@ -100,9 +89,6 @@ impl KWayFm {
         };
         let mut list: Vec<_> = vertices.filter(is_new).collect();
         list.shuffle(&mut self.random);
-        if self.marks.len() > LARGE {
-            list.sort_by_key(|vertex| vertex.index() / WINDOW);
-        }
         list
     }
 
@@ -161,18 +147,18 @@ impl KWayFm {
     /// Moves the vertex, adds to `risen` those whose gains rose, and returns the true gain.
     #[inline]
     fn make_move(&mut self, state: &mut KWay<'_>, vertex: VertexId, to: BlockId) -> Weight {
-        let before = state.total_charge();
+        let before = state.cost();
         self.listing += 1;
         self.cache.relocate(state, vertex, to, |other| {
             if std::mem::replace(&mut self.marks[other].listed, self.listing) != self.listing {
                 self.risen.push(other);
             }
         });
-        before - state.total_charge()
+        before - state.cost()
     }
 
     /// Moves from the queue until that looks hopeless, and keeps the best prefix. Returns its gain.
-    fn search(&mut self, state: &mut KWay<'_>, patience: usize) -> Weight {
+    fn search(&mut self, state: &mut KWay<'_>) -> Weight {
         let (mut gained, mut best, mut kept) = (0, 0, 0);
         let mut walk = Walk::default();
         self.moves.clear();
@@ -185,7 +171,7 @@ impl KWayFm {
                 self.queue.push(vertex, estimate);
                 continue;
             }
-            if gained + estimate <= best && walk.is_hopeless_after(estimate, patience) {
+            if gained + estimate <= best && walk.is_hopeless_after(estimate) {
                 break;
             }
             self.marks[vertex].moved = self.round;
@@ -221,11 +207,11 @@ struct Walk {
 impl Walk {
     /// Takes a step. The walk is hopeless once its drift downwards outweighs its spread.
     #[inline]
-    fn is_hopeless_after(&mut self, gain: Weight, patience: usize) -> bool {
+    fn is_hopeless_after(&mut self, gain: Weight) -> bool {
         self.steps += 1;
         self.sum += gain as f64;
         self.squares += gain as f64 * gain as f64;
         let spread = self.squares - self.sum * self.sum / self.steps as f64;
-        self.steps > 10 * patience || (self.steps > patience && self.sum * self.sum > spread / 4.0)
+        self.steps > 10 * PATIENCE || (self.steps > PATIENCE && self.sum * self.sum > spread / 4.0)
     }
 }

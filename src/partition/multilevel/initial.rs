@@ -21,7 +21,7 @@ enum Start {
 }
 
 /// The fruitless moves that end a pass of FM.
-const PATIENCE: usize = 20;
+const PATIENCE: usize = 16;
 const PORTFOLIO: [Start; 4] = [Start::Greedy, Start::Random, Start::Greedy, Start::BreadthFirst];
 
 /// Makes `tries` bisections, and refines each.

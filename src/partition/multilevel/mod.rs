@@ -15,14 +15,18 @@ mod flow_cutter;
 pub(crate) mod flows;
 mod fm;
 mod initial;
+mod penalty;
+mod polish;
 mod refine;
 mod region;
 mod smooth;
 mod solve;
+mod split;
 mod twoway_fm;
 
 pub(crate) use coarsen::{Coarsening, Level, coarsen};
 
+use super::kway::KWay;
 use super::{Preset, Problem, Score, Search, exact};
 use crate::base::error::Result;
 use crate::base::random::Seed;
@@ -43,6 +47,10 @@ struct Answer {
 impl Answer {
     fn count(problem: &Problem<'_>, blocks: Vec<BlockId>) -> Self {
         Self { score: problem.score(&blocks), blocks }
+    }
+
+    fn of(state: KWay<'_>) -> Self {
+        Self { score: state.score(), blocks: state.into_blocks() }
     }
 
     /// The better of the two; `self` if they are as good.

@@ -5,7 +5,6 @@ use super::anneal::{self, Schedule};
 use super::coarsen::Level;
 use super::dense;
 use super::flows::{self, Reach};
-use super::fm::{KWayFm, Persistence};
 use super::twoway_fm::TwoWayFm;
 use crate::base::error::Result;
 use crate::base::random::Seed;
@@ -20,20 +19,12 @@ use crate::partition::twoway::TwoWay;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Refinement {
     pub anneal: Schedule,
-    /// For more than two blocks.
-    pub fm: Persistence,
     /// For the finest level.
     pub flows: Reach,
 }
 
 impl Refinement {
-    /// The same without the searches of FM, for a [dense](super::dense) cut.
-    pub(super) fn without_fm(mut self) -> Self {
-        self.fm.rounds = 0;
-        self
-    }
-
-    /// Annealing and FM. The result is no worse than `blocks`.
+    /// Annealing, and for two blocks FM. The result is no worse than `blocks`.
     pub(super) fn by_moves(
         &self,
         problem: &Problem<'_>,
@@ -49,19 +40,15 @@ impl Refinement {
     }
 
     fn k_way(&self, problem: &Problem<'_>, blocks: Vec<BlockId>, seed: Seed, run: &Run<'_>) -> Answer {
-        let descend = |mut state: KWay<'_>| {
+        let balanced = |mut state: KWay<'_>| {
             rebalance(&mut state, run);
-            KWayFm::new(&state, seed).refine(&mut state, &self.fm, run);
-            Answer { score: state.score(), blocks: state.into_blocks() }
+            Answer::of(state)
         };
-        let mut state = KWay::new(problem, blocks);
-        if self.anneal.sweeps == 0 || run.should_stop() {
-            return descend(state);
-        }
+        let mut state = KWay::new(problem, blocks, run);
         let start = Answer { score: state.score(), blocks: state.blocks().to_vec() };
         anneal::k_way(&mut state, &self.anneal, seed, run);
-        let annealed = descend(state);
-        if annealed.score <= start.score { annealed } else { descend(KWay::new(problem, start.blocks)) }
+        let annealed = balanced(state);
+        if annealed.score <= start.score { annealed } else { balanced(KWay::new(problem, start.blocks, run)) }
     }
 
     /// Flows. The result is no worse than `start`.
@@ -73,9 +60,9 @@ impl Refinement {
         {
             return start;
         }
-        let mut state = KWay::new(problem, start.blocks);
+        let mut state = KWay::new(problem, start.blocks, run);
         flows::refine(&mut state, &self.flows, seed, run);
-        Answer { score: state.score(), blocks: state.into_blocks() }
+        Answer::of(state)
     }
 
     /// Carries `answer` from the last of `levels` up to `problem`, and refines it on each level above.
@@ -109,7 +96,7 @@ fn two_way(
     seed: Seed,
     run: &Run<'_>,
 ) -> Answer {
-    let patience = blocks.len().isqrt() / 2 + 10;
+    let patience = blocks.len().isqrt() / 3 + 8;
     let (mut state, mut fm) = (TwoWay::new(problem, blocks), TwoWayFm::new(seed));
     if schedule.sweeps > 0 && !run.should_stop() {
         let start = Answer { score: state.score(), blocks: state.blocks().to_vec() };

@@ -5,7 +5,7 @@
 //! fewer are left. That draws whole nets across the cut.
 //! Kabiljo and others use a like cost in "Social Hash Partitioner", VLDB 2017.
 
-use crate::hypergraph::{BlockId, NetId, VertexId};
+use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::gains::LARGE_NET;
 use crate::partition::kway::{Charge, KWay, Share};
 use crate::partition::twoway::TwoWay;
@@ -32,31 +32,55 @@ impl Curve {
     }
 }
 
+/// A vertex that looks for a move.
+#[derive(Clone, Copy)]
+pub(super) struct Visit<'a> {
+    pub vertex: VertexId,
+    /// A block that it considers, whether that is a neighbour or not.
+    pub stranger: BlockId,
+    pub curve: &'a Curve,
+}
+
 /// A partition that can be annealed.
-pub(super) trait Moves {
+pub(super) trait Moves: Sync {
+    /// Room for one task to add up gains.
+    type Room;
+
+    fn room(&self) -> Self::Room;
+
     fn block(&self, vertex: VertexId) -> BlockId;
 
     /// Tells `each` the blocks that the vertex could go to, and the smooth gains.
-    fn options(&mut self, vertex: VertexId, curve: &Curve, each: impl FnMut(BlockId, f32));
+    fn options(&self, visit: Visit<'_>, room: &mut Self::Room, each: impl FnMut(BlockId, f32));
 
     /// Moves the vertex, and tells `risen` those whose gains rose most.
     fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId));
 }
 
 impl Moves for TwoWay<'_> {
+    type Room = ();
+
+    fn room(&self) {}
+
     #[inline]
     fn block(&self, vertex: VertexId) -> BlockId {
         self.blocks()[vertex]
     }
 
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
+    #[inline(always)]
+    fn options(
+        &self,
+        Visit { vertex, curve, .. }: Visit<'_>,
+        (): &mut (),
+        mut each: impl FnMut(BlockId, f32),
+    ) {
         let (graph, side) = (self.graph(), self.side(vertex));
-        let gain = |&net: &NetId| {
+        let mut gain = 0.0;
+        for &net in graph.nets(vertex) {
             let counts = self.counts(net);
-            graph.net_weight(net) as f32 * (curve.at(counts[side] - 1) - curve.at(counts[1 - side]))
-        };
-        each(BlockId::new(1 - side), graph.nets(vertex).iter().map(gain).sum());
+            gain += graph.net_weight(net) as f32 * (curve.at(counts[side] - 1) - curve.at(counts[1 - side]));
+        }
+        each(BlockId::new(1 - side), gain);
     }
 
     #[inline]
@@ -65,32 +89,34 @@ impl Moves for TwoWay<'_> {
     }
 }
 
-/// Any number of blocks, with room to add up one vertex's gains.
-pub(super) struct Blocks<'s, 'a> {
-    state: &'s mut KWay<'a>,
+/// What one vertex's nets make of each block.
+pub(super) struct Pulls {
     /// How much less the vertex costs each block than one that none of its nets touches. 0 until it is met.
     pulls: Vec<f32>,
     met: Vec<BlockId>,
-    /// The block that the last vertex was offered, whether it is a neighbour or not.
-    stranger: BlockId,
 }
 
-impl<'s, 'a> Blocks<'s, 'a> {
-    pub(super) fn of(state: &'s mut KWay<'a>) -> Self {
-        let k = state.problem().bounds.k();
-        Self { state, pulls: vec![0.0; k], met: vec![BlockId(0); k + 1], stranger: BlockId(0) }
+impl Moves for KWay<'_> {
+    type Room = Pulls;
+
+    fn room(&self) -> Pulls {
+        let k = self.problem().bounds.k();
+        Pulls { pulls: vec![0.0; k], met: vec![BlockId(0); k + 1] }
     }
-}
 
-impl Moves for Blocks<'_, '_> {
     #[inline]
     fn block(&self, vertex: VertexId) -> BlockId {
-        self.state.block(vertex)
+        KWay::block(self, vertex)
     }
 
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
-        let Self { state, pulls, met, stranger } = self;
+    #[inline(always)]
+    fn options(
+        &self,
+        visit: Visit<'_>,
+        Pulls { pulls, met }: &mut Pulls,
+        mut each: impl FnMut(BlockId, f32),
+    ) {
+        let (state, Visit { vertex, stranger, curve }) = (self, visit);
         let (graph, own) = (state.graph(), state.block(vertex));
         let (mut stay, mut count) = (0.0, 0);
         for &net in graph.nets(vertex).iter().filter(|&&net| graph.net_size(net) <= LARGE_NET) {
@@ -108,9 +134,8 @@ impl Moves for Blocks<'_, '_> {
             }
         }
         stay += pulls[own];
-        *stranger = BlockId::new(if stranger.index() + 1 == pulls.len() { 0 } else { stranger.index() + 1 });
-        met[count] = *stranger;
-        count += usize::from(pulls[*stranger] == 0.0);
+        met[count] = stranger;
+        count += usize::from(pulls[stranger] == 0.0);
         for &block in &met[..count] {
             let pull = std::mem::take(&mut pulls[block]);
             if block != own {
@@ -121,8 +146,8 @@ impl Moves for Blocks<'_, '_> {
 
     #[inline]
     fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
-        let graph = self.state.graph();
-        self.state.relocate(vertex, to, |_, net, _, left, met| {
+        let graph = self.graph();
+        KWay::relocate(self, vertex, to, |_, net, _, left, met| {
             if (met == 1 || left == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
                 graph.pins(net).iter().for_each(|&pin| risen(pin));
             }
@@ -130,7 +155,7 @@ impl Moves for Blocks<'_, '_> {
     }
 }
 
-/// A few blocks, with each net's pins in each. Where most nets are cut, that is far quicker than [`Blocks`].
+/// A few blocks, with each net's pins in each. Where most nets are cut, that is far quicker than [`KWay`].
 pub(super) struct Table<'a> {
     problem: Problem<'a>,
     pub blocks: Vec<BlockId>,
@@ -149,13 +174,22 @@ impl<'a> Table<'a> {
 }
 
 impl Moves for Table<'_> {
+    type Room = ();
+
+    fn room(&self) {}
+
     #[inline]
     fn block(&self, vertex: VertexId) -> BlockId {
         self.blocks[vertex]
     }
 
-    #[inline]
-    fn options(&mut self, vertex: VertexId, curve: &Curve, mut each: impl FnMut(BlockId, f32)) {
+    #[inline(always)]
+    fn options(
+        &self,
+        Visit { vertex, curve, .. }: Visit<'_>,
+        (): &mut (),
+        mut each: impl FnMut(BlockId, f32),
+    ) {
         let (Problem { graph, bounds, objective, .. }, own) = (self.problem, self.blocks[vertex]);
         let (k, mut pulls, mut stay) = (bounds.k(), [0.0; TABLE_BLOCKS], 0.0);
         for &net in graph.nets(vertex) {
@@ -194,6 +228,7 @@ impl Moves for Table<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::run::with_threads;
     use crate::hypergraph::Weight;
     use crate::partition::tests::{each_problem, gain};
 
@@ -201,9 +236,12 @@ mod tests {
     fn check(moves: &mut impl Moves, problem: &Problem<'_>) {
         let (graph, hard) = (problem.graph, Curve::new(1e-9));
         for vertex in graph.vertex_ids() {
+            let stranger = BlockId::new(vertex.index() % problem.bounds.k());
             let (blocks, mut offers) =
                 (graph.vertex_ids().map(|v| moves.block(v)).collect::<Vec<_>>(), Vec::new());
-            moves.options(vertex, &hard, |to, smooth| offers.push((to, smooth)));
+            moves.options(Visit { vertex, stranger, curve: &hard }, &mut moves.room(), |to, smooth| {
+                offers.push((to, smooth))
+            });
             offers.retain(|&(to, _)| to != blocks[vertex]);
             for &(to, smooth) in &offers {
                 assert_eq!(smooth.round() as Weight, gain(problem, &blocks, vertex, to));
@@ -215,9 +253,9 @@ mod tests {
     #[test]
     fn smooth_gains_harden_into_true_ones() {
         each_problem(40, &[3, 5], |problem, blocks, _| {
-            let state = &mut KWay::new(problem, blocks);
+            let state = &mut with_threads(1, |run| KWay::new(problem, blocks, run));
             check(&mut Table::of(state), problem);
-            check(&mut Blocks::of(state), problem);
+            check(state, problem);
         });
         each_problem(40, &[2], |problem, blocks, _| {
             let problem = &Problem { objective: Objective::Cut, ..*problem };

@@ -10,11 +10,12 @@ use rand::seq::SliceRandom;
 use crate::base::random::{Random, Seed};
 use crate::base::run::Run;
 use crate::hypergraph::{VertexId, Weight};
+use crate::partition::boundary::Boundary;
 use crate::partition::queue::GainQueue;
 use crate::partition::twoway::TwoWay;
 
 /// The most passes on a legal cut, and on one that is not. More seldom gain what annealing has left.
-const MOST_PASSES: [usize; 2] = [3, 12];
+const MOST_PASSES: [usize; 2] = [2, 12];
 /// How far one move may lead out of balance, as a share of the total weight.
 const OVERSTEP: f64 = 0.02;
 
@@ -24,40 +25,28 @@ pub(super) struct TwoWayFm {
     /// The last pass that moved each vertex or set it aside.
     locked: Vec<u32>,
     pass: u32,
-    /// Every vertex that is on a cut net, and some that once were.
-    boundary: Vec<VertexId>,
-    listed: Vec<bool>,
+    /// The boundary, and vertices that once were on it.
+    boundary: Boundary,
     moves: Vec<VertexId>,
     random: Random,
 }
 
 impl TwoWayFm {
     pub(super) fn new(seed: Seed) -> Self {
-        let (locked, boundary, listed, moves) = Default::default();
+        let (locked, boundary, moves) = Default::default();
         let queues = [GainQueue::new(), GainQueue::new()];
-        Self { queues, locked, pass: 0, boundary, listed, moves, random: seed.random() }
+        Self { queues, locked, pass: 0, boundary, moves, random: seed.random() }
     }
 
     /// Lowers the violation, and then the cut. A pass ends after `patience` moves that do neither.
     pub(super) fn refine(&mut self, state: &mut TwoWay<'_>, patience: usize, run: &Run<'_>) {
-        let graph = state.graph();
-        self.locked.resize(graph.vertex_count(), 0);
-        self.listed.clear();
-        self.listed.resize(graph.vertex_count(), false);
-        self.boundary.clear();
-        state.cut_nets().flat_map(|net| graph.pins(net)).for_each(|&pin| self.list(pin));
+        self.locked.resize(state.graph().vertex_count(), 0);
+        self.boundary = state.boundary();
         for pass in 0..MOST_PASSES[1] {
             let is_done = (pass >= MOST_PASSES[0] || run.should_stop()) && state.violation() == 0.0;
             if is_done || !self.pass(state, patience, run) {
                 break;
             }
-        }
-    }
-
-    #[inline]
-    fn list(&mut self, vertex: VertexId) {
-        if !std::mem::replace(&mut self.listed[vertex], true) {
-            self.boundary.push(vertex);
         }
     }
 
@@ -98,8 +87,8 @@ impl TwoWayFm {
         self.pass += 1;
         self.moves.clear();
         self.queues.iter_mut().for_each(GainQueue::clear);
-        self.boundary.shuffle(&mut self.random);
-        for &vertex in &self.boundary {
+        self.boundary.vertices.shuffle(&mut self.random);
+        for &vertex in &self.boundary.vertices {
             self.queues[state.side(vertex)].push(vertex, state.gain(vertex));
         }
     }
@@ -108,16 +97,16 @@ impl TwoWayFm {
     fn finish_pass(&mut self, state: &mut TwoWay<'_>, kept: usize) {
         self.moves.drain(kept..).rev().for_each(|vertex| state.flip(vertex, |_, _, _| {}));
         let graph = state.graph();
-        if self.boundary.len() == graph.vertex_count() {
+        if self.boundary.vertices.len() == graph.vertex_count() {
             return;
         }
         for index in 0..kept {
             let (vertex, side) = (self.moves[index], state.side(self.moves[index]));
-            self.list(vertex);
+            self.boundary.add(vertex);
             for &net in graph.nets(vertex) {
                 let counts = state.counts(net);
                 if counts[1 - side] > 0 && counts[side] <= 2 {
-                    graph.pins(net).iter().for_each(|&pin| self.list(pin));
+                    graph.pins(net).iter().for_each(|&pin| self.boundary.add(pin));
                 }
             }
         }
