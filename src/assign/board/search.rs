@@ -28,6 +28,8 @@ const WIDE_CYCLES: (usize, usize) = (2, 2);
 const SMALL_DESIGN: f64 = 2000.0;
 /// But it gets no more than so many times the starts, each as long as for a design that many times smaller.
 const MOST_REPEATS: f64 = 16.0;
+/// One between the two is quick too, and gets up to so many times the work for each pin. Its hops then depend less on the seed.
+const MOST_LONGER: f64 = 3.0;
 /// The starts, and the rounds after them. A round has a deep and a shallow cycle, and as many follow while none is
 /// legal.
 const STARTS: usize = 4;
@@ -107,8 +109,8 @@ impl<'a, const W: usize> Searcher<'a, W> {
             Preset::Quality => (2, 2.0),
             Preset::Best => (4, 2.0),
         };
-        let work =
-            length * WORK_PER_PIN * pins.min((pins * LARGE_DESIGN).sqrt()).max(SMALL_DESIGN / MOST_REPEATS);
+        let size = (pins * LARGE_DESIGN).sqrt().min(pins * (pins / SMALL_DESIGN).clamp(1.0, MOST_LONGER));
+        let work = length * WORK_PER_PIN * size.max(SMALL_DESIGN / MOST_REPEATS);
         let (work, (starts, rounds)) =
             if W > 1 { (WIDE_SHARE * work, WIDE_CYCLES) } else { (work, (STARTS, ROUNDS)) };
         run.progress("mapping", 0.0);
