@@ -86,6 +86,28 @@ fn make_skips_a_device_that_differs_only_in_its_names() {
 }
 
 #[test]
+fn a_lut_that_feeds_carries_on_two_devices_stays_in_any_order_of_the_cells() {
+    let sandbox = Sandbox::new();
+    sandbox.write("design.constraints", "netkerf-constraints 1\nfix fpga0 near\nfix fpga1 far\n");
+    let mut cells = [
+        "SB_CARRY near (.CI(1'b0), .I0(a[1]), .I1(n), .CO(y[0]));",
+        "SB_LUT4 #(.LUT_INIT(16'h00ff)) flip (.I0(1'b0), .I1(1'b0), .I2(1'b0), .I3(a[0]), .O(n));",
+        "SB_CARRY far (.CI(1'b0), .I0(a[2]), .I1(n), .CO(y[1]));",
+    ];
+    let mut assign = || {
+        cells.reverse();
+        let body = cells.join("\n");
+        sandbox.write(
+            "design.v",
+            format!("module top (input [2:0] a, output [1:0] y); wire n;\n{body}\nendmodule\n"),
+        );
+        rerun(&sandbox, "--replicate none")["rerun"].take()
+    };
+    assert_eq!(assign(), Value::Null);
+    assert_eq!(assign()["changed_devices"], json!([]));
+}
+
+#[test]
 fn no_wire_is_turned_round_even_after_lying_idle() {
     let sandbox = built("--spare-wires 0");
     edit(&sandbox, "design.v", &TURNED[1..]);

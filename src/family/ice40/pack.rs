@@ -2,6 +2,8 @@
 //! must be the LUT's only reader, and the carry must be on the LUT's inputs. Where nextpnr's choice
 //! depends on the order of its tables, this takes the dearer one.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cells::Fabric;
@@ -109,9 +111,10 @@ impl LogicCells<'_> {
     }
 
     /// A carry that is still alone takes in a LUT of two inputs that makes one of its operands. Which of
-    /// several carries gets its first choice is open, but one of them does.
+    /// several carries gets its first choice is open, but one of them does. Such a LUT is tied to none of them, or else
+    /// it would change devices with the order of the netlist's cells.
     fn pack_operands(&mut self, carries: &[CellId]) {
-        let (taken, mut merged) = (self.hosts.clone(), FxHashSet::default());
+        let (taken, mut suitors) = (self.hosts.clone(), BTreeMap::<_, Vec<_>>::new());
         for &carry in carries {
             let is_small = |&lut: &CellId| {
                 self.is_lut(lut)
@@ -124,8 +127,12 @@ impl LogicCells<'_> {
             let Some(&first) = choices.first() else { continue };
             self.widened.insert(carry);
             self.hosts.extend(choices);
-            if merged.insert(first) {
-                self.share(first, carry);
+            suitors.entry(first).or_default().push(carry);
+        }
+        for (lut, carries) in suitors {
+            match carries[..] {
+                [carry] => self.share(lut, carry),
+                _ => self.packing.charges.push((lut, CELLS, -1)),
             }
         }
     }
