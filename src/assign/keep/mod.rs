@@ -57,8 +57,12 @@ const SHARES: [f64; 4] = [0.1, 1.0, 0.02, 1.0];
 /// The last round brings back the cells that need not have moved, and keeps to the wires.
 const HOMEWARD: Round =
     Round { prices: Prices { lacking: 20.0, rent: 0.0, temperatures: [0.8, 0.02] }, share: 0.3, work: 40.0 };
-/// For each preset, the rounds in a row that may save no wire before the search gives up.
-const PATIENCE: [usize; 4] = [4, 16, 48, 160];
+/// For each preset, the rounds in a row that may save no wire before a start is given up.
+const PATIENCE: [usize; 4] = [4, 6, 16, 48];
+/// And the most starts. One that is stuck a few wires short mostly stays so, where another may fit at once.
+const STARTS: [usize; 4] = [1, 12, 24, 48];
+/// The lacking wires up to which another start is worth its time.
+const NEAR_MISS: f64 = 5.0;
 /// A round has the work of a design with at least so many pins, and past the second it grows with their square root.
 const PINS: [f64; 2] = [3000.0, 100_000.0];
 /// The fewest vertices of a coarsest level, for each FPGA.
@@ -140,28 +144,38 @@ struct Task<'a> {
 
 type Found<const W: usize> = (Score<f64>, Vec<Place<W>>);
 
+fn lower<const W: usize>(best: Found<W>, found: Found<W>) -> Found<W> {
+    if found.0 < best.0 { found } else { best }
+}
+
 impl Task<'_> {
     fn search<const W: usize>(&self, search: &Search, run: &Run<'_>) -> Result<Layout> {
         let seed = Seed::new(search.seed);
-        let mut best = self.search_within::<W>(true, search.preset, seed.child(0), run)?;
+        let (from, preset) = (self.keeping.from, search.preset);
+        let mut best = self.search_within::<W>((true, from), preset, seed.child(0), run)?;
+        for start in 1..STARTS[preset as usize] {
+            if best.0.is_legal() || best.0.violation > NEAR_MISS || run.should_stop() {
+                break;
+            }
+            best = lower(best, self.search_within((true, None), preset, seed.child(1 + start), run)?);
+        }
         // One more end on a port's wire may save several other wires.
         if !best.0.is_legal() && self.keeping.weighted.is_none() {
-            let loose = self.search_within(false, Preset::Fast, seed.child(1), run)?;
-            best = if loose.0 < best.0 { loose } else { best };
+            best = lower(best, self.search_within((false, None), Preset::Fast, seed.child(1), run)?);
         }
         Ok(to_layout(&best.1))
     }
 
     fn search_within<const W: usize>(
         &self,
-        keeps_ports: bool,
+        (keeps_ports, from): (bool, Option<&Layout>),
         preset: Preset,
         seed: Seed,
         run: &Run<'_>,
     ) -> Result<Found<W>> {
         let (level, graph) = (self.level::<W>(keeps_ports)?, self.graph);
         let anchored = || level.anchors.iter().map(|anchor| anchor.place).collect();
-        let state = State::new(&level, self.keeping.from.map_or_else(anchored, to_places));
+        let state = State::new(&level, from.map_or_else(anchored, to_places));
         let wide = |room: &Vec<Weight>| {
             room.iter()
                 .copied()
@@ -194,10 +208,7 @@ impl Task<'_> {
             let outcome = cycle.run(&mut cost, Some(from), run)?;
             Result::Ok((outcome.best.expect("the finest level is scored"), outcome.last.places))
         };
-        let lower = |best: Found<W>, found: Found<W>| if found.0 < best.0 { found } else { best };
-        // A search for a faster clock has an answer to fall back on.
-        let patience = PATIENCE[if self.keeping.weighted.is_some() { 0 } else { preset as usize }];
-        let (mut last, mut idle) = (best.1.clone(), 0);
+        let (mut last, mut idle, patience) = (best.1.clone(), 0, PATIENCE[preset as usize]);
         let only_polishes = best.0.is_legal() && self.keeping.weighted.is_some();
         let persistent = SHARES.iter().cycle().map(|&share| Round { share, ..PERSISTENT });
         let rounds = ROUNDS.into_iter().chain(persistent).take_while(|_| !only_polishes);

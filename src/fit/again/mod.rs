@@ -14,6 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::Weight;
+use crate::partition::Preset;
 use crate::partition::replication::Layout;
 use crate::route::Pool;
 use crate::system::System;
@@ -217,7 +218,10 @@ impl Fit<'_> {
             let from =
                 (!is_linked && (idle % ROUNDS_PER_START > 0 || !is_risky)).then_some(&last.assignment.layout);
             let keeping = Keeping { from, weighted: Some(&graph), tension: TIMED_TENSION, ..keeping };
-            let search = Search { seed: Seed::new(self.search.seed).hash(round), ..self.search.clone() };
+            // A long search for wires is only worth it while the clock fails.
+            let preset = if is_linked || least > 1.0 { self.search.preset } else { Preset::Fast };
+            let search =
+                Search { preset, seed: Seed::new(self.search.seed).hash(round), ..self.search.clone() };
             match self.mend_once(again, keeping, &search, &run.muted()) {
                 Ok(next) if next.fits && (least > goal || next.spares <= best.spares) => last = next,
                 Err(error) if error.kind() != ErrorKind::Infeasible => return Err(error),
