@@ -218,8 +218,8 @@ impl Fit<'_> {
             let from =
                 (!is_linked && (idle % ROUNDS_PER_START > 0 || !is_risky)).then_some(&last.assignment.layout);
             let keeping = Keeping { from, weighted: Some(&graph), tension: TIMED_TENSION, ..keeping };
-            // A long search for wires is only worth it while the clock fails.
-            let preset = if is_linked || least > 1.0 { self.search.preset } else { Preset::Fast };
+            // There is an answer to fall back on, so a long search for wires is not worth its time.
+            let preset = if is_linked { self.search.preset } else { Preset::Fast };
             let search =
                 Search { preset, seed: Seed::new(self.search.seed).hash(round), ..self.search.clone() };
             match self.mend_once(again, keeping, &search, &run.muted()) {
