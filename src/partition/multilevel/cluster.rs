@@ -4,12 +4,13 @@
 //! before it, and then join in a fixed order, so the result does not depend on the threads.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
-use crate::base::random::Seed;
+use crate::base::random::{Random, Seed};
 use crate::base::run::Run;
 use crate::hypergraph::{Hypergraph, VertexId};
 
@@ -25,6 +26,8 @@ const MOST_NETS: usize = 48;
 /// Slots for one vertex's ties. Of two clusters in one slot, a part of the tie is lost.
 const SLOTS: usize = 512;
 const ROUNDS: usize = 16;
+/// The rounds are made on one span of so many consecutive vertices after another, which stays in the cache.
+const SPAN: usize = 1 << 17;
 /// Vertices for each parallel task that chooses, and for each that makes them clusters of their own.
 const TASK: usize = 512;
 const SINGLES_TASK: usize = 8192;
@@ -48,39 +51,23 @@ pub(super) fn cluster(
     run: &Run<'_>,
 ) -> Result<(Vec<VertexId>, usize)> {
     let mut clusters = Clusters::new(graph, limits, seed, run);
-    let order = visiting_order(graph.vertex_count(), seed);
-    let rounds = if order.len() < 8 * TASK { 1 } else { ROUNDS };
-    if rounds == 1 {
-        let mut ratings = Ratings::new();
-        for &vertex in &order {
-            let choice = clusters.choose(vertex, &mut ratings);
-            clusters.follow(vertex, choice);
-        }
-    } else {
-        for round in order.chunks(order.len().div_ceil(rounds)) {
-            let choose = |vertices: &[VertexId]| {
-                let mut ratings = Ratings::new();
-                let wanted = if run.cancelled() { &[] } else { vertices };
-                wanted.iter().map(|&vertex| clusters.choose(vertex, &mut ratings)).collect::<Vec<_>>()
-            };
-            let choices = run.map(round.chunks(TASK), choose);
-            run.check()?;
-            round
-                .iter()
-                .zip(choices.iter().flatten())
-                .for_each(|(&vertex, &choice)| clusters.follow(vertex, choice));
-        }
+    let (count, spans) = (graph.vertex_count(), graph.vertex_count().div_ceil(SPAN));
+    let (joins, mut random) = (count.saturating_sub(limits.fewest), seed.random());
+    for span in 0..spans {
+        clusters.limits.fewest = count - joins * (span + 1) / spans;
+        clusters
+            .visit(&visiting_order(count * span / spans..count * (span + 1) / spans, &mut random), run)?;
     }
     clusters.gather_strays();
     Ok(clusters.number())
 }
 
 /// Short runs of consecutive vertices in random order: random enough, and far kinder to the cache.
-fn visiting_order(vertices: usize, seed: Seed) -> Vec<VertexId> {
-    let run_length = (vertices / 2048).clamp(1, 64);
-    let mut starts: Vec<usize> = (0..vertices).step_by(run_length).collect();
-    starts.shuffle(&mut seed.random());
-    starts.into_iter().flat_map(|start| start..vertices.min(start + run_length)).map(VertexId::new).collect()
+fn visiting_order(vertices: Range<usize>, random: &mut Random) -> Vec<VertexId> {
+    let (end, run_length) = (vertices.end, (vertices.len() / 2048).clamp(1, 64));
+    let mut starts: Vec<usize> = vertices.step_by(run_length).collect();
+    starts.shuffle(random);
+    starts.into_iter().flat_map(|start| start..end.min(start + run_length)).map(VertexId::new).collect()
 }
 
 /// A cluster, kept at its leader's position.
@@ -142,6 +129,28 @@ impl<'a> Clusters<'a> {
             count,
             strays: Vec::new(),
         }
+    }
+
+    /// Lets each vertex of `order` choose a cluster, and join it.
+    fn visit(&mut self, order: &[VertexId], run: &Run<'_>) -> Result<()> {
+        if order.len() < 8 * TASK {
+            let mut ratings = Ratings::new();
+            order.iter().for_each(|&vertex| self.follow(vertex, self.choose(vertex, &mut ratings)));
+            return Ok(());
+        }
+        for round in order.chunks(order.len().div_ceil(ROUNDS)) {
+            let choose = |vertices: &[VertexId]| {
+                let mut ratings = Ratings::new();
+                vertices.iter().map(|&vertex| self.choose(vertex, &mut ratings)).collect::<Vec<_>>()
+            };
+            let choices = run.map(round.chunks(TASK), choose);
+            run.check()?;
+            round
+                .iter()
+                .zip(choices.iter().flatten())
+                .for_each(|(&vertex, &choice)| self.follow(vertex, choice));
+        }
+        Ok(())
     }
 
     #[inline]

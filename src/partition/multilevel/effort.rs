@@ -32,8 +32,8 @@ pub(super) struct Effort {
 }
 
 /// For two blocks, a short hot start shakes the cut loose.
-const fn two_way(sweeps: usize, flows: Reach) -> Refinement {
-    Refinement { anneal: Schedule { sweeps, warmth: 0.5, heat: 0.1 }, flows }
+const fn two_way(sweeps: usize, warmth: f32, flows: Reach) -> Refinement {
+    Refinement { anneal: Schedule { sweeps, warmth, heat: 0.1 }, flows }
 }
 
 /// More blocks would melt into each other at that heat.
@@ -47,15 +47,17 @@ const fn melt(sweeps: usize) -> Schedule {
 
 const FAST: Effort = Effort {
     core: 30_000,
-    core_vertices: 120,
+    core_vertices: 100,
     tournament: Tournament {
-        tries: 4,
-        field: 2.4,
-        refinement: two_way(6, Reach { pins_per_net: 0, rounds: 0 }),
+        breadth: 0.25,
+        shrink: 8.0,
+        tries: 6,
+        field: 2.0,
+        refinement: two_way(6, 0.35, Reach { pins_per_net: 0, rounds: 0 }),
         ..DEFAULT.tournament
     },
     first_runs: 1,
-    refinement: k_way(8, 0.12, 10),
+    refinement: k_way(9, 0.1, 11),
     rebuilds: 0,
     cycles: 0,
     searches: 1,
@@ -63,7 +65,7 @@ const FAST: Effort = Effort {
 };
 
 const DEFAULT: Effort = Effort {
-    core: 600_000,
+    core: 1_200_000,
     core_vertices: 320,
     tournament: Tournament {
         runs: 2,
@@ -73,7 +75,7 @@ const DEFAULT: Effort = Effort {
         tries: 3,
         field: 2.6,
         overlays: 0,
-        refinement: two_way(8, Reach { pins_per_net: 60, rounds: 2 }),
+        refinement: two_way(8, 0.5, Reach { pins_per_net: 60, rounds: 2 }),
     },
     first_runs: 1,
     refinement: k_way(10, 0.15, 25),
@@ -84,12 +86,12 @@ const DEFAULT: Effort = Effort {
 };
 
 const QUALITY: Effort = Effort {
-    core: 2_000_000,
+    core: 3_000_000,
     tournament: Tournament {
         runs: 6,
         field: 3.5,
         overlays: 1,
-        refinement: two_way(10, Reach { pins_per_net: 120, rounds: 2 }),
+        refinement: two_way(10, 0.5, Reach { pins_per_net: 120, rounds: 2 }),
         ..DEFAULT.tournament
     },
     first_runs: 2,
@@ -105,7 +107,7 @@ const BEST: Effort = Effort {
     tournament: Tournament {
         runs: 1,
         overlays: 0,
-        refinement: two_way(12, Reach { pins_per_net: 200, rounds: 4 }),
+        refinement: two_way(12, 0.5, Reach { pins_per_net: 200, rounds: 4 }),
         ..QUALITY.tournament
     },
     first_runs: 1,
