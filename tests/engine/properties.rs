@@ -75,6 +75,19 @@ fn the_seed_changes_the_answer() {
     assert_ne!(case.solve(), case.with(|options| options.seed = 1).solve());
 }
 
+/// So many that their districts are cut out in groups. Each ring of eight fits a block, and no other cut is as low.
+#[test]
+fn each_of_many_districts_gets_its_own_vertices() {
+    let (k, mut nets) = (300, Vec::new());
+    let name = |ring: usize, place: usize| (ring % k * 8 + place % 8) * 7 % (8 * k);
+    for ring in 0..k {
+        nets.extend((0..8).map(|place| vec![name(ring, place), name(ring, place + 1)]));
+        nets.push(vec![name(ring, 0), name(ring + 1, 4)]);
+    }
+    let case = Case::plain(8 * k, nets, k, 0);
+    assert_eq!(case.cost(&case.solve()), k as i64);
+}
+
 #[test]
 fn a_thousand_blocks_are_filled() {
     let case = Case::mesh(64, 64, 1024, 0).with(|options| options.preset = Preset::Fast);

@@ -148,11 +148,13 @@ impl Sweep<'_> {
     ) -> Option<(usize, f32)> {
         let (vertices, mut room) = (std::mem::take(&mut boundary.vertices), state.room());
         let (mut kept, mut count, mut moves, mut uphill) = (vec![VertexId(0); vertices.len()], 0, 0, 0.0);
+        // Each task makes room for every block.
+        let task_size = TASK.max(self.problem.bounds.k() / 8);
         for batch in vertices.chunks(BATCH.max(vertices.len().div_ceil(BATCHES))) {
             let mut movers = Vec::new();
             if is_shared {
                 for [frozen, staying, moving] in
-                    run.map(batch.chunks(TASK), |task| self.sort(task, state, penalty))
+                    run.map(batch.chunks(task_size), |task| self.sort(task, state, penalty))
                 {
                     frozen.into_iter().for_each(|vertex| boundary.listed[vertex] = false);
                     kept[count..][..staying.len()].copy_from_slice(&staying);

@@ -10,9 +10,12 @@ use super::flows::neighbours;
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, Keep, VertexId};
+use crate::hypergraph::{BlockId, Crossing, Hypergraph, Keep, VertexId};
 use crate::partition::kway::KWay;
 use crate::partition::{Bounds, Problem};
+
+/// Cutting out a piece takes time in proportion to the whole. So more districts than this are cut out in groups first.
+const MOST_PIECES: usize = 16;
 
 /// Makes an answer to a district's problem that is no worse than the one given.
 pub(super) type Improver<'a> = dyn Fn(&Problem<'_>, Answer, Seed, &Run<'_>) -> Result<Answer> + Sync + 'a;
@@ -44,21 +47,26 @@ impl Districts {
         let districts = self.draw(problem, &answer.blocks, size, seed, run);
         let mut members = vec![Vec::new(); problem.bounds.k()];
         problem.graph.vertex_ids().for_each(|vertex| members[answer.blocks[vertex]].push(vertex));
-        let improve = |district: &Vec<BlockId>| {
+        let vertices_of = |district: &Vec<BlockId>| {
             let mut vertices: Vec<_> = district.iter().flat_map(|&block| &members[block]).copied().collect();
             vertices.sort();
-            if vertices.len() < district.len() || run.should_stop() {
+            vertices
+        };
+        let parts = run.map(&districts, vertices_of);
+        let improve = |index: usize, graph: &Hypergraph| {
+            let (district, vertices) = (&districts[index], &parts[index]);
+            if vertices.len() < district.len() {
                 return Ok(Vec::new());
             }
-            let seed = seed.child(district[0].index());
-            let solve = |part: &Problem<'_>, start| improver(part, start, seed, &run.muted());
-            let blocks = solve_apart(problem, district, &vertices, &answer.blocks, solve)?;
-            Ok(vertices.into_iter().zip(blocks).collect())
+            let solve = |part: &Problem<'_>, start| {
+                improver(part, start, seed.child(district[0].index()), &run.muted())
+            };
+            solve_apart(problem, graph, district, vertices, &answer.blocks, solve)
         };
+        let cutter = Cutter { crossing: problem.objective.crossing(), task: &improve, run };
         let mut blocks = answer.blocks.clone();
-        for placed in run.map(&districts, improve) {
-            let placed: Result<Vec<_>> = placed;
-            placed?.into_iter().for_each(|(vertex, block)| blocks[vertex] = block);
+        for (vertices, placed) in parts.iter().zip(cutter.cut_out(problem.graph, &parts, 0)) {
+            vertices.iter().zip(placed?).for_each(|(&vertex, block)| blocks[vertex] = block);
         }
         // A district's sum of external degrees is only close to its part of the whole.
         Ok(Answer::count(problem, blocks).or(answer))
@@ -109,9 +117,44 @@ impl Districts {
     }
 }
 
-/// Cuts out the district, whose blocks hold `vertices`, and returns their blocks after `solve`.
+/// Makes a hypergraph of each district, and hands it to a task with the district's number.
+struct Cutter<'a> {
+    crossing: Crossing,
+    task: &'a (dyn Fn(usize, &Hypergraph) -> Result<Vec<BlockId>> + Sync),
+    run: &'a Run<'a>,
+}
+
+impl Cutter<'_> {
+    /// The task's result for each of `parts`, which are numbered from `first`; an empty one once the run should stop.
+    fn cut_out(
+        &self,
+        graph: &Hypergraph,
+        parts: &[Vec<VertexId>],
+        first: usize,
+    ) -> Vec<Result<Vec<BlockId>>> {
+        let size = parts.len().div_ceil(MOST_PIECES).max(1);
+        let results = self.run.map(parts.chunks(size).enumerate(), |(index, group)| {
+            if self.run.should_stop() {
+                return group.iter().map(|_| Ok(Vec::new())).collect();
+            }
+            let (piece, first) =
+                (graph.extract(&group.concat(), Keep::Cut, self.crossing), first + index * size);
+            if group.len() == 1 {
+                return vec![(self.task)(first, &piece)];
+            }
+            let mut vertices = piece.vertex_ids();
+            let inner: Vec<_> =
+                group.iter().map(|part| vertices.by_ref().take(part.len()).collect()).collect();
+            self.cut_out(&piece, &inner, first)
+        });
+        results.into_iter().flatten().collect()
+    }
+}
+
+/// The blocks after `solve` of the district's `vertices`, of which `graph` is made.
 fn solve_apart(
     problem: &Problem<'_>,
+    graph: &Hypergraph,
     district: &[BlockId],
     vertices: &[VertexId],
     blocks: &[BlockId],
@@ -121,7 +164,7 @@ fn solve_apart(
     let lower = district.iter().flat_map(|&block| problem.bounds.lower(block)).copied().collect();
     let upper = district.iter().flat_map(|&block| problem.bounds.upper(block)).copied().collect();
     let part = Problem {
-        graph: &problem.graph.extract(vertices, Keep::Cut, problem.objective.crossing()),
+        graph,
         bounds: &Bounds::new(problem.graph.resource_count(), lower, upper),
         domains: &problem.domains.project(vertices.iter().copied(), district.len(), inner),
         objective: problem.objective,
