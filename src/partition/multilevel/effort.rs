@@ -46,7 +46,7 @@ const fn melt(sweeps: usize) -> Schedule {
 }
 
 const FAST: Effort = Effort {
-    core: 30_000,
+    core: 45_000,
     core_vertices: 100,
     tournament: Tournament {
         breadth: 0.25,
@@ -77,7 +77,7 @@ const DEFAULT: Effort = Effort {
         overlays: 0,
         refinement: two_way(8, 0.5, Reach { pins_per_net: 60, rounds: 2 }),
     },
-    first_runs: 1,
+    first_runs: 2,
     refinement: k_way(10, 0.15, 25),
     rebuilds: 1,
     cycles: 1,
@@ -88,15 +88,14 @@ const DEFAULT: Effort = Effort {
 const QUALITY: Effort = Effort {
     core: 3_000_000,
     tournament: Tournament {
-        runs: 6,
+        runs: 4,
         field: 3.5,
         overlays: 1,
         refinement: two_way(10, 0.5, Reach { pins_per_net: 120, rounds: 2 }),
         ..DEFAULT.tournament
     },
-    first_runs: 2,
     refinement: k_way(12, 0.2, 45),
-    rebuilds: 6,
+    rebuilds: 5,
     cycles: 2,
     melt: melt(250),
     ..DEFAULT
