@@ -180,15 +180,21 @@ def threads(args: argparse.Namespace) -> bool:
     return geometric_mean(ratios) >= 1.6
 
 
+def generate(millions: float, folder: Path) -> Path:
+    """A circuit of so many million pins."""
+    path = folder / f"{millions}.hgr"
+    if not path.exists():
+        subprocess.run([sys.executable, HERE / "generate.py", str(int(millions * CELLS_PER_MILLION)), path], check=True)
+    return path
+
+
 def large(args: argparse.Namespace) -> bool:
     """Time and memory must be below Mt-KaHyPar's, and grow with neither k nor more than the pins."""
     header("Pins", "k", "Cut", "Mt-KaHyPar's", "Seconds", "Mt-KaHyPar's", "Peak MB", "Mt-KaHyPar's")
     results = []
     with tempfile.TemporaryDirectory() as folder:
         for millions, k in [(args.millions, 8), (10 * args.millions, 8), (args.millions, 1024)]:
-            case = Case(Path(folder, f"{millions}.hgr"), k)
-            cells = str(int(millions * CELLS_PER_MILLION))
-            subprocess.run([sys.executable, HERE / "generate.py", cells, case.path], check=True)
+            case = Case(generate(millions, Path(folder)), k)
             a, b = ours(case), theirs(case)
             figures = [f"{a.seconds:.1f}", f"{b.seconds:.1f}", f"{a.megabytes:.0f}", f"{b.megabytes:.0f}"]
             row(f"{millions:g} million", k, a.cut, b.cut, *figures)
@@ -196,6 +202,19 @@ def large(args: argparse.Namespace) -> bool:
     (small, _), (big, _), (many, _) = results
     leads = all(a.seconds < b.seconds and a.megabytes < b.megabytes for a, b in results[:2])
     return leads and big.seconds <= 12 * small.seconds and many.megabytes < 2 * small.megabytes
+
+
+def huge(args: argparse.Namespace) -> bool:
+    """Five times the pins must take at most six times the time and the memory."""
+    header("Pins", "k", "Cut", "Seconds", "Peak MB")
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        for times, k in [(10, 8), (50, 8), (10, 65_536)]:
+            result = ours(Case(generate(times * args.millions, Path(folder)), k))
+            row(f"{times * args.millions:g} million", k, result.cut, f"{result.seconds:.1f}", f"{result.megabytes:.0f}")
+            results.append(result)
+    small, big, _ = results
+    return big.seconds <= 6 * small.seconds and big.megabytes <= 6 * small.megabytes
 
 
 def hard(args: argparse.Namespace) -> bool:
@@ -233,7 +252,7 @@ def fix_file(case: Case, folder: Path) -> Path:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in [presets, records, threads, large, hard]}
+    tables = {table.__name__: table for table in [presets, records, threads, large, huge, hard]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     parser.add_argument("data", type=Path, nargs="?", default=Path(), help="holds records.tsv and hypergraphs/*/*.hgr")
@@ -244,7 +263,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=20, help="for records")
     parser.add_argument("--known", default="records.tsv", help="for records: the table in DATA")
     parser.add_argument("--keep", type=Path, default=Path("records"), help="for records: where new records go")
-    parser.add_argument("--millions", type=float, default=2, help="for large: the pins of the smaller hypergraph")
+    parser.add_argument("--millions", type=float, default=2, help="for large and huge: the unit of pins")
     args = parser.parse_args()
     sys.exit(not tables[args.table](args))
 
