@@ -28,7 +28,8 @@ const WIDE_CYCLES: (usize, usize) = (2, 2);
 const SMALL_DESIGN: f64 = 2000.0;
 /// But it gets no more than so many times the starts, each as long as for a design that many times smaller.
 const MOST_REPEATS: f64 = 16.0;
-/// One between the two is quick too, and gets up to so many times the work for each pin. Its hops then depend less on the seed.
+/// One between the two is quick too, and gets up to so many times the starts, and the work for each pin. Its hops then
+/// depend less on the seed.
 const MOST_LONGER: f64 = 3.0;
 /// The starts, and the rounds after them. A round has a deep and a shallow cycle, and as many follow while none is
 /// legal.
@@ -117,7 +118,8 @@ impl<'a, const W: usize> Searcher<'a, W> {
         let anchored = Vec::from_iter(self.finest.anchors.iter().map(|anchor| anchor.place));
         let anchored = self.task.earlier.as_ref().map(|_| to_layout(&anchored));
         let start = start.or(anchored.as_ref());
-        let count = starts * times * (length * SMALL_DESIGN / pins).clamp(1.0, MOST_REPEATS) as usize;
+        let repeats = (length * SMALL_DESIGN / pins).max(length.min(1.0) * size / pins);
+        let count = starts * times * repeats.clamp(1.0, MOST_REPEATS) as usize;
         let afresh =
             |seed| self.best_start(count, (STARTS_SHARE * work / STARTS as f64) as u64, preset, seed, run);
         let mut best = match start {
