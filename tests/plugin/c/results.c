@@ -147,7 +147,7 @@ static void names_and_devices(void) {
     OK(netkerf_verify, NULL, NULL, design, "out", &verified);
     CHECK(number(verified, "/cells") == 180);
     netkerf_summary_free(verified);
-    for (int64_t luts = 100; luts <= 120; luts += 20) {
+    for (int64_t luts = 80; luts <= 120; luts += 40) {
         OK(netkerf_library_new, "own", &library);
         OK(netkerf_library_add_rule, library, "$lut", "lut", 1);
         OK(netkerf_library_add_rule, library, "$latch", "ff", 1);
@@ -155,7 +155,7 @@ static void names_and_devices(void) {
         if (luts == 120) {
             OK(netkerf_verify_against, NULL, NULL, design, library, "out", NULL);
         } else {
-            FAILS(NETKERF_MISMATCH, "allows 50", netkerf_verify_against, NULL, NULL, design, library, "out", NULL);
+            FAILS(NETKERF_MISMATCH, "allows 40", netkerf_verify_against, NULL, NULL, design, library, "out", NULL);
         }
         netkerf_library_free(library);
     }
