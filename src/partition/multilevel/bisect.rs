@@ -13,8 +13,6 @@ use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId};
 use crate::partition::{Bounds, Problem};
 
-/// The vertices of a leaf, unless the input itself is not much larger. Fewer let heavy cells cluster too, and add a level.
-const COARSEST: usize = 56;
 /// Two bisections are compared on this many vertices of the input, and are alike if they differ on
 /// fewer than `ALIKE`.
 const PROBES: usize = u128::BITS as usize;
@@ -46,6 +44,8 @@ pub(super) struct Tournament {
     pub shrink: f64,
     /// The most leaves of a tree.
     pub hierarchies: usize,
+    /// The vertices of a leaf, unless the input is not much larger. Fewer let heavy cells cluster too, and add a level.
+    pub coarsest: usize,
     /// The starts on each leaf.
     pub tries: usize,
     /// How many bisections reach the input. At a depth with half its pins, twice as many are left.
@@ -200,7 +200,7 @@ impl<'a> Tree<'a> {
         run: &Run<'_>,
     ) -> Result<Self> {
         let vertices = root.graph.vertex_count();
-        let how = Coarsening::steep((vertices / 6).clamp(20, COARSEST), root.graph);
+        let how = Coarsening::steep((vertices / 6).clamp(20, size.coarsest), root.graph);
         let how = Coarsening { shrink: size.shrink, ..how };
         let top_groups = groups(root.graph, root.domains, starts);
         let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();
