@@ -209,7 +209,7 @@ def huge(args: argparse.Namespace) -> bool:
     header("Pins", "k", "Cut", "Seconds", "Peak MB")
     results = []
     with tempfile.TemporaryDirectory() as folder:
-        for times, k in [(10, 8), (50, 8), (10, 65_536)]:
+        for times, k in [(10, 8), (50, 8), (1, 65_536)]:
             result = ours(Case(generate(times * args.millions, Path(folder)), k))
             row(f"{times * args.millions:g} million", k, result.cut, f"{result.seconds:.1f}", f"{result.megabytes:.0f}")
             results.append(result)

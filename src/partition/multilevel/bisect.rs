@@ -117,7 +117,9 @@ pub(super) fn bisect(
         winners.extend(new);
         winners.sort_by_key(|winner| winner.score);
         winners.truncate(FINALISTS);
-        if run.should_stop() {
+        // Runs that tie have most likely found one cut, and an overlay of dense cuts contracts little.
+        let (best, worst) = (winners[0].score, winners[winners.len() - 1].score);
+        if best == worst || best.cost > dense::threshold(problem) || run.should_stop() {
             break;
         }
     }

@@ -52,6 +52,7 @@ const FAST: Effort = Effort {
         breadth: 0.25,
         shrink: 8.0,
         coarsest: 40,
+        overlays: 0,
         tries: 5,
         field: 2.0,
         refinement: two_way(6, 0.35, Reach { pins_per_net: 0, rounds: 0 }),
@@ -75,8 +76,8 @@ const DEFAULT: Effort = Effort {
         hierarchies: 10,
         coarsest: 56,
         tries: 3,
-        field: 3.3,
-        overlays: 0,
+        field: 2.6,
+        overlays: 1,
         refinement: two_way(8, 0.5, Reach { pins_per_net: 60, rounds: 2 }),
     },
     first_runs: 2,
@@ -84,7 +85,7 @@ const DEFAULT: Effort = Effort {
     rebuilds: 1,
     cycles: 1,
     searches: 4,
-    melt: melt(100),
+    melt: melt(80),
 };
 
 const QUALITY: Effort = Effort {
@@ -92,7 +93,6 @@ const QUALITY: Effort = Effort {
     tournament: Tournament {
         runs: 4,
         field: 3.5,
-        overlays: 1,
         refinement: two_way(10, 0.5, Reach { pins_per_net: 120, rounds: 2 }),
         ..DEFAULT.tournament
     },
