@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """How long a cancel can go unheard: the longest stretch of each job without a call of the cancel callback.
 
 One thread does all the work, and the clock is its CPU time, so other load on the machine changes little.

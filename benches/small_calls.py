@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Small calls beside Mt-KaHyPar, as a min-cut placer makes them: bisections of regions of a circuit.
 
 Both tools get the same regions in turn, with one thread, and keep their context from call to call. The time
