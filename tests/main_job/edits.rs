@@ -176,7 +176,8 @@ fn edit_in_turn(seed: u64, options: &str, seen: &mut Seen) {
         if outcome.status == Some(3) {
             let refusal = outcome.fails(3, &["no longer fits the board"]).stderr;
             assert!(sandbox.files("out") == before);
-            if options.contains("--board") {
+            // A new wire needs a link and pins that are free.
+            if options.contains("--board") || refusal.contains("pins, and has") {
                 return;
             }
             outcome = sandbox.netkerf(&format!("{line} --rewire")).warns(&["[rewired]"]);
@@ -255,7 +256,10 @@ fn a_board_of_links_is_kept() {
 #[test]
 fn a_multiplexed_board_is_kept() {
     let mut seen = Seen::default();
-    edit_in_turn(20, "--multiplex --replicate none", &mut seen);
+    // The first board's wires all run one way, and take all pins. It refuses an edit that needs the other way.
+    for seed in [20, 24] {
+        edit_in_turn(seed, "--multiplex --replicate none", &mut seen);
+    }
     edit_in_turn(21, "--multiplex --replicate none --board few.xml", &mut seen);
     assert!(seen.kept > 1 && seen.rewired == 0, "{seen:?}");
 }

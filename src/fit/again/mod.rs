@@ -134,14 +134,18 @@ impl Fit<'_> {
             return Ok(None);
         }
         let lacking = system.lacking_wires();
-        system.pin_out(&assignment, library, settings, &mut None, run).map_err(|error| match error.kind() {
-            ErrorKind::Infeasible if lacking > 0 => Error::infeasible(
+        let lacks_wires = |error: &Error| {
+            (error.kind() == ErrorKind::Infeasible && lacking > 0).then(|| Error::infeasible(
                 format!("the design no longer fits the board: {lacking} of its signals find no wire, and {}", error.message()),
                 "raise --max-use, try --preset quality or --multiplex --rewire, or use --afresh for a new board",
-            ),
-            _ => or_afresh(error),
-        })?;
-        system.wire_up(&mut assignment, library, None)?;
+            ))
+        };
+        system
+            .pin_out(&assignment, library, settings, &mut None, run)
+            .map_err(|error| lacks_wires(&error).unwrap_or_else(|| or_afresh(error)))?;
+        system
+            .wire_up(&mut assignment, library, None)
+            .map_err(|error| lacks_wires(&error).unwrap_or(error))?;
         system.judge_changes(kept, run)?;
         Ok(Some((assignment, system)))
     }
