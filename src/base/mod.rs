@@ -1,5 +1,6 @@
 //! Errors and warnings, ids, limits, and what a job runs under.
 
+pub(crate) mod bits;
 pub(crate) mod codes;
 pub(crate) mod decimal;
 pub(crate) mod disjoint_sets;

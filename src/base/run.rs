@@ -23,6 +23,11 @@ const REPORT_PERIOD: Duration = Duration::from_millis(10);
 /// nothing beside the cheapest step.
 const POLL_PERIOD: usize = 256;
 
+/// Light steps, such as a look at a pin, that take about as long as it does to wake another thread.
+const TASK_STEPS: usize = 12_000;
+/// Work for fewer tasks would gain less than the waking costs.
+const FEWEST_TASKS: usize = 3;
+
 /// A build for `benches/cores.py`: tasks take turns on one thread, and notes at the end say when each began.
 const TRACES_TASKS: bool = cfg!(feature = "trace-tasks");
 
@@ -279,6 +284,11 @@ impl Run<'_> {
         if self.parallel { self.shared.context.threads } else { 1 }
     }
 
+    /// How many tasks to share so many light steps between. It must never change a result.
+    pub(crate) fn tasks(&self, steps: usize) -> usize {
+        if steps < FEWEST_TASKS * TASK_STEPS { 1 } else { (steps / TASK_STEPS).min(self.threads()) }
+    }
+
     /// Warns of what only the user can judge. The same warning is given once.
     pub(crate) fn warn(&self, code: Code, message: impl Into<String>) {
         self.raise(Warning::new(code, message));
@@ -476,7 +486,6 @@ impl Run<'_> {
 }
 
 /// Runs `job` with no observer and no time limit.
-#[cfg(test)]
 pub(crate) fn with_threads<T>(threads: usize, job: impl FnOnce(&Run<'_>) -> T) -> T {
     Context::new(threads).run(&(), None, Policy::default(), job)
 }

@@ -132,7 +132,7 @@ impl Splitter<'_> {
             }
             let crossing = if self.options.count_blocks { Crossing::Split } else { Crossing::Drop };
             let fixed = Domains::fixed(vertices.iter().map(|&vertex| domains.fixed_block(vertex)));
-            self.recurse(&graph.extract(vertices, Keep::Cut, crossing), &fixed, half)
+            self.recurse(&graph.extract(vertices, Keep::Cut, crossing, self.run), &fixed, half)
         });
         let mut result = vec![BlockId(0); graph.vertex_count()];
         for (vertices, outcome) in sides.iter().zip(inner) {

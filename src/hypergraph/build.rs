@@ -91,7 +91,7 @@ impl HypergraphBuilder {
 
     /// The hypergraph, with its vertices and nets numbered in the order that they came.
     pub fn build(self) -> Hypergraph {
-        self.parts.finish()
+        crate::base::run::with_threads(1, |run| self.parts.finish(run))
     }
 
     #[inline]

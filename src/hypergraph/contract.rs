@@ -1,6 +1,9 @@
 //! Smaller hypergraphs from a larger: clusters contracted, or a part cut out.
 
-use super::merge::{CHUNK, Chunk, Span, Workers, merge};
+use fixedbitset::FixedBitSet;
+
+use super::merge::{CHUNK, Chunk, Span, merge};
+use super::spans::even_spans;
 use super::{Hypergraph, NetId, Parts, VertexId, Weight, Wiring, add_weights};
 use crate::base::random::mix;
 use crate::base::run::Run;
@@ -33,35 +36,44 @@ impl Hypergraph {
     /// Joins the vertices that have the same entry in `cluster_of`, which numbers `count` clusters from 0.
     /// Once `run` is cancelled, the result lacks nets.
     pub(crate) fn contract(&self, cluster_of: &[VertexId], count: usize, keep: Keep, run: &Run<'_>) -> Self {
-        let mut weights = vec![0; count * self.resources];
-        for (vertex, cluster) in self.vertex_ids().zip(cluster_of) {
-            add_weights(&mut weights[cluster.index() * self.resources..], self.weights(vertex));
-        }
+        let weights = || {
+            let mut weights = vec![0; count * self.resources];
+            for (vertex, cluster) in self.vertex_ids().zip(cluster_of) {
+                add_weights(&mut weights[cluster.index() * self.resources..], self.weights(vertex));
+            }
+            weights
+        };
         let projection =
             Projection { graph: self, image: cluster_of, count, keep, crossing: Crossing::Split };
-        projection.apply(&self.net_ids().collect::<Vec<_>>(), weights, Workers(Some(run)))
+        projection.apply(&self.net_ids().collect::<Vec<_>>(), weights, run)
     }
 
-    /// The part on `vertices`, which are numbered in the order given.
-    pub(crate) fn extract(&self, vertices: &[VertexId], keep: Keep, crossing: Crossing) -> Self {
+    /// The part on `vertices`, which are numbered in the order given. Once `run` is cancelled, it lacks nets.
+    pub(crate) fn extract(
+        &self,
+        vertices: &[VertexId],
+        keep: Keep,
+        crossing: Crossing,
+        run: &Run<'_>,
+    ) -> Self {
         let count = vertices.len();
         let mut image = vec![VertexId::new(count); self.vertex_count()];
-        let mut touched = vec![0u64; self.net_count().div_ceil(64)];
-        let mut weights = Vec::with_capacity(count * self.resources);
-        for (inner, &vertex) in vertices.iter().enumerate() {
-            image[vertex] = VertexId::new(inner);
-            weights.extend_from_slice(self.weights(vertex));
-            self.nets(vertex).iter().for_each(|net| touched[net.index() / 64] |= 1 << (net.index() % 64));
-        }
-        let mut nets = Vec::new();
-        for (word, mut bits) in touched.into_iter().enumerate() {
-            while bits != 0 {
-                nets.push(NetId::new(word * 64 + bits.trailing_zeros() as usize));
-                bits &= bits - 1;
+        vertices.iter().enumerate().for_each(|(inner, &vertex)| image[vertex] = VertexId::new(inner));
+        let tasks = run.tasks(count * self.pin_count() / self.vertex_count().max(1));
+        let touched = run.map(vertices.chunks(count.div_ceil(tasks).max(1)), |vertices| {
+            let mut touched = FixedBitSet::with_capacity(self.net_count());
+            for &vertex in vertices {
+                self.nets(vertex).iter().for_each(|net| touched.insert(net.index()));
             }
-        }
-        let projection = Projection { graph: self, image: &image, count, keep, crossing };
-        projection.apply(&nets, weights, Workers(None))
+            touched
+        });
+        let touched = touched.into_iter().reduce(|mut all, more| {
+            all |= more;
+            all
+        });
+        let nets: Vec<_> = touched.unwrap_or_default().ones().map(NetId::new).collect();
+        let weights = || vertices.iter().flat_map(|&vertex| self.weights(vertex)).copied().collect();
+        Projection { graph: self, image: &image, count, keep, crossing }.apply(&nets, weights, run)
     }
 }
 
@@ -84,20 +96,31 @@ struct Image {
 }
 
 impl Projection<'_> {
-    fn apply(&self, nets: &[NetId], weights: Vec<Weight>, workers: Workers<'_>) -> Hypergraph {
-        let chunks = nets.len().div_ceil(CHUNK);
-        let share = chunks.div_ceil(workers.tasks(chunks)).max(1) * CHUNK;
-        let chunks = workers.map(nets.chunks(share), |nets| self.map(nets, workers));
+    /// The hypergraph of the images of `nets`, whose vertices have the `weights`.
+    fn apply(
+        &self,
+        nets: &[NetId],
+        weights: impl FnOnce() -> Vec<Weight> + Send,
+        run: &Run<'_>,
+    ) -> Hypergraph {
+        let chunks: Vec<_> = nets.chunks(CHUNK).collect();
+        // Nets that are left out count too, which is near enough.
+        let ends = chunks.iter().map(|nets| self.graph.pin_starts[nets[nets.len() - 1].index() + 1]);
+        let starts: Vec<_> = [0].into_iter().chain(ends).collect();
+        let tasks = run.tasks(2 * nets.len() * self.graph.pin_count() / self.graph.net_count().max(1));
+        let run = &if tasks > 1 { *run } else { run.sequential() };
+        let map = || run.map(even_spans(&starts, tasks), |span| self.map(&chunks[span], run));
+        let (weights, chunks) = run.join(weights, map);
         let mut parts = Parts::new(self.graph.resources, weights);
-        merge(&mut parts, chunks.into_iter().flatten().collect(), workers);
-        parts.finish().with_scales(self.graph.vertex_scale, self.graph.net_scale)
+        merge(&mut parts, chunks.into_iter().flatten().collect(), run);
+        parts.finish(run).with_scales(self.graph.vertex_scale, self.graph.net_scale)
     }
 
-    fn map(&self, nets: &[NetId], workers: Workers<'_>) -> Vec<Chunk> {
+    fn map(&self, chunks: &[&[NetId]], run: &Run<'_>) -> Vec<Chunk> {
         // For each new vertex, one more than the last net that had it.
         let mut last_net = vec![0; self.count + 1];
-        let chunks = nets.chunks(CHUNK).enumerate().take_while(|&(index, _)| !workers.are_cancelled(index));
-        chunks.map(|(_, nets)| self.map_chunk(nets, &mut last_net)).collect()
+        let chunks = chunks.iter().take_while(|_| !run.cancelled());
+        chunks.map(|nets| self.map_chunk(nets, &mut last_net)).collect()
     }
 
     /// The images of those of `nets` that still cost something, the smallest first. No branch here depends on
@@ -132,12 +155,12 @@ impl Projection<'_> {
         pins.shrink_to_fit();
         let images = by_size(&images[..kept]);
         let wired = if self.keep == Keep::Cut { &[] } else { &images[..] };
-        Chunk {
-            spans: images.iter().map(|image| image.span).collect(),
-            weights: images.iter().map(|image| graph.net_weight(image.net)).collect(),
-            wiring: wired.iter().map(|image| self.wiring(image.net, image.crosses)).collect(),
+        Chunk::new(
+            images.iter().map(|image| image.span).collect(),
+            images.iter().map(|image| graph.net_weight(image.net)).collect(),
+            wired.iter().map(|image| self.wiring(image.net, image.crosses)).collect(),
             pins,
-        }
+        )
     }
 
     #[inline]

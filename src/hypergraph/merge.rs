@@ -1,14 +1,18 @@
 //! The images of nets, made into a hypergraph in which no two are alike.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::{Parts, VertexId, Weight, Wiring};
 use crate::base::run::Run;
 
 /// The most nets of a [`Chunk`]. More are easier to predict, and fewer keep neighbours closer in memory.
-pub(super) const CHUNK: usize = 4096;
-/// Fewer chunks are not worth a task of their own.
-const TASK_CHUNKS: usize = 2;
+pub(super) const CHUNK: usize = 2048;
+/// Nets fall into so many shards by their fingerprints, and a task looks for twins in some of them.
+const SHARDS: usize = 64;
+/// Looking a net up takes as long as so many looks at a pin.
+const NET_STEPS: usize = 6;
 /// Up to this many pins, two nets are compared without sorting them.
 const SHORT_NET: usize = 16;
 
@@ -23,55 +27,55 @@ pub(super) struct Span {
 }
 
 /// A run of nets, each of at least one pin.
-#[derive(Default)]
 pub(super) struct Chunk {
-    pub spans: Vec<Span>,
-    pub weights: Vec<Weight>,
+    spans: Vec<Span>,
+    weights: Vec<Weight>,
     /// Empty if wiring is forgotten.
-    pub wiring: Vec<Wiring>,
-    pub pins: Vec<VertexId>,
+    wiring: Vec<Wiring>,
+    pins: Vec<VertexId>,
+    /// The nets' positions, shard by shard, and where each shard starts among them.
+    by_shard: Vec<u16>,
+    shard_starts: [u16; SHARDS + 1],
 }
 
 impl Chunk {
+    pub(super) fn new(
+        spans: Vec<Span>,
+        weights: Vec<Weight>,
+        wiring: Vec<Wiring>,
+        pins: Vec<VertexId>,
+    ) -> Self {
+        let shard = |span: &Span| (span.fingerprint >> (u32::BITS - SHARDS.ilog2())) as usize;
+        let (mut by_shard, mut shard_starts) = (vec![0; spans.len()], [0; SHARDS + 1]);
+        spans.iter().for_each(|span| shard_starts[shard(span)] += 1);
+        (1..=SHARDS).for_each(|shard| shard_starts[shard] += shard_starts[shard - 1]);
+        for (at, span) in spans.iter().enumerate().rev() {
+            shard_starts[shard(span)] -= 1;
+            by_shard[usize::from(shard_starts[shard(span)])] = at as u16;
+        }
+        Self { spans, weights, wiring, pins, by_shard, shard_starts }
+    }
+
     #[inline]
     fn pins(&self, span: Span) -> &[VertexId] {
         &self.pins[span.start as usize..][..span.size as usize]
     }
-}
 
-/// The threads of a job, if it has any.
-#[derive(Clone, Copy)]
-pub(super) struct Workers<'a>(pub Option<&'a Run<'a>>);
-
-impl Workers<'_> {
-    /// How many tasks to share so many chunks between.
-    pub(super) fn tasks(self, chunks: usize) -> usize {
-        self.0.map_or(1, Run::threads).min(chunks / TASK_CHUNKS).max(1)
-    }
-
-    pub(super) fn map<I: Send, T: Send>(
-        self,
-        items: impl Iterator<Item = I>,
-        task: impl Fn(I) -> T + Sync,
-    ) -> Vec<T> {
-        match self.0 {
-            Some(run) => run.map(items, task),
-            None => items.map(task).collect(),
-        }
-    }
-
-    /// Whether to give up before the chunk at `index`.
-    pub(super) fn are_cancelled(self, index: usize) -> bool {
-        index > 0 && self.0.is_some_and(Run::cancelled)
+    /// The positions of the nets in `shards`, rising within each.
+    fn members(&self, shards: &Range<usize>) -> &[u16] {
+        &self.by_shard[self.shard_starts[shards.start].into()..self.shard_starts[shards.end].into()]
     }
 }
 
 /// Gives `parts` the nets of `chunks`, each merged into the first that is just like it.
-pub(super) fn merge(parts: &mut Parts, mut chunks: Vec<Chunk>, workers: Workers<'_>) {
-    let tasks = workers.tasks(chunks.len());
+pub(super) fn merge(parts: &mut Parts, mut chunks: Vec<Chunk>, run: &Run<'_>) {
     let mut sizes: Vec<_> = chunks.iter().map(|chunk| [chunk.spans.len(), chunk.pins.len()]).collect();
-    for twins in workers.map(0..tasks, |shard| twins(&chunks, shard, tasks, workers)) {
-        for [(twin, at), (first, first_at)] in twins.into_iter().map(|pair| pair.map(place)) {
+    let tasks = run.tasks(NET_STEPS * sizes.iter().map(|[nets, _]| nets).sum::<usize>()).min(SHARDS);
+    let shards = (0..tasks).map(|task| SHARDS * task / tasks..SHARDS * (task + 1) / tasks);
+    for twins in run.map(shards, |shards| twins(&chunks, &shards, run)) {
+        for ((twin, at), (first, first_at)) in
+            twins.into_iter().map(|[twin, first]| (place(twin), place(first)))
+        {
             sizes[twin][0] -= 1;
             sizes[twin][1] -= std::mem::take(&mut chunks[twin].spans[at].size) as usize;
             chunks[first].weights[first_at] += chunks[twin].weights[at];
@@ -82,7 +86,7 @@ pub(super) fn merge(parts: &mut Parts, mut chunks: Vec<Chunk>, workers: Workers<
             }
         }
     }
-    if workers.are_cancelled(chunks.len().saturating_sub(1)) {
+    if run.cancelled() {
         return;
     }
     let wiring = chunks.iter().flat_map(|chunk| chunk.wiring.iter().zip(&chunk.spans));
@@ -90,7 +94,7 @@ pub(super) fn merge(parts: &mut Parts, mut chunks: Vec<Chunk>, workers: Workers<
     if wiring.clone().any(|wiring| wiring != Wiring::default()) {
         parts.wiring = wiring.collect();
     }
-    lay_out(parts, chunks, &sizes, if tasks > 1 { workers } else { Workers(None) });
+    lay_out(parts, chunks, &sizes, &if tasks > 1 { *run } else { run.sequential() });
 }
 
 /// A net's chunk, and its position there.
@@ -99,16 +103,16 @@ fn place(number: u32) -> (usize, usize) {
     (number as usize / CHUNK, number as usize % CHUNK)
 }
 
-/// The nets that are like an earlier one, each with the first such, among one shard of the fingerprints.
-fn twins(chunks: &[Chunk], shard: usize, shards: usize, workers: Workers<'_>) -> Vec<[u32; 2]> {
+/// The nets that are like an earlier one, each with the first such, among those in `shards`.
+fn twins(chunks: &[Chunk], shards: &Range<usize>, run: &Run<'_>) -> Vec<[u32; 2]> {
     const EMPTY: u32 = u32::MAX;
-    let is_ours = |span: &Span| (span.fingerprint as usize * shards) >> u32::BITS == shard;
-    let count = |chunk: &Chunk| chunk.spans.iter().filter(|span| is_ours(span)).count();
+    let count = |chunk: &Chunk| chunk.members(shards).len();
     // Open addressing, by hand: it takes half the time of a general table here.
     let mask = (2 * chunks.iter().map(count).sum::<usize>()).next_power_of_two() - 1;
     let (mut table, mut twins) = (vec![(0, EMPTY); mask + 1], Vec::new());
-    for (index, chunk) in chunks.iter().enumerate().take_while(|&(index, _)| !workers.are_cancelled(index)) {
-        for (at, &span) in chunk.spans.iter().enumerate().filter(|(_, span)| is_ours(span)) {
+    for (index, chunk) in chunks.iter().enumerate().take_while(|_| !run.cancelled()) {
+        for at in chunk.members(shards).iter().map(|&at| usize::from(at)) {
+            let span = chunk.spans[at];
             let is_like = |(first, first_at): (usize, usize)| {
                 let ends = |wiring: &Wiring| (wiring.driver, wiring.port);
                 let first = &chunks[first];
@@ -145,7 +149,7 @@ fn have_same_pins(a: &[VertexId], b: &[VertexId]) -> bool {
 }
 
 /// Copies the nets that are left into `parts`. `sizes` has their number and their pins' in each chunk.
-fn lay_out(parts: &mut Parts, chunks: Vec<Chunk>, sizes: &[[usize; 2]], workers: Workers<'_>) {
+fn lay_out(parts: &mut Parts, chunks: Vec<Chunk>, sizes: &[[usize; 2]], run: &Run<'_>) {
     let [nets, pins] = [0, 1].map(|i| sizes.iter().map(|size| size[i]).sum());
     // Plain zeros take no memory until a task writes them.
     parts.pins = vec![0; pins].into_iter().map(VertexId).collect();
@@ -157,7 +161,7 @@ fn lay_out(parts: &mut Parts, chunks: Vec<Chunk>, sizes: &[[usize; 2]], workers:
         start += pin_count;
         Some((chunk, nets, pins.split_off_mut(..pin_count)?, start - pin_count))
     });
-    workers.map(tasks, |(chunk, places, pins, start)| {
+    run.map(tasks, |(chunk, places, pins, start)| {
         let (left, mut end) = (chunk.spans.iter().zip(&chunk.weights).filter(|(span, _)| span.size > 0), 0);
         for ((&span, &weight), (net_weight, net_end)) in left.zip(places) {
             pins[end..][..span.size as usize].copy_from_slice(chunk.pins(span));

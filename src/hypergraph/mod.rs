@@ -3,13 +3,18 @@
 mod build;
 mod contract;
 mod merge;
+mod pieces;
 mod scale;
+mod spans;
+mod transpose;
 
 pub use build::HypergraphBuilder;
 pub(crate) use contract::{Crossing, Keep};
 pub(crate) use scale::Scale;
+pub(crate) use spans::carve;
 
 use crate::base::id::{id_type, ids};
+use crate::base::run::Run;
 
 /// The weight of a vertex or a net, or a sum of them. Never negative in a hypergraph.
 pub type Weight = i64;
@@ -136,6 +141,11 @@ impl Hypergraph {
         &self.vertex_weights[vertex.index() * self.resources..][..self.resources]
     }
 
+    /// The weights of one vertex after another.
+    pub(crate) fn vertex_weights(&self) -> &[Weight] {
+        &self.vertex_weights
+    }
+
     /// The weight of all vertices, in each resource.
     #[inline]
     pub fn total_weights(&self) -> &[Weight] {
@@ -146,6 +156,11 @@ impl Hypergraph {
     #[inline]
     pub fn net_weight(&self, net: NetId) -> Weight {
         self.net_weights[net]
+    }
+
+    #[inline]
+    pub(crate) fn net_weights(&self) -> &[Weight] {
+        &self.net_weights
     }
 
     #[inline]
@@ -199,24 +214,8 @@ impl Parts {
         self.pin_starts.push(self.pins.len() as u32);
     }
 
-    /// Lists each vertex's nets, by a counting sort of the pins.
-    fn finish(self) -> Hypergraph {
-        let mut net_starts = vec![0u32; self.vertex_count() + 2];
-        for pin in &self.pins {
-            net_starts[pin.index() + 2] += 1;
-        }
-        for i in 2..net_starts.len() {
-            net_starts[i] += net_starts[i - 1];
-        }
-        let mut nets = vec![NetId(0); self.pins.len()];
-        for (net, range) in self.pin_starts.windows(2).enumerate() {
-            for pin in &self.pins[range[0] as usize..range[1] as usize] {
-                let next = &mut net_starts[pin.index() + 1];
-                nets[*next as usize] = NetId::new(net);
-                *next += 1;
-            }
-        }
-        net_starts.pop();
+    fn finish(self, run: &Run<'_>) -> Hypergraph {
+        let (net_starts, nets) = self.transpose(run);
         let Self { resources, vertex_weights, net_weights, wiring, pin_starts, pins } = self;
         let total_weights = totals(&vertex_weights, resources);
         Hypergraph {

@@ -1,5 +1,7 @@
 //! The vertices that a search starts from.
 
+use fixedbitset::FixedBitSet;
+
 use crate::hypergraph::VertexId;
 
 /// A cut net puts its pins in a block on the boundary if they are no more than this. More pins seldom all leave,
@@ -10,31 +12,31 @@ pub(super) const FEW_PINS: u32 = 6;
 #[derive(Default)]
 pub(crate) struct Boundary {
     pub vertices: Vec<VertexId>,
-    pub listed: Vec<bool>,
+    pub listed: FixedBitSet,
 }
 
 impl Boundary {
     /// The vertices that are `listed`, in order.
-    pub(super) fn new(listed: Vec<bool>) -> Self {
-        Self { vertices: chosen(listed.iter().copied()), listed }
+    pub(crate) fn new(listed: FixedBitSet) -> Self {
+        Self { vertices: listed.ones().map(VertexId::new).collect(), listed }
+    }
+
+    /// [`Self::add`] for each, without a branch that the processor would have to guess.
+    #[inline]
+    pub(crate) fn extend(&mut self, vertices: &[VertexId]) {
+        let mut len = self.vertices.len();
+        self.vertices.extend_from_slice(vertices);
+        for &vertex in vertices {
+            self.vertices[len] = vertex;
+            len += usize::from(!self.listed.put(vertex.index()));
+        }
+        self.vertices.truncate(len);
     }
 
     #[inline]
     pub(crate) fn add(&mut self, vertex: VertexId) {
-        if !std::mem::replace(&mut self.listed[vertex], true) {
+        if !self.listed.put(vertex.index()) {
             self.vertices.push(vertex);
         }
     }
-}
-
-/// The positions of the true ones, found without a branch that the processor would have to guess.
-#[inline]
-pub(super) fn chosen<I: From<usize> + Copy>(flags: impl Iterator<Item = bool> + Clone) -> Vec<I> {
-    let (mut ids, mut count) = (vec![I::from(0); flags.clone().filter(|&flag| flag).count() + 1], 0);
-    for (index, flag) in flags.enumerate() {
-        ids[count] = I::from(index);
-        count += usize::from(flag);
-    }
-    ids.pop();
-    ids
 }

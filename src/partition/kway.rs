@@ -1,12 +1,15 @@
 //! A partition into any number of blocks that keeps each net's spread and each block's totals up to date.
 
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
 use super::boundary::{Boundary, FEW_PINS};
+use super::metrics::block_loads;
 use super::{Objective, Problem, Score};
+use crate::base::bits;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight, add_weights, subtract_weights};
-
-/// The nets that one task searches for cut ones.
-const TASK_NETS: usize = 16_384;
 
 /// What a net costs a block: `touch` if it has a pin there, less `whole` if it has all its pins there.
 ///
@@ -26,6 +29,14 @@ impl Charge {
     }
 }
 
+/// A move that a search has found, while others may have been moving too.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    pub vertex: VertexId,
+    pub from: BlockId,
+    pub to: BlockId,
+}
+
 /// The pins that a net has in one block.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Share {
@@ -40,6 +51,41 @@ struct Span {
     start: u32,
     /// 0 while the net is in one block.
     len: u32,
+}
+
+/// The cut nets among some.
+#[derive(Default)]
+struct Tally {
+    nets: Vec<(NetId, Span)>,
+    shares: Vec<Share>,
+    cost: Weight,
+}
+
+impl Tally {
+    fn of(problem: &Problem<'_>, blocks: &[BlockId], nets: Range<usize>) -> Self {
+        let (graph, k) = (problem.graph, problem.bounds.k());
+        let (mut tally, mut counts) = (Self::default(), vec![0; k]);
+        for net in nets.map(NetId::new) {
+            let pins = graph.pins(net);
+            let Some((&first, others)) = pins.split_first() else { continue };
+            if others.iter().fold(0, |differences, &pin| differences | blocks[pin].0 ^ blocks[first].0) == 0 {
+                continue;
+            }
+            let start = tally.shares.len();
+            tally.shares.resize(start + pins.len().min(k) + 1, Share::default());
+            let (shares, mut len) = (&mut tally.shares[start..], 0);
+            for block in pins.iter().map(|&pin| blocks[pin]) {
+                shares[len].block = block;
+                len += usize::from(counts[block] == 0);
+                counts[block] += 1;
+            }
+            shares[..len].iter_mut().for_each(|share| share.pins = std::mem::take(&mut counts[share.block]));
+            tally.shares.pop();
+            tally.nets.push((net, Span { start: start as u32, len: len as u32 }));
+            tally.cost += graph.net_weight(net) * problem.objective.of_net(len);
+        }
+        tally
+    }
 }
 
 /// The state of a search over a problem's blocks. Its size does not grow as nets times blocks.
@@ -59,49 +105,19 @@ pub(crate) struct KWay<'a> {
 impl<'a> KWay<'a> {
     pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>, run: &Run<'_>) -> Self {
         let (graph, k) = (problem.graph, problem.bounds.k());
-        let is_cut = |&net: &NetId| {
-            let pins = graph.pins(net);
-            pins.first().is_some_and(|&first| pins[1..].iter().any(|&pin| blocks[pin] != blocks[first]))
-        };
-        let cut_nets = run.map((0..graph.net_count()).step_by(TASK_NETS), |first| {
-            (first..graph.net_count().min(first + TASK_NETS))
-                .map(NetId::new)
-                .filter(is_cut)
-                .collect::<Vec<_>>()
-        });
-        let mut state = Self {
-            problem: *problem,
-            blocks,
-            spans: vec![Span::default(); graph.net_count()],
-            shares: vec![Share::default()],
-            opened: Vec::new(),
-            loads: vec![0; k * graph.resource_count()],
-            sizes: vec![0; k],
-            cost: 0,
-        };
-        for (vertex, &block) in graph.vertex_ids().zip(&state.blocks) {
-            state.sizes[block] += 1;
-            add_weights(&mut state.loads[block.index() * graph.resource_count()..], graph.weights(vertex));
-        }
-        let mut counts = vec![0; k];
-        cut_nets.into_iter().flatten().for_each(|net| state.count_net(net, &mut counts));
-        state
-    }
-
-    /// Counts a cut net. `counts` is all zeros, before and after.
-    #[inline]
-    fn count_net(&mut self, net: NetId, counts: &mut [u32]) {
-        let (pins, start) = (self.graph().pins(net), self.open(net));
-        pins.iter().for_each(|&pin| counts[self.blocks[pin]] += 1);
-        for &pin in pins {
-            let block = self.blocks[pin];
-            if counts[block] > 0 {
-                let pins = std::mem::take(&mut counts[block]);
-                self.shares[start + self.spans[net].len as usize] = Share { block, pins };
-                self.spans[net].len += 1;
+        let tallies = graph.map_net_spans(run, |nets| Tally::of(problem, &blocks, nets));
+        let (sizes, loads) = block_loads(graph, &blocks, k, run);
+        let (mut spans, mut shares) = (vec![Span::default(); graph.net_count()], vec![Share::default()]);
+        let (mut opened, mut cost) = (Vec::new(), 0);
+        for tally in tallies {
+            for &(net, Span { start, len }) in &tally.nets {
+                spans[net] = Span { start: shares.len() as u32 + start, len };
+                opened.push(net);
             }
+            shares.extend(tally.shares);
+            cost += tally.cost;
         }
-        self.cost += self.graph().net_weight(net) * self.problem.objective.of_net(self.spread(net).len());
+        Self { problem: *problem, blocks, spans, shares, opened, loads, sizes, cost }
     }
 
     /// Where the net's shares start, making room for them if need be.
@@ -153,11 +169,16 @@ impl<'a> KWay<'a> {
 
     /// The pins of cut nets that have few in their block.
     pub(crate) fn boundary(&self) -> Boundary {
-        let (mut listed, mut is_few) = (vec![false; self.blocks.len()], vec![false; self.sizes.len()]);
+        let (mut listed, mut is_few) =
+            (FixedBitSet::with_capacity(self.blocks.len()), vec![false; self.sizes.len()]);
         for net in self.cut_nets().filter(|&net| self.spread(net).iter().any(|share| share.pins <= FEW_PINS))
         {
             self.spread(net).iter().for_each(|share| is_few[share.block] = share.pins <= FEW_PINS);
-            self.graph().pins(net).iter().for_each(|&pin| listed[pin] |= is_few[self.blocks[pin]]);
+            let listed = listed.as_mut_slice();
+            self.graph()
+                .pins(net)
+                .iter()
+                .for_each(|&pin| bits::insert_if(listed, pin.index(), is_few[self.blocks[pin]]));
         }
         Boundary::new(listed)
     }
@@ -255,6 +276,35 @@ impl<'a> KWay<'a> {
         self.sizes[to] += 1;
         subtract_weights(&mut self.loads[from.index() * graph.resource_count()..], graph.weights(vertex));
         add_weights(&mut self.loads[to.index() * graph.resource_count()..], graph.weights(vertex));
+    }
+
+    /// Makes those of `moves` whose vertices are still where they start from, and returns the gain. If that would raise
+    /// the cost or the violation of a limit, or empty a block, nothing moves.
+    pub(crate) fn try_moves(&mut self, moves: &[Move]) -> Option<Weight> {
+        let moves: Vec<_> = moves.iter().filter(|step| self.blocks[step.vertex] == step.from).collect();
+        let mut blocks: Vec<_> = moves.iter().flat_map(|step| [step.from, step.to]).collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        let standing = |state: &Self| -> Vec<Weight> {
+            let flaws = |&block: &BlockId| {
+                let excess =
+                    move |(r, &load): (usize, &Weight)| state.problem.bounds.violation(block, r, load);
+                state
+                    .load(block)
+                    .iter()
+                    .enumerate()
+                    .map(excess)
+                    .chain([Weight::from(state.sizes[block] == 0)])
+            };
+            blocks.iter().flat_map(flaws).chain([state.cost]).collect()
+        };
+        let (before, cost) = (standing(self), self.cost);
+        moves.iter().for_each(|step| self.relocate(step.vertex, step.to, |_, _, _, _, _| {}));
+        if standing(self).iter().zip(&before).all(|(after, before)| after <= before) {
+            return Some(cost - self.cost);
+        }
+        moves.iter().for_each(|step| self.relocate(step.vertex, step.from, |_, _, _, _, _| {}));
+        None
     }
 
     /// Moves one of the net's pins, and returns how many it then has in each of the two blocks.

@@ -150,15 +150,11 @@ impl Levels {
         let inner =
             run.map(members.iter().enumerate().filter(|unit| !unit.1.is_empty()), |(unit, vertices)| {
                 let own = unit * size..(unit + 1) * size;
-                let limits = |of: fn(&Bounds, BlockId) -> &[Weight]| {
-                    own.clone().flat_map(|block| of(problem.bounds, BlockId::new(block))).copied().collect()
-                };
-                let bounds =
-                    Bounds::new(graph.resource_count(), limits(Bounds::lower), limits(Bounds::upper));
+                let bounds = problem.bounds.of_blocks(own.clone().map(BlockId::new));
                 let rename =
                     |block: BlockId| own.contains(&block.index()).then(|| BlockId::new(block.index() % size));
                 let domains = problem.domains.project(vertices.iter().copied(), size, rename);
-                let part = graph.extract(vertices, Keep::Cut, Crossing::Split);
+                let part = graph.extract(vertices, Keep::Cut, Crossing::Split, run);
                 let search = Search { seed: Seed::new(search.seed).hash(unit), ..*search };
                 self.split(
                     &Problem { graph: &part, bounds: &bounds, domains: &domains, ..*problem },

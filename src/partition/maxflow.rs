@@ -62,7 +62,7 @@ impl NetworkBuilder {
             ([], _) | ([_], [false, false]) => {}
             (&[a, b], [false, false]) => self.edges.push(([a, b], [2 * weight; 2])),
             (&[a, b, c], [false, false]) => {
-                self.edges.extend([[a, b], [b, c], [c, a]].map(|e| (e, [weight; 2])))
+                self.edges.extend([([a, b], [weight; 2]), ([b, c], [weight; 2]), ([c, a], [weight; 2])])
             }
             (_, [false, false]) => {
                 let (inlet, outlet) = (self.add_node(), self.add_node());

@@ -1,6 +1,7 @@
 //! A partition's cost and balance, counted from scratch.
 
 use super::{Objective, Problem};
+use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, Weight, add_weights};
 
 /// Everything that can be counted about a partition.
@@ -56,6 +57,44 @@ impl Metrics {
     pub(crate) fn load(&self, block: BlockId) -> &[Weight] {
         &self.loads[block.index() * self.resources..][..self.resources]
     }
+}
+
+/// The vertices in each of `k` blocks, and each block's load of one resource after another.
+pub(super) fn block_loads(
+    graph: &Hypergraph,
+    blocks: &[BlockId],
+    k: usize,
+    run: &Run<'_>,
+) -> (Vec<usize>, Vec<Weight>) {
+    let (resources, tasks) = (graph.resource_count(), run.tasks(blocks.len() / 2).min(blocks.len() / k + 1));
+    let share = blocks.len().div_ceil(tasks).max(1);
+    let sums = run.map(
+        blocks.chunks(share).zip(graph.vertex_weights().chunks(share * resources)),
+        |(blocks, weights)| {
+            let (mut sizes, mut loads) = (vec![0; k], vec![0; k * resources]);
+            if (k, resources) == (2, 1) {
+                // Sums in registers are several times quicker.
+                let right = |(block, weight): (&BlockId, &Weight)| weight & -Weight::from(block.0);
+                (sizes[1], loads[1]) = (
+                    blocks.iter().map(|block| block.index()).sum(),
+                    blocks.iter().zip(weights).map(right).sum(),
+                );
+                (sizes[0], loads[0]) = (blocks.len() - sizes[1], weights.iter().sum::<Weight>() - loads[1]);
+                return (sizes, loads);
+            }
+            for (&block, weights) in blocks.iter().zip(weights.chunks(resources)) {
+                sizes[block] += 1;
+                add_weights(&mut loads[block.index() * resources..], weights);
+            }
+            (sizes, loads)
+        },
+    );
+    let (mut sizes, mut loads) = (vec![0; k], vec![0; k * resources]);
+    for (more_sizes, more_loads) in sums {
+        sizes.iter_mut().zip(more_sizes).for_each(|(size, more)| *size += more);
+        add_weights(&mut loads, &more_loads);
+    }
+    (sizes, loads)
 }
 
 /// How good an answer is: the smaller the better, and any legal one is better than any other.

@@ -1,6 +1,7 @@
 //! Min-cut on a hypergraph.
 
 mod bins;
+mod bisection;
 mod boundary;
 pub(crate) mod classical;
 pub(crate) mod cluster;

@@ -124,6 +124,12 @@ impl Bounds {
         wide
     }
 
+    /// The limits of just these blocks, in this order.
+    pub(crate) fn of_blocks(&self, blocks: impl Iterator<Item = BlockId> + Clone) -> Self {
+        let lower = blocks.clone().flat_map(|block| self.lower(block)).copied().collect();
+        Self { lower, upper: blocks.flat_map(|block| self.upper(block)).copied().collect(), ..*self }
+    }
+
     #[inline]
     pub(crate) fn k(&self) -> usize {
         self.upper.len() / self.resources

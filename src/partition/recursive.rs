@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::kway::KWay;
 use super::{Bounds, Domains, Objective, Problem};
 use crate::base::error::Result;
 use crate::base::random::Seed;
@@ -11,6 +12,8 @@ use crate::hypergraph::{BlockId, Hypergraph, Keep, VertexId, Weight};
 
 /// The slack that is kept for each later bisection, when the present one takes 1.
 const RESERVE: f64 = 0.7;
+/// The most blocks of a range that has rivals. Its halves then have none.
+pub(crate) const RIVAL_BLOCKS: usize = 4;
 
 /// Solves a problem of two blocks and at least two vertices, as nearly legally as it can.
 pub(crate) type Bisector<'a> = dyn Fn(&Problem<'_>, Seed, &Run<'_>) -> Result<Vec<BlockId>> + Sync + 'a;
@@ -18,19 +21,24 @@ pub(crate) type Bisector<'a> = dyn Fn(&Problem<'_>, Seed, &Run<'_>) -> Result<Ve
 /// Halves the range of blocks again and again, the halves in parallel. Each bisection may use a part
 /// of the slack that is left, so the result is legal unless weights get in the way; then
 /// [`repair`](super::repair) it.
+///
+/// The best bisection need not have the best halves. So each range of three or four blocks is split as often as `rivals` then says, all the
+/// way down, and the best of those stays.
 pub(crate) fn bisect_recursively(
     problem: &Problem<'_>,
     bisector: &Bisector<'_>,
+    rivals: &(dyn Fn() -> usize + Sync),
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Vec<BlockId>> {
-    let recursion = Recursion { problem, bisector, done: AtomicUsize::new(0) };
+    let recursion = Recursion { problem, bisector, rivals, done: AtomicUsize::new(0) };
     recursion.split(problem.graph, problem.domains, 0..problem.bounds.k(), seed, run)
 }
 
 struct Recursion<'a> {
     problem: &'a Problem<'a>,
     bisector: &'a Bisector<'a>,
+    rivals: &'a (dyn Fn() -> usize + Sync),
     /// The blocks of each finished bisection, summed.
     done: AtomicUsize,
 }
@@ -38,6 +46,28 @@ struct Recursion<'a> {
 impl Recursion<'_> {
     /// Spreads `graph` over `blocks`. Its domains count those blocks from 0.
     fn split(
+        &self,
+        graph: &Hypergraph,
+        domains: &Domains,
+        blocks: Range<usize>,
+        seed: Seed,
+        run: &Run<'_>,
+    ) -> Result<Vec<BlockId>> {
+        if !(3..=RIVAL_BLOCKS).contains(&blocks.len()) || (self.rivals)() == 1 || run.should_stop() {
+            return self.halve(graph, domains, blocks, seed, run);
+        }
+        let bounds = &self.problem.bounds.of_blocks(blocks.clone().map(BlockId::new));
+        let rival = |rival: usize| {
+            let placed = self.halve(graph, domains, blocks.clone(), seed.child(rival), run)?;
+            let inner = placed.iter().map(|block| BlockId::new(block.index() - blocks.start)).collect();
+            Ok((KWay::new(&Problem { graph, bounds, domains, ..*self.problem }, inner, run).score(), placed))
+        };
+        let rivals: Vec<_> = run.map(0..(self.rivals)(), rival).into_iter().collect::<Result<_>>()?;
+        Ok(rivals.into_iter().min_by_key(|&(score, _)| score).expect("there is a rival").1)
+    }
+
+    /// One bisection of `graph`, and then [`Self::split`] of each half.
+    fn halve(
         &self,
         graph: &Hypergraph,
         domains: &Domains,
@@ -74,7 +104,13 @@ impl Recursion<'_> {
                 half.contains(&block).then(|| BlockId::new(block - half.start))
             };
             let domains = domains.project(members.iter().copied(), half.len(), inner);
-            self.split(&graph.extract(members, Keep::Cut, crossing), &domains, half, seed.child(side), run)
+            self.split(
+                &graph.extract(members, Keep::Cut, crossing, run),
+                &domains,
+                half,
+                seed.child(side),
+                run,
+            )
         };
         let (left, right) = run.join(|| descend(0), || descend(1));
         for (members, blocks) in members.iter().zip([left?, right?]) {
@@ -114,6 +150,6 @@ impl Recursion<'_> {
     fn report(&self, blocks: usize, run: &Run<'_>) {
         let k = self.problem.bounds.k() as f64;
         let done = self.done.fetch_add(blocks, Ordering::Relaxed) + blocks;
-        run.progress("bisecting", done as f64 / (k * k.log2()));
+        run.progress("bisecting", done as f64 / (k * (k.log2() + 2.0 * ((self.rivals)() - 1) as f64)));
     }
 }

@@ -122,7 +122,7 @@ impl<'s, 'a> Repair<'s, 'a> {
             self.violations[state.block(vertex)] > 0.0
                 && graph.nets(vertex).iter().all(|&net| !state.spread(net).is_empty())
         };
-        graph.vertex_ids().filter(|&vertex| is_near[vertex] || is_loose(vertex)).collect()
+        graph.vertex_ids().filter(|&vertex| is_near[vertex.index()] || is_loose(vertex)).collect()
     }
 
     /// Makes moves that lower the violation, the cheapest for what they relieve first, beginning with `first`.

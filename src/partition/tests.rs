@@ -5,14 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::bisection::Bisection;
 use super::gains::GainCache;
-use super::kway::KWay;
+use super::kway::{KWay, Move};
 use super::multilevel::{Coarsening, coarsen, flows};
+use super::recursive::bisect_recursively;
 use super::twoway::TwoWay;
 use super::{Bounds, Domains, Metrics, Objective, Problem};
 use crate::base::random::{Random, Seed};
-use crate::base::run::with_threads;
-use crate::hypergraph::{BlockId, Hypergraph, HypergraphBuilder, Keep, NetId, VertexId, Wiring};
+use crate::base::run::{Run, with_threads};
+use crate::hypergraph::{
+    BlockId, Crossing, Hypergraph, HypergraphBuilder, Keep, NetId, VertexId, Weight, Wiring,
+};
 
 const OBJECTIVES: [Objective; 3] = [Objective::Cut, Objective::Km1, Objective::Soed];
 
@@ -41,7 +45,7 @@ fn hypergraph(vertices: u32, random: &mut Random) -> Hypergraph {
 pub(super) fn each_problem(
     vertices: u32,
     ks: &[u32],
-    check: impl Fn(&Problem<'_>, Vec<BlockId>, &mut Random),
+    mut check: impl FnMut(&Problem<'_>, Vec<BlockId>, &mut Random),
 ) {
     for seed in 0..12 {
         let random = &mut Seed::new(seed).random();
@@ -74,6 +78,119 @@ fn two_way_gains_are_exact_after_every_move() {
             state.flip(VertexId(random.random_range(0..20)), |_, _, _| {});
         }
     });
+}
+
+#[test]
+fn gains_that_are_learnt_late_are_exact() {
+    each_problem(30, &[2], |problem, blocks, random| {
+        let problem = &Problem { objective: Objective::Cut, ..*problem };
+        let mut state = TwoWay::lazy(with_threads(1, |run| Bisection::new(problem, blocks, run)));
+        for _ in 0..20 {
+            let mut heard = BTreeMap::new();
+            state
+                .flip(VertexId(random.random_range(0..30)), |vertex, side, _| _ = heard.insert(vertex, side));
+            for (vertex, side) in heard {
+                assert_eq!(side, state.side(vertex));
+                assert_eq!(state.gain(vertex), gain(problem, state.blocks(), vertex, BlockId::new(1 - side)));
+            }
+            let cut: Weight = state.cut_nets().map(|net| problem.graph.net_weight(net)).sum();
+            assert_eq!([cut, state.cut()], [problem.score(state.blocks()).cost; 2]);
+        }
+    });
+}
+
+#[test]
+fn states_that_threads_count_together_are_right() {
+    let random = &mut Seed::new(2).random();
+    let (graph, domains) = (&hypergraph(80_000, random), &Domains::default());
+    for k in [2, 5] {
+        let problem =
+            &Problem { graph, bounds: &Bounds::epsilon(graph, k, 0.0), domains, objective: Objective::Km1 };
+        let blocks: Vec<_> = graph.vertex_ids().map(|_| BlockId::new(random.random_range(0..k))).collect();
+        let (state, counted) = (
+            with_threads(3, |run| KWay::new(problem, blocks.clone(), run)),
+            Metrics::count(graph, &blocks, k),
+        );
+        assert_eq!(state.score(), problem.score_of(&counted));
+        assert!(problem.bounds.blocks().all(|block| state.load(block) == counted.load(block)));
+        if k == 2 {
+            let state = with_threads(3, |run| Bisection::new(problem, blocks, run));
+            assert_eq!((state.cut(), state.load(BlockId(1), 0)), (counted.cut, counted.load(BlockId(1))[0]));
+        }
+    }
+}
+
+#[test]
+fn a_part_lists_each_pin_from_both_ends_on_any_threads() {
+    let graph = hypergraph(40_000, &mut Seed::new(3).random());
+    let vertices: Vec<_> = graph.vertex_ids().filter(|vertex| vertex.0 % 10 != 0).collect();
+    let [one, three] =
+        [1, 3].map(|n| with_threads(n, |run| graph.extract(&vertices, Keep::Cut, Crossing::Split, run)));
+    let mut nets = vec![Vec::new(); vertices.len()];
+    three.net_ids().for_each(|net| three.pins(net).iter().for_each(|&pin| nets[pin].push(net)));
+    assert!(
+        three.pin_count() > 40_000 && three.vertex_ids().all(|vertex| three.nets(vertex) == nets[vertex])
+    );
+    assert!(one == three);
+}
+
+#[test]
+fn tried_moves_are_made_together_or_not_at_all() {
+    let mut made = 0;
+    each_problem(16, &[3, 4], |problem, blocks, random| {
+        let mut state = with_threads(1, |run| KWay::new(problem, blocks, run));
+        for _ in 0..40 {
+            let (old, k) = (state.blocks().to_vec(), problem.bounds.k() as u32);
+            let step = |vertex| {
+                let from = random.random_range(0..k);
+                Move { vertex, from: BlockId(from), to: BlockId((from + random.random_range(1..k)) % k) }
+            };
+            let (moves, mut new): (Vec<_>, _) =
+                (problem.graph.vertex_ids().step_by(3).map(step).collect(), old.clone());
+            moves
+                .iter()
+                .filter(|step| old[step.vertex] == step.from)
+                .for_each(|step| new[step.vertex] = step.to);
+            let (gain, before) = (state.try_moves(&moves), problem.score(&old));
+            let after = problem.score(state.blocks());
+            assert_eq!(state.blocks(), if gain.is_some() { &new } else { &old });
+            assert_eq!((state.score(), gain.unwrap_or(0)), (after, before.cost - after.cost));
+            assert!(
+                after.cost <= before.cost
+                    && after.violation <= before.violation
+                    && after.empty <= before.empty
+            );
+            made += usize::from(state.blocks() != old);
+        }
+    });
+    assert!(made > 0);
+}
+
+#[test]
+fn rivals_keep_the_best_split_of_a_group() {
+    let mut builder = HypergraphBuilder::with_vertices(8).unwrap();
+    (0..4).for_each(|pair| _ = builder.add_net([2 * pair, 2 * pair + 1].map(VertexId), 1).unwrap());
+    let (graph, domains) = (&builder.build(), &Domains::default());
+    let problem =
+        &Problem { graph, bounds: &Bounds::epsilon(graph, 4, 0.0), domains, objective: Objective::Km1 };
+    // Halves by luck: in order, which cuts no pair, or alternately, which cuts them all.
+    let bisector = |half: &Problem<'_>, seed: Seed, _: &Run<'_>| {
+        let (count, is_lucky) = (half.graph.vertex_count(), seed.hash(0) & 1 == 0);
+        Ok((0..count)
+            .map(|vertex| BlockId::new(if is_lucky { 2 * vertex / count } else { vertex % 2 }))
+            .collect())
+    };
+    let cost = |rivals: usize, seed: u64| {
+        problem
+            .score(
+                &with_threads(1, |run| {
+                    bisect_recursively(problem, &bisector, &|| rivals, Seed::new(seed), run)
+                })
+                .unwrap(),
+            )
+            .cost
+    };
+    assert!((0..8).any(|seed| cost(1, seed) == 4) && (0..8).all(|seed| cost(80, seed) == 0));
 }
 
 #[test]

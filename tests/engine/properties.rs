@@ -45,6 +45,10 @@ fn the_threads_change_nothing() {
         (Preset::Fast, 6000, 3),
         (Preset::Default, 1500, 2),
         (Preset::Default, 1200, 9),
+        (Preset::Default, 2000, 20),
+        // Enough pins for threads to share the loops over them.
+        (Preset::Default, 15_000, 2),
+        (Preset::Default, 15_000, 6),
         (Preset::Quality, 700, 5),
         (Preset::Best, 650, 2),
     ];

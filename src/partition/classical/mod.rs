@@ -140,7 +140,7 @@ impl Driver<'_> {
         let bisector = |half: &Problem<'_>, seed, run: &Run<'_>| {
             Ok(self.bisect(half, &half.graph.vertex_ids().collect::<Vec<_>>(), &[], seed, run))
         };
-        let blocks = bisect_recursively(problem, &bisector, seed, run)?;
+        let blocks = bisect_recursively(problem, &bisector, &|| 1, seed, run)?;
         run.check()?;
         let blocks = repair(problem, blocks, seed, run);
         if matches!(method, Method::Kl | Method::Fm) {
@@ -154,7 +154,7 @@ impl Driver<'_> {
     fn divide_freely(&self, problem: &Problem<'_>, seed: Seed, run: &Run<'_>) -> Result<Vec<BlockId>> {
         let (sizes, k) = (sizes(problem.graph), problem.bounds.k());
         let measured = |piece: Piece| (piece.members.iter().map(|&vertex| sizes[vertex]).sum::<f64>(), piece);
-        let mut pieces = vec![measured(Piece::of(problem.graph, problem.graph.vertex_ids().collect()))];
+        let mut pieces = vec![measured(Piece::of(problem.graph, problem.graph.vertex_ids().collect(), run))];
         while pieces.len() < k {
             run.check()?;
             run.progress("bisecting", pieces.len() as f64 / k as f64);
@@ -168,7 +168,7 @@ impl Driver<'_> {
                 ..*problem
             };
             let sides = self.bisect(&half, &piece.members, &[], seed.child(pieces.len()), &run.muted());
-            pieces.extend(piece.split(&sides).map(measured));
+            pieces.extend(piece.split(&sides, run).map(measured));
         }
         let mut blocks = vec![BlockId(0); sizes.len()];
         for (block, (_, piece)) in pieces.iter().enumerate() {

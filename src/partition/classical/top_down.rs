@@ -28,12 +28,12 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub(super) fn of(graph: &Hypergraph, members: Vec<VertexId>) -> Self {
-        Self { graph: graph.extract(&members, Keep::Cut, Crossing::Split), members }
+    pub(super) fn of(graph: &Hypergraph, members: Vec<VertexId>, run: &Run<'_>) -> Self {
+        Self { graph: graph.extract(&members, Keep::Cut, Crossing::Split, run), members }
     }
 
     /// The two sides of a bisection, or two halves if it leaves a side empty.
-    pub(super) fn split(&self, blocks: &[BlockId]) -> [Self; 2] {
+    pub(super) fn split(&self, blocks: &[BlockId], run: &Run<'_>) -> [Self; 2] {
         let (mut left, mut right): (Vec<_>, Vec<_>) =
             self.graph.vertex_ids().partition(|&vertex| blocks[vertex].0 == 0);
         if left.is_empty() || right.is_empty() {
@@ -41,7 +41,7 @@ impl Piece {
             right = left.split_off(left.len() / 2);
         }
         [left, right].map(|inner| {
-            let mut piece = Self::of(&self.graph, inner);
+            let mut piece = Self::of(&self.graph, inner, run);
             piece.members.iter_mut().for_each(|member| *member = self.members[*member]);
             piece
         })
@@ -65,7 +65,7 @@ impl TopDown<'_> {
         run: &Run<'_>,
     ) -> Vec<Vec<VertexId>> {
         let mut open: Vec<_> =
-            groups.into_iter().filter(|group| !group.is_empty()).map(|g| Piece::of(graph, g)).collect();
+            groups.into_iter().filter(|group| !group.is_empty()).map(|g| Piece::of(graph, g, run)).collect();
         let (mut clusters, mut clustered, mut seed) = (Vec::new(), 0, seed);
         while !open.is_empty() {
             let is_done = |piece: &mut Piece| {
@@ -83,7 +83,7 @@ impl TopDown<'_> {
                 if run.cancelled() {
                     vec![piece]
                 } else {
-                    piece.split(&self.cut(&piece.graph, seed.child(index), run)).into()
+                    piece.split(&self.cut(&piece.graph, seed.child(index), run), run).into()
                 }
             });
             open = halves.into_iter().flatten().collect();

@@ -13,9 +13,9 @@ use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, Hypergraph, NetId, VertexId, Weight};
 use crate::partition::Problem;
+use crate::partition::bisection::Bisection;
 use crate::partition::boundary::Boundary;
 use crate::partition::kway::KWay;
-use crate::partition::twoway::TwoWay;
 
 /// A vertex whose best move loses more than this many temperatures rests until a neighbour moves.
 const FROZEN: f32 = 3.0;
@@ -28,18 +28,20 @@ const LAST_LAXITY: f32 = 0.02;
 const LAST_WARMTH: f32 = 0.1;
 const LAST_HEAT: f32 = 0.02;
 /// The vertices that the swing is measured on.
-const SAMPLES: usize = 128;
+const SAMPLES: usize = 32;
 /// What the last pin but one earns by leaving a block, as a share of what the last does: in the first
 /// sweep and at the end. More sees further, and strays further from the true cost.
 const SOFTNESS: [f32; 2] = [0.5, 0.12];
 const NOISE_BITS: u32 = 8;
 /// The most by which one sweep corrects the temperature. More follows the schedule closer, and swings more.
 const TEMPERATURE_STEP: f32 = 0.4;
-/// Threads share a sweep of at least so many vertices, in batches of that size or of a share of the sweep if
-/// that is more. Larger batches see fewer of each other's moves.
+/// Threads share a sweep of at least so many vertices.
+const FEWEST_SHARED: usize = 1200;
+/// They do so in batches of this size, or of a share of the sweep if that is more. Larger batches see fewer of each
+/// other's moves.
 const BATCH: usize = 4096;
 const BATCHES: usize = 8;
-const TASK: usize = 256;
+const TASK: usize = 64;
 /// They do so only once fewer than one in so many vertices move, since each of those is visited twice.
 const CALM: usize = 5;
 
@@ -52,22 +54,26 @@ pub(super) struct Schedule {
     pub warmth: f32,
     /// The cost that the uphill moves of the first sweep add, as a share of the partition's.
     pub heat: f32,
+    /// A move wakes the pins of no larger net: they are many, and on circuits seldom gain.
+    pub waking: u32,
 }
 
 /// Anneals a bisection. It may end a little out of balance, and worse than it began.
-pub(super) fn two_way(state: &mut TwoWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
-    let (problem, cost) = (*state.problem(), state.cut());
-    let boundary = state.boundary();
-    anneal(state, &problem, boundary, cost, schedule, seed, run);
+pub(super) fn two_way(state: &mut Bisection<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
+    let problem = *state.problem();
+    let penalty = Penalty::new(&problem, |block| state.size(block), |block, r| state.load(block, r));
+    let start = Start { cost: state.cut(), boundary: state.boundary(), penalty };
+    anneal(state, &problem, start, schedule, seed, run);
 }
 
 /// Anneals any number of blocks. It may end a little out of balance, and worse than it began.
 pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: &Run<'_>) {
     let (problem, k) = (*state.problem(), state.problem().bounds.k());
-    let (cost, boundary) = (state.cost(), state.boundary());
-    if k <= TABLE_BLOCKS && 2 * boundary.vertices.len() > problem.graph.vertex_count() {
+    let penalty = Penalty::new(&problem, |block| state.size(block), |block, r| state.load(block)[r]);
+    let start = Start { cost: state.cost(), boundary: state.boundary(), penalty };
+    if k <= TABLE_BLOCKS && 2 * start.boundary.vertices.len() > problem.graph.vertex_count() {
         let mut table = Table::of(state);
-        anneal(&mut table, &problem, boundary, cost, schedule, seed, run);
+        anneal(&mut table, &problem, start, schedule, seed, run);
         for (vertex, block) in problem.graph.vertex_ids().zip(table.blocks) {
             if state.block(vertex) != block {
                 state.relocate(vertex, block, |_, _, _, _, _| {});
@@ -75,14 +81,20 @@ pub(super) fn k_way(state: &mut KWay<'_>, schedule: &Schedule, seed: Seed, run: 
         }
         return;
     }
-    anneal(state, &problem, boundary, cost, schedule, seed, run);
+    anneal(state, &problem, start, schedule, seed, run);
+}
+
+/// How a partition stands before it is annealed.
+struct Start {
+    cost: Weight,
+    boundary: Boundary,
+    penalty: Penalty,
 }
 
 fn anneal(
     state: &mut impl Moves,
     problem: &Problem<'_>,
-    mut boundary: Boundary,
-    cost: Weight,
+    Start { cost, mut boundary, mut penalty }: Start,
     schedule: &Schedule,
     seed: Seed,
     run: &Run<'_>,
@@ -90,7 +102,6 @@ fn anneal(
     if cost == 0 || run.should_stop() {
         return;
     }
-    let mut penalty = Penalty::new(problem, |vertex| state.block(vertex));
     let warmest = schedule.warmth * swing(problem.graph, &boundary.vertices);
     let laxity = LEAST_LAXITY.max(LAXITY * boundary.vertices.len() as f32 / problem.bounds.k() as f32);
     let (noise, mut temperature, mut is_calm) = (&noise(), warmest, true);
@@ -103,11 +114,12 @@ fn anneal(
             temperature,
             price: temperature / (1.0 + laxity * (left * left * left + LAST_LAXITY)),
             curve: Curve::new(SOFTNESS[1] + (SOFTNESS[0] - SOFTNESS[1]) * left),
+            waking: schedule.waking,
             noise,
             seed: seed.child(number),
         };
         let visits = boundary.vertices.len();
-        let is_shared = is_calm && visits >= BATCH;
+        let is_shared = is_calm && visits >= FEWEST_SHARED;
         let Some((moves, uphill)) = sweep.run(state, &mut penalty, &mut boundary, is_shared, run) else {
             return;
         };
@@ -124,6 +136,7 @@ struct Sweep<'a> {
     /// Of the penalty.
     price: f32,
     curve: Curve,
+    waking: u32,
     noise: &'a [f32; 1 << NOISE_BITS],
     seed: Seed,
 }
@@ -148,15 +161,16 @@ impl Sweep<'_> {
     ) -> Option<(usize, f32)> {
         let (vertices, mut room) = (std::mem::take(&mut boundary.vertices), state.room());
         let (mut kept, mut count, mut moves, mut uphill) = (vec![VertexId(0); vertices.len()], 0, 0, 0.0);
-        // Each task makes room for every block.
-        let task_size = TASK.max(self.problem.bounds.k() / 8);
         for batch in vertices.chunks(BATCH.max(vertices.len().div_ceil(BATCHES))) {
             let mut movers = Vec::new();
             if is_shared {
+                // Each task makes room for every block.
+                let task_size =
+                    TASK.max(self.problem.bounds.k() / 8).max(batch.len().div_ceil(run.threads()));
                 for [frozen, staying, moving] in
                     run.map(batch.chunks(task_size), |task| self.sort(task, state, penalty))
                 {
-                    frozen.into_iter().for_each(|vertex| boundary.listed[vertex] = false);
+                    frozen.into_iter().for_each(|vertex| boundary.listed.remove(vertex.index()));
                     kept[count..][..staying.len()].copy_from_slice(&staying);
                     count += staying.len();
                     movers.extend(moving);
@@ -167,12 +181,13 @@ impl Sweep<'_> {
                     return None;
                 }
                 let Proposal { to, gain, is_frozen } = self.propose(vertex, state, penalty, &mut room);
-                (boundary.listed[vertex], kept[count]) = (!is_frozen, vertex);
+                boundary.listed.set(vertex.index(), !is_frozen);
+                kept[count] = vertex;
                 count += usize::from(!is_frozen);
                 let from = state.block(vertex);
                 if to != from && penalty.shift(self.problem.graph.weights(vertex), from, to) {
                     (moves, uphill) = (moves + 1, uphill - gain.min(0.0));
-                    state.relocate(vertex, to, |other| boundary.add(other));
+                    state.relocate(vertex, to, self.waking, &mut room, boundary);
                 }
             }
         }

@@ -3,27 +3,20 @@
 //! One hierarchy often hides a circuit's best cut. Coarse levels are small, so the hierarchy branches
 //! on the way down, each leaf gives some bisections, and on the way up the worse ones drop out.
 
-use super::coarsen::{Coarsening, Level, groups};
-use super::flows::Reach;
 use super::refine::Refinement;
+use super::tree::{Branch, Tree};
 use super::{Answer, dense, initial, sized};
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, VertexId};
-use crate::partition::{Bounds, Problem};
+use crate::hypergraph::BlockId;
+use crate::partition::Problem;
+use crate::partition::kway::KWay;
 
-/// Two bisections are compared on this many vertices of the input, and are alike if they differ on
-/// fewer than `ALIKE`.
-const PROBES: usize = u128::BITS as usize;
-const ALIKE: u32 = 4;
-/// On a coarse level the balance may vary by this many clusters, whatever the limits. Else the cuts
-/// that happen to fit would drive out better ones that the next level can balance.
-const LEEWAY: f64 = 1.2;
+/// Two bisections are alike if they differ on fewer probes than this.
+const ALIKE: u32 = 2;
 /// The most winners whose cuts an overlay keeps.
-const FINALISTS: usize = 6;
-/// The reach of the flows on a cut that will move again. More gives a better start, for time.
-const MINOR_PINS_PER_NET: usize = 30;
+const FINALISTS: usize = 10;
 
 /// If the leaves keep more than one in so many of the pins and their cuts are [`dense`], each level costs as
 /// much as the input and decides little. Then one entrant goes on, with few sweeps.
@@ -50,7 +43,9 @@ pub(super) struct Tournament {
     pub tries: usize,
     /// How many bisections reach the input. At a depth with half its pins, twice as many are left.
     pub field: f64,
-    /// Further rounds of runs, on hierarchies that keep the cuts of the winners before them.
+    /// How many of the runs' bisections get flows, and count as winners.
+    pub winners: usize,
+    /// Further runs, one after another, on hierarchies that keep the cuts of the winners before them.
     pub overlays: usize,
     pub refinement: Refinement,
 }
@@ -58,15 +53,13 @@ pub(super) struct Tournament {
 impl Tournament {
     /// One run of the same size.
     pub(super) fn single(&self) -> Self {
-        Self { runs: 1, overlays: 0, ..*self }
+        Self { runs: 1, winners: 1, overlays: 0, ..*self }
     }
 
-    /// For a cut that later steps will move again, so that overlays and wide flows would not pay.
-    pub(super) fn minor(&self, runs: usize) -> Self {
-        let mut minor = Self { runs, overlays: 0, ..*self };
-        let flows = &mut minor.refinement.flows;
-        *flows =
-            Reach { pins_per_net: flows.pins_per_net.min(MINOR_PINS_PER_NET), rounds: flows.rounds.min(1) };
+    /// For a cut that later steps will move again, so that overlays and flows would not pay.
+    pub(super) fn minor(&self) -> Self {
+        let mut minor = self.single();
+        minor.refinement.flows.rounds = 0;
         minor
     }
 
@@ -74,15 +67,6 @@ impl Tournament {
     pub(super) fn scaled(&self, share: f64) -> Self {
         Self { breadth: share * self.breadth, field: share * self.field, ..*self }
     }
-}
-
-/// A level in the tree.
-struct Branch {
-    level: Level,
-    /// Its parent's position at the depth above.
-    parent: usize,
-    /// The clusters that hold the probes.
-    probes: Vec<VertexId>,
 }
 
 /// A bisection of one branch's hypergraph.
@@ -112,28 +96,65 @@ pub(super) fn bisect(
                 _ => (!run.should_stop()).then(|| play(problem, size, &starts, seed, &run.muted())),
             }
         };
-        let runs = if round == 0 { size.runs } else { size.runs.min(2) };
-        let new: Vec<_> = run.map(0..runs, play).into_iter().flatten().collect::<Result<_>>()?;
+        let runs = if round == 0 { size.runs } else { 1 };
+        let fields: Vec<_> = run.map(0..runs, play).into_iter().flatten().collect::<Result<_>>()?;
+        let (new, has_tie) = conclude(problem, size, fields, &winners, seed.child(round), run);
         winners.extend(new);
         winners.sort_by_key(|winner| winner.score);
         winners.truncate(FINALISTS);
-        // Runs that tie have most likely found one cut, and an overlay of dense cuts contracts little.
-        let (best, worst) = (winners[0].score, winners[winners.len() - 1].score);
-        if best == worst || best.cost > dense::threshold(problem) || run.should_stop() {
+        // Runs that tie have most likely found the best cut, and an overlay of dense cuts contracts little.
+        let is_dense = || winners[0].score.cost > dense::threshold(problem);
+        if has_tie || round == size.overlays || is_dense() || run.should_stop() {
             break;
         }
     }
     Ok(winners.swap_remove(0))
 }
 
-/// One run.
+/// The best of the runs' `fields` after flows, but for those that `old` has; and whether two runs tie for the best.
+fn conclude(
+    problem: &Problem<'_>,
+    size: &Tournament,
+    fields: Vec<Vec<Answer>>,
+    old: &[Answer],
+    seed: Seed,
+    run: &Run<'_>,
+) -> (Vec<Answer>, bool) {
+    let mut entrants: Vec<_> = fields
+        .into_iter()
+        .enumerate()
+        .flat_map(|(index, field)| field.into_iter().map(move |answer| (answer, index)))
+        .collect();
+    entrants.retain(|(answer, _)| old.iter().all(|winner| winner.score != answer.score));
+    entrants.sort_by_key(|(answer, _)| answer.score);
+    let is_tied = |entrants: &[(Answer, usize)]| {
+        let Some((best, run)) = entrants.iter().min_by_key(|(answer, _)| answer.score) else { return true };
+        entrants.iter().any(|(answer, other)| other != run && answer.score == best.score)
+    };
+    let has_tie = is_tied(&entrants);
+    entrants.dedup_by_key(|(answer, _)| answer.score);
+    entrants.truncate(size.winners);
+    let winners = run.map(entrants, |(answer, index)| {
+        if answer.score.is_legal() && size.refinement.flows.rounds == 0 {
+            return (answer, index);
+        }
+        // A two-way search has its own measure of the violation.
+        let mut state = KWay::new(problem, answer.blocks, run);
+        size.refinement.by_flows(&mut state, seed.child(index), run);
+        (Answer::of(state), index)
+    });
+    let has_tie = has_tie || is_tied(&winners);
+    (winners.into_iter().map(|(answer, _)| answer).collect(), has_tie)
+}
+
+/// One run, and the bisections that reach the input.
 fn play(
     problem: &Problem<'_>,
     size: &Tournament,
     starts: &[&[BlockId]],
     seed: Seed,
     run: &Run<'_>,
-) -> Result<Answer> {
+) -> Result<Vec<Answer>> {
     let mut tree = Tree::grow(problem, size, starts, seed.child(0), run)?;
     let leaves = tree.width();
     let enter = |branch: usize| {
@@ -146,8 +167,8 @@ fn play(
     };
     let mut field: Vec<Entrant> = run.map(0..leaves, enter).into_iter().flatten().collect();
     let mut refinement = size.refinement;
-    let is_cut_dense = |entrant: &Entrant| entrant.answer.score.cost > dense::threshold(problem);
-    let is_dense = tree.shrinkage() < DENSE_SHRINKAGE && field.iter().all(is_cut_dense);
+    let least = field.iter().map(|entrant| entrant.answer.score.cost).min();
+    let is_dense = tree.shrinkage() < DENSE_SHRINKAGE && least > Some(dense::threshold(problem));
     if is_dense {
         refinement.anneal.sweeps = refinement.anneal.sweeps.min(DENSE_SWEEPS);
     }
@@ -165,10 +186,7 @@ fn play(
         };
         field = run.map(field.into_iter().enumerate(), advance);
     }
-    let winner = field.into_iter().map(|entrant| entrant.answer).reduce(Answer::or);
-    let winner = size.refinement.by_flows(problem, winner.expect("every leaf has a start"), seed, run);
-    // A two-way search has its own measure of the violation.
-    Ok(if winner.score.is_legal() { winner } else { Answer::count(problem, winner.blocks) })
+    Ok(field.into_iter().map(|entrant| entrant.answer).collect())
 }
 
 /// Keeps the best `places` entrants of which no two are alike.
@@ -183,79 +201,4 @@ fn eliminate(field: &mut Vec<Entrant>, branches: &[Branch], places: usize) {
         kept.extend(stays.then_some(sides));
         stays
     });
-}
-
-struct Tree<'a> {
-    root: Problem<'a>,
-    /// The branches at each depth below the root.
-    depths: Vec<Vec<Branch>>,
-    /// The limits at each of those depths.
-    bounds: Vec<Bounds>,
-}
-
-impl<'a> Tree<'a> {
-    fn grow(
-        root: &Problem<'a>,
-        size: &Tournament,
-        starts: &[&[BlockId]],
-        seed: Seed,
-        run: &Run<'_>,
-    ) -> Result<Self> {
-        let vertices = root.graph.vertex_count();
-        let how = Coarsening::steep((vertices / 6).clamp(20, size.coarsest), root.graph);
-        let how = Coarsening { shrink: size.shrink, ..how };
-        let top_groups = groups(root.graph, root.domains, starts);
-        let top_probes: Vec<_> = (0..PROBES).map(|i| VertexId::new(i * vertices / PROBES)).collect();
-        let mut tree = Self { root: *root, depths: Vec::new(), bounds: Vec::new() };
-        loop {
-            let affordable = if run.should_stop() { 1 } else { (size.breadth * tree.shrinkage()) as usize };
-            let (parents, seed) = (tree.width(), seed.child(tree.depths.len()));
-            let width = affordable.min(size.hierarchies).max(parents);
-            let branch = |index: usize| {
-                let parent = index % parents;
-                let Problem { graph, domains, .. } = tree.problem(parent);
-                let above = tree.depths.last().map(|branches| &branches[parent]);
-                let (groups, probes) =
-                    above.map_or((&top_groups, &top_probes), |b| (&b.level.groups, &b.probes));
-                let level = Level::below(graph, domains, groups, &how, seed.child(index), run)?;
-                Ok(level.map(|level| {
-                    let probes = probes.iter().map(|&probe| level.cluster_of[probe]).collect();
-                    Branch { level, parent, probes }
-                }))
-            };
-            let branches: Vec<_> =
-                run.map(0..width, branch).into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
-            if branches.len() * 2 <= width {
-                return Ok(tree);
-            }
-            tree.bounds.push(root.bounds.widened(&branches[0].level.graph, LEEWAY));
-            tree.depths.push(branches);
-        }
-    }
-
-    /// The number of branches at the greatest depth.
-    fn width(&self) -> usize {
-        self.depths.last().map_or(1, Vec::len)
-    }
-
-    /// The problem of a branch at the greatest depth.
-    fn problem(&self, branch: usize) -> Problem<'_> {
-        let Some(branches) = self.depths.last() else { return self.root };
-        Problem { bounds: &self.bounds[self.depths.len() - 1], ..branches[branch].level.problem(&self.root) }
-    }
-
-    /// How many times the pins of a branch at the greatest depth the root has.
-    fn shrinkage(&self) -> f64 {
-        self.root.graph.pin_count().max(1) as f64 / self.problem(0).graph.pin_count().max(1) as f64
-    }
-
-    /// A bisection of the root that no cluster spans, as one of a branch at the greatest depth.
-    fn restrict(&self, mut branch: usize, blocks: &[BlockId]) -> Vec<BlockId> {
-        let mut path = Vec::new();
-        for branches in self.depths.iter().rev() {
-            path.push(&branches[branch].level);
-            branch = branches[branch].parent;
-        }
-        path.iter().rev().fold(blocks.to_vec(), |blocks, level| level.restrict(&blocks))
-    }
 }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::base::error::Result;
 use crate::base::random::{Random, Seed};
 use crate::base::run::Run;
-use crate::hypergraph::{Hypergraph, VertexId};
+use crate::hypergraph::{Hypergraph, VertexId, carve};
 
 const NONE: VertexId = VertexId(u32::MAX);
 /// A net is seen through a window of so many pins. More would rate larger nets better, for time.
@@ -25,12 +25,14 @@ const WIDE_NET_PINS: [usize; 2] = [32, 1000];
 const MOST_NETS: usize = 48;
 /// Slots for one vertex's ties. Of two clusters in one slot, a part of the tie is lost.
 const SLOTS: usize = 512;
-const ROUNDS: usize = 16;
+/// More rounds see more of each other's choices, and make the threads wait for each other more often.
+const ROUNDS: usize = 5;
+/// Fewer vertices choose one after another.
+const FEWEST_SHARED: usize = 1000;
+/// Rating a net takes as long as so many looks at a pin.
+const NET_STEPS: usize = 8;
 /// The rounds are made on one span of so many consecutive vertices after another, which stays in the cache.
 const SPAN: usize = 1 << 17;
-/// Vertices for each parallel task that chooses, and for each that makes them clusters of their own.
-const TASK: usize = 512;
-const SINGLES_TASK: usize = 8192;
 
 /// What limits a clustering.
 #[derive(Clone, Copy)]
@@ -115,9 +117,11 @@ impl<'a> Clusters<'a> {
         };
         let count = graph.vertex_count();
         let mut clusters = vec![Cluster::default(); count];
-        run.map(clusters.chunks_mut(SINGLES_TASK).enumerate(), |(task, clusters)| {
-            let vertices = (task * SINGLES_TASK..).map(VertexId::new);
-            clusters.iter_mut().zip(vertices).for_each(|(cluster, vertex)| *cluster = single(vertex));
+        run.map(carve(&mut clusters, graph.vertex_spans(run)), |(vertices, clusters)| {
+            clusters
+                .iter_mut()
+                .zip(vertices)
+                .for_each(|(cluster, vertex)| *cluster = single(VertexId::new(vertex)));
         });
         Self {
             graph,
@@ -133,17 +137,18 @@ impl<'a> Clusters<'a> {
 
     /// Lets each vertex of `order` choose a cluster, and join it.
     fn visit(&mut self, order: &[VertexId], run: &Run<'_>) -> Result<()> {
-        if order.len() < 8 * TASK {
+        if order.len() < FEWEST_SHARED {
             let mut ratings = Ratings::new();
             order.iter().for_each(|&vertex| self.follow(vertex, self.choose(vertex, &mut ratings)));
             return Ok(());
         }
+        let steps = NET_STEPS * (self.graph.pin_count() / self.leaders.len()).clamp(1, MOST_NETS);
         for round in order.chunks(order.len().div_ceil(ROUNDS)) {
             let choose = |vertices: &[VertexId]| {
                 let mut ratings = Ratings::new();
                 vertices.iter().map(|&vertex| self.choose(vertex, &mut ratings)).collect::<Vec<_>>()
             };
-            let choices = run.map(round.chunks(TASK), choose);
+            let choices = run.map(round.chunks(round.len().div_ceil(run.tasks(steps * round.len()))), choose);
             run.check()?;
             round
                 .iter()

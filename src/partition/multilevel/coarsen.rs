@@ -97,6 +97,11 @@ impl Level {
     }
 }
 
+/// `problem` on the last of `levels` below it, or itself if there are none.
+pub(super) fn coarsest<'a>(problem: &Problem<'a>, levels: &'a [Level]) -> Problem<'a> {
+    levels.last().map_or(*problem, |level| level.problem(problem))
+}
+
 /// Numbers the vertices so that two have the same number just when they have the same domain, and
 /// share a block in each of `partitions`. Empty when that is true of all.
 pub(crate) fn groups(graph: &Hypergraph, domains: &Domains, partitions: &[&[BlockId]]) -> Vec<u32> {
@@ -105,6 +110,13 @@ pub(crate) fn groups(graph: &Hypergraph, domains: &Domains, partitions: &[&[Bloc
     }
     let mut groups: Vec<u32> = graph.vertex_ids().map(|vertex| domains.class(vertex)).collect();
     for blocks in partitions {
+        let [most_group, most_block] =
+            [groups.iter().copied().max(), blocks.iter().map(|block| block.0).max()];
+        let k = most_block.unwrap_or(0) + 1;
+        if (u64::from(most_group.unwrap_or(0)) + 1) * u64::from(k) <= u64::from(u32::MAX) {
+            groups.iter_mut().zip(*blocks).for_each(|(group, block)| *group = *group * k + block.0);
+            continue;
+        }
         let mut numbers = FxHashMap::default();
         for (group, &block) in groups.iter_mut().zip(*blocks) {
             let next = numbers.len() as u32;

@@ -25,7 +25,7 @@ pub(super) fn threshold(problem: &Problem<'_>) -> Weight {
     if graph.net_count() < FEWEST_NETS {
         return Weight::MAX;
     }
-    let total: Weight = graph.net_ids().map(|net| graph.net_weight(net)).sum();
+    let total: Weight = graph.net_weights().iter().sum();
     let halvings = problem.bounds.k().next_power_of_two().ilog2();
     total / DENSE_SHARE * problem.objective.of_net(2) * Weight::from(halvings)
 }

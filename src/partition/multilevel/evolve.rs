@@ -12,6 +12,7 @@ use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::hypergraph::BlockId;
 use crate::partition::Problem;
+use crate::partition::kway::KWay;
 use crate::partition::repair::repair;
 
 /// The most parents of one child. The overlay of more leaves little to contract.
@@ -33,7 +34,7 @@ pub(super) fn adopt(
     run: &Run<'_>,
 ) -> Vec<Answer> {
     let mut answers =
-        run.map(starts, |blocks| Answer::count(problem, repair(problem, blocks.clone(), seed, run)));
+        run.map(starts, |blocks| Answer::count(problem, repair(problem, blocks.clone(), seed, run), run));
     answers.sort_by_key(|answer| answer.score);
     answers
 }
@@ -61,7 +62,11 @@ pub(super) fn merge(
             break;
         }
     }
-    Ok(if problem.bounds.k() > 2 { finish(problem, best, effort, seed, run) } else { best })
+    Ok(if problem.bounds.k() > 2 {
+        finish(KWay::new(problem, best.blocks, run), effort, seed, run)
+    } else {
+        best
+    })
 }
 
 /// Breeds answers until the time limit, or for some generations if there is none.
@@ -93,8 +98,9 @@ pub(super) fn evolve(
         let children: Vec<_> = run.map(0..newcomers, breed).into_iter().collect::<Result<_>>()?;
         population.admit(children.into_iter().flatten().collect());
         if problem.bounds.k() > 2 && !run.should_stop() {
-            let polished = by_districts(problem, population.0[0].clone(), effort, seed, quiet)?;
-            population.0[0] = finish(problem, polished, effort, seed, quiet);
+            let polished =
+                by_districts(KWay::new(problem, population.0[0].blocks.clone(), run), effort, seed, quiet)?;
+            population.0[0] = finish(polished, effort, seed, quiet);
         }
     }
     Ok(population.0.swap_remove(0))
@@ -125,7 +131,7 @@ impl Population {
         let mut effort = *effort;
         // Circuits differ in the heat and the levels that suit them.
         effort.tournament.shrink = [2.5, 3.5, 4.5][random.random_range(0..3)];
-        effort.tournament.refinement.anneal.heat *= [0.5, 1.0, 3.0, 9.0][random.random_range(0..4)];
+        effort.tournament.refinement.anneal.heat *= [0.3, 0.7, 2.0, 6.0][random.random_range(0..4)];
         let fresh = afresh(problem, &effort, seed.child(0), run)?;
         if self.0.is_empty() || run.should_stop() {
             return Ok(vec![fresh]);

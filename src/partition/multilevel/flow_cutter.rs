@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::region::Region;
 use crate::base::run::Run;
-use crate::hypergraph::{BlockId, VertexId, Weight, add_weights, subtract_weights};
-use crate::partition::kway::KWay;
+use crate::hypergraph::{Weight, add_weights, subtract_weights};
+use crate::partition::kway::{KWay, Move};
 use crate::partition::maxflow::Node;
 
 /// Arcs looked at between two looks at the clock.
@@ -15,8 +15,14 @@ const SLICE: usize = 1 << 18;
 /// on meshes more finds better cuts, for time.
 const WORK_PER_PIN: usize = 80;
 
-/// The moves to a legal cut that costs less than the present one, if one is found.
-pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Option<Vec<(VertexId, BlockId)>> {
+/// The way to a better cut.
+pub(super) struct Cut {
+    pub moves: Vec<Move>,
+    pub gain: Weight,
+}
+
+/// A legal cut that costs less than the present one, if one is found.
+pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Option<Cut> {
     let mut cutter = Cutter::new(state, region);
     let budget =
         WORK_PER_PIN * cutter.region.vertices.iter().map(|&v| state.graph().nets(v).len()).sum::<usize>();
@@ -30,7 +36,10 @@ pub(super) fn best_cut(state: &KWay<'_>, region: Region, run: &Run<'_>) -> Optio
         }
         cutter.catch_up();
         if let Some(side) = (0..2).find(|&side| cutter.is_legal(side)) {
-            return Some(cutter.moves(side));
+            return Some(Cut {
+                moves: cutter.moves(side),
+                gain: cutter.region.cut - cutter.region.network.flow(),
+            });
         }
         let side = usize::from(cutter.shortfall(1) > cutter.shortfall(0));
         cutter.pierce(side)?;
@@ -173,11 +182,12 @@ impl<'a> Cutter<'a> {
     }
 
     /// The moves to the cut that leaves `side` as light as it can be.
-    fn moves(&self, side: usize) -> Vec<(VertexId, BlockId)> {
+    fn moves(&self, side: usize) -> Vec<Move> {
         let block = |counted: &Option<u8>| {
             self.region.blocks[if *counted == Some(side as u8) { side } else { 1 - side }]
         };
         let placed = self.region.vertices.iter().copied().zip(self.sides.iter().map(block));
-        placed.filter(|&(vertex, block)| self.state.block(vertex) != block).collect()
+        let moves = placed.map(|(vertex, to)| Move { vertex, from: self.state.block(vertex), to });
+        moves.filter(|step| step.from != step.to).collect()
     }
 }

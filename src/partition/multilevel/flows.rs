@@ -1,4 +1,7 @@
-//! Flow refinement of every pair of neighbouring blocks, disjoint pairs in parallel.
+//! Flow refinement of every pair of neighbouring blocks.
+//!
+//! All pairs look for a better cut at once, each as if it were alone. Their moves are then made in turn, the best
+//! first, where they still fit. The next round looks again at each pair that found a cut.
 
 use std::cmp::Reverse;
 use std::sync::Mutex;
@@ -38,38 +41,28 @@ pub(super) struct Pair {
 pub(crate) fn refine(state: &mut KWay<'_>, reach: &Reach, seed: Seed, run: &Run<'_>) -> Weight {
     let (start, k) = (state.cost(), state.problem().bounds.k());
     let scratches = Mutex::new(Vec::new());
-    let mut improved: Option<FxHashSet<[BlockId; 2]>> = None;
-    for round in 0..reach.rounds {
+    let mut promising: Option<FxHashSet<[BlockId; 2]>> = None;
+    for round in (0..reach.rounds).take_while(|_| !run.should_stop()) {
         let mut pairs = neighbours(state);
         pairs.truncate(PAIRS_PER_BLOCK * k);
-        if let Some(improved) = &improved {
-            pairs.retain(|pair| improved.contains(&pair.blocks));
-        }
-        let improved = improved.insert(FxHashSet::default());
-        for batch in disjoint_batches(pairs, k) {
-            let solve = |pair: &Pair| {
-                let mut scratch = scratches.lock().ok()?.pop().unwrap_or_else(|| Scratch::new(state.graph()));
-                let seed = seed.child(round).child(pair.blocks[0].index() * k + pair.blocks[1].index());
-                let region = Region::grow(state, pair.blocks, &pair.nets, reach, seed, &mut scratch, run);
-                scratches.lock().ok()?.push(scratch);
-                best_cut(state, region?, run)
-            };
-            let results = run.map(&batch, |pair| if run.should_stop() { None } else { solve(pair) });
-            for (pair, moves) in batch.iter().zip(results) {
-                let before = state.cost();
-                moves
-                    .into_iter()
-                    .flatten()
-                    .for_each(|(vertex, to)| state.relocate(vertex, to, |_, _, _, _, _| {}));
-                debug_assert!(state.cost() <= before);
-                if state.cost() < before {
-                    improved.insert(pair.blocks);
-                }
-            }
-        }
-        if improved.is_empty() || run.should_stop() {
+        pairs.retain(|pair| promising.as_ref().is_none_or(|promising| promising.contains(&pair.blocks)));
+        let solve = |pair: &Pair| {
+            let mut scratch = scratches.lock().ok()?.pop().unwrap_or_else(|| Scratch::new(state.graph()));
+            let seed = seed.child(round).child(pair.blocks[0].index() * k + pair.blocks[1].index());
+            let region = Region::grow(state, pair.blocks, &pair.nets, reach, seed, &mut scratch, run);
+            scratches.lock().ok()?.push(scratch);
+            Some((pair.blocks, best_cut(state, region?, run)?))
+        };
+        let cuts = run.map(&pairs, |pair| if run.should_stop() { None } else { solve(pair) });
+        let mut cuts: Vec<_> = cuts.into_iter().flatten().collect();
+        if cuts.is_empty() {
             break;
         }
+        cuts.sort_by_key(|(_, cut)| Reverse(cut.gain));
+        for (_, cut) in &cuts {
+            state.try_moves(&cut.moves);
+        }
+        promising = Some(cuts.into_iter().map(|(blocks, _)| blocks).collect());
     }
     start - state.cost()
 }
@@ -94,19 +87,4 @@ pub(super) fn neighbours(state: &KWay<'_>) -> Vec<Pair> {
     let mut pairs: Vec<_> = pairs.into_iter().collect();
     pairs.sort_unstable_by_key(|&(blocks, (weight, _))| (Reverse(weight), blocks));
     pairs.into_iter().map(|(blocks, (weight, nets))| Pair { blocks, weight, nets }).collect()
-}
-
-/// Puts each pair into the first batch that has neither of its blocks.
-fn disjoint_batches(pairs: Vec<Pair>, k: usize) -> Vec<Vec<Pair>> {
-    let mut batches: Vec<(Vec<bool>, Vec<Pair>)> = Vec::new();
-    for pair in pairs {
-        let open = batches.iter().position(|(taken, _)| pair.blocks.iter().all(|&block| !taken[block]));
-        let index = open.unwrap_or_else(|| {
-            batches.push((vec![false; k], Vec::new()));
-            batches.len() - 1
-        });
-        pair.blocks.iter().for_each(|&block| batches[index].0[block] = true);
-        batches[index].1.push(pair);
-    }
-    batches.into_iter().map(|(_, pairs)| pairs).collect()
 }

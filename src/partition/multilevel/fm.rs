@@ -1,5 +1,8 @@
 //! Refinement of any number of blocks by single moves: label propagation, then many small FM searches,
 //! after Gottesbüren, Heuer, Sanders and Schlag's localised k-way FM.
+//!
+//! Teams search at once, each from its part of the boundary and on its own copy of the partition. What they have
+//! found is then replayed on the original, as far as it still gains.
 
 use rand::seq::SliceRandom;
 
@@ -7,7 +10,7 @@ use crate::base::random::{Random, Seed};
 use crate::base::run::Run;
 use crate::hypergraph::{BlockId, VertexId, Weight};
 use crate::partition::gains::GainCache;
-use crate::partition::kway::KWay;
+use crate::partition::kway::{KWay, Move};
 use crate::partition::queue::GainQueue;
 
 /// Rounds go on while each gains one part in so many of the total. More trades time for the last nets.
@@ -19,6 +22,24 @@ const SEEDS: usize = 25;
 /// The fruitless moves that a search makes at least, and a tenth of what it makes at most.
 const PATIENCE: usize = 10;
 
+/// A team starts from at least so many vertices, and there are at most so many teams. More of them get in each
+/// other's way more often.
+const TEAM_SEEDS: usize = 500;
+const MOST_TEAMS: usize = 12;
+
+/// Lowers the cost, and breaks no limit that held.
+pub(super) fn refine(state: &mut KWay<'_>, rounds: usize, seed: Seed, run: &Run<'_>) {
+    let mut seeds = state.boundary().vertices;
+    seeds.sort_by_key(|&vertex| state.block(vertex));
+    let teams = (seeds.len() / TEAM_SEEDS).clamp(1, MOST_TEAMS);
+    let found = run.map(seeds.chunks(seeds.len().div_ceil(teams).max(1)).enumerate(), |(team, seeds)| {
+        KWayFm::new(state, seed.child(team)).refine(&mut state.clone(), seeds, rounds, run)
+    });
+    for moves in found.iter().flatten().take_while(|_| !run.cancelled()) {
+        state.try_moves(moves);
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Marks {
     /// The last round in which the vertex moved, for good or not.
@@ -28,38 +49,44 @@ struct Marks {
 }
 
 /// A k-way search and its gain cache. While it lives, nothing else may move the state's vertices.
-pub(super) struct KWayFm {
+struct KWayFm {
     cache: GainCache,
     queue: GainQueue,
     marks: Vec<Marks>,
     round: u32,
     listing: u32,
     risen: Vec<VertexId>,
-    /// Each move of the current search, with the block that it left.
-    moves: Vec<(VertexId, BlockId)>,
-    /// The vertices that this round has moved for good.
-    kept: Vec<VertexId>,
+    /// The moves of the current search.
+    moves: Vec<Move>,
+    /// The moves that each search has kept.
+    kept: Vec<Vec<Move>>,
     random: Random,
 }
 
 impl KWayFm {
-    pub(super) fn new(state: &KWay<'_>, seed: Seed) -> Self {
+    fn new(state: &KWay<'_>, seed: Seed) -> Self {
         let (risen, moves, kept) = Default::default();
         let marks = vec![Marks::default(); state.graph().vertex_count()];
         let (cache, queue, random) = (GainCache::new(state), GainQueue::new(), seed.random());
         Self { cache, queue, marks, round: 0, listing: 0, risen, moves, kept, random }
     }
 
-    /// Lowers the cost, and breaks no limit that held. Each round of searches starts where the one before it moved
-    /// something.
-    pub(super) fn refine(&mut self, state: &mut KWay<'_>, rounds: usize, run: &Run<'_>) {
+    /// Returns the moves of each search. The first round starts from `seeds`, and each other where the one before it
+    /// moved something.
+    fn refine(
+        mut self,
+        state: &mut KWay<'_>,
+        seeds: &[VertexId],
+        rounds: usize,
+        run: &Run<'_>,
+    ) -> Vec<Vec<Move>> {
         let graph = state.graph();
-        let mut seeds = self.list(state.boundary().vertices.into_iter());
+        let mut seeds = seeds.to_vec();
+        seeds.shuffle(&mut self.random);
         let mut total = self.propagate(state, &seeds, run);
         for round in 0..rounds {
             self.round += 1;
-            self.kept.clear();
-            let mut gained = 0;
+            let (first, mut gained) = (self.kept.len(), 0);
             let mut pending = seeds.iter().copied().peekable();
             while pending.peek().is_some() && !run.should_stop() {
                 self.queue.clear();
@@ -73,12 +100,13 @@ impl KWayFm {
             if gained == 0 || (round > 0 && gained < total / WORTHWHILE) {
                 break;
             }
-            let kept = std::mem::take(&mut self.kept);
-            let nets = kept.iter().flat_map(|&vertex| graph.nets(vertex));
+            let moved: Vec<_> = self.kept[first..].iter().flatten().map(|step| step.vertex).collect();
+            let nets = moved.iter().flat_map(|&vertex| graph.nets(vertex));
             let near =
                 nets.filter(|&&net| !state.spread(net).is_empty() && graph.net_size(net) <= LARGEST_SEED_NET);
             seeds = self.list(near.flat_map(|&net| graph.pins(net)).copied());
         }
+        self.kept
     }
 
     /// The vertices, once each, in random order.
@@ -107,6 +135,7 @@ impl KWayFm {
                 let gain = self.make_move(state, vertex, to);
                 if gain > 0 {
                     total += gain;
+                    self.kept.push(vec![Move { vertex, from, to }]);
                 } else {
                     self.risen.truncate(pending);
                     self.cache.relocate(state, vertex, from, |_| {});
@@ -175,7 +204,7 @@ impl KWayFm {
                 break;
             }
             self.marks[vertex].moved = self.round;
-            self.moves.push((vertex, state.block(vertex)));
+            self.moves.push(Move { vertex, from: state.block(vertex), to });
             self.risen.clear();
             gained += self.make_move(state, vertex, to);
             if gained > best {
@@ -188,10 +217,10 @@ impl KWayFm {
                 self.offer(state, self.risen[index]);
             }
         }
-        for (vertex, from) in self.moves.drain(kept..).rev() {
+        for Move { vertex, from, .. } in self.moves.drain(kept..).rev() {
             self.cache.relocate(state, vertex, from, |_| {});
         }
-        self.kept.extend(self.moves.iter().map(|&(vertex, _)| vertex));
+        self.kept.extend((kept > 0).then(|| self.moves.clone()));
         best
     }
 }

@@ -20,8 +20,9 @@ enum Start {
     Random,
 }
 
-/// The fruitless moves that end a pass of FM.
-const PATIENCE: usize = 16;
+/// The passes of FM on a start, and the fruitless moves that end one.
+const PASSES: usize = 2;
+const PATIENCE: usize = 10;
 const PORTFOLIO: [Start; 4] = [Start::Greedy, Start::Random, Start::Greedy, Start::BreadthFirst];
 
 /// Makes `tries` bisections, and refines each.
@@ -44,7 +45,7 @@ pub(super) fn bisections(problem: &Problem<'_>, tries: usize, seed: Seed, run: &
             Start::BreadthFirst => fm.grow(&mut state, side, |_, step| -(step as Weight)),
             Start::Random => {}
         }
-        fm.refine(&mut state, PATIENCE, run);
+        fm.refine(&mut state, PASSES, PATIENCE, run);
         results.push(Answer { score: state.score(), blocks: state.into_blocks() });
         if run.should_stop() {
             break;

@@ -22,6 +22,7 @@ mod region;
 mod smooth;
 mod solve;
 mod split;
+mod tree;
 mod twoway_fm;
 
 pub(crate) use coarsen::{Coarsening, Level, coarsen};
@@ -45,8 +46,8 @@ struct Answer {
 }
 
 impl Answer {
-    fn count(problem: &Problem<'_>, blocks: Vec<BlockId>) -> Self {
-        Self { score: problem.score(&blocks), blocks }
+    fn count(problem: &Problem<'_>, blocks: Vec<BlockId>, run: &Run<'_>) -> Self {
+        Self::of(KWay::new(problem, blocks, run))
     }
 
     fn of(state: KWay<'_>) -> Self {

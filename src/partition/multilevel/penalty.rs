@@ -1,6 +1,6 @@
 //! The price that annealing pays for loads outside their limits.
 
-use crate::hypergraph::{BlockId, VertexId, Weight};
+use crate::hypergraph::{BlockId, Weight};
 use crate::partition::Problem;
 
 /// The share of an excess that goes into the bias. More balances sooner, and overshoots more.
@@ -34,7 +34,11 @@ pub(super) struct Penalty {
 }
 
 impl Penalty {
-    pub(super) fn new(problem: &Problem<'_>, block: impl Fn(VertexId) -> BlockId) -> Self {
+    pub(super) fn new(
+        problem: &Problem<'_>,
+        size: impl Fn(BlockId) -> usize,
+        load: impl Fn(BlockId, usize) -> Weight,
+    ) -> Self {
         let Problem { graph, bounds, .. } = *problem;
         let mut loads = Vec::new();
         for block in bounds.blocks() {
@@ -42,15 +46,10 @@ impl Penalty {
                 let scale = graph.vertex_count() as f64 / total.max(1) as f64;
                 let [lower, upper] =
                     [bounds.lower(block)[r], bounds.upper(block)[r]].map(|w| w as f64 * scale);
-                loads.push(Load { scale, level: 0.0, bias: 0.0, lower, upper });
+                loads.push(Load { scale, level: load(block, r) as f64 * scale, bias: 0.0, lower, upper });
             }
         }
-        let mut penalty = Self { loads, sizes: vec![0; bounds.k()] };
-        for vertex in graph.vertex_ids() {
-            penalty.sizes[block(vertex)] += 1;
-            penalty.add(block(vertex), graph.weights(vertex), 1.0);
-        }
-        penalty
+        Self { loads, sizes: bounds.blocks().map(size).collect() }
     }
 
     /// By how much the block's penalty rises if it gains (`sign` 1) or loses (−1) `weights`.

@@ -165,14 +165,13 @@ impl Growth<'_> {
             if self.run.should_stop_at(step + 1) {
                 return None;
             }
-            let spread = state.spread(net);
-            let counts = if spread.is_empty() {
-                inside.map(|inside| if inside > 0 { graph.net_size(net) as u32 } else { 0 })
-            } else {
-                blocks.map(|block| {
-                    spread.iter().find(|share| share.block == block).map_or(0, |share| share.pins)
-                })
-            };
+            let (spread, mut counts) = (state.spread(net), [0; 2]);
+            if spread.is_empty() {
+                counts[usize::from(inside[1] > 0)] = graph.net_size(net) as u32;
+            }
+            for share in spread.iter().filter(|share| blocks.contains(&share.block)) {
+                counts[usize::from(share.block == blocks[1])] = share.pins;
+            }
             let others = usize::from((counts[0] + counts[1]) as usize != graph.net_size(net));
             let weight = state.charge_of(net).between_two_of(2 + others);
             let reaches = [counts[0] > inside[0], counts[1] > inside[1]];

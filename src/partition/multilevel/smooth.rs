@@ -5,16 +5,15 @@
 //! fewer are left. That draws whole nets across the cut.
 //! Kabiljo and others use a like cost in "Social Hash Partitioner", VLDB 2017.
 
-use crate::hypergraph::{BlockId, VertexId};
+use crate::hypergraph::{BlockId, NetId, VertexId};
+use crate::partition::bisection::{Bisection, Crossed};
+use crate::partition::boundary::Boundary;
 use crate::partition::gains::LARGE_NET;
 use crate::partition::kway::{Charge, KWay, Share};
-use crate::partition::twoway::TwoWay;
 use crate::partition::{Objective, Problem};
 
 /// More pins of a net in one block count as so many.
 const MOST_PINS: u32 = 63;
-/// A move wakes the pins of no larger net: they are many, and seldom gain.
-const LARGEST_WAKING_NET: usize = 20;
 /// The most blocks of a [`Table`].
 pub(super) const TABLE_BLOCKS: usize = 16;
 
@@ -43,7 +42,7 @@ pub(super) struct Visit<'a> {
 
 /// A partition that can be annealed.
 pub(super) trait Moves: Sync {
-    /// Room for one task to add up gains.
+    /// Room for one task to work in.
     type Room;
 
     fn room(&self) -> Self::Room;
@@ -53,14 +52,30 @@ pub(super) trait Moves: Sync {
     /// Tells `each` the blocks that the vertex could go to, and the smooth gains.
     fn options(&self, visit: Visit<'_>, room: &mut Self::Room, each: impl FnMut(BlockId, f32));
 
-    /// Moves the vertex, and tells `risen` those whose gains rose most.
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, risen: impl FnMut(VertexId));
+    /// Moves the vertex, and adds to `boundary` those whose gains rose most. Of a net of more than `waking` pins, that is one at most.
+    fn relocate(
+        &mut self,
+        vertex: VertexId,
+        to: BlockId,
+        waking: u32,
+        room: &mut Self::Room,
+        boundary: &mut Boundary,
+    );
 }
 
-impl Moves for TwoWay<'_> {
-    type Room = ();
+/// Room for what one move wakes: single pins, and all pins of some nets.
+#[derive(Default)]
+pub(super) struct Woken {
+    pins: Vec<VertexId>,
+    nets: Vec<NetId>,
+}
 
-    fn room(&self) {}
+impl Moves for Bisection<'_> {
+    type Room = Woken;
+
+    fn room(&self) -> Woken {
+        Woken::default()
+    }
 
     #[inline]
     fn block(&self, vertex: VertexId) -> BlockId {
@@ -71,21 +86,37 @@ impl Moves for TwoWay<'_> {
     fn options(
         &self,
         Visit { vertex, curve, .. }: Visit<'_>,
-        (): &mut (),
+        _: &mut Woken,
         mut each: impl FnMut(BlockId, f32),
     ) {
-        let (graph, side) = (self.graph(), self.side(vertex));
         let mut gain = 0.0;
-        for &net in graph.nets(vertex) {
-            let counts = self.counts(net);
-            gain += graph.net_weight(net) as f32 * (curve.at(counts[side] - 1) - curve.at(counts[1 - side]));
+        for (weight, left, met) in self.surroundings(vertex) {
+            gain += weight as f32 * (curve.at(left) - curve.at(met));
         }
-        each(BlockId::new(1 - side), gain);
+        each(BlockId::new(1 - self.side(vertex)), gain);
     }
 
-    #[inline]
-    fn relocate(&mut self, vertex: VertexId, _: BlockId, mut risen: impl FnMut(VertexId)) {
-        self.flip(vertex, |other, _, _| risen(other));
+    #[inline(never)]
+    fn relocate(
+        &mut self,
+        vertex: VertexId,
+        _: BlockId,
+        waking: u32,
+        room: &mut Woken,
+        boundary: &mut Boundary,
+    ) {
+        let (graph, degree) = (self.graph(), self.graph().nets(vertex).len());
+        if room.pins.len() < degree {
+            *room = Woken { pins: vec![vertex; 2 * degree], nets: vec![NetId(0); 2 * degree] };
+        }
+        let (pins, nets, mut pin_count, mut net_count) = (&mut room.pins[..], &mut room.nets[..], 0, 0);
+        self.flip(vertex, |Crossed { net, left, met, lone_left, .. }| {
+            (pins[pin_count], nets[net_count]) = (lone_left, net);
+            pin_count += usize::from(left == 1);
+            net_count += usize::from((met == 0) & (2..waking).contains(&left));
+        });
+        boundary.extend(&pins[..pin_count]);
+        nets[..net_count].iter().for_each(|&net| boundary.extend(graph.pins(net)));
     }
 }
 
@@ -145,11 +176,18 @@ impl Moves for KWay<'_> {
     }
 
     #[inline]
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
+    fn relocate(
+        &mut self,
+        vertex: VertexId,
+        to: BlockId,
+        waking: u32,
+        _: &mut Self::Room,
+        boundary: &mut Boundary,
+    ) {
         let graph = self.graph();
         KWay::relocate(self, vertex, to, |_, net, _, left, met| {
-            if (met == 1 || left == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
-                graph.pins(net).iter().for_each(|&pin| risen(pin));
+            if (met == 1 || left == 1) && graph.net_size(net) <= LARGE_NET.min(waking as usize) {
+                boundary.extend(graph.pins(net));
             }
         });
     }
@@ -211,15 +249,22 @@ impl Moves for Table<'_> {
     }
 
     #[inline]
-    fn relocate(&mut self, vertex: VertexId, to: BlockId, mut risen: impl FnMut(VertexId)) {
+    fn relocate(
+        &mut self,
+        vertex: VertexId,
+        to: BlockId,
+        waking: u32,
+        _: &mut Self::Room,
+        boundary: &mut Boundary,
+    ) {
         let (Problem { graph, bounds, .. }, from) =
             (self.problem, std::mem::replace(&mut self.blocks[vertex], to));
         for &net in graph.nets(vertex) {
             let row = &mut self.counts[net.index() * bounds.k()..];
             row[from] -= 1;
             row[to] += 1;
-            if (row[to] == 1 || row[from] == 1) && graph.net_size(net) <= LARGEST_WAKING_NET {
-                graph.pins(net).iter().for_each(|&pin| risen(pin));
+            if (row[to] == 1 || row[from] == 1) && graph.net_size(net) <= LARGE_NET.min(waking as usize) {
+                boundary.extend(graph.pins(net));
             }
         }
     }
@@ -227,6 +272,8 @@ impl Moves for Table<'_> {
 
 #[cfg(test)]
 mod tests {
+    use fixedbitset::FixedBitSet;
+
     use super::*;
     use crate::base::run::with_threads;
     use crate::hypergraph::Weight;
@@ -235,6 +282,7 @@ mod tests {
     /// At no softness, each gain that `moves` offers is the true one, before and after every move.
     fn check(moves: &mut impl Moves, problem: &Problem<'_>) {
         let (graph, hard) = (problem.graph, Curve::new(1e-9));
+        let boundary = &mut Boundary::new(FixedBitSet::with_capacity(graph.vertex_count()));
         for vertex in graph.vertex_ids() {
             let stranger = BlockId::new(vertex.index() % problem.bounds.k());
             let (blocks, mut offers) =
@@ -246,7 +294,7 @@ mod tests {
             for &(to, smooth) in &offers {
                 assert_eq!(smooth.round() as Weight, gain(problem, &blocks, vertex, to));
             }
-            offers.first().inspect(|&&(to, _)| moves.relocate(vertex, to, |_| {}));
+            offers.first().inspect(|&&(to, _)| moves.relocate(vertex, to, 0, &mut moves.room(), boundary));
         }
     }
 
@@ -259,7 +307,7 @@ mod tests {
         });
         each_problem(40, &[2], |problem, blocks, _| {
             let problem = &Problem { objective: Objective::Cut, ..*problem };
-            check(&mut TwoWay::new(problem, blocks), problem);
+            check(&mut with_threads(1, |run| Bisection::new(problem, blocks, run)), problem);
         });
     }
 }

@@ -1,6 +1,6 @@
 //! One answer from nothing.
 
-use super::coarsen::{Coarsening, coarsen_until};
+use super::coarsen::{Coarsening, coarsen_until, coarsest};
 use super::effort::Effort;
 use super::split::split;
 use super::{Answer, dense, polish};
@@ -17,19 +17,23 @@ pub(super) fn afresh(problem: &Problem<'_>, effort: &Effort, seed: Seed, run: &R
     let pins = effort.core_pins(problem.graph.pin_count());
     let how = Coarsening::steep(effort.core_vertices * problem.bounds.k().max(8), problem.graph);
     let is_core = |graph: &Hypergraph| graph.pin_count() <= pins;
-    let levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
-    let core = &levels.last().map_or(*problem, |level| level.problem(problem));
+    let mut levels = coarsen_until(problem.graph, problem.domains, &[], &how, is_core, seed.child(0), run)?;
+    let core = &coarsest(problem, &levels);
     run.progress("bisecting", 0.0);
-    let mut answer = split(core, &effort.tournament, effort.first_runs, seed.child(1), run)?;
-    let is_dense = answer.score.cost > dense::threshold(problem);
+    let mut state = split(core, &effort.tournament, effort.rivals, seed.child(1), run)?;
+    let is_dense = state.cost() > dense::threshold(problem);
     let needs_polish = problem.bounds.k() > 2 && !is_dense;
     if needs_polish {
-        answer = polish::by_districts(core, answer, effort, seed.child(2), run)?;
+        state = polish::by_districts(state, effort, seed.child(2), run)?;
     }
-    if !levels.is_empty() {
-        answer = effort.refinement.uncoarsen(problem, levels, answer, seed.child(3), run)?;
-    } else if needs_polish {
-        answer = polish::finish(problem, answer, effort, seed.child(3), run);
+    let mut answer = match levels.is_empty() && needs_polish {
+        true => polish::finish(state, effort, seed.child(3), run),
+        false => Answer::of(state),
+    };
+    if let Some(core) = levels.pop() {
+        let blocks = core.project(&answer.blocks);
+        drop(core);
+        answer = effort.refinement.uncoarsen(problem, levels, blocks, seed.child(3), run)?;
     }
     if is_dense {
         answer = dense::melt(problem, answer, effort, seed.child(5), run);
@@ -48,9 +52,9 @@ fn rescue(
     seed: Seed,
     run: &Run<'_>,
 ) -> Result<Answer> {
-    let mut answer = Answer::count(problem, repair(problem, answer.blocks, seed, run));
+    let mut answer = Answer::count(problem, repair(problem, answer.blocks, seed, run), run);
     if !answer.score.is_legal() {
-        answer = answer.or(Answer::count(problem, repair(problem, pack(problem, run)?, seed, run)));
+        answer = answer.or(Answer::count(problem, repair(problem, pack(problem, run)?, seed, run), run));
     }
     super::evolve::merge(problem, vec![answer], effort, seed, run)
 }

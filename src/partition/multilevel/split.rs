@@ -1,34 +1,42 @@
 //! Any number of blocks from tournaments.
 
-use super::Answer;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::bisect::{Tournament, bisect};
+use super::dense;
 use crate::base::error::Result;
 use crate::base::random::Seed;
 use crate::base::run::Run;
 use crate::partition::Problem;
-use crate::partition::recursive::bisect_recursively;
+use crate::partition::kway::KWay;
+use crate::partition::recursive::{RIVAL_BLOCKS, bisect_recursively};
 use crate::partition::repair::repair;
 
-/// Recursive bisection. Of several bisections the first decides most and has the threads to itself, so it
-/// gets `first_runs` runs, and the others one.
-pub(super) fn split(
-    problem: &Problem<'_>,
+/// Recursive bisection, in which each group of three or four blocks is the best of so many `rivals`.
+pub(super) fn split<'a>(
+    problem: &Problem<'a>,
     tournament: &Tournament,
-    first_runs: usize,
+    rivals: usize,
     seed: Seed,
     run: &Run<'_>,
-) -> Result<Answer> {
+) -> Result<KWay<'a>> {
     if problem.bounds.k() == 2 {
-        return bisect(problem, tournament, &[], seed, run);
+        return Ok(KWay::new(problem, bisect(problem, tournament, &[], seed, run)?.blocks, run));
     }
+    let is_dense = AtomicBool::new(false);
     let bisector = |half: &Problem<'_>, seed: Seed, run: &Run<'_>| {
-        let is_first = half.graph.vertex_count() == problem.graph.vertex_count();
-        Ok(bisect(half, &tournament.minor(if is_first { first_runs } else { 1 }), &[], seed, run)?.blocks)
+        let answer = bisect(half, &tournament.minor(), &[], seed, run)?;
+        // Rivals end alike on dense cuts. The first bisection tells, and it ends before any other begins.
+        if std::ptr::eq(half.graph, problem.graph) && problem.bounds.k() > RIVAL_BLOCKS {
+            is_dense.store(answer.score.cost > dense::threshold(half), Ordering::Relaxed);
+        }
+        Ok(answer.blocks)
     };
-    let answer = Answer::count(problem, bisect_recursively(problem, &bisector, seed, run)?);
-    Ok(if answer.score.is_legal() {
-        answer
+    let rivals = &|| if is_dense.load(Ordering::Relaxed) { 1 } else { rivals };
+    let state = KWay::new(problem, bisect_recursively(problem, &bisector, rivals, seed, run)?, run);
+    Ok(if state.is_legal() {
+        state
     } else {
-        Answer::count(problem, repair(problem, answer.blocks, seed, run))
+        KWay::new(problem, repair(problem, state.into_blocks(), seed, run), run)
     })
 }

@@ -14,8 +14,8 @@ use crate::partition::boundary::Boundary;
 use crate::partition::queue::GainQueue;
 use crate::partition::twoway::TwoWay;
 
-/// The most passes on a legal cut, and on one that is not. More seldom gain what annealing has left.
-const MOST_PASSES: [usize; 2] = [2, 12];
+/// The most passes on a cut that is not legal.
+const MOST_PASSES: usize = 12;
 /// How far one move may lead out of balance, as a share of the total weight.
 const OVERSTEP: f64 = 0.02;
 
@@ -38,12 +38,12 @@ impl TwoWayFm {
         Self { queues, locked, pass: 0, boundary, moves, random: seed.random() }
     }
 
-    /// Lowers the violation, and then the cut. A pass ends after `patience` moves that do neither.
-    pub(super) fn refine(&mut self, state: &mut TwoWay<'_>, patience: usize, run: &Run<'_>) {
+    /// Lowers the violation, and then the cut, in `passes` once it is legal. A pass ends after `patience` moves that do neither.
+    pub(super) fn refine(&mut self, state: &mut TwoWay<'_>, passes: usize, patience: usize, run: &Run<'_>) {
         self.locked.resize(state.graph().vertex_count(), 0);
         self.boundary = state.boundary();
-        for pass in 0..MOST_PASSES[1] {
-            let is_done = (pass >= MOST_PASSES[0] || run.should_stop()) && state.violation() == 0.0;
+        for pass in 0..MOST_PASSES {
+            let is_done = (pass >= passes || run.should_stop()) && state.violation() == 0.0;
             if is_done || !self.pass(state, patience, run) {
                 break;
             }
@@ -62,7 +62,7 @@ impl TwoWayFm {
                 if best.0 == 0.0 || std::mem::replace(&mut has_all, true) {
                     break;
                 }
-                state.graph().vertex_ids().for_each(|v| self.queues[state.side(v)].push(v, state.gain(v)));
+                state.graph().vertex_ids().for_each(|v| self.queues[state.side(v)].push(v, state.learn(v)));
                 continue;
             };
             self.locked[vertex] = self.pass;
@@ -83,13 +83,13 @@ impl TwoWayFm {
         best < start
     }
 
-    fn start_pass(&mut self, state: &TwoWay<'_>) {
+    fn start_pass(&mut self, state: &mut TwoWay<'_>) {
         self.pass += 1;
         self.moves.clear();
         self.queues.iter_mut().for_each(GainQueue::clear);
         self.boundary.vertices.shuffle(&mut self.random);
         for &vertex in &self.boundary.vertices {
-            self.queues[state.side(vertex)].push(vertex, state.gain(vertex));
+            self.queues[state.side(vertex)].push(vertex, state.learn(vertex));
         }
     }
 
