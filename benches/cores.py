@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Predicts how `netkerf partition` would gain from more cores than this machine has.
 
-A build with `--features trace-tasks` runs its tasks in turn, and says when each began. This script plays
-them back on any number of cores: a free core takes the newest task that is ready. It knows nothing of
-shared caches and memory, so a real machine will gain less. With --check, it also times the ordinary build
-on one thread and on two. Use an idle machine.
+A build with `--features trace-tasks` runs its tasks in turn, and says when each began. This script makes such a
+trace for each number of cores, and plays it back: a free core takes the newest task that is ready. Gains are
+over the trace of one thread, so that the extra work of sharing counts against them. It knows nothing of shared
+caches and memory, so a real machine will gain less. With --check, it also times the ordinary build on one
+thread and on two. Use an idle machine.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ NETKERF = os.environ.get("NETKERF", "target/release/netkerf")
 CORES = [2, 16, 64]
 # Seconds that it takes to wake other cores for parallel tasks.
 HAND_OVER = 20e-6
+FILE_STAGES = {"reading", "writing"}
 
 # What one core does, step by step: it works for some seconds, or waits for parallel tasks.
 Task = list["float | list[Task]"]
@@ -101,13 +103,21 @@ def partition(netkerf: str, args: argparse.Namespace, k: int, threads: int) -> t
         return done.stderr, time.perf_counter() - start
 
 
-def report(k: int, trace: str) -> None:
-    found = stages(trace)
-    whole = [step for task in found.values() for step in task]
-    for name, task in [*found.items(), ("All", whole)]:
-        if work(task) >= work(whole) / 200:
-            gains = " | ".join(f"{work(task) / play(task, cores):.1f}" for cores in CORES)
-            print(f"| {k} | {name} | {work(task):.2f} | {chain(task):.2f} | {gains} |", flush=True)
+def trace(args: argparse.Namespace, k: int, cores: int) -> dict[str, Task]:
+    """The stages, those of the "Search" together, and "All" of them, in the quickest of a few runs."""
+    runs = [stages(partition(args.traced, args, k, cores)[0]) for _ in range(args.repeats)]
+    for run in runs:
+        search = [step for name, task in run.items() if name not in FILE_STAGES for step in task]
+        run.update({"Search": search, "All": [step for task in run.values() for step in task]})
+    return min(runs, key=lambda run: work(run["All"]))
+
+
+def report(args: argparse.Namespace, k: int) -> None:
+    alone, *shared = (trace(args, k, cores) for cores in [1, *CORES])
+    for name, task in alone.items():
+        if work(task) >= work(alone["All"]) / 200:
+            gains = " | ".join(f"{work(task) / play(found[name], cores):.1f}" for cores, found in zip(CORES, shared))
+            print(f"| {k} | {name} | {work(task):.2f} | {chain(shared[-1][name]):.3f} | {gains} |", flush=True)
 
 
 def main() -> None:
@@ -116,14 +126,15 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("-k", type=int, nargs="+", default=[2, 8, 32])
     parser.add_argument("--preset", default="default")
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--check", action="store_true")
     args = parser.parse_args()
     print("| k | Stage | Work, s | Chain, s |", " | ".join(f"{cores} cores" for cores in CORES), "|")
     print("|--:|---|--:|--:|" + "--:|" * len(CORES))
     for k in args.k:
-        report(k, partition(args.traced, args, k, max(CORES))[0])
+        report(args, k)
         if args.check:
-            one, two = (min(partition(NETKERF, args, k, threads)[1] for _ in range(3)) for threads in (1, 2))
+            one, two = (min(partition(NETKERF, args, k, threads)[1] for _ in range(args.repeats)) for threads in (1, 2))
             print(f"| {k} | All, measured | {one:.2f} | | {one / two:.1f} |" + " |" * (len(CORES) - 1))
 
 
