@@ -6,13 +6,9 @@ use super::{Hypergraph, NetId};
 use crate::base::run::Run;
 
 impl Hypergraph {
-    /// The results of `task` on runs of consecutive nets. Where they end depends on the threads.
-    pub(crate) fn map_net_spans<T: Send>(
-        &self,
-        run: &Run<'_>,
-        task: impl Fn(Range<usize>) -> T + Sync,
-    ) -> Vec<T> {
-        run.map(even_spans(&self.pin_starts, run.tasks(self.pin_count())), task)
+    /// Runs of consecutive nets for parallel tasks. Where they end depends on the threads.
+    pub(crate) fn net_spans(&self, run: &Run<'_>) -> Vec<Range<usize>> {
+        even_spans(&self.pin_starts, run.tasks(self.pin_count()))
     }
 
     /// The result of `each` for every net, and what it has gathered in each run of consecutive nets.
@@ -21,9 +17,8 @@ impl Hypergraph {
         run: &Run<'_>,
         each: impl Fn(NetId, &mut G) -> T + Sync,
     ) -> (Vec<T>, Vec<G>) {
-        let (mut results, spans) =
-            (vec![T::default(); self.net_count()], even_spans(&self.pin_starts, run.tasks(self.pin_count())));
-        let gathered = run.map(carve(&mut results, spans), |(nets, results)| {
+        let mut results = vec![T::default(); self.net_count()];
+        let gathered = run.map(carve(&mut results, self.net_spans(run)), |(nets, results)| {
             let mut gathered = G::default();
             nets.zip(results).for_each(|(net, result)| *result = each(NetId::new(net), &mut gathered));
             gathered

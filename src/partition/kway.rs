@@ -105,7 +105,7 @@ pub(crate) struct KWay<'a> {
 impl<'a> KWay<'a> {
     pub(crate) fn new(problem: &Problem<'a>, blocks: Vec<BlockId>, run: &Run<'_>) -> Self {
         let (graph, k) = (problem.graph, problem.bounds.k());
-        let tallies = graph.map_net_spans(run, |nets| Tally::of(problem, &blocks, nets));
+        let tallies = run.map(graph.net_spans(run), |nets| Tally::of(problem, &blocks, nets));
         let (sizes, loads) = block_loads(graph, &blocks, k, run);
         let (mut spans, mut shares) = (vec![Span::default(); graph.net_count()], vec![Share::default()]);
         let (mut opened, mut cost) = (Vec::new(), 0);

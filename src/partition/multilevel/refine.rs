@@ -45,7 +45,7 @@ impl Refinement {
 
     /// Flows, which make `state` no worse.
     pub(super) fn by_flows(&self, state: &mut KWay<'_>, seed: Seed, run: &Run<'_>) {
-        if state.cost() <= dense::threshold(state.problem()) && !run.should_stop() {
+        if state.cost() <= dense::threshold(state.problem()) {
             flows::refine(state, &self.flows, seed, run);
         }
     }
